@@ -6,6 +6,40 @@
 #include "support/error.h"
 
 namespace blb {
+namespace {
+
+// Columns of a product that share each load of a slot's entries.
+constexpr uword kSlotGroup = 5;
+
+struct Slot {
+  size_t rows;
+  const uint32_t* column;
+  const double* value;
+};
+
+template <uword kCount>
+void add_slot_products(const Slot slot, const double* coefficients, size_t stride, double* out) {
+  for (uword i = 0; i < slot.rows; ++i) {
+    const double* coefficient = coefficients + slot.column[i];
+    const double value = slot.value[i];
+#pragma GCC unroll 8
+    for (uword k = 0; k < kCount; ++k) out[k * slot.rows + i] += value * coefficient[k * stride];
+  }
+}
+
+template <uword kCount>
+void add_slot_sums(const Slot slot, const double* factors, size_t factor_stride, double* sums,
+                   size_t sum_stride) {
+  for (uword i = 0; i < slot.rows; ++i) {
+    double* sum = sums + slot.column[i];
+    const double value = slot.value[i];
+#pragma GCC unroll 8
+    for (uword k = 0; k < kCount; ++k)
+      sum[k * sum_stride] += value * factors[k * factor_stride + i];
+  }
+}
+
+}  // namespace
 
 void Block::multiply(const mat& coefficients, mat& out) const {
   require_intact(coefficients.n_rows == columns);
@@ -13,12 +47,13 @@ void Block::multiply(const mat& coefficients, mat& out) const {
   if (out.is_empty()) return;
   block_product(dense, coefficients, out);
   for (uword slot = 0; slot < slot_value.n_cols; ++slot) {
-    const uint32_t* column = slot_column.colptr(slot);
-    const double* value = slot_value.colptr(slot);
-    for (uword k = 0; k < out.n_cols; ++k) {
-      const double* coefficient = coefficients.colptr(k);
-      double* result = out.colptr(k);
-      for (uword i = 0, n = rows(); i < n; ++i) result[i] += value[i] * coefficient[column[i]];
+    const Slot entries{rows(), slot_column.colptr(slot), slot_value.colptr(slot)};
+    uword k = 0;
+    for (; k + kSlotGroup <= out.n_cols; k += kSlotGroup) {
+      add_slot_products<kSlotGroup>(entries, coefficients.colptr(k), columns, out.colptr(k));
+    }
+    for (; k < out.n_cols; ++k) {
+      add_slot_products<1>(entries, coefficients.colptr(k), columns, out.colptr(k));
     }
   }
 }
@@ -32,13 +67,16 @@ void Block::add_transposed(const double* weights, const Columns& values, mat& su
   require_intact(sums.n_rows == columns && sums.n_cols == values.count);
   if (dense.n_cols > 0) add_block_cross_product(dense, weights, values, sums);
   for (uword slot = 0; slot < slot_value.n_cols; ++slot) {
-    const uint32_t* column = slot_column.colptr(slot);
     vec value = slot_value.col(slot);
     if (weights != nullptr) kernels().multiply(rows(), value.memptr(), weights, value.memptr());
-    for (uword k = 0; k < values.count; ++k) {
-      const double* factor = values.first + k * values.stride;
-      double* sum = sums.colptr(k);
-      for (uword i = 0, n = rows(); i < n; ++i) sum[column[i]] += value[i] * factor[i];
+    const Slot entries{rows(), slot_column.colptr(slot), value.memptr()};
+    const auto factors = [&](uword k) { return values.first + k * values.stride; };
+    uword k = 0;
+    for (; k + kSlotGroup <= values.count; k += kSlotGroup) {
+      add_slot_sums<kSlotGroup>(entries, factors(k), values.stride, sums.colptr(k), columns);
+    }
+    for (; k < values.count; ++k) {
+      add_slot_sums<1>(entries, factors(k), values.stride, sums.colptr(k), columns);
     }
   }
 }
@@ -63,11 +101,8 @@ void Block::add_gram(const vec& weights, mat& gram) const {
 
 void Block::add_gram_diagonal(const vec& weights, mat& sums) const {
   require_intact(weights.n_elem == rows() && sums.n_elem == columns);
-  const vec ones(rows(), arma::fill::ones);
   for (uword j = 0; j < dense.n_cols; ++j) {
-    std::array<double, 3> moments{};
-    kernels().add_moments(rows(), dense.colptr(j), ones.memptr(), weights.memptr(), moments.data());
-    sums[j] += moments[1];
+    sums[j] += kernels().sum_of_squares(rows(), dense.colptr(j), weights.memptr());
   }
   for (uword slot = 0; slot < slot_value.n_cols; ++slot) {
     for (uword i = 0; i < rows(); ++i) {

@@ -6,13 +6,15 @@ namespace {
 // The pilot ignores the run's seed, so that the coefficients do not depend on it.
 constexpr uint64_t kPilotSeed = 0x70696c6f74;
 
-vec pilot_theta(Dataset& data, const GlmModel& model, int64_t rows) {
+GlmStart run_pilot(Dataset& data, const GlmModel& model, int64_t rows) {
   Draw draw;
   draw.task = Task::kPilot;
   draw.design.seed = kPilotSeed;
   draw.design.allocate(rows, data.rows(), {});
   draw.guide = GlmGuide{model, {}, {}};
-  return data.run(draw, 1).front().theta;
+  GlmStart pilot = std::move(data.run(draw, 1).front().pilot);
+  pilot.validate(model.basis.size());
+  return pilot;
 }
 
 vec call_on_table(const Dataset& data, const Estimator& estimator, Monitor& monitor) {
@@ -32,7 +34,7 @@ FullFit full_estimate(Dataset& data, const Estimator& estimator, const Options& 
   const FullData all{
       data.schema(), data.rows(),
       [&](const Reduction& reduction) { return data.reduce(reduction); },
-      [&](const GlmModel& model, int64_t rows) { return pilot_theta(data, model, rows); }};
+      [&](const GlmModel& model, int64_t rows) { return run_pilot(data, model, rows); }};
   FullFit fit = fit_full_data(estimator.spec, options.estimating(), data.survey(), all);
   if (options.estimate) fit.estimate = options.estimate;
   if (options.estimating() && estimator.is_callback() && data.table() != nullptr) {

@@ -24,6 +24,8 @@ void validate_importance(const Importance& importance, const std::optional<Shape
   const uword size = importance.model.basis.size();
   require_intact(importance.theta.n_elem == size && importance.precision.n_elem == size &&
                  arma::size(importance.inverse) == arma::size(size, size));
+  const std::optional<ImportanceCeiling>& ceiling = importance.ceiling;
+  require_intact(!ceiling || (ceiling->centre.n_elem == size && ceiling->scale.n_elem == size));
 }
 
 void validate_design(const Design& design, const Shape& shape) {
@@ -45,7 +47,9 @@ void validate_draw(const Draw& draw, const Shape& shape) {
                  recipe.block >= 1 && recipe.r > 0 && recipe.r <= INT32_MAX &&
                  (!recipe.stopping || recipe.stopping->window > 0));
   if (draw.importance) validate_importance(*draw.importance, shape);
-  if (draw.guide) validate_model(draw.guide->model, draw.guide->theta, shape);
+  if (!draw.guide) return;
+  validate_model(draw.guide->model, {}, shape);
+  draw.guide->start.validate(draw.guide->model.basis.size());
 }
 
 }  // namespace

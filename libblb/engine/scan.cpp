@@ -61,7 +61,11 @@ class TableScanner {
  private:
   void draw(const Draw& wanted, const Block& block, const Selection& rows, Workspace& work,
             Scan& scan) const {
-    const vec importance = wanted.importance ? wanted.importance->of(block, work) : vec();
+    const Shortlist shortlist = [&](const vec& ceilings) {
+      return drawer_->undecided(rows, ceilings);
+    };
+    const vec importance =
+        wanted.importance ? wanted.importance->of(block, work, shortlist) : vec();
     drawer_->draw(block, rows, importance, passing_ && wanted.task != Task::kCuts, scan.samples);
   }
 

@@ -47,7 +47,7 @@ class TaskRunner {
     const Subset subset = assemble_subset(draw_.design, index, schema_, sample, table_);
     if (draw_.task == Task::kPilot) {
       require_intact(std::holds_alternative<GlmSpec>(spec_));
-      outcome.theta =
+      outcome.pilot =
           fit_pilot(std::get<GlmSpec>(spec_), {subset, draw_.guide, context_.monitor, false});
       return outcome;
     }

@@ -11,12 +11,12 @@ namespace blb {
 struct Outcome {
   int64_t index = 0;
   SubsetResult result;
-  vec theta;
+  GlmStart pilot;
   std::vector<std::vector<uint64_t>> cuts;  // for each stratum
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
-    archive(self.index, self.result, self.theta, self.cuts);
+    archive(self.index, self.result, self.pilot, self.cuts);
   }
 };
 

@@ -101,10 +101,25 @@ GlmModel describe(const GlmSpec& spec, const Schema& schema, const GlmFacts& fac
   model.scale = is_bounded(spec) ? std::min(1.0, facts.weight / facts.observations) *
                                        (model.mean > 0 ? std::min(1.0, model.mean) : 1)
                                  : facts.response_squares / facts.observations;
+  const bool binary = likelihood_of(spec).variance == Variance::kBinomial &&
+                      facts.response_squares == facts.response;
+  if (binary && schema.intercept && model.mean > 0 && model.mean < 1) {
+    model.constant_deviance = -2 * (facts.response * std::log(model.mean) +
+                                    (facts.weight - facts.response) * std::log1p(-model.mean));
+  }
   return model;
 }
 
 }  // namespace
+
+bool settles_rank(const GlmFacts& facts) {
+  if (facts.surveyed_share.is_empty()) return true;
+  const vec shrink = arma::sqrt(facts.surveyed_share / facts.gram.diag());
+  const mat least = facts.gram % (shrink * shrink.t());
+  mat triangle;
+  return least.is_finite() && arma::chol(triangle, least) &&
+         square(triangle.diag().min()) > kWellConditioned;
+}
 
 bool is_small(const Schema& schema, const GlmFacts& facts) {
   return facts.observations * square(static_cast<double>(schema.columns()) + 10) <= 4e6;

@@ -14,6 +14,9 @@ struct ModelChoice {
 ModelChoice choose_model(const GlmSpec& spec, const Schema& schema, const GlmFacts& facts,
                          const Reducer& reduce);
 
+// Whether the facts are exact, or prove that no column is aliased or ill-conditioned.
+bool settles_rank(const GlmFacts& facts);
+
 // So little data that extra passes cost nothing.
 bool is_small(const Schema& schema, const GlmFacts& facts);
 

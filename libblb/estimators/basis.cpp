@@ -37,6 +37,13 @@ const Block& Basis::apply(const Block& raw, Block& scratch) const {
   return scratch;
 }
 
+void Basis::apply(Blocks& blocks) const {
+  for (Block& block : blocks) {
+    Block changed;
+    if (&apply(block, changed) == &changed) block = std::move(changed);
+  }
+}
+
 mat Basis::coefficients(mat theta) const {
   solve_upper(upper, theta);
   return theta;
@@ -64,17 +71,18 @@ Failures Basis::scatter(const Failures& failures) const {
 }
 
 uvec Basis::undetermined(const Cholesky& hessian) const {
+  return hessian.singular() ? undetermined(hessian.null_space(), hessian.scale()) : uvec();
+}
+
+uvec Basis::undetermined(mat lost, const vec& scale) const {
   // A coefficient is a linear function of theta. It is determined if that function is at right
   // angles to every lost direction, with angles taken on columns of equal length.
   constexpr double kSmallestCosine = 1e-6;
-  if (!hessian.singular()) return {};
-  const vec& scale = hessian.scale();
   vec length = 1 / scale;
   if (!upper.is_empty()) {
     const mat functions = coefficients(arma::diagmat(length.head(upper.n_rows)));
     length.head(upper.n_rows) = arma::sqrt(arma::sum(arma::square(functions), 1));
   }
-  mat lost = hessian.null_space();
   lost.each_row() /= arma::sqrt(arma::sum(arma::square(lost.each_col() % scale), 0));
   return arma::find(arma::max(arma::abs(coefficients(lost)), 1) > kSmallestCosine * length);
 }

@@ -27,6 +27,7 @@ struct Basis {
 
   // Gives `raw` itself or `scratch`.
   const Block& apply(const Block& raw, Block& scratch) const;
+  void apply(Blocks& blocks) const;
   // Between thetas and the coefficients of the kept columns.
   mat coefficients(mat theta) const;
   vec theta_for(vec coefficients) const;
@@ -38,6 +39,8 @@ struct Basis {
 
   // The kept columns whose coefficients a singular Hessian leaves undetermined.
   uvec undetermined(const Cholesky& hessian) const;
+  // The same from its null space, and the scale() of its factor.
+  uvec undetermined(mat lost, const vec& scale) const;
 
   void validate(const Schema& schema) const;
 

@@ -29,11 +29,11 @@ class ChordResampler : public GlmResampler {
     const vec modelled = basis_.covariance(inverse_).diag();
     yardstick_ = arma::sqrt(arma::max(moments.variance, 1e-6 * dispersion * modelled));
 
-    RowLoads loads = weigh_rows(subset, gradients_, moments.reach, dispersion, block);
+    const RowLoads loads = weigh_rows(subset, gradients_, moments.reach, dispersion, block);
     contraction_ = loads.contraction;
     together_ = std::isfinite(dispersion) && 2 * loads.heavy.n_elem <= subset.rows.size();
     if (together_ && !loads.heavy.is_empty()) {
-      heavy_.emplace(subset, std::move(loads.heavy), gradients_.score());
+      heavy_.emplace(subset, loads.heavy, gradients_.score());
     }
   }
 
@@ -43,7 +43,11 @@ class ChordResampler : public GlmResampler {
     ResampleFits fits{mat(basis_.size(), counts.n_cols, arma::fill::zeros),
                       std::vector<Failures>(counts.n_cols, subset_.verdict.failures)};
     std::vector<bool> done(counts.n_cols, false);
-    if (together_) iterate(counts, start(counts, fits), fits, done);
+    if (together_) {
+      std::vector<Cholesky> factors;  // of each resample's own Hessian, where there are heavy rows
+      std::vector<Iterate> running = start(counts, fits, factors);
+      iterate(counts, std::move(running), factors, fits, done);
+    }
     for (uword k = 0; k < counts.n_cols; ++k) {
       if (!done[k]) fit_alone(counts.colptr(k), k, fits);
     }
@@ -54,7 +58,6 @@ class ChordResampler : public GlmResampler {
   struct Iterate {
     uword resample = 0;
     double last_size = 0;
-    std::optional<Cholesky> factor;  // of its own Hessian, where there are heavy rows
   };
 
   // The largest change in a coefficient that has not failed, in standard errors.
@@ -68,37 +71,39 @@ class ChordResampler : public GlmResampler {
     return size;
   }
 
-  std::vector<Iterate> start(const mat& counts, ResampleFits& fits) const {
+  std::vector<Iterate> start(const mat& counts, ResampleFits& fits,
+                             std::vector<Cholesky>& factors) const {
     const mat gradients = gradients_.at_theta(
         counts, heavy_ ? heavy_->light_score() : gradients_.score(), fits.flops);
     if (!heavy_) fits.steps = inverse_ * gradients;
+    factors.resize(heavy_ ? counts.n_cols : 0);
     std::vector<Iterate> iterates;
     for (uword k = 0; k < counts.n_cols; ++k) {
-      std::optional<Cholesky> factor;
       if (heavy_) {
         vec step;
         std::optional<Verdict> verdict = heavy_->fit(counts.colptr(k), gradients.col(k), step);
         if (!verdict) continue;
         fits.steps.col(k) = step;
         fits.failures[k] = std::move(verdict->failures);
-        factor = std::move(verdict->factor);
+        factors[k] = std::move(verdict->factor);
       }
-      iterates.push_back({k, size_of(fits.steps.col(k), fits.failures[k]), std::move(factor)});
+      iterates.push_back({k, size_of(fits.steps.col(k), fits.failures[k])});
     }
     return iterates;
   }
 
-  void iterate(const mat& counts, std::vector<Iterate> running, ResampleFits& fits,
+  void iterate(const mat& counts, std::vector<Iterate> running,
+               const std::vector<Cholesky>& factors, ResampleFits& fits,
                std::vector<bool>& done) const {
     for (int round = 0; round < kMostChordSteps && !running.empty(); ++round) {
       uvec resamples(running.size());
       for (uword i = 0; i < running.size(); ++i) resamples[i] = running[i].resample;
       mat updates = gradients_.at(fits.steps.cols(resamples), counts, resamples, fits.flops);
-      if (!heavy_) updates = inverse_ * updates;
+      updates = heavy_ ? heavy_->solve(updates, factors, resamples) : inverse_ * updates;
       std::vector<Iterate> unfinished;
       for (uword i = 0; i < running.size(); ++i) {
         Iterate& next = running[i];
-        const vec update = next.factor ? next.factor->solve(updates.col(i)) : mat(updates.col(i));
+        const vec update = updates.col(i);
         fits.steps.col(next.resample) += update;
         const double size = size_of(update, fits.failures[next.resample]);
         const double observed = size / std::exchange(next.last_size, size);
@@ -106,7 +111,7 @@ class ChordResampler : public GlmResampler {
         if (size * rate / (1 - rate) <= kChordTolerance) {
           done[next.resample] = true;
         } else if (std::isfinite(size) && (round == 0 || observed < kSlowestContraction)) {
-          unfinished.push_back(std::move(next));
+          unfinished.push_back(next);
         }
       }
       running = std::move(unfinished);
@@ -119,7 +124,8 @@ class ChordResampler : public GlmResampler {
     const Solution solution =
         newton(objective, NewtonSettings::of(subset_.rows.model.spec), own.theta, own.reference);
     fits.steps.col(k) = solution.theta - own.theta;
-    fits.failures[k] = judge(basis_, objective, solution, subset_.verdict.failures).failures;
+    fits.failures[k] =
+        judge(Variables::of(basis_), objective, solution, subset_.verdict.failures).failures;
   }
 
   const FittedRows& subset_;

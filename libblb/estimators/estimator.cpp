@@ -1,5 +1,6 @@
 #include "estimators/estimator.h"
 
+#include "estimators/aliasing.h"
 #include "estimators/family.h"
 #include "estimators/glm_fit.h"
 #include "estimators/glm_subset.h"
@@ -46,10 +47,14 @@ std::vector<std::string> callback_names(const CallbackSpec& spec) {
 }
 
 FullFit fit_full_glm(const GlmSpec& spec, bool estimating, Totals& survey, const FullData& data) {
-  const GlmFacts facts({spec, estimating}, data.schema, survey);
+  GlmFacts facts({spec, estimating}, data.schema, survey);
   if (facts.observations < 2) {
     fail(Fault::kData, "column '", data.schema.name(Role::kWeight), "' gives ", facts.observations,
          " rows a positive weight, but the bootstrap needs at least 2");
+  }
+  if (!settles_rank(facts)) {
+    survey = data.reduce(GlmSurvey{spec});
+    facts = GlmFacts({spec}, data.schema, survey);
   }
   FullFit fit = estimating ? fit_glm(spec, facts, data) : FullFit{};
   fit.fractional_counts = facts.fractional;
@@ -73,7 +78,7 @@ std::vector<std::string> entry_names(const EstimatorSpec& spec, const Schema& sc
 }
 
 Reduction survey_for(const EstimatorSpec& spec, bool estimating) {
-  if (const auto* glm = std::get_if<GlmSpec>(&spec)) return GlmSurvey{*glm, estimating};
+  if (const auto* glm = std::get_if<GlmSpec>(&spec)) return GlmSurvey{*glm, estimating, true};
   if (std::holds_alternative<MomentSpec>(spec) && estimating) return MomentPass{};
   return NoPass{};
 }

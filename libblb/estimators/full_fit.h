@@ -13,8 +13,8 @@ struct FullData {
   const Schema& schema;
   int64_t rows;
   Reducer reduce;
-  // A GLM's theta on this many random rows; empty unless they determine all of it.
-  std::function<vec(const GlmModel&, int64_t rows)> pilot;
+  // A GLM's fit to this many random rows; empty unless they determine all of it.
+  std::function<GlmStart(const GlmModel&, int64_t rows)> pilot;
 };
 
 struct FullFit {

@@ -1,12 +1,16 @@
 #include "estimators/glm_fit.h"
 
 #include "estimators/aliasing.h"
+#include "estimators/approach.h"
 #include "estimators/family.h"
 #include "estimators/lbfgs.h"
 #include "linalg/triangular.h"
 
 namespace blb {
 namespace {
+
+// From this near the minimum, in squared standard errors, one Hessian is enough.
+constexpr double kLastHessianDecrement = 5;
 
 Objective objective_over(const FullData& data, const GlmModel& model) {
   return [&data, &model](const Request& request) {
@@ -39,13 +43,15 @@ Solution solve_narrow(const GlmModel& model, const GlmFacts& facts, const FullDa
   const double pilot_rows =
       std::max(std::min(std::pow(rows, 0.7), 1e5), 200.0 * static_cast<double>(model.basis.size()));
   if (!settings.linear && rows >= 4 * pilot_rows && !is_small(data.schema, facts)) {
-    const vec start = data.pilot(model, std::llround(pilot_rows));
-    if (!start.is_empty()) {
+    const GlmStart pilot = data.pilot(model, std::llround(pilot_rows));
+    if (!pilot.theta.is_empty()) {
+      const Approach near = approach(objective, pilot, model.observations, kLastHessianDecrement);
       // If part of the data has a finite estimate then so has the whole, and convergence is swift.
       NewtonSettings swift = settings;
       swift.foresight = 1e-3;
       swift.closing_curvature = Curvature::kNone;
-      Solution solution = newton(objective, swift, start, {});
+      swift.earlier_decrement = near.first_decrement;
+      Solution solution = newton(objective, swift, near.theta, {});
       if (solution.converged && !solution.factor.singular()) return solution;
     }
   }
@@ -128,8 +134,15 @@ void add_influence(const GlmModel& model, const GlmFacts& facts, const Solution&
     }
   }
   fit.row_variance = model.basis.scatter(variance);
-  fit.importance = Importance{model, solution.theta, inverse, precision,
-                              far_reach(model, facts, solution.last, inverse, modelled)};
+  fit.importance = Importance{model,
+                              solution.theta,
+                              inverse,
+                              precision,
+                              far_reach(model, facts, solution.last, inverse, modelled),
+                              {}};
+  if (model.basis.dense == model.basis.size() && has_dear_hessian(model.basis)) {
+    fit.importance->ceiling = ceiling_of(*fit.importance, solution.last.meat);
+  }
 }
 
 }  // namespace
@@ -147,7 +160,7 @@ FullFit fit_glm(const GlmSpec& spec, const GlmFacts& facts, const FullData& data
          "another link, or rescale the response");
   }
   Verdict verdict = model.wide ? Verdict{judge_wide(model, solution), {}}
-                               : judge(model.basis, objective, solution);
+                               : judge(Variables::of(model.basis), objective, solution);
   // Aliasing is settled, so a direction lost now is one that the fit could not resolve.
   std::replace(verdict.failures.begin(), verdict.failures.end(), Failure::kRankDeficient,
                Failure::kUnconverged);
@@ -166,7 +179,7 @@ FullFit fit_glm(const GlmSpec& spec, const GlmFacts& facts, const FullData& data
   fit.estimate = model.basis.scatter(coefficients);
   fit.failures = model.basis.scatter(verdict.failures);
   fit.summary = summarise(model, facts, data, solution.last);
-  fit.guide = GlmGuide{model, solution.theta, solution.reference};
+  fit.guide = GlmGuide{model, start_from(model, solution, verdict), solution.reference};
   if (solved) add_influence(model, facts, solution, verdict, fit);
   return fit;
 }

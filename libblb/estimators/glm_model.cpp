@@ -24,4 +24,9 @@ vec GlmModel::constant_theta() const {
   return basis.theta_for(coefficients);
 }
 
+void GlmStart::validate(uword size) const {
+  require_intact(theta.is_empty() || theta.n_elem == size);
+  require_intact(inverse.is_empty() || arma::size(inverse) == arma::size(size, size));
+}
+
 }  // namespace blb

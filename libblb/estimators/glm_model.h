@@ -8,6 +8,9 @@ namespace blb {
 // Too wide for a Hessian, or the caller asked for L-BFGS.
 bool is_wide(const GlmSpec& spec, const Schema& schema);
 
+// From this many dense columns on, a Hessian costs more than the rest of a pass.
+constexpr uword kDearHessianColumns = 16;
+
 // A GLM and what the first look at its data settled.
 struct GlmModel {
   GlmSpec spec;
@@ -17,6 +20,7 @@ struct GlmModel {
   double observations = 0;
   double mean = 0;   // of the response
   double scale = 1;  // a deviance that tolerances can be measured against before any fit
+  std::optional<double> constant_deviance;  // of predicting `mean`, where it has a formula
 
   // Half the gradient of the ridge penalty.
   mat penalty_times(const mat& theta) const;
@@ -26,20 +30,34 @@ struct GlmModel {
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
     archive(self.spec, self.basis, self.wide, self.fractional, self.observations, self.mean,
-            self.scale);
+            self.scale, self.constant_deviance);
+  }
+};
+
+// A fit to some rows, from which a fit to other rows of the same data can start.
+struct GlmStart {
+  vec theta;    // empty if there is none
+  mat inverse;  // of its Hessian; empty unless that is dear and has full rank
+
+  // Throws unless a deserialised one suits thetas of this size.
+  void validate(uword size) const;
+
+  template <class Self, class Archive>
+  static void fields(Self& self, Archive& archive) {
+    archive(self.theta, self.inverse);
   }
 };
 
 // What subsets take over from the full-data fit.
 struct GlmGuide {
   GlmModel model;
-  vec theta;                 // empty before there is a fit
+  GlmStart start;
   vec reference;             // a typical diagonal of the Hessian
-  bool calibrating = false;  // subsets that hold rows for certain are calibrated to theta
+  bool calibrating = false;  // subsets that hold rows for certain are calibrated to the start
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
-    archive(self.model, self.theta, self.reference, self.calibrating);
+    archive(self.model, self.start, self.reference, self.calibrating);
   }
 };
 

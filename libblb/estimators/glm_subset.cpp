@@ -1,6 +1,7 @@
 #include "estimators/glm_subset.h"
 
 #include "estimators/aliasing.h"
+#include "estimators/approach.h"
 #include "estimators/calibration.h"
 #include "estimators/glm_resampler.h"
 #include "estimators/lbfgs.h"
@@ -34,14 +35,19 @@ ModelChoice choose_own_model(const GlmSpec& spec, const Schema& schema, const Bl
 }
 
 Solution solve_subset(const GlmModel& model, const Objective& objective, const GlmGuide& guide) {
-  const bool guided = !guide.theta.is_empty();
+  const GlmStart& start = guide.start;
+  const bool guided = !start.theta.is_empty();
   if (model.wide) {
-    return minimise_wide(objective, guided ? guide.theta : model.constant_theta(), guide.reference,
+    return minimise_wide(objective, guided ? start.theta : model.constant_theta(), guide.reference,
                          false);
   }
-  const NewtonSettings settings = NewtonSettings::of(model.spec);
-  return guided ? newton(objective, settings, guide.theta, guide.reference)
-                : newton_from_scratch(model, objective, settings);
+  NewtonSettings settings = NewtonSettings::of(model.spec);
+  if (!guided) return newton_from_scratch(model, objective, settings);
+  const Approach near = approach(objective, start, model.observations, settings.foresight / 4);
+  settings.earlier_decrement = near.first_decrement;
+  const Curvature curvature = near.arrived ? settings.closing_curvature : Curvature::kObserved;
+  return newton(objective, settings, near.theta, objective({near.theta, curvature}),
+                guide.reference);
 }
 
 void solve(FittedRows& fitted, const GlmGuide& guide) {
@@ -49,7 +55,7 @@ void solve(FittedRows& fitted, const GlmGuide& guide) {
   const Objective objective = fitted.rows.objective(fitted.weight.memptr());
   fitted.solution = solve_subset(model, objective, guide);
   fitted.verdict = model.wide ? Verdict{judge_wide(model, fitted.solution), {}}
-                              : judge(model.basis, objective, fitted.solution);
+                              : judge(Variables::of(model.basis), objective, fitted.solution);
 }
 
 FittedRows fit_rows(const GlmSpec& spec, const Binding& binding) {
@@ -65,10 +71,7 @@ FittedRows fit_rows(const GlmSpec& spec, const Binding& binding) {
                                                         fitted.weight, binding.monitor);
   const GlmModel& model = fitted.rows.model = std::move(choice.model);
   if (model.basis.size() == 0) return fitted;
-  for (Block& block : blocks) {
-    Block changed;
-    if (&model.basis.apply(block, changed) == &changed) block = std::move(changed);
-  }
+  model.basis.apply(blocks);
 
   solve(fitted, binding.guide.value_or(GlmGuide{}));
   for (const uword j : choice.entangled) fitted.verdict.failures[j] = Failure::kRankDeficient;
@@ -124,7 +127,7 @@ class GlmSubset : public SubsetFit {
   // Resamples then move from the calibrated fit, and are still reported around the subset's own.
   void recentre(const GlmGuide& guide) {
     const Failures before = fitted_.verdict.failures;
-    calibrate(fitted_.rows, fitted_.weight, guide.theta);
+    calibrate(fitted_.rows, fitted_.weight, guide.start.theta);
     solve(fitted_, guide);
     const vec calibrated = model_.basis.coefficients(fitted_.solution.theta);
     for (uword j = 0; j < own_.n_elem; ++j) {
@@ -178,9 +181,10 @@ std::unique_ptr<SubsetFit> bind_glm(const GlmSpec& spec, const Binding& binding)
   return std::make_unique<GlmSubset>(spec, binding);
 }
 
-vec fit_pilot(const GlmSpec& spec, const Binding& binding) {
+GlmStart fit_pilot(const GlmSpec& spec, const Binding& binding) {
   const FittedRows fitted = fit_rows(spec, binding);
-  return any_failed(fitted.verdict.failures) ? vec() : fitted.solution.theta;
+  if (any_failed(fitted.verdict.failures)) return {};
+  return start_from(fitted.rows.model, fitted.solution, fitted.verdict);
 }
 
 }  // namespace blb

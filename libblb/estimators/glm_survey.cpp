@@ -8,7 +8,7 @@
 namespace blb {
 namespace {
 
-enum SurveySlot : uint8_t { kSurveySums, kSurveyGram, kSurveyProduct };
+enum SurveySlot : uint8_t { kSurveySums, kSurveyGram, kSurveyProduct, kSurveyDiagonal };
 enum SurveySum : uint8_t {
   kObservations,
   kWeightSum,
@@ -17,8 +17,34 @@ enum SurveySum : uint8_t {
   kExposure,
   kConstants,
   kFractions,
+  kThinnedBlocks,
   kSurveySumCount
 };
+
+// Past the first rows, thinning takes one run of rows in so many, by their numbers, so that it does
+// not matter how the data are cut up.
+constexpr int64_t kUnthinnedRows = 200 * kBlockRows;
+constexpr int64_t kThinning = 16;
+
+bool thins(const GlmSurvey& survey, const Schema& schema) {
+  return survey.thinning && !is_linear(survey.spec) && schema.slots == 0 &&
+         schema.dense >= kDearHessianColumns;
+}
+
+void add_thinned_gram(const Piece& piece, Totals& totals, Workspace& work) {
+  const Block& block = piece.block;
+  block.add_gram_diagonal(block.weight, totals.sum(kSurveyDiagonal, block.columns));
+  const auto times = [&](uword i) {
+    const int64_t row = piece.first_row + static_cast<int64_t>(i);
+    return row < kUnthinnedRows ? 1 : row / int64_t{kBlockRows} % kThinning == 0 ? kThinning : 0;
+  };
+  const uword last = block.rows() - 1;
+  if (times(last) != 1) totals.sum(kSurveySums, kSurveySumCount)[kThinnedBlocks] += 1;
+  if (times(0) == 0 && times(last) == 0) return;
+  work.weight = block.weight;
+  for (uword i = 0; i <= last; ++i) work.weight[i] *= static_cast<double>(times(i));
+  block.add_gram(work.weight, totals.sum(kSurveyGram, block.columns, block.columns));
+}
 
 bool is_whole(double value, double tolerance) {
   constexpr double kRounder = 0x1p52;
@@ -133,6 +159,10 @@ void GlmSurvey::add(const Piece& piece, Totals& totals, Workspace& work) const {
     block.add_gram_diagonal(block.weight, totals.sum(kSurveyGram, block.columns));
     return;
   }
+  if (thins(*this, piece.schema)) {
+    add_thinned_gram(piece, totals, work);
+    return;
+  }
   block.add_gram(block.weight, totals.sum(kSurveyGram, block.columns, block.columns));
   if (is_linear(spec)) {
     work.score = block.weight % (block.response - block.offset);
@@ -157,6 +187,10 @@ GlmFacts::GlmFacts(const GlmSurvey& survey, const Schema& schema, Totals& totals
     gram = arma::symmatu(totals.sum(kSurveyGram, columns, columns));
     product = totals.sum(kSurveyProduct, columns);
   }
+  if (sums[kThinnedBlocks] == 0) return;
+  const vec stretch = arma::sqrt(totals.sum(kSurveyDiagonal, columns) / gram.diag());
+  gram %= stretch * stretch.t();
+  surveyed_share = 1 / (kThinning * arma::square(stretch));
 }
 
 double GlmFacts::log_likelihood(const GlmSpec& spec, double deviance) const {

@@ -9,13 +9,14 @@ namespace blb {
 
 struct GlmSurvey {
   GlmSpec spec;
-  bool products = true;  // false leaves only the checks and the sums over the response
+  bool products = true;   // false leaves only the checks and the sums over the response
+  bool thinning = false;  // a dear X'X may be estimated from a part of the rows
 
   void add(const Piece& piece, Totals& totals, Workspace& work) const;
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
-    archive(self.spec, self.products);
+    archive(self.spec, self.products, self.thinning);
   }
 };
 
@@ -35,6 +36,9 @@ struct GlmFacts {
   bool fractional;
   mat gram;     // X'X, or a column with its diagonal if the model is wide
   vec product;  // X'(y - offset), if the model is linear
+  // Empty unless all but the diagonal of `gram` is an estimate. Then X'X is at least `gram` with
+  // each column's squared length cut to this share.
+  vec surveyed_share;
 };
 
 // The log of the binomial mass, with counts rounded as R rounds them.

@@ -90,6 +90,7 @@ void add_summary(const GlmModel& model, const Block& block, const vec& weight, T
           weight[i] / trials[i] * binomial_log_mass(y, trials[i], y - work.residual[i]);
     }
   }
+  if (model.constant_deviance) return;
   if (model.basis.intercept) {
     work.eta.fill(link_function(model.spec.link, model.mean));
   } else {
@@ -124,7 +125,7 @@ void add_glm_terms(const GlmModel& model, const Request& request, const Block& b
   const bool guessing = request.theta.is_empty();
   if (!guessing) predict(block, request.theta, work);
   const RowSums rows = guessing ? evaluate_first_guess(model, block, weight, work)
-                                : evaluate_at_eta(model, block, weight, work);
+                                : evaluate_at_eta(model, block, weight, work, request.deviance);
   mat& sums = totals.sum(kTermSums, kTermSumCount);
   sums[kDevianceSum] += rows.deviance;
   sums[kPearsonSum] += rows.pearson;
@@ -155,7 +156,7 @@ Evaluation evaluation_from(const GlmModel& model, const Request& request, Totals
   if (request.summary) {
     at.summary = true;
     if (!model.wide) at.meat = arma::symmatu(totals.sum(kTermMeat, size, size));
-    at.constant_deviance = sums[kConstantDeviance];
+    at.constant_deviance = model.constant_deviance.value_or(sums[kConstantDeviance]);
     at.rounded_log_likelihood = sums[kRoundedLikelihood];
   }
   if (model.spec.ridge > 0) add_penalty(model, request.theta, at);

@@ -23,10 +23,15 @@ struct Request {
   vec theta;
   Curvature curvature = Curvature::kNone;
   bool summary = false;
+  bool deviance = true;  // if not, the objective is NaN
+
+  static Request gradient_at(vec theta) {
+    return {std::move(theta), Curvature::kNone, false, false};
+  }
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
-    archive(self.theta, self.curvature, self.summary);
+    archive(self.theta, self.curvature, self.summary, self.deviance);
   }
 };
 

@@ -14,6 +14,29 @@ vec summed_over_units(const Units& units, const vec& row_values) {
   return arma::diff(arma::join_cols(vec{0.0}, running));
 }
 
+mat hessian_without(const FittedRows& subset, const uvec& rows) {
+  vec weight = subset.weight;
+  weight(rows).zeros();
+  return subset.rows.evaluate({subset.solution.theta, Curvature::kInterior}, weight.memptr())
+      .hessian;
+}
+
+// Dense columns count as used.
+uvec columns_used(const Blocks& blocks) {
+  mat squares(blocks.front().columns, 1, arma::fill::zeros);
+  for (const Block& block : blocks) block.add_gram_diagonal(filled(block.rows(), 1), squares);
+  squares.head_rows(blocks.front().dense.n_cols).ones();
+  return arma::find(squares);
+}
+
+void keep_columns(GlmRows& rows, const uvec& columns) {
+  Schema working;
+  working.order = index_range(0, rows.model.basis.size());
+  working.dense = rows.model.basis.dense;
+  rows.model.basis = Basis(working, columns);
+  rows.model.basis.apply(rows.blocks);
+}
+
 }  // namespace
 
 RowLoads weigh_rows(const FittedRows& subset, const ResampleGradients& at_theta, const vec& reach,
@@ -43,42 +66,65 @@ RowLoads weigh_rows(const FittedRows& subset, const ResampleGradients& at_theta,
   return loads;
 }
 
-HeavyRows::HeavyRows(const FittedRows& subset, uvec heavy, const vec& score)
+HeavyRows::HeavyRows(const FittedRows& subset, const uvec& heavy, const vec& score)
+    : HeavyRows(subset, heavy, score, hessian_without(subset, heavy)) {}
+
+HeavyRows::HeavyRows(const FittedRows& subset, const uvec& heavy, const vec& score,
+                     const mat& light_hessian)
     : subset_(subset),
-      heavy_(std::move(heavy)),
-      rows_{subset.rows.model, pick_rows(subset.rows.blocks, heavy_), subset.rows.monitor},
-      light_score_(score) {
+      heavy_(heavy),
+      rows_{subset.rows.model, pick_rows(subset.rows.blocks, heavy), subset.rows.monitor},
+      light_score_(score),
+      light_diagonal_(light_hessian.diag()),
+      light_(light_hessian, columns_used(rows_.blocks), subset.solution.reference) {
   rows_.model.spec.ridge = 0;  // the penalty is part of the quadratic
+  keep_columns(rows_, light_.free());
   light_score_(heavy_).zeros();
-  vec weight = subset.weight;
-  weight(heavy_).zeros();
-  light_hessian_ =
-      subset.rows.evaluate({subset.solution.theta, Curvature::kInterior}, weight.memptr()).hessian;
+}
+
+uvec HeavyRows::undetermined(const Cholesky& factor) const {
+  if (!factor.singular()) return {};
+  vec scale = arma::sqrt(arma::max(light_diagonal_, subset_.solution.reference));
+  scale(light_.free()) = factor.scale();
+  return subset_.rows.model.basis.undetermined(light_.lift(factor.null_space()), scale);
 }
 
 std::optional<Verdict> HeavyRows::fit(const double* counts, const vec& light_gradient,
                                       vec& step) const {
   const Solution& own = subset_.solution;
+  const uvec& free = light_.free();
+  const vec start = own.theta(free);
+  const vec slope = light_.reduce(light_gradient);
   vec heavy_counts(heavy_.n_elem);
   for (uword i = 0; i < heavy_.n_elem; ++i) heavy_counts[i] = counts[heavy_[i]];
   const Objective objective = [&](const Request& request) {
     Evaluation at = rows_.evaluate(request, heavy_counts.memptr());
-    const vec moved = request.theta - own.theta;
-    const vec pull = light_hessian_ * moved;
-    at.objective += arma::dot(moved, pull - 2 * light_gradient);
-    at.gradient += light_gradient - pull;
-    if (request.curvature != Curvature::kNone) at.hessian += light_hessian_;
+    const vec moved = request.theta - start;
+    const vec pull = light_.complement() * moved;
+    at.objective += arma::dot(moved, pull - 2 * slope);
+    at.gradient += slope - pull;
+    if (request.curvature != Curvature::kNone) at.hessian += light_.complement();
     at.dispersion = own.last.dispersion;
     at.magnitude = own.last.magnitude;
     return at;
   };
   const Solution solution =
-      newton(objective, NewtonSettings::of(rows_.model.spec), own.theta, own.reference);
+      newton(objective, NewtonSettings::of(rows_.model.spec), start, own.reference(free));
   if (!solution.converged) return std::nullopt;
-  Verdict verdict = judge(rows_.model.basis, objective, solution, subset_.verdict.failures);
+  const Variables variables{own.theta.n_elem,
+                            [this](const Cholesky& factor) { return undetermined(factor); },
+                            light_diagonal_(free)};
+  Verdict verdict = judge(variables, objective, solution, subset_.verdict.failures);
   if (verdict.factor.indefinite()) return std::nullopt;
-  step = solution.theta - own.theta;
+  step = light_.lift(solution.theta - start) + light_.eliminated_part(light_gradient);
   return verdict;
+}
+
+mat HeavyRows::solve(const mat& gradients, const std::vector<Cholesky>& factors,
+                     const uvec& resamples) const {
+  mat steps = light_.reduce(gradients);
+  for (uword i = 0; i < steps.n_cols; ++i) steps.col(i) = factors[resamples[i]].solve(steps.col(i));
+  return light_.lift(steps) + light_.eliminated_part(gradients);
 }
 
 }  // namespace blb

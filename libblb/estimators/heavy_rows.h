@@ -3,6 +3,7 @@
 #pragma once
 
 #include "estimators/glm_resampler.h"
+#include "linalg/schur.h"
 
 namespace blb {
 
@@ -15,22 +16,31 @@ struct RowLoads {
 RowLoads weigh_rows(const FittedRows& subset, const ResampleGradients& at_theta, const vec& reach,
                     double dispersion, double block);
 
-// Fits a resample exactly in the heavy rows, with a quadratic standing in for the others.
+// Fits a resample exactly in the heavy rows, with a quadratic standing in for the others. Only the
+// columns that heavy rows use are iterated on, since the quadratic settles the rest.
 class HeavyRows {
  public:
-  HeavyRows(const FittedRows& subset, uvec heavy, const vec& score);
+  HeavyRows(const FittedRows& subset, const uvec& heavy, const vec& score);
 
   // The subset's scores, with zeros for the heavy rows.
   const vec& light_score() const { return light_score_; }
-  // Sets `step`, and returns nothing if it did not converge.
+  // Sets `step`, and returns nothing if it did not converge. The verdict's factor is for solve().
   std::optional<Verdict> fit(const double* counts, const vec& light_gradient, vec& step) const;
+  // Each column of `gradients`, divided by the Hessian of its own resample.
+  mat solve(const mat& gradients, const std::vector<Cholesky>& factors,
+            const uvec& resamples) const;
 
  private:
+  HeavyRows(const FittedRows& subset, const uvec& heavy, const vec& score,
+            const mat& light_hessian);
+  uvec undetermined(const Cholesky& factor) const;
+
   const FittedRows& subset_;
   uvec heavy_;
-  GlmRows rows_;
+  GlmRows rows_;  // in the free columns of light_
   vec light_score_;
-  mat light_hessian_;
+  vec light_diagonal_;
+  Schur light_;
 };
 
 }  // namespace blb

@@ -1,9 +1,60 @@
 #include "estimators/importance.h"
 
 #include "estimators/glm_terms.h"
+#include "linalg/products.h"
 #include "linalg/triangular.h"
 
 namespace blb {
+namespace {
+
+// `row` indexes the workspace's row terms. It rises with `reach` and with `spread`, the greatest
+// squared influence of a unit of score.
+double importance_at(const Importance& of, const Block& block, const Workspace& work, uword row,
+                     double reach, double spread) {
+  const double far =
+      block.weight[row] > 0 ? std::min(0.05, square(reach * (0.1 / of.far_reach))) : 0;
+  return std::max({work.fisher[row] * reach, square(work.score[row]) * spread, far});
+}
+
+vec ceilings(const Importance& of, const ImportanceCeiling& ceiling, const Block& block,
+             const Workspace& work) {
+  vec values(block.rows(), arma::fill::none);
+  kernels().squared_distances(block.rows(), columns_of(block.dense), ceiling.centre.memptr(),
+                              ceiling.scale.memptr(), values.memptr());
+  for (uword i = 0; i < values.n_elem; ++i) {
+    values[i] = importance_at(of, block, work, i, values[i], ceiling.share * values[i]);
+  }
+  return values;
+}
+
+}  // namespace
+
+std::optional<ImportanceCeiling> ceiling_of(const Importance& importance, const mat& gram) {
+  constexpr double kRoundingMargin = 1.001;
+  const Basis& basis = importance.model.basis;
+  ImportanceCeiling ceiling{filled(basis.size(), 0), {}};
+  mat inverse = importance.inverse;
+  if (basis.intercept && basis.upper.is_empty()) {
+    // Centring the other columns changes only the intercept's row and column of the inverse.
+    const uword intercept = *basis.intercept;
+    ceiling.centre = gram.col(intercept) / gram(intercept, intercept);
+    vec mixed = inverse * ceiling.centre;
+    mixed[intercept] = arma::dot(mixed, ceiling.centre);
+    inverse.col(intercept) = mixed;
+    inverse.row(intercept) = mixed.t();
+    ceiling.centre[intercept] = 0;
+  }
+  const vec lengths = arma::sqrt(inverse.diag());
+  const mat correlation = inverse / (lengths * lengths.t());
+  vec stretches;
+  if (!correlation.is_finite() || !arma::eig_sym(stretches, arma::symmatu(correlation))) {
+    return std::nullopt;
+  }
+  ceiling.scale = kRoundingMargin * stretches.max() * inverse.diag();
+  ceiling.share =
+      arma::max(basis.covariance(importance.inverse).diag() % arma::square(importance.precision));
+  return ceiling;
+}
 
 vec influence_directions(const Basis& basis, const Block& block, const mat& inverse,
                          mat& directions) {
@@ -13,19 +64,27 @@ vec influence_directions(const Basis& basis, const Block& block, const mat& inve
   return reach;
 }
 
-vec Importance::of(const Block& raw, Workspace& work) const {
+vec Importance::of(const Block& raw, Workspace& work, const Shortlist& shortlist) const {
   const Block& block = model.basis.apply(raw, work.block);
   evaluate_rows(model, block, theta, work);
-  const vec reach = influence_directions(model.basis, block, inverse, work.product);
-  vec largest(block.rows(), arma::fill::zeros);
-  for (uword j = 0; j < work.product.n_cols; ++j) {
-    kernels().raise_to_scaled(block.rows(), work.product.colptr(j), precision(j), largest.memptr());
+  vec importance(block.rows(), arma::fill::zeros);
+  const bool screened = ceiling && shortlist;
+  const uvec rows =
+      screened ? shortlist(ceilings(*this, *ceiling, block, work)) : index_range(0, block.rows());
+  if (rows.is_empty()) return importance;
+  Block picked;
+  if (rows.n_elem < block.rows()) {
+    picked.columns = block.columns;
+    picked.dense = block.dense.rows(rows);
   }
-  vec importance(block.rows(), arma::fill::none);
-  const double nearness = 1 / far_reach;
-  for (uword i = 0; i < importance.n_elem; ++i) {
-    const double far = block.weight[i] > 0 ? std::min(0.05, 0.01 * square(reach[i] * nearness)) : 0;
-    importance[i] = std::max({work.fisher[i] * reach[i], square(work.score[i] * largest[i]), far});
+  const vec reach = influence_directions(model.basis, rows.n_elem < block.rows() ? picked : block,
+                                         inverse, work.product);
+  vec largest(rows.n_elem, arma::fill::zeros);
+  for (uword j = 0; j < work.product.n_cols; ++j) {
+    kernels().raise_to_scaled(rows.n_elem, work.product.colptr(j), precision(j), largest.memptr());
+  }
+  for (uword k = 0; k < rows.n_elem; ++k) {
+    importance[rows[k]] = importance_at(*this, block, work, rows[k], reach[k], square(largest[k]));
   }
   return importance;
 }

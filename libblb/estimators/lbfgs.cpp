@@ -134,7 +134,7 @@ Solution minimise_wide(const Objective& objective, vec theta, vec reference, boo
   at = objective({solution.theta, Curvature::kDiagonal});
   if (solution.reference.is_empty()) solution.reference = at.hessian;
   const Gradients gradients = [&](const mat& point, const uvec& /*problems*/) -> mat {
-    return objective({point}).gradient;
+    return objective(Request::gradient_at(point)).gradient;
   };
   // The tolerance depends on the dispersion, which is known only once the fit is close.
   while (at.finite() && !solution.converged) {

@@ -16,7 +16,7 @@ class NewtonRun {
       : objective_(objective), settings_(settings), state_(state), at_(state.last) {}
 
   void run() {
-    double previous = kNaN;
+    double previous = settings_.earlier_decrement;
     for (int steps = 0; steps < kMostNewtonSteps && edge_steps_ < kMostEdgeSteps; ++steps) {
       if (!at_.finite() || (!closing_ && !factorise())) return;
       const vec step = state_.factor.solve(at_.gradient);
@@ -55,7 +55,9 @@ class NewtonRun {
   }
 
   void close() {
-    const bool wanted = settings_.summary || settings_.closing_curvature != Curvature::kNone;
+    const Curvature curvature = settings_.closing_curvature;
+    const bool wanted =
+        settings_.summary || (curvature != Curvature::kNone && curvature != at_.curvature);
     if (!closing_ && wanted && !at_.summary) at_ = objective_(closing_request(state_.theta));
     state_.converged = at_.finite();
   }
@@ -177,10 +179,15 @@ Solution newton_from_scratch(const GlmModel& model, const Objective& objective,
   return newton(objective, settings, theta, std::move(first), reference);
 }
 
-Verdict judge(const Basis& basis, const Objective& objective, const Solution& solution,
+Variables Variables::of(const Basis& basis) {
+  return {basis.size(), [&basis](const Cholesky& hessian) { return basis.undetermined(hessian); },
+          filled(basis.size(), 0)};
+}
+
+Verdict judge(const Variables& variables, const Objective& objective, const Solution& solution,
               const Failures& known) {
   Verdict verdict{known, {}};
-  verdict.failures.resize(basis.size(), Failure::kNone);
+  verdict.failures.resize(variables.coefficients, Failure::kNone);
   const auto mark = [&](const uvec& entries, Failure cause) {
     for (const uword j : entries) {
       if (verdict.failures[j] == Failure::kNone) verdict.failures[j] = cause;
@@ -192,16 +199,16 @@ Verdict judge(const Basis& basis, const Objective& objective, const Solution& so
         interior ? Cholesky(solution.last.hessian, solution.reference) : solution.factor;
   }
   if (!solution.converged || verdict.factor.indefinite()) {
-    mark(index_range(0, basis.size()), Failure::kUnconverged);
+    mark(index_range(0, variables.coefficients), Failure::kUnconverged);
     return verdict;
   }
-  const uvec lost = basis.undetermined(verdict.factor);
+  const uvec lost = variables.undetermined(verdict.factor);
   const bool news = std::any_of(lost.begin(), lost.end(),
                                 [&](uword j) { return verdict.failures[j] == Failure::kNone; });
   if (news && interior) {
     const Cholesky design(objective({solution.theta, Curvature::kDesign}).hessian,
-                          vec(basis.size(), arma::fill::zeros));
-    mark(arma::intersect(lost, basis.undetermined(design)), Failure::kRankDeficient);
+                          variables.least_diagonal);
+    mark(arma::intersect(lost, variables.undetermined(design)), Failure::kRankDeficient);
   }
   mark(lost, interior ? Failure::kSeparated : Failure::kRankDeficient);
   return verdict;

@@ -14,6 +14,8 @@ struct NewtonSettings {
   Curvature closing_curvature = Curvature::kInterior;
   bool summary = false;
   bool linear = false;
+  // The decrement at a point from which swift steps led to the start, if there is one.
+  double earlier_decrement = kNaN;
 
   static NewtonSettings of(const GlmSpec& spec);
 };
@@ -35,6 +37,16 @@ Solution newton(const Objective& objective, const NewtonSettings& settings, cons
 Solution newton_from_scratch(const GlmModel& model, const Objective& objective,
                              const NewtonSettings& settings);
 
+// What judging needs to know of the variables that an objective is a function of.
+struct Variables {
+  uword coefficients;
+  std::function<uvec(const Cholesky&)> undetermined;  // as in Basis
+  vec least_diagonal;  // a Hessian's entry is a rounding error if it is far below this
+
+  // Those of the thetas of `basis`, which must outlive them.
+  static Variables of(const Basis& basis);
+};
+
 // Which coefficients of a solution mean something.
 struct Verdict {
   Failures failures;  // of the kept columns
@@ -42,7 +54,7 @@ struct Verdict {
 };
 
 // Entries that have failed in `known`, which may be empty, keep that cause.
-Verdict judge(const Basis& basis, const Objective& objective, const Solution& solution,
+Verdict judge(const Variables& variables, const Objective& objective, const Solution& solution,
               const Failures& known = {});
 
 // The residuals are rounding errors.

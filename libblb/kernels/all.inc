@@ -8,6 +8,7 @@
 #include "kernels/random.inc"
 // clang-format on
 
-constexpr Kernels kTable{kName,           evaluate,          resample_scores, draw_counts,
-                         product,         add_cross_product, multiply,        multiply_add,
-                         raise_to_scaled, add_moments,       all_finite,      fold};
+constexpr Kernels kTable{
+    kName,      evaluate,     resample_scores, draw_counts, product,        add_cross_product,
+    multiply,   multiply_add, raise_to_scaled, add_moments, sum_of_squares, squared_distances,
+    all_finite, fold};

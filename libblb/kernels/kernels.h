@@ -113,6 +113,11 @@ struct Kernels {
   // Adds the sums of weight * (factor * a)^k, for k = 1, 2, 3, to sums[k - 1].
   void (*add_moments)(size_t n, const double* a, const double* factor, const double* weight,
                       double* sums);
+  // The sum of weight * a^2.
+  double (*sum_of_squares)(size_t n, const double* a, const double* weight);
+  // out = the sum over the columns of scale[j] * (column j - centre[j])^2, for n rows
+  void (*squared_distances)(size_t n, const Columns& columns, const double* centre,
+                            const double* scale, double* out);
   bool (*all_finite)(size_t n, const double* a);
   // hashes = fold_word(hashes, the bits of a). Writes whole vectors, so `hashes` has kKernelRows.
   void (*fold)(size_t n, const double* a, uint64_t* hashes);

@@ -8,8 +8,6 @@ constexpr size_t kCrossRight = 3 * kWiden;
 constexpr size_t kProductVectors = 3;
 constexpr size_t kProductColumns = 4 * kWiden;
 
-#define BLB_UNROLLED _Pragma("GCC unroll 8")
-
 template <size_t kLeft, size_t kRight>
 BLB_INLINE void cross_step(const double* left, size_t stride, size_t lanes, const double* right,
                            std::array<std::array<Real, kRight>, kLeft>& sums) {

@@ -2,6 +2,7 @@
 // instruction set's file, inside its namespace, after it defines kBytes, the width of a register.
 
 #define BLB_INLINE inline __attribute__((always_inline))
+#define BLB_UNROLLED _Pragma("GCC unroll 8")
 
 using Real = double __attribute__((vector_size(kBytes)));
 using Bits = uint64_t __attribute__((vector_size(kBytes)));

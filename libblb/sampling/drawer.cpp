@@ -22,6 +22,9 @@ double base_probability(const Design::Stratum& stratum) {
 }  // namespace
 
 Drawer::Drawer(const Design& design, int64_t first, size_t count) : design_(design), first_(first) {
+  for (const Design::Stratum& stratum : design.strata) {
+    least_probability_ = std::min(least_probability_, base_probability(stratum));
+  }
   for (size_t k = 0; k < count; ++k) {
     const int64_t subset = first + static_cast<int64_t>(k);
     orders_.push_back(design.keys(subset));
@@ -117,6 +120,26 @@ void Drawer::draw(const Block& block, const Selection& rows, const vec& importan
       }
     }
   }
+}
+
+uvec Drawer::undecided(const Selection& rows, const vec& ceilings) const {
+  constexpr double kMostRounding = 1.415;  // by raised()
+  std::array<uword, kBlockRows> listed;
+  uword count = 0;
+  for (uword i = 0; i < rows.count; ++i) {
+    listed[count] = i;
+    count += design_.boost * ceilings[i] <= least_probability_ ? 0 : 1;
+  }
+  uword kept = 0;
+  for (uword k = 0; k < count; ++k) {
+    const uword i = listed[k];
+    const uint64_t hash = orders_.front().hash(rows[i]);
+    uint64_t smallest = UINT64_MAX;
+    for (const UnitKeys& order : orders_) smallest = std::min(smallest, order.key_from(hash));
+    listed[kept] = i;
+    kept += smallest <= key_limit(kMostRounding * design_.boost * ceilings[i]) ? 1 : 0;
+  }
+  return {listed.data(), kept};
 }
 
 void Drawer::prune(std::vector<Sample>& samples) const {

@@ -17,6 +17,9 @@ class Drawer {
   void draw(const Block& block, const Selection& rows, const vec& importance, bool values,
             std::vector<Sample>& samples) const;
 
+  // The rows whose importance may decide whether or how they are drawn, given a ceiling on each's.
+  uvec undecided(const Selection& rows, const vec& ceilings) const;
+
   // Drops rows that were drawn under an earlier, more generous design.
   void prune(std::vector<Sample>& samples) const;
 
@@ -27,6 +30,7 @@ class Drawer {
 
   const Design& design_;
   int64_t first_;
+  double least_probability_ = 1;
   std::vector<UnitKeys> orders_;
   std::vector<std::pair<int64_t, int64_t>> windows_;  // first and last row
 };
