@@ -10,7 +10,7 @@ constexpr double kLargestAdjustment = 0.75;
 
 // The regression estimator's factors, 1 + (count - 1) * score * x' lambda.
 void calibrate(GlmRows& rows, const vec& counts, const vec& theta) {
-  const vec score = ResampleGradients(rows, theta).score();
+  const vec score = rows.values_at(theta).score;
   if (!score.is_finite()) return;
   const vec leeway = arma::clamp(counts - 1, 0, kInfinity) % score;
   mat gradient = -rows.model.penalty_times(theta);

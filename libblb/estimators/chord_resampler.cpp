@@ -2,6 +2,7 @@
 // throughout. A resample that does not contract gets Newton's method to itself.
 #include "estimators/glm_resampler.h"
 #include "estimators/heavy_rows.h"
+#include "estimators/resample_gradients.h"
 #include "estimators/sandwich.h"
 
 namespace blb {
@@ -19,21 +20,21 @@ class ChordResampler : public GlmResampler {
         basis_(subset.rows.model.basis),
         gradients_(subset.rows, subset.solution.theta),
         inverse_(subset.verdict.factor.inverse()) {
-    const Sandwich moments =
-        sandwich(subset.rows, subset.units, inverse_, gradients_.score(), subset.weight.memptr());
+    const Sandwich moments = sandwich(subset.rows, subset.units, inverse_, gradients_.rows().score,
+                                      subset.weight.memptr());
     formulas_ = {moments.row_variance, arma::sqrt(moments.variance),
                  moments.third_moment / (6 * arma::pow(moments.variance, 1.5))};
     const vec weighted_reach = subset.weight % moments.reach;
-    const double dispersion = arma::dot(weighted_reach, arma::square(gradients_.score())) /
-                              arma::dot(weighted_reach, gradients_.fisher());
+    const double dispersion = arma::dot(weighted_reach, arma::square(gradients_.rows().score)) /
+                              arma::dot(weighted_reach, gradients_.rows().fisher);
     const vec modelled = basis_.covariance(inverse_).diag();
     yardstick_ = arma::sqrt(arma::max(moments.variance, 1e-6 * dispersion * modelled));
 
-    const RowLoads loads = weigh_rows(subset, gradients_, moments.reach, dispersion, block);
+    const RowLoads loads = weigh_rows(subset, gradients_.rows(), moments.reach, dispersion, block);
     contraction_ = loads.contraction;
     together_ = std::isfinite(dispersion) && 2 * loads.heavy.n_elem <= subset.rows.size();
     if (together_ && !loads.heavy.is_empty()) {
-      heavy_.emplace(subset, loads.heavy, gradients_.score());
+      heavy_.emplace(subset, loads.heavy, gradients_.rows().score);
     }
   }
 
@@ -43,11 +44,7 @@ class ChordResampler : public GlmResampler {
     ResampleFits fits{mat(basis_.size(), counts.n_cols, arma::fill::zeros),
                       std::vector<Failures>(counts.n_cols, subset_.verdict.failures)};
     std::vector<bool> done(counts.n_cols, false);
-    if (together_) {
-      std::vector<Cholesky> factors;  // of each resample's own Hessian, where there are heavy rows
-      std::vector<Iterate> running = start(counts, fits, factors);
-      iterate(counts, std::move(running), factors, fits, done);
-    }
+    if (together_) iterate(counts, start(counts, fits), fits, done);
     for (uword k = 0; k < counts.n_cols; ++k) {
       if (!done[k]) fit_alone(counts.colptr(k), k, fits);
     }
@@ -58,6 +55,12 @@ class ChordResampler : public GlmResampler {
   struct Iterate {
     uword resample = 0;
     double last_size = 0;
+  };
+
+  struct Group {
+    mat gradients;                  // at the subset's theta
+    std::vector<Cholesky> factors;  // of each resample's own Hessian, where there are heavy rows
+    std::vector<Iterate> running;
   };
 
   // The largest change in a coefficient that has not failed, in standard errors.
@@ -71,35 +74,37 @@ class ChordResampler : public GlmResampler {
     return size;
   }
 
-  std::vector<Iterate> start(const mat& counts, ResampleFits& fits,
-                             std::vector<Cholesky>& factors) const {
-    const mat gradients = gradients_.at_theta(
-        counts, heavy_ ? heavy_->light_score() : gradients_.score(), fits.flops);
-    if (!heavy_) fits.steps = inverse_ * gradients;
-    factors.resize(heavy_ ? counts.n_cols : 0);
-    std::vector<Iterate> iterates;
+  Group start(const mat& counts, ResampleFits& fits) const {
+    Group group;
+    group.gradients = gradients_.at_theta(
+        counts, heavy_ ? heavy_->light_score() : gradients_.rows().score, fits.flops);
+    if (!heavy_) fits.steps = inverse_ * group.gradients;
+    group.factors.resize(heavy_ ? counts.n_cols : 0);
     for (uword k = 0; k < counts.n_cols; ++k) {
       if (heavy_) {
         vec step;
-        std::optional<Verdict> verdict = heavy_->fit(counts.colptr(k), gradients.col(k), step);
+        std::optional<Verdict> verdict =
+            heavy_->fit(counts.colptr(k), group.gradients.col(k), step);
         if (!verdict) continue;
         fits.steps.col(k) = step;
         fits.failures[k] = std::move(verdict->failures);
-        factors[k] = std::move(verdict->factor);
+        group.factors[k] = std::move(verdict->factor);
       }
-      iterates.push_back({k, size_of(fits.steps.col(k), fits.failures[k])});
+      group.running.push_back({k, size_of(fits.steps.col(k), fits.failures[k])});
     }
-    return iterates;
+    if (heavy_) group.gradients += heavy_->gradients(counts);
+    return group;
   }
 
-  void iterate(const mat& counts, std::vector<Iterate> running,
-               const std::vector<Cholesky>& factors, ResampleFits& fits,
-               std::vector<bool>& done) const {
+  void iterate(const mat& counts, Group group, ResampleFits& fits, std::vector<bool>& done) const {
+    std::vector<Iterate>& running = group.running;
     for (int round = 0; round < kMostChordSteps && !running.empty(); ++round) {
       uvec resamples(running.size());
       for (uword i = 0; i < running.size(); ++i) resamples[i] = running[i].resample;
-      mat updates = gradients_.at(fits.steps.cols(resamples), counts, resamples, fits.flops);
-      updates = heavy_ ? heavy_->solve(updates, factors, resamples) : inverse_ * updates;
+      mat updates = group.gradients.cols(resamples) +
+                    gradients_.change(fits.steps.cols(resamples), counts, resamples,
+                                      Precision::kSingleIfFaster, fits.flops);
+      updates = heavy_ ? heavy_->solve(updates, group.factors, resamples) : inverse_ * updates;
       std::vector<Iterate> unfinished;
       for (uword i = 0; i < running.size(); ++i) {
         Iterate& next = running[i];

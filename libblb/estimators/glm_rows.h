@@ -5,6 +5,14 @@
 
 namespace blb {
 
+// For each row, as in RowTerms. `fisher` is raised to the size of the observed curvature.
+struct RowValues {
+  vec eta;
+  vec residual;
+  vec score;
+  vec fisher;
+};
+
 // Rows held in memory, in a model's basis, to be fitted under many weightings. A row's count
 // multiplies its prior weight.
 struct GlmRows {
@@ -14,36 +22,14 @@ struct GlmRows {
 
   uword size() const { return (blocks.size() - 1) * kBlockRows + blocks.back().rows(); }
 
+  RowValues values_at(const vec& theta) const;
+  // X' (score * counts), for each column of `counts`
+  mat gradients(const mat& counts, const vec& score) const;
   Evaluation evaluate(const Request& request, const double* counts) const;
   // `counts` must outlive it.
   Objective objective(const double* counts) const {
     return [this, counts](const Request& request) { return evaluate(request, counts); };
   }
-};
-
-// The gradients of many resamples at once, by two matrix products on each block while it is cached.
-class ResampleGradients {
- public:
-  ResampleGradients(const GlmRows& rows, vec theta);
-
-  const vec& eta() const { return eta_; }
-  const vec& score() const { return score_; }
-  const vec& fisher() const { return fisher_; }
-
-  // At theta, for every column of `counts`, from these scores in place of score().
-  mat at_theta(const mat& counts, const vec& score, double& flops) const;
-  // At theta plus each column of `steps`, for the listed columns of `counts`.
-  mat at(const mat& steps, const mat& counts, const uvec& resamples, double& flops) const;
-
- private:
-  double product_flops(uword resamples) const;
-
-  const GlmRows& rows_;
-  vec theta_;
-  vec eta_;
-  vec residual_;
-  vec score_;
-  vec fisher_;
 };
 
 }  // namespace blb

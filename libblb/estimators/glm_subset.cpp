@@ -163,7 +163,7 @@ class GlmSubset : public SubsetFit {
         fitted_.rows.evaluate({theta, Curvature::kInterior}, counts.memptr()).hessian,
         fitted_.solution.reference);
     if (factor.indefinite()) return filled(theta.n_elem, kNaN);
-    vec score = ResampleGradients(fitted_.rows, theta).score();
+    vec score = fitted_.rows.values_at(theta).score;
     score(arma::find(counts == 0)).zeros();  // an absent row's mean may be out of range
     return arma::sqrt(
         sandwich(fitted_.rows, fitted_.units, factor.inverse(), score, counts.memptr()).variance);

@@ -39,11 +39,11 @@ void keep_columns(GlmRows& rows, const uvec& columns) {
 
 }  // namespace
 
-RowLoads weigh_rows(const FittedRows& subset, const ResampleGradients& at_theta, const vec& reach,
+RowLoads weigh_rows(const FittedRows& subset, const RowValues& at_theta, const vec& reach,
                     double dispersion, double block) {
   const GlmSpec& spec = subset.rows.model.spec;
-  vec leverage = at_theta.fisher();
-  if (!is_linear(spec)) leverage = arma::max(leverage, arma::square(at_theta.score()) / dispersion);
+  vec leverage = at_theta.fisher;
+  if (!is_linear(spec)) leverage = arma::max(leverage, arma::square(at_theta.score) / dispersion);
   const vec unit_load = block * summed_over_units(subset.units, leverage % reach);
   // It takes about 1 / limit light units to carry a direction, and no resample lacks them all.
   const double limit = std::min(0.12, 0.03 + 2 * arma::mean(unit_load));
@@ -55,7 +55,7 @@ RowLoads weigh_rows(const FittedRows& subset, const ResampleGradients& at_theta,
   const bool relative = is_power_link(spec.link);
   const double bending = is_linear(spec) ? 0 : dispersion / kLargestPredictorVariance;
   for (uword i = 0; i < load.n_elem; ++i) {
-    if (load[i] > limit || bending * reach[i] > (relative ? square(at_theta.eta()[i]) : 1)) {
+    if (load[i] > limit || bending * reach[i] > (relative ? square(at_theta.eta[i]) : 1)) {
       heavy.push_back(i);
     } else {
       largest = std::max(largest, load[i]);
@@ -74,12 +74,19 @@ HeavyRows::HeavyRows(const FittedRows& subset, const uvec& heavy, const vec& sco
     : subset_(subset),
       heavy_(heavy),
       rows_{subset.rows.model, pick_rows(subset.rows.blocks, heavy), subset.rows.monitor},
+      heavy_score_(score(heavy)),
       light_score_(score),
       light_diagonal_(light_hessian.diag()),
       light_(light_hessian, columns_used(rows_.blocks), subset.solution.reference) {
   rows_.model.spec.ridge = 0;  // the penalty is part of the quadratic
   keep_columns(rows_, light_.free());
   light_score_(heavy_).zeros();
+}
+
+mat HeavyRows::gradients(const mat& counts) const {
+  mat sums(light_diagonal_.n_elem, counts.n_cols, arma::fill::zeros);
+  sums.rows(light_.free()) = rows_.gradients(counts.rows(heavy_), heavy_score_);
+  return sums;
 }
 
 uvec HeavyRows::undetermined(const Cholesky& factor) const {

@@ -13,7 +13,7 @@ struct RowLoads {
 };
 
 // `reach` is as in Sandwich, and `dispersion` is the ratio of sandwich to model variances.
-RowLoads weigh_rows(const FittedRows& subset, const ResampleGradients& at_theta, const vec& reach,
+RowLoads weigh_rows(const FittedRows& subset, const RowValues& at_theta, const vec& reach,
                     double dispersion, double block);
 
 // Fits a resample exactly in the heavy rows, with a quadratic standing in for the others. Only the
@@ -24,6 +24,8 @@ class HeavyRows {
 
   // The subset's scores, with zeros for the heavy rows.
   const vec& light_score() const { return light_score_; }
+  // What the heavy rows add to the gradient at the subset's theta, for each column of `counts`.
+  mat gradients(const mat& counts) const;
   // Sets `step`, and returns nothing if it did not converge. The verdict's factor is for solve().
   std::optional<Verdict> fit(const double* counts, const vec& light_gradient, vec& step) const;
   // Each column of `gradients`, divided by the Hessian of its own resample.
@@ -38,6 +40,7 @@ class HeavyRows {
   const FittedRows& subset_;
   uvec heavy_;
   GlmRows rows_;  // in the free columns of light_
+  vec heavy_score_;
   vec light_score_;
   vec light_diagonal_;
   Schur light_;

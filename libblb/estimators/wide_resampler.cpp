@@ -5,6 +5,7 @@
 #include "estimators/family.h"
 #include "estimators/glm_resampler.h"
 #include "estimators/lbfgs.h"
+#include "estimators/resample_gradients.h"
 #include "sampling/stream.h"
 
 namespace blb {
@@ -14,6 +15,9 @@ namespace {
 constexpr size_t kSafeSupport = 30;
 // Fewer units than this cannot stand for many.
 constexpr size_t kFewestSupport = 10;
+
+// A problem that takes more rounds is ill-conditioned, and may need double precision to end.
+constexpr int kSingleRounds = 25;
 
 // A row from each of the first few units in which a column is not zero.
 struct Support {
@@ -78,7 +82,7 @@ class WideResampler : public GlmResampler {
   ResampleFits fit(const mat& counts) const override {
     ResampleFits fits{mat(failures_.size(), counts.n_cols, arma::fill::zeros),
                       std::vector<Failures>(counts.n_cols, failures_)};
-    const std::vector<bool> converged = solve(counts, 1e-8, fits);
+    const std::vector<bool> converged = solve(counts, 1e-8, kSingleRounds, fits);
     for (uword k = 0; k < counts.n_cols; ++k) {
       for (uword j = 0; j < failures_.size(); ++j) {
         if (!penalised_) mark(fits.failures[k][j], lack_of_support(support_[j], counts.colptr(k)));
@@ -104,13 +108,18 @@ class WideResampler : public GlmResampler {
     return Failure::kNone;
   }
 
-  std::vector<bool> solve(const mat& counts, double tolerance, ResampleFits& fits) const {
+  std::vector<bool> solve(const mat& counts, double tolerance, int single_rounds,
+                          ResampleFits& fits) const {
     const Evaluation& own = subset_.solution.last;
+    const mat initial = gradients_.at_theta(counts, gradients_.rows().score, fits.flops);
     return lbfgs(
-        [&](const mat& steps, const uvec& resamples) {
-          return gradients_.at(steps, counts, resamples, fits.flops);
+        [&](const mat& steps, const uvec& resamples) -> mat {
+          const Precision precision =
+              single_rounds-- > 0 ? Precision::kSingleIfFaster : Precision::kDouble;
+          return initial.cols(resamples) +
+                 gradients_.change(steps, counts, resamples, precision, fits.flops);
         },
-        diagonal_, tolerance * own.dispersion + 1e-27 * own.magnitude, fits.steps);
+        diagonal_, tolerance* own.dispersion + 1e-27 * own.magnitude, fits.steps);
   }
 
   // A coefficient that the rows determine comes back from a nudge of a few standard errors.
@@ -121,7 +130,7 @@ class WideResampler : public GlmResampler {
     ResampleFits nudged{unit, {}};
     Stream stream(stream_key(0, Purpose::kStart, 0));
     for (double& step : nudged.steps) step *= 6 * (stream.uniform() - 0.5);
-    const bool converged = solve(subset_.weight, 1e-12, nudged).front();
+    const bool converged = solve(subset_.weight, 1e-12, 0, nudged).front();
     for (uword j = 0; j < failures_.size(); ++j) {
       if (!converged) mark(failures_[j], Failure::kUnconverged);
       if (std::abs(nudged.steps[j]) > 2e-3 * unit[j]) mark(failures_[j], Failure::kRankDeficient);

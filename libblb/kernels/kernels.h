@@ -13,11 +13,14 @@ namespace blb {
 constexpr size_t kKernelRows = 240;
 
 // Part of a column-major matrix.
-struct Columns {
-  const double* first;
+template <class Scalar>
+struct ColumnsOf {
+  const Scalar* first;
   size_t count;
   size_t stride;
 };
+using Columns = ColumnsOf<double>;
+using SingleColumns = ColumnsOf<float>;
 
 enum class Variance : uint8_t { kConstant, kBinomial, kMean, kSquare, kCube, kNegativeBinomial };
 
@@ -93,9 +96,9 @@ struct Kernels {
 
   RowSums (*evaluate)(const Likelihood& likelihood, size_t n, const double* y, const double* weight,
                       const double* eta, const RowTerms& out, bool with_deviance);
-  // values[i] = count[i] * (the score of row i at eta[i] + values[i])
-  void (*resample_scores)(const Likelihood& likelihood, size_t n, const CentredRows& rows,
-                          const double* count, double* values);
+  // values[i] = count[i] * (the score of row i at eta[i] + values[i], less that at eta[i])
+  void (*score_changes)(const Likelihood& likelihood, size_t n, const CentredRows& rows,
+                        const double* count, double* values);
   // Returns the sum of the n draws.
   double (*draw_counts)(const AliasTable& table, LaneState& state, size_t n, double* counts);
 
@@ -121,6 +124,19 @@ struct Kernels {
   bool (*all_finite)(size_t n, const double* a);
   // hashes = fold_word(hashes, the bits of a). Writes whole vectors, so `hashes` has kKernelRows.
   void (*fold)(size_t n, const double* a, uint64_t* hashes);
+
+  // Every column of floats that stands for rows has kKernelRows, and zeros after the last row.
+  // to = from * diag(scales)
+  void (*narrow)(size_t n, const Columns& from, const double* scales, float* to);
+  // out += left * right
+  void (*add_single_product)(const SingleColumns& left, const SingleColumns& right, float* out);
+  // out += left' right
+  void (*add_single_cross_product)(const SingleColumns& left, const SingleColumns& right,
+                                   double* out, size_t out_stride);
+  // As score_changes(), where `damping` is the mean under the logit link and 0 under the log link.
+  // Returns false, and spoils `values`, unless all of them were between -1 and 1.
+  bool (*single_score_changes)(size_t n, const float* damping, const float* fisher,
+                               const double* count, float* values);
 };
 
 // The fastest set that this processor runs.

@@ -202,22 +202,23 @@ BLB_INLINE Real moved_mean(Link link, Real mu, Real step) {
   return link == Link::kLog ? growth : growth / (1 + mu * growth);
 }
 
-BLB_INLINE void resample_scores_as(Variance family, Link link, double theta, size_t n,
-                                   const CentredRows rows, const double* count, double* values) {
+BLB_INLINE void score_changes_as(Variance family, Link link, double theta, size_t n,
+                                 const CentredRows rows, const double* count, double* values) {
   if (slope_is_variance(family, link) && (link == Link::kIdentity || all_small(n, values))) {
     BLB_FOR_EACH_VECTOR(n, {
       const Real mu = load(rows.y + i, lanes) - load(rows.residual + i, lanes);
       const Real fall =
           load(rows.fisher + i, lanes) * moved_mean(link, mu, load(values + i, lanes));
-      store(values + i, load(count + i, lanes) * (load(rows.score + i, lanes) - fall), lanes);
+      store(values + i, -load(count + i, lanes) * fall, lanes);
     })
     return;
   }
   for (size_t i = 0; i < n; i += kLanes) {
     const Real predictor = load_up_to(rows.eta + i, n - i) + load_up_to(values + i, n - i);
     const Real score = score_at(family, link, theta, load_up_to(rows.y + i, n - i), predictor);
-    const Real weight = load_up_to(count + i, n - i) * load_up_to(rows.weight + i, n - i);
-    store_up_to(values + i, weighted(weight, score), n - i);
+    const Real change =
+        weighted(load_up_to(rows.weight + i, n - i), score) - load_up_to(rows.score + i, n - i);
+    store_up_to(values + i, weighted(load_up_to(count + i, n - i), change), n - i);
   }
 }
 
@@ -238,7 +239,7 @@ RowSums evaluate(const Likelihood& likelihood, size_t n, const double* y, const 
   BLB_SPECIALISE(evaluate_as, likelihood, n, y, weight, eta, out, with_deviance)
 }
 
-void resample_scores(const Likelihood& likelihood, size_t n, const CentredRows& rows,
-                     const double* count, double* values) {
-  BLB_SPECIALISE(resample_scores_as, likelihood, n, rows, count, values)
+void score_changes(const Likelihood& likelihood, size_t n, const CentredRows& rows,
+                   const double* count, double* values) {
+  BLB_SPECIALISE(score_changes_as, likelihood, n, rows, count, values)
 }

@@ -6,14 +6,6 @@ using HalfWords = int32_t __attribute__((vector_size(kBytes / 2)));
 
 BLB_INLINE Words rotate(Words x, unsigned by) { return (x << by) | (x >> (32 - by)); }
 
-// Plain loads, because the gather instruction is slower than they are on many processors.
-BLB_INLINE Words gather(const uint32_t* table, Words indices) {
-  Words values{};
-#pragma GCC unroll 16
-  for (size_t lane = 0; lane < kWordLanes; ++lane) values[lane] = table[indices[lane]];
-  return values;
-}
-
 struct Generators {
   Words a, b, c, d;
 };
@@ -30,32 +22,48 @@ BLB_INLINE Words next_words(Generators& g) {
   return result;
 }
 
-// Writes kGeneratorLanes draws and returns their lanewise sums.
-BLB_INLINE Real draw_round(const uint32_t* entries, uint32_t mask, double first,
-                           Generators* generators, double* counts) {
-  Real sum{};
-#pragma GCC unroll 4
-  for (size_t group = 0; group < kGroups; ++group) {
-    const Words random = next_words(generators[group]);
-    const Words cell = random & mask;
-    const Words entry = gather(entries, cell);
-    const Words offset = (random | mask) < (entry & ~mask) ? cell : entry & mask;
-    const auto halves = reinterpret<std::array<std::array<int32_t, kLanes>, 2>>(offset);
-#pragma GCC unroll 2
-    for (size_t half = 0; half < 2; ++half) {
-      const Real value =
-          __builtin_convertvector(reinterpret<HalfWords>(halves[half]), Real) + first;
-      store(counts + (2 * group + half) * kLanes, value, kLanes);
-      sum += value;
-    }
-  }
-  return sum;
-}
+// Draws are made in batches, a step at a time, because on many processors plain loads from the
+// table are faster than the gather instruction, and than moving words in and out of vectors.
+constexpr size_t kBatch = 16 * kGeneratorLanes;
 
-double draw_counts(const AliasTable& table, LaneState& state, size_t n, double* counts) {
+// Writes `count` draws, which is a multiple of kGeneratorLanes, and returns their sum.
+BLB_INLINE double draw_batch(const AliasTable& table, Generators* generators, size_t count,
+                             double* counts) {
   const uint32_t* entries = table.entries.data();
   const auto mask = static_cast<uint32_t>(table.entries.size() - 1);
   const double first = table.first;
+  alignas(kBytes) std::array<uint32_t, kBatch> randoms;
+  alignas(kBytes) std::array<uint32_t, kBatch> found;
+  for (size_t i = 0; i < count; i += kGeneratorLanes) {
+    BLB_UNROLLED for (size_t group = 0; group < kGroups; ++group) {
+      const Words random = next_words(generators[group]);
+      std::memcpy(&randoms[i + group * kWordLanes], &random, kBytes);
+    }
+  }
+  for (size_t i = 0; i < count; i += 8) {
+    BLB_UNROLLED for (size_t k = 0; k < 8; ++k) {
+      // Volatile, so that the compiler does not pack these into vectors.
+      static_cast<volatile uint32_t&>(found[i + k]) = entries[randoms[i + k] & mask];
+    }
+  }
+  Words sums{};
+  for (size_t i = 0; i < count; i += kWordLanes) {
+    const auto random = load<Words>(&randoms[i], kWordLanes);
+    const auto entry = load<Words>(&found[i], kWordLanes);
+    const Words offset = ((random | mask) < (entry & ~mask) ? random : entry) & mask;
+    sums += offset;
+    const auto halves = reinterpret<std::array<std::array<int32_t, kLanes>, 2>>(offset);
+    BLB_UNROLLED for (size_t half = 0; half < 2; ++half) {
+      store(counts + i + half * kLanes,
+            __builtin_convertvector(reinterpret<HalfWords>(halves[half]), Real) + first, kLanes);
+    }
+  }
+  uint32_t sum = 0;
+  for (size_t lane = 0; lane < kWordLanes; ++lane) sum += sums[lane];
+  return sum + first * static_cast<double>(count);
+}
+
+double draw_counts(const AliasTable& table, LaneState& state, size_t n, double* counts) {
   std::array<Generators, kGroups> generators{};
   for (size_t group = 0; group < kGroups; ++group) {
     const uint32_t* words = state.data() + group * kWordLanes;
@@ -64,15 +72,16 @@ double draw_counts(const AliasTable& table, LaneState& state, size_t n, double* 
                          load<Words>(words + 2 * kGeneratorLanes, kWordLanes),
                          load<Words>(words + 3 * kGeneratorLanes, kWordLanes)};
   }
-  Real sums{};
+  double sum = 0;
   size_t i = 0;
-  for (; i + kGeneratorLanes <= n; i += kGeneratorLanes) {
-    sums += draw_round(entries, mask, first, generators.data(), counts + i);
+  while (i + kGeneratorLanes <= n) {
+    const size_t count = std::min(kBatch, (n - i) / kGeneratorLanes * kGeneratorLanes);
+    sum += draw_batch(table, generators.data(), count, counts + i);
+    i += count;
   }
-  double sum = total(sums);
   if (i < n) {
     std::array<double, kGeneratorLanes> last{};
-    draw_round(entries, mask, first, generators.data(), last.data());
+    draw_batch(table, generators.data(), kGeneratorLanes, last.data());
     for (size_t lane = 0; i + lane < n; ++lane) sum += counts[i + lane] = last[lane];
   }
   for (size_t group = 0; group < kGroups; ++group) {

@@ -5,6 +5,7 @@
 #define BLB_UNROLLED _Pragma("GCC unroll 8")
 
 using Real = double __attribute__((vector_size(kBytes)));
+using Single = float __attribute__((vector_size(kBytes)));
 using Bits = uint64_t __attribute__((vector_size(kBytes)));
 using Words = uint32_t __attribute__((vector_size(kBytes)));
 constexpr size_t kLanes = kBytes / sizeof(double);
@@ -77,6 +78,16 @@ BLB_INLINE double total(Real value) {
   Pair sum = pairs[0];
 #pragma GCC unroll 4
   for (size_t i = 1; i < pairs.size(); ++i) sum += pairs[i];
+  return sum[0] + sum[1];
+}
+
+BLB_INLINE double total(Single value) {
+  using Quad = float __attribute__((vector_size(16)));
+  const auto quads = reinterpret<std::array<Quad, kLanes / 2>>(value);
+  Quad sum = quads[0];
+#pragma GCC unroll 4
+  for (size_t i = 1; i < quads.size(); ++i) sum += quads[i];
+  sum += Quad{sum[2], sum[3], sum[2], sum[3]};
   return sum[0] + sum[1];
 }
 
