@@ -1,4 +1,4 @@
-/* blb: the Bag of Little Bootstraps. Plain C99. Everything here dates from version 1.0.
+/* blb: the Bag of Little Bootstraps. Plain C99. All dates from version 1.0, unless marked.
  *
  * A run takes a source of rows, an estimator and options, and gives a result:
  *
@@ -30,7 +30,7 @@
 #include <stdint.h>
 
 #define BLB_VERSION_MAJOR 1
-#define BLB_VERSION_MINOR 0
+#define BLB_VERSION_MINOR 1
 #define BLB_VERSION_PATCH 0
 
 /* Define BLB_API as empty to compile the library into a host without exporting it. */
@@ -303,7 +303,8 @@ BLB_API blb_status blb_options_set_precision(blb_options* options, double precis
  * changes nothing else in the result. */
 BLB_API blb_status blb_options_set_studentize(blb_options* options, int studentize);
 /* The full-data estimate of a callback or statistic, where the caller has it already. Otherwise a
- * callback is called once on a table's rows with unit weights; other sources go without. */
+ * callback is called once on a table's rows with unit weights; other sources go without.
+ * NaN marks an entry as aliased: it gets no standard error, and no notice. */
 BLB_API blb_status blb_options_set_estimate(blb_options* options, const double* estimate,
                                             int64_t size);
 /* Non-zero: no full-data estimate, so standard errors and widths but no intervals around it.
@@ -358,7 +359,7 @@ typedef enum blb_real {
   BLB_SECONDS_DRAW = 8,
   BLB_SECONDS_SUBSETS = 9,     /* gathering each subset and finding its own estimate */
   BLB_SECONDS_REPLICATES = 10, /* counts and resample estimates */
-  BLB_REPLICATE_FLOPS = 11     /* of the dense matrix products in that stage */
+  BLB_REPLICATE_FLOPS = 11     /* of its dense matrix products; single precision counts half */
 } blb_real;
 
 typedef enum blb_array {
@@ -431,6 +432,8 @@ BLB_API blb_status blb_result_interval(const blb_result* result, blb_interval ty
 /* Widths need no full-data estimate. */
 BLB_API blb_status blb_result_width(const blb_result* result, blb_interval type, double level,
                                     double* width, int64_t length);
+/* With fewer resamples than *count in all, such an interval is too narrow. Since 1.1. */
+BLB_API blb_status blb_interval_resamples(blb_interval type, double level, int64_t* count);
 
 /* Your own measure of quality, from one subset's resamples x size estimates, which lie around
  * `center`. Failed entries are NaN. */

@@ -189,6 +189,13 @@ blb_status blb_result_width(const blb_result* result, blb_interval type, double 
   });
 }
 
+blb_status blb_interval_resamples(blb_interval type, double level, int64_t* count) {
+  return guarded([&] {
+    *present(count, "count") =
+        fewest_resamples(checked<Interval>(type, BLB_STUDENTIZED, "type"), level);
+  });
+}
+
 blb_status blb_result_quality(const blb_result* result, blb_center center, blb_quality_fn measure,
                               void* user, double* quality, int64_t length) {
   return guarded([&] {

@@ -49,8 +49,7 @@ uint64_t checksum_rows(const Block& block, int64_t first_row) {
   for (const mat* values : std::initializer_list<const mat*>{
            &block.dense, &block.slot_value, &block.response, &block.weight, &block.offset,
            &block.trials, &block.probability}) {
-    for (uword at = 0; at < values->n_elem; at += n)
-      kernels().fold(n, values->memptr() + at, hashes.data());
+    kernels().fold(n, {values->memptr(), values->n_elem / n, n}, hashes.data());
   }
   const auto fold_integers = [&](const auto& values) {
     uword i = 0;

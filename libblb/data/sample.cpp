@@ -8,44 +8,46 @@ namespace blb {
 
 void Sample::add(const Member& member, const Block& block, uword row) {
   members_.push_back(member);
-  for (uword j = 0; j < block.dense.n_cols; ++j) records_.push_back(block.dense.at(row, j));
+  double* value = records_.append(block.dense.n_cols + 2 * block.slot_value.n_cols + 3);
+  for (uword j = 0; j < block.dense.n_cols; ++j) *value++ = block.dense.at(row, j);
   for (uword slot = 0; slot < block.slot_value.n_cols; ++slot) {
-    records_.push_back(block.slot_column.at(row, slot));
-    records_.push_back(block.slot_value.at(row, slot));
+    *value++ = block.slot_column.at(row, slot);
+    *value++ = block.slot_value.at(row, slot);
   }
   for (const vec* values : {&block.response, &block.weight, &block.offset}) {
-    records_.push_back((*values)[row]);
+    *value++ = (*values)[row];
   }
 }
 
 void Sample::merge(const Sample& other) {
-  // Room comes first, so that running out of memory changes nothing.
   const size_t size = members_.size() + other.members_.size();
   if (size > members_.capacity()) members_.reserve(size + size / 2);
-  records_.insert(records_.end(), other.records_.begin(), other.records_.end());
+  const size_t held = records_.size();
+  const size_t width = other.records_.width();
+  try {
+    for (size_t row = 0, rows = other.records_.size(); row < rows; ++row) {
+      std::copy_n(other.records_[row], width, records_.append(width));
+    }
+  } catch (...) {
+    // Running out of memory is to change nothing.
+    while (records_.size() > held) records_.remove(records_.size() - 1);
+    throw;
+  }
   members_.insert(members_.end(), other.members_.begin(), other.members_.end());
 }
 
 void Sample::keep_if(const std::function<bool(const Member&)>& wanted) {
-  if (members_.empty()) return;
-  const auto width = static_cast<std::ptrdiff_t>(records_.size() / members_.size());
-  auto from = records_.begin();
-  auto to = records_.begin();
-  size_t kept = 0;
-  for (const Member& member : members_) {
-    if (wanted(member)) {
-      members_[kept++] = member;
-      if (to != from) std::copy(from, from + width, to);
-      to += width;
-    }
-    from += width;
+  for (size_t i = members_.size(); i-- > 0;) {
+    if (wanted(members_[i])) continue;
+    if (records_.size() > 0) records_.remove(i);
+    members_[i] = members_.back();
+    members_.pop_back();
   }
-  members_.resize(kept);
-  records_.erase(to, records_.end());
 }
 
 double Sample::bytes() const {
-  return static_cast<double>(members_.size() * sizeof(Member) + records_.size() * sizeof(double));
+  return static_cast<double>(members_.size() * sizeof(Member) +
+                             records_.size() * records_.width() * sizeof(double));
 }
 
 void Sample::load(const Schema& schema, const Selection& positions, Block& block) const {
@@ -55,9 +57,17 @@ void Sample::load(const Schema& schema, const Selection& positions, Block& block
   block.slot_column.set_size(n, schema.slots);
   block.slot_value.set_size(n, schema.slots);
   for (vec* values : {&block.response, &block.weight, &block.offset}) values->set_size(n);
+  std::array<const double*, kBlockRows> records{};
+  for (uword i = 0; i < n; ++i) records[i] = records_[static_cast<size_t>(positions[i])];
+  // Eight columns at a time use all of each cache line read, and write to few.
+  for (uword begin = 0; begin < schema.dense; begin += 8) {
+    const uword end = std::min(schema.dense, begin + 8);
+    for (uword i = 0; i < n; ++i) {
+      for (uword j = begin; j < end; ++j) block.dense.at(i, j) = records[i][j];
+    }
+  }
   for (uword i = 0; i < n; ++i) {
-    auto value = records_.begin() + positions[i] * static_cast<int64_t>(schema.record_width());
-    for (uword j = 0; j < schema.dense; ++j) block.dense.at(i, j) = *value++;
+    const double* value = records[i] + schema.dense;
     for (uword slot = 0; slot < schema.slots; ++slot) {
       const double column = *value++;
       require_intact(column >= 0 && column < static_cast<double>(block.columns));
@@ -68,8 +78,14 @@ void Sample::load(const Schema& schema, const Selection& positions, Block& block
   }
 }
 
+void Sample::validate() const {
+  records_.validate();
+  require_intact(records_.size() == 0 || records_.size() == members_.size());
+}
+
 void Sample::validate(const Schema& schema) const {
-  require_intact(records_.size() == members_.size() * schema.record_width());
+  require_intact(records_.size() == members_.size() &&
+                 (members_.empty() || records_.width() == schema.record_width()));
   for (const Member& member : members_) {
     require_intact(member.probability > 0 && member.probability <= 1);
   }

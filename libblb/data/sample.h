@@ -1,9 +1,9 @@
 #pragma once
 
-#include <deque>
 #include <functional>
 #include <vector>
 
+#include "data/records.h"
 #include "data/table.h"
 
 namespace blb {
@@ -26,6 +26,7 @@ class Sample {
   void add(const Member& member) { members_.push_back(member); }
   void add(const Member& member, const Block& block, uword row);
   void merge(const Sample& other);
+  // Changes the order of the members.
   void keep_if(const std::function<bool(const Member&)>& wanted);
 
   const std::vector<Member>& members() const { return members_; }
@@ -37,6 +38,8 @@ class Sample {
 
   // `positions` index members().
   void load(const Schema& schema, const Selection& positions, Block& block) const;
+  // Each throws unless a deserialised sample is sound: in itself, or as rows with their values.
+  void validate() const;
   void validate(const Schema& schema) const;
 
   template <class Self, class Archive>
@@ -46,7 +49,7 @@ class Sample {
 
  private:
   std::vector<Member> members_;
-  std::deque<double> records_;  // a deque, so that growth never holds two copies
+  Records records_;
 };
 
 // A list of rows that can be read block by block.

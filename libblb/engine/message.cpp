@@ -45,6 +45,7 @@ void merge_body(Outcomes& into, const Outcomes& from) {
 void validate_scan(const Scan& scan) {
   if (scan.schema) scan.schema->validate();
   scan.coverage.validate();
+  for (const Sample& sample : scan.samples) sample.validate();
   const auto samples = static_cast<int64_t>(scan.samples.size());
   require_intact(samples == scan.subsets || (samples == 1 && scan.subsets > 1));
 }
@@ -77,7 +78,10 @@ Message load_message(const uint8_t* bytes, size_t size) {
   try {
     std::visit(Overloaded{[](const Plan& plan) { plan.validate(); },
                           [](const Scan& scan) { validate_scan(scan); },
-                          [](const SubsetRows& rows) { rows.coverage.validate(); },
+                          [](const SubsetRows& rows) {
+                            rows.coverage.validate();
+                            rows.sample.validate();
+                          },
                           [](const Outcomes& /*checked against their plan*/) {}},
                message.body);
   } catch (const Error& error) {

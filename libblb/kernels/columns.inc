@@ -86,11 +86,19 @@ bool all_finite(size_t n, const double* a) {
   return true;
 }
 
-void fold(size_t n, const double* a, uint64_t* hashes) {
-  BLB_FOR_EACH_VECTOR(n, {
-    const Bits hash = load<Bits>(hashes + i, kLanes);
-    const Bits next =
-        (hash << kFoldRotation | hash >> (64 - kFoldRotation)) + load<Bits>(a + i, lanes);
-    std::memcpy(hashes + i, &next, kBytes);
-  })
+BLB_INLINE void fold_vector(const Columns& columns, size_t first, size_t lanes, uint64_t* hashes) {
+  Bits hash = load<Bits>(hashes + first, kLanes);
+  BLB_UNROLLED for (size_t j = 0; j < columns.count; ++j) {
+    hash = (hash << kFoldRotation | hash >> (64 - kFoldRotation)) +
+           load<Bits>(columns.first + j * columns.stride + first, lanes);
+  }
+  std::memcpy(hashes + first, &hash, kBytes);
+}
+
+void fold(size_t n, const Columns& columns, uint64_t* hashes) {
+  for (size_t j = 0; j < columns.count; j += kChains) {
+    const Columns some{columns.first + j * columns.stride, std::min(kChains, columns.count - j),
+                       columns.stride};
+    BLB_FOR_EACH_VECTOR(n, fold_vector(some, i, lanes, hashes);)
+  }
 }

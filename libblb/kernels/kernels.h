@@ -122,8 +122,9 @@ struct Kernels {
   void (*squared_distances)(size_t n, const Columns& columns, const double* centre,
                             const double* scale, double* out);
   bool (*all_finite)(size_t n, const double* a);
-  // hashes = fold_word(hashes, the bits of a). Writes whole vectors, so `hashes` has kKernelRows.
-  void (*fold)(size_t n, const double* a, uint64_t* hashes);
+  // hashes = fold_word(hashes, the bits of a column), for each column of n rows in turn. Writes
+  // whole vectors, so `hashes` has kKernelRows.
+  void (*fold)(size_t n, const Columns& columns, uint64_t* hashes);
 
   // Every column of floats that stands for rows has kKernelRows, and zeros after the last row.
   // to = from * diag(scales)

@@ -83,6 +83,11 @@ vec mean_acceleration(const Result& result) {
   return moments.mean;
 }
 
+double tail_of(double level) {
+  require(level > 0 && level < 1, "level", level, "between 0 and 1");
+  return (1 - level) / 2;
+}
+
 double bca_probability(double probability, double median_bias, double acceleration) {
   const double z = median_bias + normal_quantile(probability);
   return acceleration * z < 1 ? normal_cdf(median_bias + z / (1 - acceleration * z)) : kNaN;
@@ -90,9 +95,13 @@ double bca_probability(double probability, double median_bias, double accelerati
 
 }  // namespace
 
+int64_t fewest_resamples(Interval type, double level) {
+  const double tail = tail_of(level);
+  return type == Interval::kNormal ? 1 : std::llround(1 / tail) - 1;
+}
+
 mat interval_offsets(const Result& result, Interval type, double level) {
-  require(level > 0 && level < 1, "level", level, "between 0 and 1");
-  const double tail = (1 - level) / 2;
+  const double tail = tail_of(level);
   if (type == Interval::kNormal) {
     return standard_errors(result) * arma::rowvec{1, -1} * normal_quantile(tail);
   }

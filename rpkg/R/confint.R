@@ -24,10 +24,9 @@ interval_widths <- function(fit, level, type) {
   setNames(widths, term_names(fit))
 }
 
-# No quantile lies beyond the most extreme resample.
 check_tails <- function(fit, level, type) {
-  needed <- round(2 / (1 - level)) - 1
-  if (type != "normal" && fit$resamples < needed) {
+  needed <- .Call(C_interval_resamples, type, level)
+  if (fit$resamples < needed) {
     warn_blb(
       "few_resamples", "Intervals at level ", level, " need at least ", format_count(needed),
       " resamples, and with ", format_count(fit$resamples), " they are too narrow. ",

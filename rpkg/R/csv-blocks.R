@@ -5,24 +5,26 @@
 read_csv_file <- function(path, settings, columns, cache, threads) {
   before <- file_state(path)
   layout <- csv_layout(path, settings, columns)
-  # With a second file, the next block is cut while this one is parsed.
-  files <- tempfile(c("text", if (threads > 1) "spare"), cache)
-  on.exit(unlink(files, expand = FALSE))
+  file <- tempfile("text", cache)
+  on.exit(unlink(file, expand = FALSE))
   parsed <- with_records(path, layout, function(read) {
     block <- list(
-      path = path, layout = layout,
+      path = path, layout = layout, file = file,
       header = paste0("column", seq_along(layout$names)),
       positions = column_positions(path, layout, columns, settings$every_column)
     )
     while (layout$before > 0 && isTRUE(read(records_read, 1)$line < layout$before)) next
     header <- paste(block$header, collapse = layout$sep)
+    cut_block <- function() read(records_copy, settings$chunk_bytes, header, file, threads > 1)
+    as_text <- declared_kinds(settings$colClasses, columns) %in% "word"
     blocks <- list()
-    repeat {
-      files <- rev(files)
-      block$file <- files[[1]]
-      block$lines <- read(records_copy, settings$chunk_bytes, header, files)
-      if (length(block$lines) == 0) break
-      blocks[[length(blocks) + 1]] <- store_block(block, columns, settings, cache, threads)
+    cut_block()
+    while (length(block$lines <- read(records_copied)) > 0) {
+      values <- parse_block(block, as_text, settings$na.strings, threads)
+      # Storing takes one thread, so another cuts the next block meanwhile.
+      cut_block()
+      blocks[[length(blocks) + 1]] <- store_block(values, block, columns, settings, cache)
+      rm(values)
       last_line <- block$lines[length(block$lines)]
     }
     unended <- read(records_position)$unended && length(blocks) > 0
@@ -40,13 +42,11 @@ check_unchanged <- function(path, state) {
   }
 }
 
-store_block <- function(block, columns, settings, cache, threads) {
-  declared <- declared_kinds(settings$colClasses, columns)
-  values <- parse_block(block, declared %in% "word", settings$na.strings, threads)
+store_block <- function(values, block, columns, settings, cache) {
   check_no_second_header(values, columns, block)
   pieces <- Map(function(column, kind, x) {
     column_piece(x, column, kind, block, settings)
-  }, columns, declared, values)
+  }, columns, declared_kinds(settings$colClasses, columns), values)
   list(file = stash(pieces, cache), pieces = lapply(pieces, piece_outline))
 }
 

@@ -96,8 +96,10 @@ with_records <- function(path, dialect, use) {
 
 records_read <- function(reader, bytes) .Call(C_records_read, reader, bytes)
 
-records_copy <- function(reader, bytes, header, files) {
-  .Call(C_records_copy, reader, bytes, header, files)
+records_copy <- function(reader, bytes, header, file, aside) {
+  .Call(C_records_copy, reader, bytes, header, file, aside)
 }
+
+records_copied <- function(reader) .Call(C_records_copied, reader)
 
 records_position <- function(reader) .Call(C_records_position, reader)

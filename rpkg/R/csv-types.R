@@ -32,8 +32,10 @@ column_piece <- function(x, column, declared, block, settings) {
 
 text_piece <- function(x, column, declared, block, settings) {
   layout <- block$layout
-  firsts <- which(!duplicated(x))
-  codes <- data.table::chmatch(x, x[firsts])
+  earliest <- data.table::chmatch(x, x)
+  is_first <- earliest == seq_along(x)
+  firsts <- which(is_first)
+  codes <- cumsum(is_first)[earliest]
   seen <- list(path = block$path, line = block$lines[firsts])
   text <- decode_fields(x[firsts], column, seen, layout$quote)
   text[text %in% missing_values(settings$na.strings)] <- NA

@@ -204,6 +204,15 @@ SEXP result_width(SEXP bytes, SEXP type, SEXP level) {
   });
 }
 
+SEXP interval_resamples(SEXP type, SEXP level) {
+  return glue::entry([&] {
+    int64_t count = 0;
+    glue::check(
+        blb_interval_resamples(glue::from_name(glue::kIntervals, type), Rf_asReal(level), &count));
+    return static_cast<double>(count);
+  });
+}
+
 SEXP result_quality(SEXP bytes, SEXP center, SEXP measure, SEXP length) {
   return glue::entry([&] {
     const glue::Result result(bytes);

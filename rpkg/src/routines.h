@@ -18,6 +18,7 @@ SEXP result_facts(SEXP bytes);
 SEXP result_arrays(SEXP bytes, SEXP names);
 SEXP result_interval(SEXP bytes, SEXP type, SEXP center, SEXP level);
 SEXP result_width(SEXP bytes, SEXP type, SEXP level);
+SEXP interval_resamples(SEXP type, SEXP level);
 SEXP result_quality(SEXP bytes, SEXP center, SEXP measure, SEXP length);
 SEXP result_transform(SEXP bytes, SEXP function, SEXP names);
 
@@ -37,7 +38,8 @@ SEXP records_open(SEXP input, SEXP bzip2, SEXP dialect);
 SEXP records_close(SEXP reader);
 SEXP records_position(SEXP reader);
 SEXP records_read(SEXP reader, SEXP bytes);
-SEXP records_copy(SEXP reader, SEXP bytes, SEXP header, SEXP paths);
+SEXP records_copy(SEXP reader, SEXP bytes, SEXP header, SEXP path, SEXP aside);
+SEXP records_copied(SEXP reader);
 
 // spool.cpp
 void register_spool_views(DllInfo* library);

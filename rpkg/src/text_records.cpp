@@ -175,8 +175,8 @@ std::unique_ptr<Bytes> bytes_of(SEXP input, bool bzip2) {
 struct OpenText {
   RecordReader records;
   bool needs_r;  // and so may be read on R's thread only
-  // The lines of a block being copied ahead. Last, so that its thread ends before `records` does.
-  std::future<std::vector<double>> ahead;
+  // The lines of a block being copied. Last, so that its thread ends before `records` does.
+  std::future<std::vector<double>> copying;
 };
 
 OpenText& text_of(SEXP reader) { return *Rcpp::XPtr<OpenText>(reader).checked_get(); }
@@ -255,23 +255,22 @@ SEXP records_read(SEXP reader, SEXP bytes) {
       [&] { return glue::read_records(glue::text_of(reader).records, Rf_asReal(bytes)); });
 }
 
-// Writes `header` and about `bytes` of the next records to the first of `paths`, and gives their
-// lines. A second path names the next call's file, which a thread may fill meanwhile; until a call
-// gives no lines or fails, the reader may then only be copied from or closed.
-SEXP records_copy(SEXP reader, SEXP bytes, SEXP header, SEXP paths) {
+// Starts to write `header` and about `bytes` of the next records to `path`: on a thread if
+// `aside` and R is not needed, or else when records_copied() is called. Nothing but that and
+// records_close() may be called until then.
+SEXP records_copy(SEXP reader, SEXP bytes, SEXP header, SEXP path, SEXP aside) {
   return glue::entry([&] {
     glue::OpenText& text = glue::text_of(reader);
-    const auto path = [&](R_xlen_t i) {
-      return std::string(Rf_translateChar(STRING_ELT(paths, i)));
-    };
-    const auto copy = [&records = text.records, size = Rf_asReal(bytes),
-                       first = Rcpp::as<std::string>(header)](const std::string& file) {
-      return glue::copy_records(records, size, first, file);
-    };
-    std::vector<double> lines = text.ahead.valid() ? text.ahead.get() : copy(path(0));
-    if (!lines.empty() && Rf_xlength(paths) > 1 && !text.needs_r) {
-      text.ahead = std::async(std::launch::async | std::launch::deferred, copy, path(1));
-    }
-    return lines;
+    const bool threaded = Rcpp::as<bool>(aside) && !text.needs_r;
+    text.copying =
+        std::async(threaded ? std::launch::async | std::launch::deferred : std::launch::deferred,
+                   glue::copy_records, std::ref(text.records), Rf_asReal(bytes),
+                   Rcpp::as<std::string>(header), std::string(Rf_translateChar(Rf_asChar(path))));
+    return R_NilValue;
   });
+}
+
+// Waits for the copy, and gives the lines of its records.
+SEXP records_copied(SEXP reader) {
+  return glue::entry([&] { return glue::text_of(reader).copying.get(); });
 }

@@ -290,6 +290,8 @@ TEST_CASE("runs and results refuse bad arguments") {
   REFUSES_NULLS(blb_result_notice, noticed.get(), 0, &kind, &text, nullptr, 0);
   REFUSES_NULLS(blb_result_interval, result, BLB_BASIC, BLB_CENTER_FULL, 0.9, lower, upper, p);
   REFUSES_NULLS(blb_result_width, result, BLB_BASIC, 0.9, lower, p);
+  int64_t needed = 0;
+  REFUSES_NULLS(blb_interval_resamples, BLB_BASIC, 0.9, &needed);
   REFUSES_NULLS(blb_result_quality, result, BLB_CENTER_FULL, first_center, nullptr, lower, 1);
   REFUSES_NULLS(blb_result_transform, result, first_entry, nullptr, 1, nullptr, &made);
   REFUSES_NULLS(blb_result_serialize, result, nullptr, 0, &count);
@@ -302,6 +304,7 @@ TEST_CASE("runs and results refuse bad arguments") {
     REFUSED(blb_result_interval, result, which, BLB_CENTER_FULL, 0.9, lower, upper, p);
     REFUSED(blb_result_interval, result, BLB_BASIC, which, 0.9, lower, upper, p);
     REFUSED(blb_result_width, result, which, 0.9, lower, p);
+    REFUSED(blb_interval_resamples, which, 0.9, &needed);
     REFUSED(blb_result_quality, result, which, first_center, nullptr, lower, 1);
   }
   for (const int64_t wrong : {-p, p - 1, p + 1, kHuge}) {
@@ -314,6 +317,7 @@ TEST_CASE("runs and results refuse bad arguments") {
   for (const double level : {0.0, 1.0, 95.0, kNaN}) {
     REFUSED(blb_result_interval, result, BLB_BASIC, BLB_CENTER_FULL, level, lower, upper, p);
     REFUSED(blb_result_width, result, BLB_BASIC, level, lower, p);
+    REFUSED(blb_interval_resamples, BLB_BASIC, level, &needed);
   }
   for (const int64_t index : {-p, p, kHuge}) {
     REFUSED(blb_result_name, result, index, &text);

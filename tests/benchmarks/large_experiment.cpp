@@ -3,14 +3,12 @@
 #include <sys/resource.h>
 
 #include <algorithm>
-#include <array>
 #include <chrono>
 #include <cstdio>
-#include <future>
 #include <string>
 
 #include "../abi/host/contents.h"
-#include "simulated_rows.h"
+#include "rows_on_demand.h"
 
 namespace benchmark {
 namespace {
@@ -21,8 +19,6 @@ using host::real;
 
 constexpr int64_t kSubsets = 5;
 constexpr int64_t kResamples = 50;
-// Few enough to stay in the processor's cache.
-constexpr int64_t kChunkRows = 96;
 constexpr uint64_t kDataSeed = 1;
 constexpr uint64_t kTruthSeed = 2;
 
@@ -44,7 +40,7 @@ double peak_gigabytes() {
 // The columns are exchangeable, so the information matrix has two eigenvalues: one along the
 // coefficients, and one shared by all directions across them. Both are means over fresh rows.
 double asymptotic_width(const Shape& shape) {
-  constexpr int64_t kRows = 1250 * kChunkRows;
+  constexpr int64_t kRows = 1875 * kChunkRows;
   SimulatedRows rows(shape.d, kTruthSeed);
   double along = 0;
   double trace = 0;
@@ -60,36 +56,6 @@ double asymptotic_width(const Shape& shape) {
   const double variance = ((shape.d - 1) / across + 1 / along) / shape.d / shape.n;
   return 2 * 1.959964 * std::sqrt(variance);
 }
-
-// A chunk source that makes the next chunk while the library reads this one.
-class OnDemand {
- public:
-  explicit OnDemand(const Shape& shape)
-      : n_(shape.n), buffers_{{{shape.d, kDataSeed}, {shape.d, kDataSeed}}} {}
-
-  static int next(void* user, int64_t index, const blb_table** chunk) try {
-    OnDemand& self = *static_cast<OnDemand*>(user);
-    if (index == 0) self.begin_making(0);
-    *chunk = self.coming_.get();
-    if (*chunk != nullptr) self.begin_making(index + 1);
-    return 0;
-  } catch (const std::exception& error) {
-    return blb_fail(error.what());
-  }
-
- private:
-  void begin_making(int64_t index) {
-    coming_ = std::async(std::launch::async, [this, index]() -> const blb_table* {
-      const int64_t first = index * kChunkRows;
-      if (first >= n_) return nullptr;
-      return buffers_[index % 2].make(first, std::min(kChunkRows, n_ - first)).get();
-    });
-  }
-
-  int64_t n_;
-  std::array<SimulatedRows, 2> buffers_;
-  std::future<const blb_table*> coming_;
-};
 
 host::Estimator logistic_by_lbfgs() {
   host::Estimator estimator = host::glm(BLB_BINOMIAL);
@@ -123,14 +89,14 @@ void report_widths(const host::Result& result, double truth) {
 }
 
 void run_blb(const Shape& shape) {
-  OnDemand data(shape);
+  RowsOnDemand data(shape.n, shape.d, kDataSeed);
   const host::Options options = widths_only(kSubsets, kResamples);
   ok(blb_options_set_gamma(options.get(), 0.7));
   ok(blb_options_set_sampling(options.get(), BLB_SAMPLING_UNIFORM));
 
   const double start = now();
   const host::Result result =
-      host::run(host::create<blb_source>(blb_source_from_chunks, OnDemand::next, &data),
+      host::run(host::create<blb_source>(blb_source_from_chunks, RowsOnDemand::next, &data),
                 logistic_by_lbfgs(), options);
   std::printf("BLB, b = %.0f: %.0f s, peak memory %.2f GB\n", 1.0 * integer(result, BLB_USED_B),
               now() - start, peak_gigabytes());

@@ -96,7 +96,7 @@ TEST_CASE("elementwise arithmetic on columns") {
     std::vector<double> largest = c;
     std::array<double, 3> moments{};
     std::vector<uint64_t> hashes(kKernelRows, kGoldenGamma);
-    kernel->fold(kRows, a.data(), hashes.data());
+    kernel->fold(kRows, {a.data(), 1, kRows}, hashes.data());
     kernel->multiply(kRows, a.data(), b.data(), products.data());
     kernel->multiply_add(kRows, a.data(), b.data(), sums.data());
     kernel->raise_to_scaled(kRows, a.data(), 0.75, largest.data());

@@ -5,7 +5,7 @@ from ctypes import c_uint64 as u64
 from ctypes import c_void_p as ptr
 from typing import Any
 
-VERSION = (1, 0)
+VERSION = (1, 1)
 AUTO = -1
 CALLING_THREAD = 1
 COLUMN_MAJOR, ROW_MAJOR = 0, 1
@@ -119,6 +119,7 @@ FALLIBLE: dict[str, list[Any]] = {
     "result_notice": [ptr, i64, ptr, ptr, ptr, i64],
     "result_interval": [ptr, enum, enum, real, ptr, ptr, i64],
     "result_width": [ptr, enum, real, ptr, i64],
+    "interval_resamples": [enum, real, ptr],
     "result_quality": [ptr, enum, quality_fn, ptr, ptr, i64],
     "result_transform": [ptr, transform_fn, ptr, i64, ptr, ptr],
     "result_serialize": [ptr, ptr, i64, ptr],

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import warnings
 from collections.abc import Callable, Iterable
 from typing import Any, Literal, NamedTuple
 
@@ -15,7 +16,7 @@ from ._entries import Entries
 from ._guard import Guard
 from ._library import Handle, c_texts, call, deserialize, read, serialize
 from ._options import METHODS
-from .errors import FormatError
+from .errors import BlbWarning, FormatError
 
 IntervalType = Literal["percentile", "basic", "normal", "bca", "studentized"]
 Center = Literal["full", "subsets"]
@@ -124,15 +125,17 @@ class Result:
         center="subsets" gives the paper's averaged endpoints, which cover too seldom.
         """
         ends = np.empty((2, self._size))
+        kind, level = choice("type", type, _abi.INTERVAL), number("level", level)
         call(
             "result_interval",
             self._handle,
-            choice("type", type, _abi.INTERVAL),
+            kind,
             choice("center", center, _abi.CENTER),
-            number("level", level),
+            level,
             *(end.ctypes.data for end in ends),
             self._size,
         )
+        self._check_tails(kind, level)
         return ends.T
 
     def width(self, level: float = 0.95, type: IntervalType = "percentile") -> Floats:
@@ -140,6 +143,7 @@ class Result:
         widths = np.empty(self._size)
         kind, level = choice("type", type, _abi.INTERVAL), number("level", level)
         call("result_width", self._handle, kind, level, widths.ctypes.data, len(widths))
+        self._check_tails(kind, level)
         return widths
 
     def quality(self, measure: Callable[[Floats, Floats], Any], center: Center = "full") -> Floats:
@@ -219,6 +223,15 @@ class Result:
         values = np.empty(shape, order="F")
         call("result_array", self._handle, _abi.ARRAY[name], values.ctypes.data, values.size)
         return values
+
+    def _check_tails(self, kind: int, level: float) -> None:
+        needed, held = read(ctypes.c_int64, "interval_resamples", kind, level), self._integer("resamples")
+        if held < needed:
+            text = (
+                f"Intervals at level {level} need at least {needed:,} resamples, and with {held:,} "
+                'they are too narrow. Raise s or r, or use type="normal".'
+            )
+            warnings.warn(BlbWarning(text, self.names), stacklevel=3)
 
     def _notice(self, index: int) -> Notice:
         kind, text = ctypes.c_int(), ctypes.c_char_p()
