@@ -89,7 +89,7 @@ void Table::load_role(Role role, const Selection& rows, vec& out) const {
   const double* values = values_[static_cast<size_t>(role)];
   if (values != nullptr) {
     out.set_size(rows.count);
-    rows.copy(values, out.memptr());
+    Variable::matrix(values, 1, 1, 0).load(rows, out.memptr());
   } else if (role == Role::kWeight) {
     out.ones(rows.count);
   } else {

@@ -2,7 +2,7 @@
 // of other rows of the same data.
 #pragma once
 
-#include "estimators/newton.h"
+#include "estimators/verdict.h"
 
 namespace blb {
 

@@ -4,8 +4,8 @@
 #include <optional>
 
 #include "estimators/glm_rows.h"
-#include "estimators/newton.h"
 #include "estimators/subset_fit.h"
+#include "estimators/verdict.h"
 #include "sampling/units.h"
 
 namespace blb {

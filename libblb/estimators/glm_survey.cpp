@@ -4,6 +4,7 @@
 
 #include "estimators/family.h"
 #include "estimators/glm_model.h"
+#include "estimators/likelihood_constants.h"
 
 namespace blb {
 namespace {
@@ -46,70 +47,6 @@ void add_thinned_gram(const Piece& piece, Totals& totals, Workspace& work) {
   block.add_gram(work.weight, totals.sum(kSurveyGram, block.columns, block.columns));
 }
 
-bool is_whole(double value, double tolerance) {
-  constexpr double kRounder = 0x1p52;
-  return value >= kRounder || std::abs(value - ((value + kRounder) - kRounder)) <= tolerance;
-}
-
-double x_log_y(double x, double y) { return x > 0 ? x * std::log(y) : 0; }
-
-double saturated_poisson(double y) {
-  const auto compute = [](double count) {
-    return x_log_y(count, count) - count - log_gamma(count + 1);
-  };
-  static const auto table = [&] {
-    std::array<double, 1024> values{};
-    for (size_t i = 0; i < values.size(); ++i) values[i] = compute(static_cast<double>(i));
-    return values;
-  }();
-  return y < 1023 ? table[static_cast<size_t>(y + 1e-6)] : compute(y);
-}
-
-double saturated_negative_binomial(double y, double theta) {
-  return log_gamma(theta + y) - log_gamma(theta) - log_gamma(y + 1) +
-         theta * std::log(theta / (theta + y)) + x_log_y(y, y / (theta + y));
-}
-
-struct RowConstant {
-  double value = 0;
-  bool fractional = false;
-};
-
-// The tolerances are those of R's binomial() and dpois().
-template <Family kFamily>
-RowConstant row_constant(double y, double weight, double trials, double theta) {
-  if constexpr (kFamily == Family::kBinomial) {
-    if (trials == 1 && y * y == y) return {};
-    return {trials > 0 ? weight / trials * binomial_log_mass(y, trials, y) : 0,
-            !is_whole(trials * y, 1e-3) || !is_whole(trials, 1e-3)};
-  } else if constexpr (kFamily == Family::kPoisson) {
-    if (!is_whole(y, 1e-7 * std::max(1.0, y))) return {-kInfinity, true};
-    return {weight * saturated_poisson(y)};
-  } else if constexpr (kFamily == Family::kNegativeBinomial) {
-    return {weight * saturated_negative_binomial(y, theta)};
-  } else if constexpr (kFamily == Family::kGaussian) {
-    return {weight == 1 ? 0 : std::log(weight)};
-  } else {
-    return {weight * std::log(y)};
-  }
-}
-
-template <Family kFamily>
-void add_constants(const Block& block, double theta, mat& sums) {
-  const vec& trials = block.trials.is_empty() ? block.weight : block.trials;
-  double constants = 0;
-  bool fractional = false;
-  for (uword i = 0; i < block.rows(); ++i) {
-    if (block.weight[i] == 0) continue;
-    const RowConstant row =
-        row_constant<kFamily>(block.response[i], block.weight[i], trials[i], theta);
-    constants += row.value;
-    fractional = fractional || row.fractional;
-  }
-  sums[kConstants] += constants;
-  sums[kFractions] += fractional ? 1 : 0;
-}
-
 void add_response_sums(const GlmSpec& spec, const Piece& piece, mat& sums, Workspace& work) {
   const Block& block = piece.block;
   work.eta.ones(block.rows());
@@ -124,31 +61,12 @@ void add_response_sums(const GlmSpec& spec, const Piece& piece, mat& sums, Works
   if (piece.schema.has(Role::kOffset) && spec.link == Link::kLog) {
     sums[kExposure] += arma::accu(block.weight % arma::exp(block.offset));
   }
-  switch (spec.family) {
-    case Family::kGaussian:
-      return add_constants<Family::kGaussian>(block, spec.theta, sums);
-    case Family::kBinomial:
-      return add_constants<Family::kBinomial>(block, spec.theta, sums);
-    case Family::kPoisson:
-      return add_constants<Family::kPoisson>(block, spec.theta, sums);
-    case Family::kNegativeBinomial:
-      return add_constants<Family::kNegativeBinomial>(block, spec.theta, sums);
-    case Family::kGamma:
-    case Family::kInverseGaussian:
-      return add_constants<Family::kGamma>(block, spec.theta, sums);
-    default:
-      return;
-  }
+  const Constants constants = likelihood_constants(spec, block);
+  sums[kConstants] += constants.value;
+  sums[kFractions] += constants.fractional ? 1 : 0;
 }
 
 }  // namespace
-
-double binomial_log_mass(double y, double trials, double mu) {
-  const double successes = std::nearbyint(trials * y);
-  const double failures = std::nearbyint(trials) - successes;
-  return log_gamma(successes + failures + 1) - log_gamma(successes + 1) - log_gamma(failures + 1) +
-         x_log_y(successes, mu) + x_log_y(failures, 1 - mu);
-}
 
 void GlmSurvey::add(const Piece& piece, Totals& totals, Workspace& work) const {
   const Block& block = piece.block;

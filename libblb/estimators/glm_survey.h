@@ -41,7 +41,4 @@ struct GlmFacts {
   vec surveyed_share;
 };
 
-// The log of the binomial mass, with counts rounded as R rounds them.
-double binomial_log_mass(double y, double trials, double mu);
-
 }  // namespace blb

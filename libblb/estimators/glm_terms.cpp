@@ -1,7 +1,7 @@
 #include "estimators/glm_terms.h"
 
 #include "estimators/family.h"
-#include "estimators/glm_survey.h"
+#include "estimators/likelihood_constants.h"
 
 namespace blb {
 namespace {

@@ -1,5 +1,5 @@
 // Fits a group of resamples together by L-BFGS. With no Hessian to show its rank, lost directions
-// are found by solving the subset from two starts, and by watching the columns that few rows use.
+// are found by nudging the solution, and by watching the columns that few rows use.
 #include <array>
 
 #include "estimators/family.h"
@@ -70,7 +70,7 @@ class WideResampler : public GlmResampler {
         support_(find_support(subset)),
         failures_(subset.verdict.failures),
         penalised_(subset.rows.model.spec.ridge > 0) {
-    if (!penalised_) mark_undetermined();
+    if (!penalised_) probe();
     for (uword j = 0; j < failures_.size(); ++j) {
       const std::vector<uword>& rows = support_[j].rows[Support::kAny];
       const bool sampled = std::any_of(rows.begin(), rows.end(),
@@ -82,11 +82,13 @@ class WideResampler : public GlmResampler {
   ResampleFits fit(const mat& counts) const override {
     ResampleFits fits{mat(failures_.size(), counts.n_cols, arma::fill::zeros),
                       std::vector<Failures>(counts.n_cols, failures_)};
-    const std::vector<bool> converged = solve(counts, 1e-8, kSingleRounds, fits);
+    const mat initial = gradients_.at_theta(counts, gradients_.rows().score, fits.flops);
+    const std::vector<bool> converged = solve(counts, initial, 1e-8, kSingleRounds, fits);
+    const std::vector<Failures> lost = fragile_ ? undetermined(counts) : fits.failures;
     for (uword k = 0; k < counts.n_cols; ++k) {
       for (uword j = 0; j < failures_.size(); ++j) {
         if (!penalised_) mark(fits.failures[k][j], lack_of_support(support_[j], counts.colptr(k)));
-        if (!converged[k]) mark(fits.failures[k][j], Failure::kUnconverged);
+        mark(fits.failures[k][j], converged[k] ? lost[k][j] : Failure::kUnconverged);
       }
     }
     return fits;
@@ -108,10 +110,10 @@ class WideResampler : public GlmResampler {
     return Failure::kNone;
   }
 
-  std::vector<bool> solve(const mat& counts, double tolerance, int single_rounds,
-                          ResampleFits& fits) const {
+  // `initial` has the gradients at the subset's theta.
+  std::vector<bool> solve(const mat& counts, const mat& initial, double tolerance,
+                          int single_rounds, ResampleFits& fits) const {
     const Evaluation& own = subset_.solution.last;
-    const mat initial = gradients_.at_theta(counts, gradients_.rows().score, fits.flops);
     return lbfgs(
         [&](const mat& steps, const uvec& resamples) -> mat {
           const Precision precision =
@@ -122,18 +124,48 @@ class WideResampler : public GlmResampler {
         diagonal_, tolerance* own.dispersion + 1e-27 * own.magnitude, fits.steps);
   }
 
-  // A coefficient that the rows determine comes back from a nudge of a few standard errors.
-  void mark_undetermined() {
+  // A coefficient that the counted rows determine comes back from a nudge of a few standard errors.
+  std::vector<Failures> undetermined(const mat& counts) const {
     const Solution& own = subset_.solution;
     vec unit = arma::sqrt(own.last.dispersion / arma::max(own.reference, diagonal_));
     unit.replace(kInfinity, 0);
-    ResampleFits nudged{unit, {}};
+    vec nudge = unit;
     Stream stream(stream_key(0, Purpose::kStart, 0));
-    for (double& step : nudged.steps) step *= 6 * (stream.uniform() - 0.5);
-    const bool converged = solve(subset_.weight, 1e-12, 0, nudged).front();
+    for (double& step : nudge) step *= 6 * (stream.uniform() - 0.5);
+    ResampleFits nudged{arma::repmat(nudge, 1, counts.n_cols), {}};
+    const std::vector<bool> converged =
+        solve(counts, mat(arma::size(nudged.steps), arma::fill::zeros), 1e-12, 0, nudged);
+    std::vector<Failures> failures;
+    for (uword k = 0; k < counts.n_cols; ++k) {
+      failures.emplace_back(unit.n_elem, converged[k] ? Failure::kNone : Failure::kUnconverged);
+      for (uword j = 0; j < unit.n_elem; ++j) {
+        if (std::abs(nudged.steps(j, k)) > 2e-3 * unit[j]) {
+          mark(failures[k][j], Failure::kRankDeficient);
+        }
+      }
+    }
+    return failures;
+  }
+
+  // Tries the subset, and the subset without each third of its units. That shows a direction which
+  // rests on one unit and is no column of its own, such as a reference level with one row.
+  void probe() {
+    constexpr uword kParts = 3;
+    mat counts = arma::repmat(subset_.weight, 1, kParts + 1);
+    vec part(subset_.units.size());
+    Stream stream(stream_key(0, Purpose::kStart, 1));
+    for (double& number : part) number = static_cast<double>(stream.below(kParts) + 1);
+    part = subset_.units.for_rows(part);
+    for (uword i = 0; i < part.n_elem; ++i) counts(i, static_cast<uword>(part[i])) = 0;
+
+    const std::vector<Failures> lost = undetermined(counts);
     for (uword j = 0; j < failures_.size(); ++j) {
-      if (!converged) mark(failures_[j], Failure::kUnconverged);
-      if (std::abs(nudged.steps[j]) > 2e-3 * unit[j]) mark(failures_[j], Failure::kRankDeficient);
+      mark(failures_[j], lost.front()[j]);
+      if (failures_[j] != Failure::kNone) continue;
+      if (support_[j].rows[Support::kAny].size() <= kSafeSupport) continue;
+      fragile_ = fragile_ || std::any_of(lost.begin(), lost.end(), [j](const Failures& failures) {
+                   return failures[j] == Failure::kRankDeficient;
+                 });
     }
   }
 
@@ -143,6 +175,7 @@ class WideResampler : public GlmResampler {
   std::vector<Support> support_;
   Failures failures_;
   bool penalised_;
+  bool fragile_ = false;  // so every resample is tried from a nudge too
 };
 
 }  // namespace

@@ -9,6 +9,16 @@ BLB_INLINE Mean from_tail(Real eta, Real tail, Real slope, Real bend) {
   return {eta < 0 ? tail : 1 - tail, eta < 0 ? 1 - tail : tail, slope, bend};
 }
 
+// Those of the less likely outcome, under the logit link.
+BLB_INLINE Real odds_at(Real eta) { return exponential(-at_most(magnitude(eta), 700)); }
+
+BLB_INLINE Mean from_odds(Real eta, Real odds) {
+  const Real tail = odds / (1 + odds);
+  Mean mean = from_tail(eta, tail, tail * (1 - tail), Real{});
+  mean.bend = mean.slope * (mean.complement - mean.mu);
+  return mean;
+}
+
 BLB_INLINE Mean mean_at(Link link, Real eta) {
   const Real undefined = splat(kNaN);
   switch (link) {
@@ -16,13 +26,8 @@ BLB_INLINE Mean mean_at(Link link, Real eta) {
       const Real mu = exponential(at_most(at_least(eta, -700), 700));
       return {mu, 1 - mu, mu, mu};
     }
-    case Link::kLogit: {
-      const Real odds = exponential(-at_most(magnitude(eta), 700));
-      const Real tail = odds / (1 + odds);
-      Mean mean = from_tail(eta, tail, tail * (1 - tail), Real{});
-      mean.bend = mean.slope * (mean.complement - mean.mu);
-      return mean;
-    }
+    case Link::kLogit:
+      return from_odds(eta, odds_at(eta));
     case Link::kProbit: {
       const Real z = at_most(magnitude(eta), kNormalTailLimit);
       const Real kernel = exponential(-0.5 * z * z);
@@ -125,18 +130,15 @@ BLB_INLINE bool all_binary(size_t n, const double* y) {
 }
 
 // A block's means, in whole vectors.
-struct Means {
-  std::array<Real, kKernelRows / kLanes> mu, complement;
-};
+using Means = std::array<Mean, kKernelRows / kLanes>;
 
-// A loop of its own, since short loops let the processor work on several vectors at once.
 BLB_INLINE double deviance_of(Variance family, double theta, size_t n, const double* y,
                               const double* weight, const Means& means) {
   const bool binary = family == Variance::kBinomial && all_binary(n, y);
   Real sum{};
   for (size_t i = 0; i < n; i += kLanes) {
     const Real response = load_up_to(y + i, n - i);
-    const Mean mean{means.mu[i / kLanes], means.complement[i / kLanes], Real{}, Real{}};
+    const Mean& mean = means[i / kLanes];
     sum += weighted(load_up_to(weight + i, n - i),
                     binary ? -2 * logarithm(response > 0 ? mean.mu : mean.complement)
                            : deviance_at(family, theta, response, mean));
@@ -147,7 +149,17 @@ BLB_INLINE double deviance_of(Variance family, double theta, size_t n, const dou
 BLB_INLINE RowSums evaluate_as(Variance family, Link link, double theta, size_t n, const double* y,
                                const double* weight, const double* eta, const RowTerms& out,
                                bool with_deviance) {
+  // Several short loops, since the processor can then work on several vectors at once.
   Means means;
+  if (link == Link::kLogit) {
+    for (size_t i = 0; i < n; i += kLanes)
+      means[i / kLanes].mu = odds_at(load_up_to(eta + i, n - i));
+  }
+  for (size_t i = 0; i < n; i += kLanes) {
+    const Real predictor = load_up_to(eta + i, n - i);
+    Mean& mean = means[i / kLanes];
+    mean = link == Link::kLogit ? from_odds(predictor, mean.mu) : mean_at(link, predictor);
+  }
   Real out_of_range{};
   Real pearson{};
   Real information{};
@@ -155,12 +167,10 @@ BLB_INLINE RowSums evaluate_as(Variance family, Link link, double theta, size_t 
   for (size_t i = 0; i < n; i += kLanes) {
     const Real w = load_up_to(weight + i, n - i);
     const Real predictor = load_up_to(eta + i, n - i);
-    const Mean mean = mean_at(link, predictor);
-    means.mu[i / kLanes] = mean.mu;
-    means.complement[i / kLanes] = mean.complement;
+    const Mean& mean = means[i / kLanes];
     const Spread spread = spread_at(family, theta, mean);
     const Real residual = residual_at(family, load_up_to(y + i, n - i), mean);
-    const Real precision = 1 / spread.variance;
+    const Real precision = 1 / (slope_is_variance(family, link) ? mean.slope : spread.variance);
     const Real ratio = slope_is_variance(family, link) ? splat(1) : mean.slope * precision;
     const Real score = weighted(w, residual * ratio);
     const Real fisher = weighted(w, mean.slope * ratio);

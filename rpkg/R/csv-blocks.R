@@ -1,7 +1,7 @@
 # Parses a file block by block with data.table::fread().
 
 # Gives `blocks`, each with the cache `file` that holds its values and the `pieces` (see
-# csv-types.R) that describe its columns, and the `unended_line` if the last has no line end.
+# csv-pieces.R) that describe its columns, and the `unended_line` if the last has no line end.
 read_csv_file <- function(path, settings, columns, cache, threads) {
   before <- file_state(path)
   layout <- csv_layout(path, settings, columns)

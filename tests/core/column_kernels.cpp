@@ -85,6 +85,61 @@ TEST_CASE("cross products, weighted or not, and of a block with itself") {
   });
 }
 
+TEST_CASE("products in single precision") {
+  for_every_shape([](const Kernels& kernel, size_t rows, size_t left, size_t right) {
+    const Strided a(rows, left, 1);
+    const std::vector<double> scales = Random(2).values(left, 0.5, 1);
+    const std::vector<double> b = Random(3).values(left * right, -1, 1);
+    const std::vector<float> single_b(b.begin(), b.end());
+    std::vector<float> narrowed(kKernelRows * left, 9);
+    std::vector<float> products(kKernelRows * right, 1);
+    std::vector<double> crossed(left * right, 1);
+    kernel.narrow(rows, a.columns(), scales.data(), narrowed.data());
+    const SingleColumns block{narrowed.data(), left, kKernelRows};
+    kernel.add_single_product(block, {single_b.data(), right, left}, products.data());
+    kernel.add_single_cross_product(block, {products.data(), right, kKernelRows}, crossed.data(),
+                                    left);
+    double error = 0;
+    for (size_t j = 0; j < right; ++j) {
+      for (size_t i = 0; i < rows; ++i) {
+        double sum = 1;
+        for (size_t k = 0; k < left; ++k) sum += a.at(i, k) * scales[k] * b[j * left + k];
+        error += std::abs(products[j * kKernelRows + i] - sum);
+        for (size_t k = 0; k < left; ++k) crossed[j * left + k] -= a.at(i, k) * scales[k] * sum;
+      }
+    }
+    for (const double rest : crossed) error += std::abs(rest - 1);
+    CHECK(error < 1e-6 * static_cast<double>(rows * left * right));
+  });
+}
+
+TEST_CASE("sums of squares, distances and hashes of several columns") {
+  for_every_shape([](const Kernels& kernel, size_t rows, size_t columns, size_t seed) {
+    const Strided a(rows, columns, seed);
+    const std::vector<double> centre = Random(2).values(columns, -1, 1);
+    const std::vector<double> weight = Random(3).values(kKernelRows, 0, 1);
+    std::vector<double> distances(rows, kNaN);
+    std::vector<uint64_t> hashes(kKernelRows, 7);
+    kernel.squared_distances(rows, a.columns(), centre.data(), weight.data(), distances.data());
+    kernel.fold(rows, a.columns(), hashes.data());
+    double squares = kernel.sum_of_squares(rows, a.values.data(), weight.data());
+    double error = 0;
+    bool hashed = true;
+    for (size_t i = 0; i < rows; ++i) {
+      uint64_t hash = 7;
+      for (size_t j = 0; j < columns; ++j) {
+        distances[i] -= weight[j] * square(a.at(i, j) - centre[j]);
+        hash = fold_word(hash, bits_of(a.at(i, j)));
+      }
+      hashed = hashed && hash == hashes[i];
+      error += std::abs(distances[i]);
+      squares -= weight[i] * square(a.at(i, 0));
+    }
+    CHECK(hashed);
+    CHECK(error + std::abs(squares) < 1e-11);
+  });
+}
+
 TEST_CASE("elementwise arithmetic on columns") {
   constexpr size_t kRows = 23;
   const std::vector<double> a = Random(1).values(kRows, -1, 1);
@@ -95,15 +150,12 @@ TEST_CASE("elementwise arithmetic on columns") {
     std::vector<double> sums = c;
     std::vector<double> largest = c;
     std::array<double, 3> moments{};
-    std::vector<uint64_t> hashes(kKernelRows, kGoldenGamma);
-    kernel->fold(kRows, {a.data(), 1, kRows}, hashes.data());
     kernel->multiply(kRows, a.data(), b.data(), products.data());
     kernel->multiply_add(kRows, a.data(), b.data(), sums.data());
     kernel->raise_to_scaled(kRows, a.data(), 0.75, largest.data());
     kernel->add_moments(kRows, a.data(), b.data(), c.data(), moments.data());
     for (size_t i = 0; i < kRows; ++i) {
       CHECK(products[i] == a[i] * b[i]);
-      CHECK(hashes[i] == fold_word(kGoldenGamma, bits_of(a[i])));
       CHECK(sums[i] == doctest::Approx(c[i] + a[i] * b[i]).epsilon(1e-15));
       CHECK(largest[i] == std::max(c[i], std::abs(0.75 * a[i])));
       for (size_t k = 0; k < 3; ++k) moments[k] -= c[i] * std::pow(a[i] * b[i], k + 1);

@@ -89,15 +89,18 @@ TEST_CASE("each resample is within 0.01 standard errors of its own Newton fit") 
     double stands_for;
     Solver solver;
   };
-  // The last is wide enough for the BLAS to take over from the kernels.
-  for (const Size size : {Size{700, 6, 40, Solver::kNewton}, Size{300, 6, 1, Solver::kNewton},
-                          Size{700, 6, 40, Solver::kLbfgs}, Size{1300, 165, 60, Solver::kNewton}}) {
+  // Those with 100,000 values use single precision. The last is wide enough for the BLAS to take
+  // over from the kernels, and for two panels of floats.
+  for (const Size size :
+       {Size{700, 6, 40, Solver::kNewton}, Size{300, 6, 1, Solver::kNewton},
+        Size{700, 6, 40, Solver::kLbfgs}, Size{8500, 12, 1, Solver::kNewton},
+        Size{8500, 12, 40, Solver::kLbfgs}, Size{1500, 195, 60, Solver::kNewton}}) {
     CAPTURE(size.rows);
     const LogisticRows rows(size.rows, size.columns, 0);
     const BoundRows fit(rows,
                         Units::equal(size.rows, size.stands_for * static_cast<double>(size.rows)),
                         size.solver);
-    const mat counts = fit.counts(size.columns > 100 ? 2 : 25);
+    const mat counts = fit.counts(size.rows > 1000 ? 2 : 25);
     const mat found = fit->resample(counts, false).values;
     REQUIRE(found.is_finite());
     for (uword k = 0; k < counts.n_cols; ++k) {
@@ -130,6 +133,17 @@ TEST_CASE("a rare level fails in exactly the resamples that lose its events or i
     }
   }
   CHECK(separated > 30);
+}
+
+TEST_CASE("a far row takes its block back to double precision, and is still fitted") {
+  LogisticRows rows(8500, 12, 0);
+  for (uword j = 1; j <= 10; ++j) rows.x(300, j) = j % 2 == 0 ? 200 : -200;
+  const BoundRows fit(rows, Units::equal(8500, 8500));
+  const mat counts = fit.counts(6);
+  const mat found = fit->resample(counts, false).values;
+  for (uword k = 0; k < counts.n_cols; ++k) {
+    CHECK(error_in_standard_errors(rows, counts.col(k), found.col(k)) < 0.01);
+  }
 }
 
 TEST_CASE("whole weights are repeated rows") {

@@ -158,7 +158,7 @@ TEST_CASE("row terms are the deviance and its derivatives") {
   });
 }
 
-TEST_CASE("resample scores are right for short steps and long ones") {
+TEST_CASE("changes of score are right for short steps and long ones") {
   for_every_likelihood(
       [](const Kernels& kernel, const Likelihood& model, const EvaluatedRows& rows) {
         const size_t n = rows.y.size();
@@ -167,16 +167,51 @@ TEST_CASE("resample scores are right for short steps and long ones") {
           const std::vector<double> steps = random.values(n, -reach, reach);
           const std::vector<double> counts = random.values(n, 0, 2);
           std::vector<double> scores = steps;
-          kernel.resample_scores(model, n,
-                                 {rows.y.data(), rows.weight.data(), rows.eta.data(),
-                                  rows.residual.data(), rows.score.data(), rows.fisher.data()},
-                                 counts.data(), scores.data());
+          kernel.score_changes(model, n,
+                               {rows.y.data(), rows.weight.data(), rows.eta.data(),
+                                rows.residual.data(), rows.score.data(), rows.fisher.data()},
+                               counts.data(), scores.data());
           for (size_t i = 0; i < n; ++i) {
             const double score = scalar_score(model, rows.y[i], rows.eta[i] + steps[i]);
-            CHECK(scores[i] == near(counts[i] * rows.weight[i] * score, 1e-7));
+            CHECK(scores[i] + counts[i] * rows.score[i] ==
+                  near(counts[i] * rows.weight[i] * score, 1e-7));
           }
         }
       });
+}
+
+TEST_CASE("changes of score in single precision are right for short steps, and refuse long ones") {
+  constexpr size_t kRows = 61;
+  const std::vector<double> counts = Random(1).values(kRows, 0, 9);
+  const std::vector<double> eta = Random(2).values(kRows, -4, 4);
+  const std::vector<double> steps = Random(3).values(kRows, -1, 1);
+  for (const Kernels* kernel : supported_kernels()) {
+    for (const Link link : {Link::kLogit, Link::kLog}) {
+      std::array<float, kKernelRows> damping{};
+      std::array<float, kKernelRows> fisher{};
+      std::array<float, kKernelRows> values{};
+      for (size_t i = 0; i < kRows; ++i) {
+        const auto mu = static_cast<double>(scalar_mean(link, eta[i]));
+        damping[i] = static_cast<float>(link == Link::kLogit ? mu : 0);
+        fisher[i] = static_cast<float>(link == Link::kLogit ? mu * (1 - mu) : mu);
+        values[i] = static_cast<float>(steps[i]);
+      }
+      const auto change = [&] {
+        return kernel->single_score_changes(kRows, damping.data(), fisher.data(), counts.data(),
+                                            values.data());
+      };
+      REQUIRE(change());
+      for (size_t i = 0; i < kRows; ++i) {
+        const auto fall = scalar_mean(link, eta[i]) - scalar_mean(link, eta[i] + steps[i]);
+        CHECK(std::abs(values[i] / (counts[i] * fall) - 1) < 2e-6);
+      }
+      for (const float bad : {1.01F, -1.01F, std::numeric_limits<float>::quiet_NaN()}) {
+        values = {};
+        values[kRows - 1] = bad;
+        CHECK_FALSE(change());
+      }
+    }
+  }
 }
 
 TEST_CASE("means keep their relative accuracy far into the tails") {

@@ -40,6 +40,14 @@ def test_bad_intervals(fit, linear):
         blb.glm(*linear, seed=1).interval(type="studentized")
 
 
+def test_too_few_resamples_for_the_level(fit):
+    fit.interval(0.998)
+    fit.width(0.9999, "normal")
+    for ask in (fit.interval, fit.width):
+        with pytest.warns(errors.BlbWarning, match="at least 1,999 resamples, and with 1,000"):
+            ask(0.999)
+
+
 def test_quality(fit):
     mse = fit.quality(lambda estimates, center: ((estimates - center) ** 2).mean(0))
     assert_allclose(mse, (fit.deviations**2).mean(0))

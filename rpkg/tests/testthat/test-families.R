@@ -85,6 +85,18 @@ test_that("L-BFGS gives Newton's estimate and replicates", {
   expect_lt(max(abs(t(gaps)) / standard_errors(newton)), 0.01)
 })
 
+test_that("L-BFGS loses a level with one row where Newton does, the reference level too", {
+  rows <- example_rows(500)
+  for (label in c("first", "zlast")) {
+    rows$h <- replace(as.character(rows$g), 5, label)
+    newton <- quietly(blb(y ~ x + h, rows, 500, 2, seed = 1))
+    lbfgs <- quietly(update(newton, control = blb_control(solver = "lbfgs")))
+    expect_true(anyNA(standard_errors(newton)))
+    expect_identical(blb_diagnostics(lbfgs)$rank_deficient, blb_diagnostics(newton)$rank_deficient)
+    expect_equal(standard_errors(lbfgs), standard_errors(newton), tolerance = 0.005)
+  }
+})
+
 test_that("fractional counts warn, as in glm(), unless the family is a quasi one", {
   rows <- transform(example_rows(), half = count + 0.5)
   expect_warning(blb(half ~ x, rows, family = poisson), class = "blb_warning_fractional_counts")

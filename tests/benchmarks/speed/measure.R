@@ -11,10 +11,18 @@ seconds_for <- function(work) {
   as.numeric(Sys.time() - start, units = "secs")
 }
 
+# After a fork, OpenBLAS starts its threads anew on first use, and they spin for a while. A user's
+# session is long past that.
+settle_blas <- function() {
+  crossprod(diag(200L), diag(200L) + 1)
+  Sys.sleep(0.2)
+}
+
 # In a forked process, so that no contender finds memory that another left warm. `work` may return
 # further figures, and its own `seconds` if it scales them up.
 in_r <- function(work) {
   figures <- parallel::mccollect(parallel::mcparallel({
+    settle_blas()
     before <- megabytes("VmRSS")
     seconds <- seconds_for(more <- work())
     all <- c(seconds = seconds, megabytes = megabytes("VmHWM") - before)

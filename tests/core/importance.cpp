@@ -1,0 +1,95 @@
+// The cheap ceiling on importance, against importance itself.
+#include <doctest/doctest.h>
+
+#include "engine/designer.h"
+#include "engine/full_estimate.h"
+#include "random.h"
+
+using namespace blb;
+
+namespace {
+
+constexpr uword kSkewedRows = 6000;
+constexpr uword kSkewedColumns = 18;
+
+// Logistic rows whose columns are uncentred, correlated and of unlike scales, with heavy tails.
+struct SkewedRows {
+  explicit SkewedRows(bool intercept) {
+    Random random(1);
+    for (uword i = 0; i < kSkewedRows; ++i) {
+      const double shared = 0.3 * random.normal();
+      const double spread = i % 50 == 0 ? 5 : 1;
+      for (uword j = 0; j < kSkewedColumns; ++j) {
+        x(i, j) = static_cast<double>(j + 1) * (0.5 + shared + spread * random.normal());
+      }
+      y[i] = random.between(0, 1) < 1 / (1 + std::exp(-x(i, 0))) ? 1 : 0;
+    }
+    if (intercept) table.add(Term());
+    table.add(Term(Variable::matrix(x.memptr(), kSkewedColumns, 1, kSkewedRows)));
+    table.set_values(Role::kResponse, y.memptr(), nullptr);
+  }
+
+  mat x = mat(kSkewedRows, kSkewedColumns);
+  vec y = vec(kSkewedRows);
+  Table table{kSkewedRows};
+};
+
+struct DrawPlan {
+  explicit DrawPlan(const Table& table) {
+    const Source source = &table;
+    const Estimator estimator{GlmSpec{Family::kBinomial, Link::kLogit}, {}, {}};
+    Dataset data(source, estimator, options, context);
+    const FullFit fit = full_estimate(data, estimator, options, context.monitor);
+    draw = Designer(data, options, fit).lay_out(400).draw;
+    draw.count = 4;
+    plan = {estimator.spec, Shape{data.schema(), data.coverage()}, NoPass{}, {}};
+  }
+
+  // The number and probability of each row drawn, subset after subset.
+  std::vector<std::pair<int64_t, double>> drawn(const Table& table) {
+    plan.draw = draw;
+    Scan scan = empty_scan(plan);
+    scan_table(plan, table, 0, Residence::kInMemory, context, scan);
+    std::vector<std::pair<int64_t, double>> all;
+    for (const Sample& sample : scan.samples) {
+      for (const Member& member : sample.members())
+        all.emplace_back(member.row, member.probability);
+    }
+    return all;
+  }
+
+  Options options;
+  Context context{options};
+  Draw draw;
+  Plan plan;
+};
+
+}  // namespace
+
+TEST_CASE("no row's importance passes its ceiling, and the ceiling changes no draw") {
+  for (const bool intercept : {true, false}) {
+    const SkewedRows rows(intercept);
+    DrawPlan planned(rows.table);
+    Importance& importance = planned.draw.importance.value();
+    REQUIRE(importance.ceiling);
+
+    const Schema schema = rows.table.schema();
+    Block block;
+    Workspace work;
+    for (uword first = 0; first < kSkewedRows; first += kBlockRows) {
+      rows.table.load(schema, {static_cast<int64_t>(first), kBlockRows}, block);
+      vec ceilings;
+      const vec exact = importance.of(block, work, [&](const vec& values) {
+        ceilings = values;
+        return index_range(0, kBlockRows);
+      });
+      CHECK(arma::all(exact <= ceilings));
+    }
+
+    const auto screened = planned.drawn(rows.table);
+    importance.ceiling.reset();
+    CHECK(screened == planned.drawn(rows.table));
+    const auto raised = [](const auto& member) { return member.second > 0.1; };
+    CHECK(std::count_if(screened.begin(), screened.end(), raised) > 100);
+  }
+}
