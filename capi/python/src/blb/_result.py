@@ -225,7 +225,8 @@ class Result:
         return values
 
     def _check_tails(self, kind: int, level: float) -> None:
-        needed, held = read(ctypes.c_int64, "interval_resamples", kind, level), self._integer("resamples")
+        needed = read(ctypes.c_int64, "interval_resamples", kind, level)
+        held = self._integer("resamples")
         if held < needed:
             text = (
                 f"Intervals at level {level} need at least {needed:,} resamples, and with {held:,} "
