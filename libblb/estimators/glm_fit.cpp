@@ -9,8 +9,12 @@
 namespace blb {
 namespace {
 
-// From this near the minimum, in squared standard errors, one Hessian is enough.
-constexpr double kLastHessianDecrement = 5;
+// From this near the minimum, in squared standard errors, one Hessian is usually enough. Newton's
+// step takes a decrement d to e = c d^2 / n, and another by the same Hessian takes e to 4 e^2 / d.
+double last_hessian_decrement(const NewtonSettings& settings, double observations) {
+  constexpr double kUsualC = 0.2;
+  return std::cbrt(settings.tolerance * square(observations / kUsualC) / 4);
+}
 
 Objective objective_over(const FullData& data, const GlmModel& model) {
   return [&data, &model](const Request& request) {
@@ -45,12 +49,14 @@ Solution solve_narrow(const GlmModel& model, const GlmFacts& facts, const FullDa
   if (!settings.linear && rows >= 4 * pilot_rows && !is_small(data.schema, facts)) {
     const GlmStart pilot = data.pilot(model, std::llround(pilot_rows));
     if (!pilot.theta.is_empty()) {
-      const Approach near = approach(objective, pilot, model.observations, kLastHessianDecrement);
+      const Approach near = approach(objective, pilot, model.observations,
+                                     last_hessian_decrement(settings, model.observations));
       // If part of the data has a finite estimate then so has the whole, and convergence is swift.
       NewtonSettings swift = settings;
       swift.foresight = 1e-3;
       swift.closing_curvature = Curvature::kNone;
-      swift.earlier_decrement = near.first_decrement;
+      // Closing after one Hessian costs no more than a second, even where it proves too soon.
+      if (near.arrived) swift.earlier_decrement = kInfinity;
       Solution solution = newton(objective, swift, near.theta, {});
       if (solution.converged && !solution.factor.singular()) return solution;
     }

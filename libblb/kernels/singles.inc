@@ -64,6 +64,7 @@ bool single_score_changes(size_t n, const float* damping, const float* fisher, c
   narrow_column(n, count, 1, counts.data());
   Words large{};
   for (size_t i = 0; i < kKernelRows; i += kSingleLanes) {
+    __builtin_prefetch(count + n + i, 0, 2);  // the next block's, while this one's arithmetic runs
     const Single x = load_singles(values + i);
     const Single x2 = x * x;
     large |= reinterpret<Words>(!(x2 <= 1.0F));

@@ -12,7 +12,7 @@ if (is.na(rounds) || rounds < 1L || !all(chosen %in% names(cases))) {
   stop("Give a number of rounds, then any of these cases: ", toString(names(cases)))
 }
 
-report <- function(figures, rate) {
+report <- function(figures, rates) {
   seconds <- vapply(figures, `[[`, 0, "seconds")
   print(data.frame(
     seconds = signif(seconds, 3L), `blb / it` = signif(seconds[["blb"]] / seconds, 3L),
@@ -26,7 +26,13 @@ report <- function(figures, rate) {
   if (own[["replicate_flops"]] > 0) {
     cat(sprintf(
       "Its replicates ran at %.0f%% of dgemm's %.1f GFLOP/s\n",
-      100 * own[["replicate_flops"]] / own[["replicates"]] / rate, rate / 1e9
+      100 * own[["replicate_flops"]] / own[["replicates"]] / rates[[2L]], rates[[2L]] / 1e9
+    ))
+  }
+  if (!is.null(figures$blb_alone)) {
+    cat(sprintf(
+      "A second thread made blb %.2f times as fast, and dgemm %.2f times\n",
+      seconds[["blb_alone"]] / seconds[["blb"]], rates[[2L]] / rates[[1L]]
     ))
   }
 }
@@ -41,10 +47,10 @@ run_case <- function(name) {
   taking_part <- contenders[c("blb", cases[[name]]$peers)]
   turns <- replicate(rounds, simplify = FALSE, {
     figures <- lapply(taking_part, function(contender) contender$run(case))
-    c(figures, list(rate = measure$dgemm_rate()))
+    c(figures, list(rates = vapply(1:2, measure$dgemm_rate, 0)))
   })
   median_of <- function(who) apply(do.call(rbind, lapply(turns, `[[`, who)), 2L, median)
-  report(sapply(names(taking_part), median_of, simplify = FALSE), median_of("rate"))
+  report(sapply(names(taking_part), median_of, simplify = FALSE), median_of("rates"))
 }
 
 for (package in c("blb", "boot", "sandwich")) loadNamespace(package)

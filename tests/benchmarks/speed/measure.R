@@ -41,10 +41,16 @@ in_python <- function(peer, data, ...) {
   setNames(scan(text = output, quiet = TRUE), c("seconds", "megabytes"))
 }
 
-# Of the BLAS on both threads, in flops a second, at a size that suits it.
-dgemm_rate <- function(order = 2000L) {
-  x <- matrix(runif(order^2), order)
-  old <- options(matprod = "blas")
-  on.exit(options(old))
-  2 * order^3 / median(replicate(3L, seconds_for(x %*% x)))
+# Of the BLAS, in flops a second, at a size that suits it. It reads its thread count as it loads.
+dgemm_rate <- function(threads, order = 2000L) {
+  timing <- bquote({
+    options(matprod = "blas")
+    x <- matrix(runif(.(order)^2), .(order))
+    cat(median(replicate(3L, system.time(x %*% x)[["elapsed"]])))
+  })
+  seconds <- system2(
+    "Rscript", "-", input = deparse(timing), stdout = TRUE,
+    env = paste0("OPENBLAS_NUM_THREADS=", threads)
+  )
+  2 * order^3 / as.numeric(seconds)
 }
