@@ -24,6 +24,12 @@ def test_settings_are_used(linear, settings, used):
     assert used.items() <= blb.glm(*linear, **{"seed": 1} | settings).used.items()
 
 
+@pytest.mark.parametrize("default", [{"epsilon": 0.05}, {"window_r": 20}, {"max_s": 1000}])
+def test_one_of_a_group_leaves_the_rest_at_the_librarys_defaults(linear, default):
+    plain = blb.glm(*linear, s="auto", r="auto", seed=1)
+    assert blb.glm(*linear, s="auto", r="auto", seed=1, **default).used == plain.used
+
+
 def test_adaptive_settings(linear):
     loose = blb.glm(*linear, s="auto", r="auto", seed=1).used
     tight = blb.glm(*linear, s="auto", r="auto", epsilon=0.01, seed=1).used
