@@ -12,6 +12,8 @@ namespace {
 
 // Weights are scaled to total n, so that of a row which is always drawn is only near 1.
 constexpr double kCertainWeight = 1.2;
+// From this many dense columns a subset outgrows the caches, so more resamples share each reading.
+constexpr uword kStreamedColumns = 50;
 
 ModelChoice choose_own_model(const GlmSpec& spec, const Schema& schema, const Blocks& blocks,
                              const vec& weight, Monitor& monitor) {
@@ -111,7 +113,8 @@ class GlmSubset : public SubsetFit {
   // Each resample may hold a factor of its own Hessian.
   uword group_size() const override {
     const uword factor_size = model_.wide ? 1 : model_.basis.size() * model_.basis.size() + 1;
-    return std::clamp<uword>(30000000 / factor_size, 1, kGroupSize);
+    const bool streamed = !model_.wide && model_.basis.dense >= kStreamedColumns;
+    return std::clamp<uword>(30000000 / factor_size, 1, (streamed ? 2 : 1) * kGroupSize);
   }
 
   std::optional<Formulas> formulas() const override {
