@@ -33,11 +33,9 @@ std::string failure_advice(const Result& result, const mat& counts) {
       "separated, as when a level has few events. Merge rare levels, or add a ridge penalty",
       "unconverged. Try another link, or a simpler model",
       "not finite. Make the estimator cope with rows of weight zero"};
-  const char* larger = result.whole()                            ? ""
-                       : result.sampling == Sampling::kInfluence ? ""
-                       : result.solver == Solver::kNewton
-                           ? ", or use influence sampling or a larger b"
-                           : ", or raise b";
+  const char* larger = result.whole() || result.sampling == Sampling::kInfluence ? ""
+                       : could_use_influence(result) ? ", or use influence sampling or a larger b"
+                                                     : ", or raise b";
   return text("They were mostly ", kCauses.at(arma::sum(counts, 0).index_max()), larger, ".");
 }
 
@@ -68,6 +66,11 @@ std::string list_names(const Result& result, const uvec& entries) {
     list += result.names[entries[i]];
   }
   return shown < entries.n_elem ? text(list, " and ", entries.n_elem - shown, " more") : list;
+}
+
+bool could_use_influence(const Result& result) {
+  return result.solver == Solver::kNewton && !result.row_variance.is_empty() &&
+         result.method == Method::kBlb && result.sampling < Sampling::kInfluence;
 }
 
 uvec hopeless_entries(const Result& result) {

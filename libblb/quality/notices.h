@@ -8,6 +8,9 @@ namespace blb {
 // "a, b and c", shortened if there are very many.
 std::string list_names(const Result& result, const uvec& entries);
 
+// Whether the same run could have drawn its subsets by influence, and did not.
+bool could_use_influence(const Result& result);
+
 // Those for which too many resamples failed to leave a standard error.
 uvec hopeless_entries(const Result& result);
 

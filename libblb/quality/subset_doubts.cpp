@@ -82,13 +82,10 @@ class Doubts {
     const uvec entries = arma::find(open_ && doubted);
     if (entries.is_empty()) return;
     open_(entries).zeros();
-    const bool can_weigh = result_.solver == Solver::kNewton && !result_.row_variance.is_empty() &&
-                           result_.method == Method::kBlb &&
-                           result_.sampling < Sampling::kInfluence;
     notices_.push_back({NoticeKind::kSmallB,
                         text("b = ", result_.b, " is too small to trust the standard error of ",
                              list_names(result_, entries), ": ", reason, ". Raise b",
-                             can_weigh ? ", or use influence sampling." : "."),
+                             could_use_influence(result_) ? ", or use influence sampling." : "."),
                         entries});
   }
 

@@ -172,6 +172,17 @@ test_that("one pass asks for each chunk once, and says that there is no estimate
   }
 })
 
+test_that("one pass, which cannot draw by influence, does not advise it", {
+  rows$rare <- seq_len(nrow(rows)) <= 3
+  advice <- function(one_pass) {
+    control <- blb_control(one_pass = one_pass)
+    fit <- quietly(blb(y ~ rare, rows, b = 200, sampling = "uniform", seed = 1, control = control))
+    paste(vapply(fit$notices, `[[`, "", "text"), collapse = " ")
+  }
+  expect_match(advice(FALSE), "or use influence sampling")
+  expect_match(advice(TRUE), "rare levels, or raise b")
+})
+
 test_that("a query's parameters stay values, and its faults are reported", {
   query <- "SELECT y, x FROM rows WHERE f <> ?"
   fit <- function(value) small_fit(y ~ x, blb_dbi(con, query, params = list(value)))
