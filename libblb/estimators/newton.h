@@ -14,7 +14,8 @@ struct NewtonSettings {
   Curvature closing_curvature = Curvature::kInterior;
   bool summary = false;
   bool linear = false;
-  // The decrement at a point from which swift steps led to the start, if there is one.
+  // The decrement at a point from which swift steps led to the start, if there is one. Infinity
+  // has the evaluation after the first step be a closing one.
   double earlier_decrement = kNaN;
 
   static NewtonSettings of(const GlmSpec& spec);

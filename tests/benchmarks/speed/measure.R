@@ -42,6 +42,7 @@ in_python <- function(peer, data, ...) {
 }
 
 # Of the BLAS, in flops a second, at a size that suits it. It reads its thread count as it loads.
+# Not by callr, after which R fails to shut down the processes that in_r() forks.
 dgemm_rate <- function(threads, order = 2000L) {
   timing <- bquote({
     options(matprod = "blas")
