@@ -20,6 +20,7 @@
  * except an estimator's (see blb_callback_flags). No thread outlives a call, so fork() is safe
  * between calls. While a call computes, the BLAS is held to one thread; its own count is put back
  * when the last such call returns. One seed gives identical results on any number of threads.
+ * On a serial OpenBLAS built without locking, a call uses one thread and calls take turns.
  *
  * Matrices that the library writes or lends are column-major. Indices start at 0. A value that is
  * unknown or cannot be assessed is NaN. Later versions may add enumerators; none is renumbered.
@@ -304,7 +305,7 @@ BLB_API blb_status blb_options_set_precision(blb_options* options, double precis
 BLB_API blb_status blb_options_set_studentize(blb_options* options, int studentize);
 /* The full-data estimate of a callback or statistic, where the caller has it already. Otherwise a
  * callback is called once on a table's rows with unit weights; other sources go without.
- * NaN marks an entry as aliased: it gets no standard error, and no notice. */
+ * An entry that is NaN gets no standard error, and BLB_NOTICE_UNASSESSABLE names it. */
 BLB_API blb_status blb_options_set_estimate(blb_options* options, const double* estimate,
                                             int64_t size);
 /* Non-zero: no full-data estimate, so standard errors and widths but no intervals around it.
@@ -404,7 +405,7 @@ typedef enum blb_center {
 typedef enum blb_notice {
   BLB_NOTICE_SEPARATION = 1,   /* no finite full-data estimate; the standard error is NaN */
   BLB_NOTICE_UNCONVERGED = 2,  /* the full-data fit did not converge; likewise */
-  BLB_NOTICE_UNASSESSABLE = 3, /* over a quarter of the resamples failed; likewise */
+  BLB_NOTICE_UNASSESSABLE = 3, /* no finite estimate, or over 25% of resamples failed; likewise */
   BLB_NOTICE_FAILURES = 4,     /* over 1% failed, and were left out */
   BLB_NOTICE_SMALL_B = 5,      /* the subsets do not stand for the data */
   BLB_NOTICE_ZERO_WIDTH = 6,   /* every resample gave the same estimate */

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "blb.h"
+#include "engine/blas_threads.h"
 #include "support/error.h"
 
 namespace blb::capi {
@@ -41,6 +42,7 @@ blb_status create(Handle** out, const char* name, const Make& make) noexcept {
 // Calls one of the caller's `int` functions.
 template <class Call>
 void call_back(const char* who, const Call& call) {
+  const BlasPause pause;
   forget_error();
   const int status = call();
   if (status != 0) fail_callback(who, status);

@@ -2,14 +2,34 @@
 
 namespace blb {
 
-// Holds the BLAS to one thread while any of these lives: blb's own threads fill the cores, and a
-// threaded product's rounding depends on the thread count.
+// False for a serial OpenBLAS built without locking, whose callers share its buffers.
+bool blas_is_thread_safe();
+
+// Every thread that calls the BLAS holds one of these. The BLAS then starts no threads: blb's own
+// fill the cores, and a threaded product's rounding depends on the thread count. Holders take
+// turns at a BLAS that is not thread-safe.
 class SingleThreadedBlas {
  public:
   SingleThreadedBlas();
   ~SingleThreadedBlas();
   SingleThreadedBlas(const SingleThreadedBlas&) = delete;
   SingleThreadedBlas& operator=(const SingleThreadedBlas&) = delete;
+
+ private:
+  bool took_turn_;
+  int openmp_threads_ = 1;
+};
+
+// Gives up this thread's turn during a callback, which may wait for calls on other threads.
+class BlasPause {
+ public:
+  BlasPause();
+  ~BlasPause();
+  BlasPause(const BlasPause&) = delete;
+  BlasPause& operator=(const BlasPause&) = delete;
+
+ private:
+  bool had_turn_;
 };
 
 }  // namespace blb

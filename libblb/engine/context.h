@@ -12,7 +12,9 @@ struct Context {
   explicit Context(const Options& options)
       : threads(options.threads > 0 ? options.threads : usable_processors()),
         memory_limit(options.memory_limit),
-        monitor(options.hooks) {}
+        monitor(options.hooks) {
+    if (!blas_is_thread_safe()) threads = 1;
+  }
 
   int threads;
   double memory_limit;

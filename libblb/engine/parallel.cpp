@@ -5,6 +5,7 @@
 #include <mutex>
 #include <vector>
 
+#include "engine/blas_threads.h"
 #include "support/error.h"
 
 namespace blb {
@@ -40,6 +41,7 @@ class Team {
   }
 
   void help() {
+    const SingleThreadedBlas blas;
     work();
     const std::lock_guard<std::mutex> lock(mutex_);
     ++finished_;

@@ -1,41 +1,14 @@
-// The library's threads, the host's threads, fork() and the BLAS.
-#include <dlfcn.h>
+// The library's threads, the host's threads and fork().
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include <atomic>
 #include <future>
 #include <thread>
 
 #include "checks.h"
+#include "host/openblas.h"
 
 namespace host {
-namespace {
-
-// Gives OpenBLAS three threads for as long as it lives.
-class ThreadedBlas {
- public:
-  ThreadedBlas() { set(3); }
-  ~ThreadedBlas() { set(before_); }
-  ThreadedBlas(const ThreadedBlas&) = delete;
-  ThreadedBlas& operator=(const ThreadedBlas&) = delete;
-
-  static int count() { return find<int()>("openblas_get_num_threads")(); }
-
- private:
-  template <class Function>
-  static Function* find(const char* name) {
-    void* symbol = dlsym(RTLD_DEFAULT, name);
-    if (symbol == nullptr) std::abort();  // The tests are built for OpenBLAS alone.
-    return reinterpret_cast<Function*>(symbol);
-  }
-
-  static void set(int threads) { find<void(int)>("openblas_set_num_threads")(threads); }
-
-  int before_ = count();
-};
-
-}  // namespace
 
 TEST_CASE("one seed gives identical results on 1, 2 and 7 threads") {
   Rows rows(5000, BLB_BINOMIAL);
@@ -107,7 +80,7 @@ TEST_CASE("two host threads fit at once through the same handles, and read one r
   };
   auto other = std::async(std::launch::async, work);
   for (const auto& seen : {work(), other.get()}) check_close(seen.second, seen.first, 0);
-  CHECK(ThreadedBlas::count() == 3);
+  CHECK(blas.restored());
 }
 
 TEST_CASE("each thread has its own last error") {
@@ -140,49 +113,6 @@ TEST_CASE("a child forked after a threaded fit gets the same fit") {
   int status = -1;
   REQUIRE(waitpid(child, &status, 0) == child);
   CHECK(status == 0);
-}
-
-TEST_CASE("the BLAS has one thread during a run, and its own count back however the run ends") {
-  const ThreadedBlas blas;
-  const Rows rows(1000, BLB_GAUSSIAN);
-  const Options options = options_for(4, 10);
-  std::atomic<int> calls{0};
-  std::atomic<bool> oversubscribed{false};
-  blb_status expected = BLB_OK;
-  auto watch = [&](const blb_subset* subset, const double* weights, double* estimate) {
-    if (ThreadedBlas::count() != 1) oversubscribed = true;
-    if (++calls > 5 && expected == BLB_ERROR_CALLBACK) return blb_fail("enough");
-    if (expected == BLB_ERROR_CANCELLED) usleep(2000);
-    return mean_of_last(subset, weights, estimate);
-  };
-
-  SUBCASE("success") {}
-  SUBCASE("failure") { expected = BLB_ERROR_CALLBACK; }
-  SUBCASE("cancellation") {
-    expected = BLB_ERROR_CANCELLED;
-    const blb_cancel_fn begun = [](void* n) -> int { return *static_cast<std::atomic<int>*>(n); };
-    ok(blb_options_set_cancel(options.get(), begun, &calls));
-  }
-  CHECK(try_run(rows.model(), callback(watch), options).status == expected);
-  CHECK(calls > 0);
-  CHECK_FALSE(oversubscribed);
-  CHECK(ThreadedBlas::count() == 3);
-}
-
-TEST_CASE("the BLAS stays on one thread until the last of two overlapping runs ends") {
-  const ThreadedBlas blas;
-  const Rows rows(300, BLB_GAUSSIAN);
-  int after_inner_run = 0;
-  auto nesting = [&](const blb_subset* subset, const double* weights, double* estimate) {
-    if (after_inner_run == 0) {
-      if (try_run(rows.model(), glm(BLB_GAUSSIAN), options_for(2, 5)).status != BLB_OK) return 1;
-      after_inner_run = ThreadedBlas::count();
-    }
-    return mean_of_last(subset, weights, estimate);
-  };
-  run(rows.model(), callback(nesting), options_for(2, 5, 1));
-  CHECK(after_inner_run == 1);
-  CHECK(ThreadedBlas::count() == 3);
 }
 
 }  // namespace host
