@@ -32,16 +32,38 @@ TEST_CASE("a container's quota is the tightest of its groups'") {
   namespace fs = std::filesystem;
   std::string root = fs::temp_directory_path() / "blb-groups-XXXXXX";
   REQUIRE(mkdtemp(root.data()) != nullptr);
-  fs::create_directories(root + "/pod/job");
-  CHECK(std::isinf(processor_quota(root, "/pod/job")));
+  const auto write = [&](const std::string& file, const std::string& text) {
+    fs::create_directories(fs::path(root + file).parent_path());
+    std::ofstream(root + file) << text << "\n";
+  };
+  const auto limit = [&](const std::string& group, const char* microseconds) {
+    write(group + "/cpu.cfs_quota_us", microseconds);
+    write(group + "/cpu.cfs_period_us", "100000");
+  };
+  CHECK(std::isinf(processor_quota(root)));
 
-  std::ofstream(root + "/pod/job/cpu.max") << "max 100000\n";
-  std::ofstream(root + "/pod/cpu.max") << "250000 100000\n";
-  CHECK(processor_quota(root, "/pod/job") == 2.5);
-
-  fs::create_directories(root + "/cpu");
-  std::ofstream(root + "/cpu/cpu.cfs_quota_us") << "50000\n";
-  std::ofstream(root + "/cpu/cpu.cfs_period_us") << "100000\n";
-  CHECK(processor_quota(root, "/pod/job") == 0.5);
+  SUBCASE("version 2") {
+    write("/mountinfo", "30 23 0:26 / " + root + "/all rw shared:4 - cgroup2 cgroup2 rw");
+    write("/cgroup", "0::/pod/job");
+    write("/all/pod/job/cpu.max", "max 100000");
+    write("/all/pod/cpu.max", "250000 100000");
+  }
+  SUBCASE("version 1") {
+    write("/mountinfo", "31 23 0:27 / " + root + "/set rw - cgroup cgroup rw,cpuset\n" +
+                            "32 23 0:28 / " + root + "/time rw - cgroup cgroup rw,cpu,cpuacct");
+    write("/cgroup", "5:cpuset:/other\n4:cpu,cpuacct:/pod/job/step\n0::/");
+    limit("/time", "-1");
+    limit("/time/other", "100000");
+    limit("/time/pod", "400000");
+    limit("/time/pod/job", "250000");
+    limit("/time/pod/job/step", "-1");
+  }
+  SUBCASE("version 1, with only the container's part mounted") {
+    write("/mountinfo", "32 23 0:28 /docker/a1 " + root + "/time ro - cgroup cgroup rw,cpu");
+    write("/cgroup", "4:cpu:/docker/a1/job");
+    limit("/time", "400000");
+    limit("/time/job", "250000");
+  }
+  CHECK(processor_quota(root) == 2.5);
   fs::remove_all(root);
 }
