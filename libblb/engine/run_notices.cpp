@@ -1,5 +1,7 @@
 #include "engine/run_notices.h"
 
+#include "quality/notices.h"
+
 namespace blb {
 namespace {
 
@@ -22,6 +24,15 @@ void add_run_notices(const Schema& schema, const Options& options, const FullFit
     result.notices.push_back(
         {kind, std::move(words), index_range(0, concerns_all ? result.size() : 0)});
   };
+  if (options.estimate && options.estimate->has_nan()) {
+    const uvec missing = arma::find_nan(*options.estimate);
+    result.notices.push_back({NoticeKind::kUnassessable,
+                              text("The full-data estimate is missing, so there is no standard "
+                                   "error for ",
+                                   list_names(result, missing),
+                                   ". Look for missing values in the data, or a division by zero."),
+                              missing});
+  }
   if (result.resamples() == 1) {
     add(NoticeKind::kUnassessable, "One resample gives no standard error. Raise r or s.", true);
   }

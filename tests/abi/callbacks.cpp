@@ -6,6 +6,7 @@
 #include <thread>
 
 #include "checks.h"
+#include "host/openblas.h"
 
 namespace host {
 namespace {
@@ -233,7 +234,7 @@ TEST_CASE("the calling-thread flag keeps an estimator there, and changes no resu
       run(rows.model(), callback(record, 1, BLB_CALLBACK_CALLING_THREAD), options);
   CHECK(seen == std::set<std::thread::id>{std::this_thread::get_id()});
   check_identical(run(rows.model(), callback(record), options), pinned);
-  CHECK(seen.size() > 1);
+  CHECK((seen.size() > 1) == !openblas_is_serial());
 }
 
 TEST_CASE("a given or skipped estimate spares the call on the full data") {
@@ -248,6 +249,18 @@ TEST_CASE("a given or skipped estimate spares the call on the full data") {
   SUBCASE("given") {
     ok(blb_options_set_estimate(options.get(), array(usual, BLB_ESTIMATE).data(), 1));
     check_identical(run(rows.model(), callback(subsets_only), options), usual);
+  }
+  SUBCASE("given as NaN") {
+    const double missing = NAN;
+    ok(blb_options_set_estimate(options.get(), &missing, 1));
+    const Result result = run(rows.model(), callback(subsets_only), options);
+    CHECK(std::isnan(array(result, BLB_STANDARD_ERROR).front()));
+    blb_notice kind = BLB_NOTICE_NO_ESTIMATE;
+    const char* words = nullptr;
+    int32_t concerned = 0;
+    ok(blb_result_notice(result.get(), 0, &kind, &words, &concerned, 1));
+    CHECK(kind == BLB_NOTICE_UNASSESSABLE);
+    CHECK(concerned == 1);
   }
   SUBCASE("skipped") {
     ok(blb_options_set_skip_estimate(options.get(), 1));

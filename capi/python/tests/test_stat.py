@@ -247,3 +247,12 @@ def test_a_statistic_may_itself_fit(rng):
     gaps = blb.stat(data, slope, **settings).deviations - expected.deviations
     # The built-in's resamples are solved to a hundredth of a standard error.
     assert np.all(np.abs(gaps) < 0.01 * expected.se)
+
+
+@pytest.mark.parametrize("estimate", [None, np.nan])
+def test_a_missing_full_data_estimate_is_a_warning(rng, estimate):
+    x = np.append(rng.normal(size=5000), np.nan)
+    with pytest.warns(errors.UnassessableWarning, match="full-data estimate is missing") as caught:
+        fit = blb.stat(x, lambda x, w: np.average(x, weights=w), estimate=estimate, **SMALL)
+    assert caught[0].message.terms == ("t1",)
+    assert np.isnan(fit.se).all()
