@@ -15,6 +15,7 @@ from blb import errors
 from blb.spark import _jobs
 from numpy.testing import assert_allclose
 from pyspark import TaskContext
+from pyspark.ml.feature import StringIndexer
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as sql
 from references import (
@@ -179,3 +180,18 @@ def test_the_example_finds_the_truth(spark, root, capsys, monkeypatch):
     monkeypatch.setattr(SparkSession, "stop", lambda session: None)  # it joins this module's
     runpy.run_path(root / "examples/spark/logistic.py")
     assert_prints_the_truth(capsys.readouterr().out, "income", -0.5)
+
+
+def test_indexed_categories_are_a_factor(distribute, frame):
+    rows = distribute("group string, dose double", frame[["group", "dose"]])
+    indexer = StringIndexer(inputCol="group", outputCol="code", stringOrderType="alphabetAsc")
+    fit = blb.spark.glm(indexer.fit(rows).transform(rows).drop("group"), "dose", **FEW)
+    expected = blb.glm({"code": frame["group"]}, frame["dose"], **FEW)
+    assert fit.names == expected.names
+    assert_same_to_rounding(fit, expected)
+
+
+def test_long_decimal_ids_stay_apart(spark):
+    ids = "cast('1000000000000000000000' as decimal(30, 0)) + id % 50 as user"
+    rows = spark.range(0, 500, 1, 2).selectExpr(ids, "sin(id) as x")
+    assert blb.spark.stat(rows, "mean", cluster="user", **FEW).used["n"] == 50

@@ -1,6 +1,6 @@
-"""Reads the user's arrays and frames as numbers, factor codes or group labels."""
+"""Reads the user's arrays and frames as numbers or factor codes."""
 
-import hashlib
+import re
 import sys
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -51,9 +51,11 @@ def parts_of(data: Any) -> dict[str, Any]:
         keys = list(data)
     elif isinstance(data, np.ndarray) and data.dtype.names:
         keys = list(data.dtype.names)
+    elif hasattr(type(data), "column_names"):
+        # Arrow stores a pandas index that has gaps as one more column.
+        keys = [key for key in data.column_names if not re.fullmatch(r"__index_level_\d+__", key)]
     elif hasattr(data, "columns"):
-        # An Arrow table's `columns` are its values.
-        keys = list(data.column_names if hasattr(type(data), "column_names") else data.columns)
+        keys = list(data.columns)
     else:
         return {"x": data}
     require_distinct([str(key) for key in keys])
@@ -70,7 +72,8 @@ def count_rows(data: Any) -> int:
         return next(iter(lengths.values()), 0)
     if shape := getattr(data, "shape", ()):
         return int(shape[0])
-    if isinstance(data, Coded | Sequence) and not isinstance(data, str | bytes):
+    is_arrow = hasattr(type(data), "to_pylist")
+    if is_arrow or (isinstance(data, Coded | Sequence) and not isinstance(data, str | bytes)):
         return len(data)
     raise ArgumentError(
         f"the data are of type {type(data).__name__}; they must be an array, a data frame, "
@@ -103,18 +106,16 @@ def read_column(name: str, values: Any) -> Column:
     """Text and categories become codes; anything else an array, uncopied where it can be."""
     if isinstance(values, Coded):
         return values
-    if is_pandas(values, "Series") or is_pandas(values, "Categorical"):
-        if values.dtype.name == "category":
-            categorical = getattr(values, "array", values)
-            return Coded(categorical.codes, categorical.categories.tolist(), declared=True)
+    if (categories := _categories(name, values)) is not None:
+        return categories
+    if is_pandas(values, "Series"):
         if values.dtype.kind in "OU":
             codes, levels = values.factorize()
             return _from_objects(name, Coded(codes, levels.tolist()))
         if not isinstance(values.dtype, np.dtype) and values.dtype.kind in "biuf":
             values = values.to_numpy(np.float64, na_value=np.nan) if values.hasnans else values
-    # Arrow turns a missing category into the first one.
     if isinstance(nulls := getattr(values, "null_count", 0), int) and nulls > 0:
-        raise DataError(f"{name!r} has missing values; drop or fill those rows first")
+        raise missing_values(name)
     if hasattr(values, "toarray"):
         raise DataError(f"{name!r} is a sparse matrix; give dense arrays, or factors as categories")
     if np.ma.is_masked(values):
@@ -130,6 +131,38 @@ def read_column(name: str, values: Any) -> Column:
     if array.dtype.kind in "OUST" and array.ndim == 1:
         return _from_objects(name, _encode(name, array))
     return array
+
+
+def missing_values(name: str) -> DataError:
+    return DataError(f"{name!r} has missing values; drop or fill those rows first")
+
+
+def _categories(name: str, values: Any) -> Coded | None:
+    """A column of pandas, Arrow or polars categories. NumPy would get only their values."""
+    dtype = getattr(values, "dtype", None)
+    if getattr(dtype, "name", None) == "category":
+        categorical = getattr(values, "array", values)
+        return Coded(categorical.codes, categorical.categories.tolist(), declared=True)
+    if hasattr(getattr(dtype, "pyarrow_dtype", None), "index_type"):
+        values = getattr(values, "array", values).__arrow_array__()
+    elif type(dtype).__name__ in ("Enum", "Categorical") and hasattr(values, "to_physical"):
+        if values.null_count():
+            raise missing_values(name)
+        # Only an Enum's order is the user's.
+        if type(dtype).__name__ != "Enum":
+            text = values.cast(str)
+            values = text.cast(sys.modules["polars"].Enum(text.unique().sort()))
+        codes = values.to_physical().to_numpy().astype(np.int32)
+        return Coded(codes, values.dtype.categories.to_list(), declared=True)
+    if not hasattr(type(values), "to_pylist") or not hasattr(
+        getattr(values, "type", None), "index_type"
+    ):
+        return None
+    array = values.combine_chunks() if hasattr(values, "chunks") else values
+    # A dictionary may hold a value twice, or a null.
+    entries = _encode(name, np.fromiter(array.dictionary.to_pylist(), object))
+    codes = array.indices.cast("int64").fill_null(-1).to_numpy()
+    return Coded(np.append(entries.codes, -1)[codes], entries.levels, declared=True)
 
 
 def plain(chunk: Any) -> Any:
@@ -202,19 +235,19 @@ def as_numbers(name: str, column: Column) -> Floats:
             f"{name!r} has text or categories, such as {column.levels[:3]}, not numbers"
         )
     kind = column.dtype.kind
-    if kind in "biuf" or (kind == "O" and all(map(_is_number, column.flat))):
+    if kind in "biuf" or (kind == "O" and all(map(is_number, column.flat))):
         return np.require(column, np.float64, "A")
     raise DataError(f"{name!r} has values of type {column.dtype}; convert them to real numbers")
 
 
-def _is_number(value: object) -> bool:
+def is_number(value: object) -> bool:
     return isinstance(value, Real | Decimal | np.bool_)
 
 
 def as_coded(name: str, column: Column) -> Coded:
     coded = column if isinstance(column, Coded) else _encode(name, column)
     if (coded.codes < 0).any():
-        raise DataError(f"{name!r} has missing values; drop or fill those rows first")
+        raise missing_values(name)
     return coded
 
 
@@ -225,18 +258,3 @@ def as_codes(name: str, column: Column, levels: Sequence[Any]) -> NDArray[np.int
         stray = coded.levels[coded.codes[codes.argmin()]]
         raise DataError(f"{name!r} has the value {stray!r}, which is not one of its levels")
     return codes
-
-
-def as_labels(name: str, column: Column) -> NDArray[np.int64]:
-    """Equal values get equal labels in every chunk and process, with no table to share."""
-    if not isinstance(column, Coded) and column.dtype.kind in "biu" and column.ndim == 1:
-        return np.require(column, np.int64, ["C", "A"])
-    coded = as_coded(name, column)
-    return np.take(np.array([_label(level) for level in coded.levels], np.int64), coded.codes)
-
-
-def _label(level: Any) -> int:
-    if _is_number(level) and abs(level) < 2**63 and level == int(level):
-        return int(level)
-    digest = hashlib.blake2b(str(level).encode(errors="surrogatepass"), digest_size=8).digest()
-    return int.from_bytes(digest, "little", signed=True)

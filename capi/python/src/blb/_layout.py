@@ -19,12 +19,22 @@ from ._columns import (
     require_aligned,
     sort_levels,
 )
-from ._table import Table
+from ._labels import label_kind
+from ._table import LABEL_SETTERS, Table
 from .errors import ArgumentError, DataError, LimitError
 
-Levels = dict[str, set[Any]]
-
 _MOST_LEVELS = 1_000_000
+
+
+@dataclass
+class Found:
+    """The levels of a factor that rows have, and the longest list of them that a chunk had."""
+
+    present: set[Any] = field(default_factory=set)
+    order: Sequence[Any] = ()
+
+
+Levels = dict[str, Found]
 
 
 @dataclass(frozen=True)
@@ -48,9 +58,11 @@ class Layout:
     discrete: Mapping[str, np.dtype[Any]] = field(default_factory=dict)
     # The factors that are so only because they are text.
     implied: tuple[str, ...] = ()
+    # What the labels of the clusters and strata are, by role.
+    label_kinds: Mapping[str, str] = field(default_factory=dict)
 
     def seeing(self, chunk: Any) -> "Layout":
-        terms, _ = self._split(chunk)
+        terms, roles = self._split(chunk)
         for name in self.levels:
             if name not in terms:
                 raise ArgumentError(f"`levels` names {name!r}, which is not among {list(terms)}")
@@ -70,20 +82,26 @@ class Layout:
                 if not isinstance(column, Coded) and column.dtype.kind in "biu"
             },
             implied=tuple(name for name, column in factors.items() if not column.declared),
+            label_kinds={role: label_kind(*roles[role]) for role in roles if role in LABEL_SETTERS},
         )
 
     def levels_in(self, chunk: Any) -> Levels:
         terms, _ = self._split_as_first(chunk)
-        return {name: as_coded(name, terms[name]).present() for name in self.unsettled}
+        columns = {name: as_coded(name, terms[name]) for name in self.unsettled}
+        return {
+            name: Found(column.present(), column.levels if column.declared else ())
+            for name, column in columns.items()
+        }
 
     def settled(self, present: Levels) -> "Layout":
-        """Unused levels go. The first chunk's order stands if that chunk knew every level."""
+        """Unused levels go. A chunk's order stands if that chunk knew every level."""
         levels = dict(self.levels)
         for name, found in present.items():
             if self.purpose == "model" and name in self.implied:
-                refuse_stray_words(name, found)
-            known = [level for level in levels[name] if level in found]
-            levels[name] = known if len(known) == len(found) else sort_levels(name, found)
+                refuse_stray_words(name, found.present)
+            order = next(filter(found.present.issubset, (levels[name], found.order)), None)
+            order = order or sort_levels(name, found.present)
+            levels[name] = [level for level in order if level in found.present]
         return replace(self, levels=levels, unsettled=())
 
     def table(self, chunk: Any) -> Table:
@@ -153,6 +171,12 @@ class Layout:
                 f"a chunk has the columns {_listed(shapes)}, but the first has "
                 f"{_listed(self.shapes)}"
             )
+        for role, first in self.label_kinds.items():
+            if (kind := label_kind(*roles[role])) != first:
+                raise DataError(
+                    f"{roles[role][0]!r} holds {kind} in one chunk and {first} in the first, so a "
+                    "group could count as two; give it one type, as dtype=str does in read_csv()"
+                )
         return terms, roles
 
 
@@ -178,8 +202,10 @@ def require_beside(role: str, given: Any, data: Any) -> None:
 
 def unite(found: Levels, more: Levels) -> Levels:
     for name, levels in more.items():
-        found.setdefault(name, set()).update(levels)
-        if len(found[name]) > _MOST_LEVELS:
+        known = found.setdefault(name, Found())
+        known.present |= levels.present
+        known.order = max(known.order, levels.order, key=len)
+        if len(known.present) > _MOST_LEVELS:
             raise LimitError(f"{name!r} has over {_MOST_LEVELS:,} levels, too many for a factor")
     return found
 

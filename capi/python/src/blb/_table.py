@@ -8,11 +8,12 @@ from numpy.typing import NDArray
 
 from . import _abi
 from ._arguments import Floats
-from ._columns import Column, as_labels, as_numbers
+from ._columns import Column, as_numbers
+from ._labels import as_labels
 from ._library import Handle, c_text, c_texts, call
 from .errors import DataError
 
-_LABEL_SETTERS = {"cluster": "table_set_clusters", "strata": "table_set_strata"}
+LABEL_SETTERS = {"cluster": "table_set_clusters", "strata": "table_set_strata"}
 _ROLES = _abi.ROLE | {"y": _abi.ROLE["response"]}
 
 
@@ -47,8 +48,8 @@ class Table(Handle):
 
     def set_role(self, role: str, name: str, column: Column) -> None:
         """`role` is the argument of `glm` or `stat` that gave the column."""
-        if role in _LABEL_SETTERS:
-            call(_LABEL_SETTERS[role], self, self._borrow(name, as_labels(name, column)))
+        if role in LABEL_SETTERS:
+            call(LABEL_SETTERS[role], self, self._borrow(name, as_labels(name, column)))
             return
         values = np.ascontiguousarray(as_numbers(name, column))
         if values.size != len(values):

@@ -17,7 +17,14 @@ __all__ = ["glm", "stat"]
 
 def glm(frame: DataFrame, y: str, **arguments: Any) -> Result:
     """As `blb.glm`. The predictors are the columns that no argument names."""
-    with Partitions(frame, arguments.get("threads")) as data:
+    numeric = [
+        y,
+        arguments.get("weights"),
+        arguments.get("offset"),
+        *(arguments.get("levels") or ()),
+    ]
+    names = [name for name in numeric if isinstance(name, str)]
+    with Partitions(frame, arguments.get("threads"), names) as data:
         return _glm.glm(data, y, **arguments)
 
 

@@ -1,7 +1,7 @@
 """A DataFrame's partitions as the shards of a run."""
 
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from functools import partial, reduce
 from itertools import accumulate
 from typing import Any, TypeVar
@@ -24,8 +24,10 @@ T = TypeVar("T")
 
 
 class Partitions(Data):
-    def __init__(self, frame: DataFrame, threads: int | None) -> None:
-        self._packed = pack(frame)
+    def __init__(
+        self, frame: DataFrame, threads: int | None, numeric: Collection[str] | None = None
+    ) -> None:
+        self._packed = pack(frame, numeric)
         self._threads = threads
         self._sizes: list[int] | None = None
 
