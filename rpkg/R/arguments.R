@@ -54,11 +54,12 @@ check_choice <- function(value, choices = NULL, name = deparse1(substitute(value
 }
 
 check_no_dots <- function(...) {
-  if (...length() > 0L) {
-    given <- ...names()
-    given <- if (any(nzchar(given))) quoted(given[nzchar(given)], "`") else "one without a name"
-    stop_blb("argument", "Unknown argument: ", given, ".")
-  }
+  if (...length() > 0L) stop_unknown_arguments(...names())
+}
+
+stop_unknown_arguments <- function(names) {
+  given <- if (any(nzchar(names))) quoted(names[nzchar(names)], "`") else "one without a name"
+  stop_blb("argument", "Unknown argument: ", given, ".")
 }
 
 `%||%` <- function(value, default) if (is.null(value)) default else value

@@ -18,7 +18,7 @@ blb <- function(formula, data, b = NULL, s = 20, r = 100, family = gaussian(),
     subset = if (!missing(subset)) substitute(subset),
     offset = if (!missing(offset)) substitute(offset),
     na.action = if (!missing(na.action)) na.action %||% na.pass,
-    contrasts = contrasts, cluster = cluster, strata = strata,
+    contrasts = contrasts, cluster = check_group(cluster), strata = check_group(strata),
     lambda = check_number(lambda, "lambda")
   )
   if (missing(data)) data <- environment(model$formula)
@@ -32,26 +32,6 @@ blb <- function(formula, data, b = NULL, s = 20, r = 100, family = gaussian(),
   new_glm_fit(run, model, call, settings)
 }
 
-check_formula <- function(formula, env) {
-  if (is.character(formula) && length(formula) == 1L) formula <- as.formula(formula, env)
-  if (!inherits(formula, "formula") || length(formula) != 3L) {
-    stop_argument("formula", formula, "a formula with a response, as in y ~ x")
-  }
-  if (has_random_effect(formula)) {
-    stop_blb(
-      "argument", "`formula` has a random effect, which blb() does not fit. For standard errors ",
-      "that allow for groups of rows, leave it out and give `cluster`."
-    )
-  }
-  formula
-}
-
-# glm() reads (1 | id) as a column that is always TRUE, and the groups would go unnoticed.
-has_random_effect <- function(formula) {
-  any(c("|", "||") %in% all.names(formula)) &&
-    any(grepl("^[01] ([+] .* )?[|]", labels(terms(formula, allowDotAsName = TRUE))))
-}
-
 check_argument_order <- function(data, b) {
   is_family <- function(x) is.function(x) || inherits(x, "family")
   if (is_family(b) || (is_family(data) && is.list(b))) {
@@ -62,8 +42,8 @@ check_argument_order <- function(data, b) {
   }
 }
 
-# A model's run also has `terms`, `design` (its names, assign, contrasts and xlevels), `dropped`,
-# `clustered` and, where the data are in memory, `frame`.
+# A model's run also has `terms`, `design` (its names, assign, contrasts, xlevels and kinds),
+# `dropped`, `clustered` and, where the data are in memory, `frame`.
 run_model_frame <- function(frame, model, settings, backend = "threads",
                             design = model_design(frame, model)) {
   check_rows_left(frame)
@@ -96,12 +76,17 @@ format_count <- function(count) formatC(count, format = "f", digits = 0L, big.ma
 new_glm_fit <- function(run, model, call, settings) {
   fit <- new_fit(run$result, call, settings, run$design$names, run$facts)
   full <- fit$full_fit
-  finish_fit(c(fit, full, run$design[c("assign", "contrasts", "xlevels")], list(
+  # Where glm.fit() made the estimate, the library takes an aliased column's NA for a failure.
+  aliased <- if (fit$has_estimate) term_names(fit)[is.na(fit$coefficients)]
+  fit$notices <- Filter(function(notice) !concerns_only(notice, aliased), fit$notices)
+  fit <- c(fit, full, run$design[c("assign", "contrasts", "xlevels", "kinds")], list(
     df.residual = full$observations - full$rank,
     df.null = full$observations - attr(run$terms, "intercept"),
     family = model$family, lambda = model$lambda, given_offset = model$offset,
+    given_weights = model$weights,
     terms = run$terms, model = run$frame,
     na.action = attr(run$frame, "na.action"), dropped = run$dropped,
     clustered = isTRUE(run$clustered)
-  )), "blb_glm")
+  ))
+  finish_fit(with_fingerprint(fit), "blb_glm")
 }

@@ -21,7 +21,7 @@ plain_text <- function(x) if (inherits(x, "blb_text")) levels(x)[x] else x
 
 encode_text <- function(chunk) {
   text <- vapply(chunk, function(x) is.character(x) && is.null(dim(x)), NA)
-  replace_columns(chunk, which(text), coded_text)
+  replace_columns(chunk, which(text), function(x) coded_text(by_value(x)))
 }
 
 decode_text <- function(chunk, columns = names(chunk)) {
@@ -33,26 +33,15 @@ is_blank <- function(x) is.logical(x) && all(is.na(x))
 # As many missing values as `x` has rows, of the type of `like`.
 missing_like <- function(like, x) take_rows(like, rep(NA_integer_, NROW(x)))
 
-# Values that are of one kind can be bound together without changing their meaning.
-value_kind <- function(x) {
-  kind <- if (is.character(x) || is.factor(x)) {
-    "text"
-  } else if (is.logical(x)) {
-    "TRUE and FALSE"
-  } else if (is.numeric(x)) {
-    "numbers"
-  } else {
-    paste(c(class(x)[[1L]], attr(x, "units"), "values"), collapse = " ")
-  }
-  if (NCOL(x) > 1L) paste(NCOL(x), "columns of", kind) else kind
-}
-
 bind_chunks <- function(chunks) {
-  columns <- lapply(seq_along(chunks[[1L]]), function(j) bind_values(lapply(chunks, .subset2, j)))
-  new_chunk(setNames(columns, names(chunks[[1L]])))
+  names <- names(chunks[[1L]])
+  columns <- Map(function(name, j) bind_values(lapply(chunks, .subset2, j), name), names,
+                 seq_along(names))
+  new_chunk(columns)
 }
 
-bind_values <- function(parts) {
+# As in rbind(), the first part that has values decides between text and a factor.
+bind_values <- function(parts, name) {
   parts <- lapply(unname(parts), plain_text)
   blank <- vapply(parts, is_blank, NA)
   like <- parts[[which.min(blank)]]
@@ -62,10 +51,12 @@ bind_values <- function(parts) {
     return(do.call(if (length(dim(like)) == 2L) rbind else c, parts))
   }
   labels <- unlist(lapply(parts, as.character))
-  if (!all(factors)) {
+  if (!is.factor(like)) {
     return(labels)
   }
-  levels <- Reduce(merge_levels, lapply(parts, levels))
+  orders <- lapply(parts, function(part) levels(as.factor(part)))
+  levels <- Reduce(merge_levels, orders)
+  if (is.ordered(like)) check_one_order(orders[factors], levels, name)
   structure(match(labels, levels),
     levels = levels, class = oldClass(like),
     contrasts = if (identical(levels, levels(like))) attr(like, "contrasts")
@@ -85,6 +76,18 @@ merge_levels <- function(one, other) {
     return(both[order(as.numeric(both))])
   }
   if (is_ascending(one, identity) && is_ascending(other, identity)) sort(both) else both
+}
+
+# The coefficients of an ordered factor do not show which order was taken, so it is never guessed.
+check_one_order <- function(orders, levels, name) {
+  follows <- function(order) !is.unsorted(match(order, levels))
+  known <- length(levels) %in% lengths(orders) || is_ascending(levels, as.numeric)
+  if (!known || !all(vapply(orders, follows, NA))) {
+    stop_blb(
+      "data", "The chunks do not agree on the order of the levels of `", name, "`. Give this ",
+      "ordered factor all of its levels in every chunk."
+    )
+  }
 }
 
 is_ascending <- function(levels, key) {

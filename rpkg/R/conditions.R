@@ -30,6 +30,8 @@ signal_notices <- function(notices) {
   }
 }
 
+concerns_only <- function(notice, terms) length(notice$terms) > 0L && all(notice$terms %in% terms)
+
 # Evaluates a call of the user's function. Its errors keep their message and classes, and gain ours.
 call_user <- function(expr) {
   withCallingHandlers(expr, error = function(error) {

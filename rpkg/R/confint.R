@@ -5,7 +5,7 @@ interval_types <- c("percentile", "basic", "normal", "bca", "studentized")
 confint.blb <- function(object, parm = NULL, level = 0.95,
                         type = c("percentile", "basic", "normal", "bca", "studentized"),
                         center = c("full", "subsets"), ...) {
-  check_no_dots(...)
+  check_method_dots(...)
   type <- check_choice(type)
   center <- check_choice(center)
   at <- select_terms(object, parm)
@@ -53,14 +53,13 @@ result_for <- function(fit, type) {
     fit$settings,
     list(studentize = TRUE, threads = thread_count(), progress = interactive())
   )
-  if (!is.null(fit[["model"]])) {
-    run_model_frame(fit$model, fit[c("family", "lambda", "contrasts")], settings)$result
-  } else if (!is.null(fit[["data"]])) {
-    run_statistic(fit$task, fit$data, settings)$result
+  rows <- held_rows(fit) %||% stop_blb(
+    "unavailable", "This fit does not hold its rows. For studentized intervals, fit it with ",
+    "`control = blb_control(studentize = TRUE)`."
+  )
+  if (inherits(fit, "blb_glm")) {
+    run_model_frame(rows, fit[c("family", "lambda", "contrasts")], settings)$result
   } else {
-    stop_blb(
-      "unavailable", "This fit does not hold its rows. For studentized intervals, fit it with ",
-      "`control = blb_control(studentize = TRUE)`."
-    )
+    run_statistic(fit$task, rows, settings)$result
   }
 }

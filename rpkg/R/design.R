@@ -8,7 +8,7 @@
 #   labels    a list of the user's names for those five, for error messages
 #   cluster, strata                                integer codes, or absent
 
-# Also has `assign`, `contrasts` and `xlevels`, as a glm does.
+# Also has `assign`, `contrasts` and `xlevels`, as a glm does, and measured predictors' `kinds`.
 model_design <- function(frame, model) {
   c(
     predictor_design(frame, model$contrasts),
@@ -48,7 +48,8 @@ predictor_design <- function(frame, contrasts = NULL) {
     names = colnames(probe),
     assign = attr(probe, "assign"),
     contrasts = attr(probe, "contrasts"),
-    xlevels = xlevels
+    xlevels = xlevels,
+    kinds = measured_kinds(predictors)
   )
 }
 

@@ -2,6 +2,7 @@
 
 # `model` is from blb(). `xlev` fixes the factors' levels; otherwise unused ones are dropped.
 model_frame <- function(model, data, xlev = NULL, threads = 1) {
+  check_term_values(model$formula, data)
   frame <- model_variables(model, data)
   frame <- apply_na_action(frame, model$na.action %||% default_na_action(data), threads)
   settle_levels(frame, xlev)
@@ -23,23 +24,7 @@ model_variables <- function(model, data) {
   frame <- tryCatch(eval(call, inputs), error = function(error) {
     stop_blb("data", conditionMessage(error))
   })
-  widen_integer64(frame)
-}
-
-# An integer64 keeps an integer's bits in a double, which most of R would read as a tiny number.
-widen_integer64 <- function(data, used = ".") {
-  if (!is.list(data)) {
-    return(data)
-  }
-  wide <- vapply(data, inherits, NA, "integer64")
-  if (!"." %in% used) wide <- wide & names(data) %in% used
-  if (!any(wide)) {
-    return(data)
-  }
-  if (!requireNamespace("bit64", quietly = TRUE)) {
-    stop_blb("data", "The integer64 column ", quoted(names(data)[wide], "`"), " needs bit64.")
-  }
-  replace_columns(data, which(wide), as.double)
+  columns_by_value(frame)
 }
 
 # Unlike `[<-.data.frame`, this touches no other column and no row name.

@@ -15,33 +15,60 @@ logLik.blb_glm <- function(object, ...) {
   structure(object$loglik, nobs = as_count(object$rows), df = df, class = "logLik")
 }
 
-model.frame.blb_glm <- function(formula, ...) {
-  check_no_dots(...)
-  formula[["model"]] %||% stop_blb(
+model.frame.blb_glm <- function(formula, ..., data = NULL, subset = NULL,
+                                na.action = NULL) { # nolint: object_name_linter.
+  check_method_dots(...)
+  if (!is.null(data) || !is.null(subset) || !is.null(na.action)) {
+    model <- list(
+      formula = formula$terms, weights = weights_expression(formula), offset = formula$given_offset,
+      subset = subset %||% formula$call$subset
+    )
+    frame <- model_variables(model, data %||% original_data(formula))
+    action <- na.action %||% eval(formula$call$na.action, environment(formula$terms))
+    return(settle_levels(match.fun(action %||% default_na_action(data))(frame), formula$xlevels))
+  }
+  held_rows(formula) %||% stop_blb(
     "unavailable", "This fit read its rows from a source and does not hold them. ",
     "Give the rows you want to predict() as `newdata`."
   )
+}
+
+# The call has only ..1 where a wrapper passed its arguments on, but is all that version 1.1 kept.
+weights_expression <- function(fit) fit[["given_weights"]] %||% fit$call$weights
+
+original_data <- function(fit) {
+  # It is an error if the fit holds no rows, or they have changed.
+  model.frame(fit)
+  eval(fit$call$data, environment(fit$terms)) %||% environment(fit$terms)
 }
 
 model.matrix.blb_glm <- function(object, ...) {
   model.matrix(object$terms, model.frame(object, ...), object$contrasts)
 }
 
-weights.blb_glm <- function(object, ...) {
-  check_no_dots(...)
+weights.blb_glm <- function(object, type = c("prior", "working"), ...) {
+  check_method_dots(...)
+  if (check_choice(type) == "working") {
+    return(weights(equivalent_glm(object), "working"))
+  }
   frame <- model.frame(object)
   prior <- response_design(frame, object$family)$weights %||% rep(1, nrow(frame))
   naresid(object$na.action, setNames(as.vector(prior), row.names(frame)))
 }
 
 fitted.blb_glm <- function(object, ...) {
-  check_no_dots(...)
+  check_method_dots(...)
   predict(object, type = "response")
 }
 
-residuals.blb_glm <- function(object, type = c("deviance", "pearson", "working", "response"), ...) {
-  check_no_dots(...)
+residuals.blb_glm <- function(object,
+                              type = c("deviance", "pearson", "working", "response", "partial"),
+                              ...) {
+  check_method_dots(...)
   type <- check_choice(type)
+  if (type == "partial") {
+    return(residuals(object, "working") + predict(object, type = "terms"))
+  }
   family <- object$family
   frame <- model.frame(object)
   eta <- linear_predictor(object, frame)$fit

@@ -1,5 +1,31 @@
 # Clusters and strata.
 
+# Unlike `weights`, these arguments are not looked for among the data's columns.
+check_group <- function(group, name = deparse1(substitute(group))) {
+  given <- eval.parent(call("substitute", as.name(name)))
+  value <- tryCatch(group, error = identity)
+  is_name <- is.character(value) && length(value) == 1L && nzchar(value)
+  if (is_name || is.function(value) || inherits(value, "error")) {
+    stop_blb(
+      "argument", "`", name, "` must be a formula or a vector",
+      if (inherits(value, "error")) paste0(" (", conditionMessage(value), ")"),
+      ". For columns of the data, write `", name, " = ~",
+      deparse1(if (is_name) as.name(value) else given, backtick = TRUE), "`."
+    )
+  }
+  if (inherits(value, "formula")) value[[length(value)]] <- carets_as_colons(value[[length(value)]])
+  value
+}
+
+# fixest writes firm^year for the combinations of two variables.
+carets_as_colons <- function(expr) {
+  if (!is_call_to(expr, c("^", "+")) || is.numeric(expr[[length(expr)]])) {
+    return(expr)
+  }
+  operator <- if (is_call_to(expr, "^")) quote(`:`) else expr[[1L]]
+  as.call(c(operator, lapply(as.list(expr)[-1L], carets_as_colons)))
+}
+
 # The labels that `group`, a one-sided formula or a vector, gives to the rows of `data`.
 group_labels <- function(group, data, name) {
   if (is.null(group)) {
@@ -17,8 +43,9 @@ check_labels <- function(labels, data, name) {
   if (is.data.frame(data) && length(labels) != nrow(data)) {
     stop_argument(name, labels, paste("a formula, or a label for each of", nrow(data), "rows"))
   }
+  load_class_methods(labels)
   # Identifiers can be too long for a double.
-  if (inherits(labels, "integer64")) bit64::as.character.integer64(labels) else labels
+  if (inherits(labels, "integer64")) bit64::as.character.integer64(labels) else by_value(labels)
 }
 
 group_variables <- function(group, data, name) {
@@ -34,6 +61,7 @@ group_variables <- function(group, data, name) {
     )
   }
   if (is.matrix(data)) data <- as.data.frame(data)
+  check_term_values(group, data)
   tryCatch(
     eval(attr(terms, "variables"), if (!is.atomic(data)) data, environment(group)),
     error = function(error) stop_blb("data", "In `", name, "`: ", conditionMessage(error))
@@ -42,7 +70,12 @@ group_variables <- function(group, data, name) {
 
 # The lengths keep ("a b", "c") apart from ("a", "b c").
 combine_labels <- function(labels) {
-  texts <- lapply(labels, function(label) paste(nchar(as.character(label), "bytes"), label))
+  texts <- lapply(labels, function(label) {
+    # as.character() keeps 15 digits, and drops the fractions of a second.
+    exact <- typeof(label) %in% c("double", "integer") && !is.factor(label)
+    text <- if (exact) sprintf("%.17g", stored_values(label) + 0) else enc2utf8(as.character(label))
+    paste(nchar(text, "bytes"), text)
+  })
   replace(do.call(paste, texts), Reduce(`|`, lapply(labels, is.na)), NA)
 }
 

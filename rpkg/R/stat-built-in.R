@@ -16,11 +16,18 @@ built_in_statistic <- function(task) {
 # The `terms` and `names` of a design that holds every column of `data`.
 built_in_columns <- function(data, statistic) {
   columns <- statistic_columns(data)
-  numeric <- vapply(columns, function(x) is.numeric(x) || is.logical(x), NA)
+  numeric <- vapply(columns, function(x) is.numeric(x) || is.logical(x) || is_duration(x), NA)
   if (!all(numeric)) {
     stop_blb(
       "data", "The ", statistic, " needs numbers, unlike ", quoted(names(columns)[!numeric], "`"),
-      "."
+      ". as.numeric() turns dates into days, and times into seconds."
+    )
+  }
+  kinds <- measured_kinds(Filter(is_duration, columns))
+  if (statistic == "ratio" && length(unique(kinds)) > 1L) {
+    stop_blb(
+      "data", "A ratio of durations needs them in one unit, but ",
+      paste0("`", names(kinds), "` holds ", kinds, collapse = " and "), ". Set their units()."
     )
   }
   list(
@@ -32,6 +39,8 @@ built_in_columns <- function(data, statistic) {
     }
   )
 }
+
+is_duration <- function(x) inherits(x, "difftime")
 
 column_names <- function(x, name) {
   if (NCOL(x) == 1L) name else paste0(name, colnames(x) %||% seq_len(ncol(x)))

@@ -39,7 +39,11 @@ check_statistic_arguments <- function(task) {
 bind_statistic <- function(task, data) {
   force(data)
   statistic <- task$statistic
-  bind <- function(...) function(w) as_estimate(call_user(statistic(data, w, ...)), "statistic")
+  # `:=` or setorder() in one call must not change the rows of the next, or the user's own.
+  lend <- if (inherits(data, "data.table")) data.table::copy else identity
+  bind <- function(...) {
+    function(w) as_estimate(call_user(statistic(lend(data), w, ...)), "statistic")
+  }
   do.call(bind, task$arguments, quote = TRUE)
 }
 

@@ -10,7 +10,8 @@ blb_stat <- function(data, statistic, b = NULL, s = 20, r = 100, ..., estimate =
   sampling <- if (missing(sampling)) "default" else check_choice(sampling)
   task <- list(
     statistic = check_statistic(statistic), arguments = list(...),
-    cluster = cluster, strata = strata, inclusion = inclusion, na.rm = check_flag(na.rm, "na.rm")
+    cluster = check_group(cluster), strata = check_group(strata),
+    inclusion = check_group(inclusion), na.rm = check_flag(na.rm, "na.rm")
   )
   check_statistic_arguments(task)
   settings <- new_settings(b, s, r, sampling, method, seed, threads, control)
@@ -22,24 +23,20 @@ blb_stat <- function(data, statistic, b = NULL, s = 20, r = 100, ..., estimate =
   }
   fit <- new_fit(run$result, call, settings, run$names)
   columns <- if (is.data.frame(data)) names(data)
-  fit$notices <- c(weight_notices(task, run, columns), missing_estimate_notices(fit), fit$notices)
-  finish_fit(c(fit, list(
-    task = task, data = if (!inherits(data, "blb_source")) data, dropped = run$dropped,
-    clustered = !is.null(cluster)
-  )), "blb_stat")
+  fit$notices <- c(weight_notices(task, run, columns), lapply(fit$notices, advise_na_rm, fit, task))
+  fit <- c(fit, list(
+    task = task, data = if (!inherits(data, "blb_source")) own_column_list(data),
+    dropped = run$dropped, clustered = !is.null(cluster)
+  ))
+  finish_fit(with_fingerprint(fit), "blb_stat")
 }
 
-# The library takes NA in a given estimate for an aliased column, of which it says nothing.
-missing_estimate_notices <- function(fit) {
-  named <- unlist(lapply(fit$notices, function(notice) if (notice$warning) notice$terms))
-  terms <- setdiff(term_names(fit)[is.na(fit$coefficients)], named)
-  if (fit$has_estimate && length(terms) > 0L) {
-    text <- paste0(
-      "The full-data estimate is NA, so there is no standard error for ", quoted(terms, "`"),
-      ". If the data have missing values, set `na.rm = TRUE`."
-    )
-    list(list(kind = "unassessable", warning = TRUE, text = text, terms = terms))
+advise_na_rm <- function(notice, fit, task) {
+  missing <- if (fit$has_estimate) term_names(fit)[is.na(fit$coefficients)]
+  if (is.function(task$statistic) && !task$na.rm && concerns_only(notice, missing)) {
+    notice$text <- paste(notice$text, "`na.rm = TRUE` drops rows with missing values.")
   }
+  notice
 }
 
 with_estimate <- function(settings, estimate) {
@@ -107,7 +104,7 @@ check_statistic_data <- function(data) {
 }
 
 statistic_columns <- function(data) {
-  widen_integer64(if (is.data.frame(data)) as.list(data) else list(data = data))
+  columns_by_value(if (is.data.frame(data)) as.list(data) else list(data = data))
 }
 
 # Unlike take_rows(), this uses the class's own method, as the user's statistic would expect.

@@ -8,7 +8,7 @@
 # A survey has:
 #   rows        the number used in each chunk
 #   dropped     the number of `rows` with missing values, and the count `missing` in each variable
-#   kinds       of the model's variables
+#   kinds       of the model's variables, and of the groups' labels
 #   examples    rows of the source in which every level of every factor occurs, and their `labels`
 #   orders      for each factor, the orders in which chunks had its levels
 #   groups      the labels of the clusters and strata, in order of appearance
@@ -24,10 +24,12 @@ chunk_frame <- function(chunk, job) new_chunk(bare_columns(job$frame(job_chunk(c
 # Gives the chunk's `frame` and its `survey`.
 survey_chunk <- function(chunk, job) {
   chunk <- job_chunk(chunk, job)
+  if (!is.null(job$model)) check_term_values(job$model$formula, chunk)
   probe <- if (length(job$variables) > 0L) probe_chunk(job$variables, chunk)
   frame <- job$frame(chunk, job)
   columns <- bare_columns(frame)
   modelled <- if (!is.null(job$model) && nrow(frame) > 0L) columns[!names(frame) %in% group_columns]
+  groups <- if (nrow(frame) > 0L) columns[names(frame) %in% group_columns]
   factors <- Filter(is.factor, modelled)
   firsts <- lapply(factors, function(x) which(!duplicated(as.integer(x))))
   shown <- sort(unique(c(seq_len(min(1L, nrow(frame))), unlist(firsts))))
@@ -36,7 +38,7 @@ survey_chunk <- function(chunk, job) {
   list(frame = new_chunk(columns), survey = list(
     rows = as.double(nrow(frame)),
     dropped = list(rows = as.double(dropped_rows(frame)$rows), missing = missing),
-    kinds = vapply(modelled, value_kind, ""),
+    kinds = vapply(c(modelled, groups), value_kind, ""),
     examples = decode_text(take_rows(chunk, as.integer(attr(frame, "row.names")[shown]))),
     labels = lapply(factors, function(x) as.character(x[shown])),
     orders = lapply(Filter(function(x) !inherits(x, "blb_text"), factors), function(x) {

@@ -16,7 +16,8 @@ blb(formula, data, b = NULL, s = 20, r = 100, family = gaussian(),
     control = blb_control())
 }
 \arguments{
-  \item{formula, subset, na.action, offset, contrasts}{as for \code{\link{glm}}.}
+  \item{formula, subset, na.action, offset, contrasts}{as for \code{\link{glm}}. See
+    \sQuote{Formulas and data}.}
   \item{data}{a data frame, list or environment; or a source that is read in chunks:
     \code{\link{blb_csv}}, \code{\link{blb_dbi}} or \code{\link{blb_chunks}}. See \link{blb_sources}.}
   \item{b}{the size of a subset. A whole number counts rows, or clusters if there are any. A number
@@ -29,7 +30,8 @@ blb(formula, data, b = NULL, s = 20, r = 100, family = gaussian(),
   \item{weights}{prior weights, as for \code{glm}. Rows are resampled and keep their weight, so a
     row of weight 10 is one observation, not ten. The same holds for a binomial row of ten trials.}
   \item{cluster}{a one-sided formula with one term, or a vector. Rows with one label are sampled and
-    weighted together. With few clusters, \code{b} is all of them: the ordinary cluster bootstrap.}
+    weighted together. \code{~firm:year} and \code{~firm^year} both mean the combinations of two
+    variables. With few clusters, \code{b} is all of them: the ordinary cluster bootstrap.}
   \item{strata}{a one-sided formula or a vector. Every resample keeps the size of each stratum.
     A cluster must lie in one stratum.}
   \item{lambda}{a ridge penalty. The fit minimises the deviance plus \code{lambda} times the sum of
@@ -56,8 +58,24 @@ A resample in which a coefficient is undetermined, infinite or unconverged count
 that coefficient, and is left out for it alone. Over 1\% of failures gives a warning. Over 25\%, the
 standard error is \code{NA}. See \code{\link{blb_diagnostics}} and \link{blb_conditions}.
 
+A fit can be interrupted.
+}
+\section{Formulas and data}{
+A term that has a meaning of its own in another package is refused, with a message that says what to
+write here. Among them are \code{(1 | id)}, \code{y ~ x | firm}, \code{cluster()}, \code{strata()},
+\code{s()}, \code{i()}, and \code{lag()} where it would not move the values. A function of your own
+with such a name works as usual.
+
+A column counts by what its class's \code{as.double()} and \code{is.na()} say, not by the numbers
+that it stores. So an \code{integer64} is read by value, and the missing-value codes of
+\code{haven::labelled_spss()} are missing.
+
 Numeric columns and factors are read where they are: no model matrix is built, and nothing is copied
-unless rows are dropped. A fit can be interrupted.
+unless rows are dropped. The fit therefore shares their memory, which \pkg{data.table} can change in
+place, as \code{setkey()} and \code{:=} do. The estimates and their covariance are safe from that.
+Methods that need the rows again, such as \code{residuals()}, compare them with a checksum and stop
+if they have changed. Fit to \code{data.table::copy(data)} if the data will change, and do not save a
+fit with \code{ascii = TRUE}, which rounds them.
 }
 \section{Sampling}{
 \describe{
@@ -86,8 +104,8 @@ refused before it starts.
 \value{
 A list of class \code{c("blb_glm", "blb")}, which can be saved and read by later versions. Use it
 through its methods: \code{\link{summary.blb}}, \code{\link{confint.blb}},
-\code{\link{predict.blb_glm}}, \code{\link{anova.blb_glm}}, \code{\link{plot.blb}},
-\link{blb_methods} and \link{blb_packages}. These elements may also be read:
+\code{\link{predict.blb_glm}}, \code{\link{anova.blb_glm}}, \code{\link{drop1.blb_glm}},
+\code{\link{plot.blb}}, \link{blb_methods} and \link{blb_packages}. These elements may also be read:
   \item{n, rows}{the number of units that were resampled (rows or clusters), and of rows.}
   \item{b, s, r, seed, sampling, method}{the settings that were used. If \code{r} was adaptive, the
     largest.}

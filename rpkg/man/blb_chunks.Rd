@@ -27,7 +27,8 @@ blb_chunks(fun, ..., cache = FALSE, cache_dir = NULL)
 Every pass must give the same chunks; a difference is an error. Chunks may have no rows, and may
 order their columns differently. A column may be integer in one and double in another, or all
 \code{NA}, but not numbers in one and text in another. A factor's levels are merged: sorted if each
-chunk's are, and otherwise in order of appearance.
+chunk's are, and otherwise in order of appearance. The order of an ordered factor is never guessed:
+the chunks must agree on it, and one must have all the levels unless they are ascending numbers.
 
 With \code{blb_control(one_pass = TRUE)} and uniform sampling, \code{fun} is asked for each chunk
 once. If there are factors, clusters or strata to settle, or the statistic is written in R, this

@@ -34,7 +34,8 @@ size of the full data. They may be zero, and they are not always whole numbers. 
 numbers, as they are by default in \code{boot::boot}.
 
 A subset is taken once, and the function is called on it \code{r} times and a few more. It runs on
-R's own thread; \code{backend = "future"} runs subsets in parallel.
+R's own thread; \code{backend = "future"} runs subsets in parallel. A \code{data.table} is copied for
+each call, so the function may change it in place.
 
 An entry that is \code{NA} or infinite counts as a failure of that entry. An error, or a result of
 another length, stops the run. A function that seems to ignore \code{w} gets a warning. Inside
@@ -42,7 +43,8 @@ another length, stops the run. A function that seems to ignore \code{w} gets a w
 argument another name then.
 }
 \section{Built-in statistics}{
-These run in compiled code on all threads, and use every column of \code{data}.
+These run in compiled code on all threads, and use every column of \code{data}. A \code{difftime}
+counts in its own units.
 \tabular{ll}{
   \code{"mean"}, \code{"variance"}, \code{"median"} \tab of each column \cr
   \code{"quantile"} \tab of each column, at \code{probs}, as \code{\link{quantile}}'s default type \cr

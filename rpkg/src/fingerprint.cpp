@@ -1,28 +1,64 @@
-// A checksum of a chunk's values. The library's own covers only the passes and columns it sees.
-#include <zlib.h>
+// A checksum of R values, at the speed of memory. Saved fits hold one, so it must never change.
+#include <array>
+#include <cstdint>
+#include <cstring>
 
 #include "routines.h"
 
 namespace {
 
-uLong add_bytes(uLong sum, const void* bytes, size_t size) {
-  return size == 0 ? sum : crc32_z(sum, static_cast<const Bytef*>(bytes), size);
+// One-to-one in each argument, so a change of one word always changes the sum.
+std::uint64_t add_word(std::uint64_t sum, std::uint64_t word) {
+  constexpr std::uint64_t kGoldenRatio = 0x9e3779b97f4a7c15;
+  sum = (sum ^ word) * kGoldenRatio;
+  return sum ^ (sum >> 32);
 }
 
-uLong add_values(uLong sum, SEXP x) {
+std::uint64_t word_of(double value) {
+  std::uint64_t word = 0;
+  std::memcpy(&word, &value, sizeof word);
+  return word;
+}
+
+std::uint64_t word_of(int value) { return static_cast<std::uint32_t>(value); }
+
+// Four quarters side by side keep more loads and multiplications in flight.
+template <class Number>
+std::uint64_t add_numbers(std::uint64_t sum, const Number* values, R_xlen_t length) {
+  const R_xlen_t quarter = length / 4;
+  std::array<std::uint64_t, 4> sums{};
+  for (const Number* at = values; at < values + quarter; ++at) {
+    sums[0] = add_word(sums[0], word_of(at[0]));
+    sums[1] = add_word(sums[1], word_of(at[quarter]));
+    sums[2] = add_word(sums[2], word_of(at[2 * quarter]));
+    sums[3] = add_word(sums[3], word_of(at[3 * quarter]));
+  }
+  for (const std::uint64_t part : sums) sum = add_word(sum, part);
+  for (R_xlen_t i = 4 * quarter; i < length; ++i) sum = add_word(sum, word_of(values[i]));
+  return sum;
+}
+
+std::uint64_t add_text(std::uint64_t sum, SEXP text) {
+  std::uint64_t own = text == NA_STRING ? 1 : 0;
+  for (const char* at = CHAR(text); *at != '\0'; ++at) {
+    own = add_word(own, static_cast<unsigned char>(*at));
+  }
+  return add_word(sum, own);
+}
+
+std::uint64_t add_values(std::uint64_t sum, SEXP x) {
+  if (Rf_isVector(x) == FALSE) return sum;
   const R_xlen_t length = Rf_xlength(x);
+  sum = add_word(sum, static_cast<std::uint64_t>(length));
   switch (TYPEOF(x)) {
     case REALSXP:
-      return add_bytes(sum, REAL_RO(x), length * sizeof(double));
+      return add_numbers(sum, REAL_RO(x), length);
     case LGLSXP:
-      return add_bytes(sum, LOGICAL_RO(x), length * sizeof(int));
+      return add_numbers(sum, LOGICAL_RO(x), length);
     case INTSXP:
-      sum = add_values(sum, Rf_getAttrib(x, R_LevelsSymbol));
-      return add_bytes(sum, INTEGER_RO(x), length * sizeof(int));
+      return add_numbers(add_values(sum, Rf_getAttrib(x, R_LevelsSymbol)), INTEGER_RO(x), length);
     case STRSXP:
-      for (R_xlen_t i = 0; i < length; ++i) {
-        sum = add_bytes(sum, CHAR(STRING_ELT(x, i)), LENGTH(STRING_ELT(x, i)) + 1);
-      }
+      for (R_xlen_t i = 0; i < length; ++i) sum = add_text(sum, STRING_ELT(x, i));
       return sum;
     case VECSXP:
       for (R_xlen_t i = 0; i < length; ++i) sum = add_values(sum, VECTOR_ELT(x, i));
@@ -34,6 +70,7 @@ uLong add_values(uLong sum, SEXP x) {
 
 }  // namespace
 
-SEXP fingerprint(SEXP columns) {
-  return Rf_ScalarReal(static_cast<double>(add_values(0, columns)));
+// As many bits as a double holds exactly.
+SEXP fingerprint(SEXP values) {
+  return Rf_ScalarReal(static_cast<double>(add_values(0, values) >> 11));
 }

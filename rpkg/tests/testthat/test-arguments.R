@@ -133,7 +133,7 @@ test_that("habits from glm() and lme4 are refused with the remedy", {
   expect_refusal(blb(event ~ x, binomial, rows), "argument", "`family` by name")
   expect_refusal(blb(event ~ x, rows, binomial()), "argument", "`family` by name")
   expect_refusal(blb(y ~ x, rows, control = glm.control()), "argument", "maxit")
-  expect_refusal(blb(y ~ x + (1 | count), rows), "argument", "random effect", "`cluster`")
+  expect_refusal(blb(y ~ x + (1 | count), rows), "argument", "random effect", "`cluster = ~count`")
   expect_refusal(blb(y ~ . + (1 + x | f), rows), "argument", "random effect")
   expect_as_glm(blb(y ~ (x > 1 | z > 2) + I(event | x > 0), rows, s = 2))
   expect_refusal(anova(blb(y ~ x, rows, s = 2), lm(y ~ 1, rows)), "argument", "class lm")

@@ -1,0 +1,147 @@
+# Checks a model's formula. Other packages give meanings to terms that model.frame() would take for
+# plain covariates, so those are refused with blb's spelling.
+
+check_formula <- function(formula, env) {
+  if (is.character(formula) && length(formula) == 1L) formula <- as.formula(formula, env)
+  if (!inherits(formula, "formula") || length(formula) != 3L) {
+    stop_argument("formula", formula, "a formula with a response, as in y ~ x")
+  }
+  if (is_call_to(formula[[2L]], "~")) {
+    stop_blb("argument", "`formula` has two `~`, as for instruments, which blb() does not fit.")
+  }
+  if (is_call_to(formula[[2L]], "|") && is_call_to(formula[[2L]][[3L]], c("trials", "weights"))) {
+    refuse_term(
+      formula[[2L]], "is brms's spelling. Write the response as cbind(successes, failures), or ",
+      "give `weights`."
+    )
+  }
+  for (term in Filter(is.call, formula_terms(formula))) {
+    if (is_foreign_bar(term)) refuse_bar(term)
+    check_special_term(term, environment(formula) %||% env)
+  }
+  formula
+}
+
+is_call_to <- function(expr, names) {
+  is.call(expr) && is.name(expr[[1L]]) && as.character(expr[[1L]]) %in% names
+}
+
+# What the operators of a formula join, with each bar and its sides. Thousands of terms would
+# overflow the stack in a recursion.
+formula_terms <- function(formula) {
+  operators <- c("~", "+", "-", "*", ":", "/", "^", "%in%", "(", "|", "||")
+  found <- list()
+  pending <- list(unclass(formula))
+  while (length(pending) > 0L) {
+    joining <- vapply(pending, is_call_to, NA, operators)
+    found <- c(found, pending[!joining | vapply(pending, is_call_to, NA, c("|", "||"))])
+    pending <- do.call(c, lapply(pending[joining], function(expr) as.list(expr)[-1L]))
+  }
+  found
+}
+
+refuse_term <- function(term, ...) stop_blb("argument", "`", deparse1(term), "` ", ...)
+
+# In the advice, {} stands for the term's first argument.
+special_terms <- list(
+  list(
+    names = c("cluster", "Error", "frailty", "frailty.gamma", "frailty.gaussian", "frailty.t"),
+    advice = "To resample these groups whole, leave it out and give `cluster = ~{}`."
+  ),
+  list(
+    names = c("strata", "strat"),
+    advice = paste(
+      "For an intercept in each stratum write factor({}). To resample within strata, give",
+      "`strata = ~{}`."
+    )
+  ),
+  list(
+    names = c("s", "te", "ti", "t2", "lo", "pspline"),
+    advice = "For a curve without a penalty, write splines::ns({}, df = 4)."
+  ),
+  list(names = "ridge", advice = "Write the variables alone, and give the penalty as `lambda`."),
+  list(names = c("i", "absorb"), advice = "Write factor({}), and `:` for an interaction."),
+  list(names = c("l", "f", "d", "L", "tt"), advice = "Add a column with its values to the data."),
+  list(names = c("sw", "sw0", "csw", "csw0", "mvsw"), advice = "Fit each model in its own call."),
+  list(names = "Surv", advice = "For a constant hazard, fit a Poisson model with an offset()."),
+  list(names = "offset", advice = "Write offset({}), without the package's name.")
+)
+
+special_term_packages <- c("fixest", "gam", "mgcv", "rms", "stats", "survival")
+
+check_special_term <- function(term, env) {
+  name <- sub(".*:", "", deparse1(term[[1L]]))
+  special <- Find(function(special) name %in% special$names, special_terms)
+  if (is.null(special) || length(term) < 2L || is_call_to(term, "offset")) {
+    return(invisible())
+  }
+  # The user's own function may have such a name.
+  fun <- called_function(term, env)
+  if (is.null(fun) || environmentName(environment(fun) %||% baseenv()) %in% special_term_packages) {
+    advice <- strsplit(special$advice, "{}", fixed = TRUE)[[1L]]
+    refuse_term(
+      term, "has a meaning in another package's formulas that it lacks in blb(). ",
+      paste(advice, collapse = deparse1(term[[2L]]))
+    )
+  }
+}
+
+called_function <- function(call, env) {
+  if (is.name(call[[1L]])) {
+    return(get0(as.character(call[[1L]]), env, mode = "function"))
+  }
+  tryCatch(eval(call[[1L]], env), error = function(error) NULL)
+}
+
+# Other bars may be a logical OR, which only their values can tell.
+is_foreign_bar <- function(term) {
+  left <- if (is_call_to(term, "|")) term[[2L]]
+  is_call_to(term, "||") || is.numeric(left) || identical(left, quote(.)) || is_call_to(left, "+")
+}
+
+refuse_bar <- function(term) {
+  group <- deparse1(term[[3L]])
+  refuse_term(
+    term, "is written as a random effect, an absorbed effect or an instrument, which blb() does ",
+    "not fit. For standard errors that allow for groups of rows, give `cluster = ~", group,
+    "`. For an intercept in each group, add factor(", group, "). For a logical OR, write I(",
+    deparse1(term[[2L]]), " | ", group, ")."
+  )
+}
+
+# The checks that depend on the variables' values. What cannot be evaluated is reported later.
+check_term_values <- function(formula, data) {
+  env <- environment(formula)
+  value <- function(expr) {
+    columns <- if (is.list(data) || is.environment(data)) data
+    tryCatch(suppressWarnings(eval(expr, columns, env)), error = function(error) NULL)
+  }
+  terms <- formula_terms(formula)
+  for (term in Filter(function(term) is_call_to(term, "|"), terms)) {
+    if (!is_binary(value(term[[2L]])) || !is_binary(value(term[[3L]]))) refuse_bar(term)
+  }
+  for (call in do.call(c, lapply(terms, calls_within, "lag"))) {
+    if (identical(called_function(call, env), stats::lag)) check_lag(call, value(call[[2L]]))
+  }
+}
+
+check_lag <- function(call, lagged) {
+  if (!is.object(lagged) || !has_own_method(lagged, "lag")) {
+    refuse_term(
+      call, "does not move the values in a model frame, as it does in plm or dynlm. Add a ",
+      "lagged column to the data, as data.table::shift() makes."
+    )
+  }
+}
+
+is_binary <- function(x) {
+  is.null(x) || is.logical(x) || (is.numeric(x) && all(x == 0 | x == 1, na.rm = TRUE))
+}
+
+calls_within <- function(expr, name) {
+  if (!is.call(expr) || !name %in% all.names(expr)) {
+    return(list())
+  }
+  found <- length(expr) > 1L && sub(".*:", "", deparse1(expr[[1L]])) == name
+  c(if (found) list(expr), do.call(c, lapply(as.list(expr)[-1L], calls_within, name)))
+}

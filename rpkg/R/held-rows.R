@@ -1,0 +1,35 @@
+# A fit shares its rows' memory with the user's data, which data.table can change in place. So it
+# keeps their fingerprint, and checks it before each use.
+
+held_fingerprint <- function(fit) {
+  inputs <- fit[["task"]][c("arguments", "cluster", "strata", "inclusion")]
+  .Call(C_fingerprint, list(fit[["model"]], fit[["data"]], inputs))
+}
+
+with_fingerprint <- function(fit) c(fit, list(fingerprint = held_fingerprint(fit)))
+
+# A model's frame or a statistic's data; NULL for a fit to a source.
+held_rows <- function(fit) {
+  # Fits saved by version 1.1 or earlier have none.
+  if (!is.null(fit[["fingerprint"]]) && fit[["fingerprint"]] != held_fingerprint(fit)) {
+    stop_blb(
+      "data", "The data have changed in place since this fit was made, as they do under setkey() ",
+      "or `:=`, and it shares their memory. Fit again, on data.table::copy() of the data if they ",
+      "will change. The estimates and standard errors still hold."
+    )
+  }
+  fit[["model"]] %||% fit[["data"]]
+}
+
+# The same columns in a list of their own, which adding, dropping or renaming columns leaves alone.
+own_column_list <- function(data) {
+  if (!is.data.frame(data)) {
+    return(data)
+  }
+  `attributes<-`(bare_columns(data), data.table::copy(attributes_of(data)))
+}
+
+# Unlike attributes(), this leaves automatic row names unexpanded.
+attributes_of <- function(frame) {
+  replace(attributes(frame), "row.names", list(.row_names_info(frame, 0L)))
+}
