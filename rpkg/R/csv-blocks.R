@@ -1,7 +1,8 @@
 # Parses a file block by block with data.table::fread().
 
 # Gives `blocks`, each with the cache `file` that holds its values and the `pieces` (see
-# csv-pieces.R) that describe its columns, and the `unended_line` if the last has no line end.
+# csv-pieces.R) that describe its columns; the `unended_line` if the last has no line end; and the
+# `total_line` of a row of totals.
 read_csv_file <- function(path, settings, columns, cache, threads) {
   before <- file_state(path)
   layout <- csv_layout(path, settings, columns)
@@ -18,17 +19,25 @@ read_csv_file <- function(path, settings, columns, cache, threads) {
     cut_block <- function() read(records_copy, settings$chunk_bytes, header, file, threads > 1)
     as_text <- declared_kinds(settings$colClasses, columns) %in% "word"
     blocks <- list()
+    totals <- NULL
     cut_block()
     while (length(block$lines <- read(records_copied)) > 0) {
       values <- parse_block(block, as_text, settings$na.strings, threads)
+      doubtful <- doubtful_dates(values, block, settings$date_format)
+      if (any(doubtful)) {
+        as_text <- as_text | doubtful
+        values <- parse_block(block, as_text, settings$na.strings, threads)
+      }
       # Storing takes one thread, so another cuts the next block meanwhile.
       cut_block()
-      blocks[[length(blocks) + 1]] <- store_block(values, block, columns, settings, cache)
-      rm(values)
+      pieces <- block_pieces(values, block, columns, settings)
+      blocks[[length(blocks) + 1]] <- store_block(pieces, cache)
+      totals <- add_to_totals(totals, pieces, block$lines)
+      rm(values, pieces)
       last_line <- block$lines[length(block$lines)]
     }
     unended <- read(records_position)$unended && length(blocks) > 0
-    list(blocks = blocks, unended_line = if (unended) last_line)
+    list(blocks = blocks, unended_line = if (unended) last_line, total_line = total_line(totals))
   })
   check_unchanged(path, before)
   parsed
@@ -42,12 +51,25 @@ check_unchanged <- function(path, state) {
   }
 }
 
-store_block <- function(values, block, columns, settings, cache) {
+block_pieces <- function(values, block, columns, settings) {
   check_no_second_header(values, columns, block)
-  pieces <- Map(function(column, kind, x) {
+  Map(function(column, kind, x) {
     column_piece(x, column, kind, block, settings)
   }, columns, declared_kinds(settings$colClasses, columns), values)
+}
+
+store_block <- function(pieces, cache) {
   list(file = stash(pieces, cache), pieces = lapply(pieces, piece_outline))
+}
+
+# The columns that fread() has typed, but whose text must go to csv-dates.R.
+doubtful_dates <- function(values, block, format) {
+  dated <- vapply(values, inherits, NA, c("Date", "POSIXct"))
+  if (!is.null(format)) return(dated | vapply(values, are_numeric_dates, NA, format))
+  if (any(dated)) {
+    dated[dated] <- .Call(C_doubtful_dates, block$file, block$layout, block$positions[dated])
+  }
+  dated
 }
 
 # Files joined end to end repeat their header, which among labels would pass for a row.

@@ -1,4 +1,4 @@
-# Dates and times other than the ISO 8601 ones that fread() reads. Times without an offset are UTC.
+# Dates and times, but for plain ISO 8601 (see src/iso_dates.h). Times without an offset are UTC.
 
 date_pattern <- local({
   month <- paste0("(?:", paste(c(month.name, month.abb, "Sept"), collapse = "|"), ")")
@@ -14,7 +14,24 @@ date_pattern <- local({
 
 # strptime() ignores what follows the format, unless both end in a mark.
 parse_with_format <- function(text, format) {
-  as.numeric(as.POSIXct(strptime(paste0(text, "\001"), paste0(format, "\001"), tz = "UTC")))
+  time <- strptime(paste0(text, "\001"), paste0(format, "\001"), tz = "UTC")
+  # %Y would take 24 for the year AD 24.
+  replace(as.numeric(as.POSIXct(time)), which(time$year + 1900 < 1000), NA)
+}
+
+# Under a format such as "%Y%m%d" a date is also a number, but one with all of the format's digits.
+is_numeric_date <- function(text, format) {
+  dated <- grepl("^[0-9]+$", text) & nchar(text) == nchar(format(.Date(0), format))
+  dated[dated] <- !is.na(parse_with_format(text[dated], format))
+  dated
+}
+
+are_numeric_dates <- function(x, format) {
+  first <- if (is.numeric(x)) utils::head(x[!is.na(x)], 1000)
+  # fread() has dropped the zero of 01032024.
+  width <- nchar(format(.Date(0), format))
+  length(first) > 0 && all(first == round(first) & first >= 10^(width - 2)) &&
+    all(is_numeric_date(sprintf("%0*.0f", width, as.double(first)), format))
 }
 
 looks_like_date <- function(text, format) {

@@ -1,4 +1,4 @@
-# Finds a file's separator, header and decimal mark from its first records.
+# Finds a file's header and decimal mark from its first records.
 
 csv_preview <- function(path, dialect, skip, bytes = 2^16) {
   with_records(path, dialect, function(read) {
@@ -8,7 +8,7 @@ csv_preview <- function(path, dialect, skip, bytes = 2^16) {
     }
     preview <- Map(c, first, read(records_read, max(bytes, 20 * nchar(first$text, "bytes"))))
     preview$valid <- validUTF8(preview$text)
-    preview$text <- iconv(preview$text, "UTF-8", "UTF-8", sub = "byte")
+    preview$text <- escape_invalid(preview$text)
     preview
   })
 }
@@ -18,24 +18,12 @@ most_common <- function(counts) {
   max(which(frequency == max(frequency)))
 }
 
-# The one that splits most records alike. The comma comes last: it is also a decimal mark.
-guess_separator <- function(path, dialect, skip) {
-  candidates <- c("\t", ";", "|", ",")
-  agreeing <- vapply(candidates, function(sep) {
-    dialect$sep <- sep
-    # Under a wrong separator, quotes may seem never to close.
-    preview <- tryCatch(csv_preview(path, dialect, skip), blb_error = function(e) NULL)
-    fields <- utils::head(preview$fields, 200)
-    max(0, tabulate(as.integer(fields))[-1])
-  }, numeric(1))
-  if (all(agreeing == 0)) "," else candidates[which.max(agreeing)]
-}
-
 split_records <- function(records, dialect) {
+  sep <- if (dialect$sep == " ") "" else dialect$sep
   # scan() takes a quote inside a field as opening one, and warns if it stays open.
   fields <- suppressWarnings(lapply(records, function(record) {
     scan(
-      text = record, what = "", sep = dialect$sep, quote = dialect$quote, quiet = TRUE,
+      text = record, what = "", sep = sep, quote = dialect$quote, quiet = TRUE,
       na.strings = character(), strip.white = TRUE, blank.lines.skip = FALSE, encoding = "UTF-8"
     )
   }))
@@ -46,7 +34,7 @@ split_records <- function(records, dialect) {
 # The record that names most of the wanted columns; failing that, the first that is as wide as the
 # table and mostly filled. Titles and export details above it are neither.
 find_header <- function(records, widths, wanted) {
-  named <- vapply(records, function(fields) sum(wanted %in% fields), numeric(1))
+  named <- vapply(records, count_named, numeric(1), wanted)
   as_wide <- widths == most_common(widths)
   if (any(named > 0)) return(which.max(named + as_wide / 2))
   filled <- vapply(records, function(fields) mean(nzchar(fields)) > 0.5, logical(1))
@@ -77,6 +65,14 @@ guess_decimal_mark <- function(path, records, lines, sep) {
   dec
 }
 
+# write.table() starts each row with its name, in quotes, and leaves that column out of the header.
+has_row_names <- function(preview, records, header, quote) {
+  rows <- seq_along(records) > header
+  any(rows) && nzchar(quote) && all(preview$fields[rows] == preview$fields[header] + 1) &&
+    all(startsWith(preview$text[rows], quote)) &&
+    any(nzchar(vapply(records[rows], utils::tail, "", 1)))
+}
+
 header_names <- function(fields, width) {
   length(fields) <- width
   unnamed <- is.na(fields) | !nzchar(fields)
@@ -88,14 +84,15 @@ header_names <- function(fields, width) {
 csv_layout <- function(path, settings, wanted) {
   dialect <- list(encoding = csv_encoding(path, settings$encoding), quote = settings$quote)
   skip <- settings$skip %||% 0
-  dialect$sep <- settings$sep %||% guess_separator(path, dialect, skip)
+  dialect$sep <- settings$sep %||% guess_separator(path, dialect, skip, wanted)
   preview <- lapply(csv_preview(path, dialect, skip), utils::head, 200)
   if (length(preview$text) == 0) csv_error(path, NULL, "the file is empty.")
   records <- split_records(preview$text, dialect)
 
   if (is.null(settings$col.names)) {
     header <- if (is.null(settings$skip)) find_header(records, preview$fields, wanted) else 1
-    names <- header_names(records[[header]], preview$fields[header])
+    unnamed <- if (has_row_names(preview, records, header, dialect$quote)) ""
+    names <- header_names(c(unnamed, records[[header]]), length(unnamed) + preview$fields[header])
     before <- preview$line[header]
     if (!preview$valid[header]) check_header_encoding(path, before, names, wanted)
     if (is.null(settings$skip) && !any(wanted %in% names)) check_header(path, before, names)

@@ -27,22 +27,8 @@ csv_container <- function(path) {
   "plain"
 }
 
-zip_member <- function(path) {
-  members <- tryCatch(utils::unzip(path, list = TRUE)$Name, error = function(e) {
-    csv_error(path, NULL, "the zip archive is truncated or damaged.")
-  })
-  if ("xl/workbook.xml" %in% members) {
-    csv_error(path, NULL, "this is an Excel workbook; save the sheet as CSV.")
-  }
-  members <- grep("/$|^__MACOSX/", members, value = TRUE, invert = TRUE)
-  if (length(members) != 1) {
-    csv_error(path, NULL, "the archive holds ", length(members), " files, not one; unzip it.")
-  }
-  members
-}
-
 csv_connection <- function(path, container) {
-  if (container == "zip") unz(path, zip_member(path), "rb") else gzfile(path, "rb")
+  if (container == "zip") unz(path, zip_member(path)$name, "rb") else gzfile(path, "rb")
 }
 
 # A byte-order mark outranks `declared`. UTF-16 without one shows by its zero bytes.
@@ -81,9 +67,10 @@ with_records <- function(path, dialect, use) {
       bytes <- tryCatch(readBin(connection, "raw", n), error = identity, warning = identity)
       if (is.raw(bytes)) bytes else stop_blb("data", "the file is truncated or damaged")
     }
+    if (container == "zip") input <- checked_zip_bytes(input, zip_member(path))
   }
   reader <- tryCatch(
-    .Call(C_records_open, input, container == "bzip2", dialect),
+    .Call(C_records_open, input, container, dialect),
     blb_error = function(error) csv_error(path, NULL, conditionMessage(error), ".")
   )
   on.exit(.Call(C_records_close, reader), add = TRUE)

@@ -62,11 +62,12 @@ text_piece <- function(x, column, declared, block, settings) {
 decode_fields <- function(fields, column, seen, quote) {
   invalid <- which(!validUTF8(fields))[1]
   if (!is.na(invalid)) {
-    value <- show_value(iconv(fields[invalid], "UTF-8", "UTF-8", "byte"))
+    value <- show_value(escape_invalid(fields[invalid]))
     refuse_encoding(seen$path, seen$line[invalid], value, " in column `", column, "`")
   }
   if (nzchar(quote)) fields <- gsub(strrep(quote, 2), quote, fields, fixed = TRUE)
-  tidy_text(fields)
+  # See kInnerLineEnd in src/text_records.cpp.
+  tidy_text(gsub("\x17", "\n", fields, fixed = TRUE))
 }
 
 date_piece <- function(text, codes, seen, format) {

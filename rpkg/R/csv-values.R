@@ -39,8 +39,17 @@ value_kinds <- function(text, dec, date_format = NULL) {
   kinds[looks_formatted(text)] <- "formatted"
   kinds[looks_like_date(text, date_format)] <- "date"
   kinds[!is.na(parse_numbers(text, dec))] <- "number"
+  if (!is.null(date_format)) kinds[is_numeric_date(text, date_format)] <- "date"
   kinds[grepl("^(true|false)$", text, ignore.case = TRUE, perl = TRUE)] <- "logical"
   kinds
+}
+
+# Bytes that are not UTF-8 become text such as <f6>.
+escape_invalid <- function(text) {
+  text <- iconv(text, "UTF-8", "UTF-8", sub = "byte")
+  # glibc lets code points beyond Unicode's through.
+  beyond <- !validUTF8(text)
+  replace(text, beyond, iconv(text[beyond], "UTF-8", "ASCII", sub = "byte"))
 }
 
 show_value <- function(text) {

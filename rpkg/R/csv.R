@@ -73,7 +73,10 @@ open_csv <- function(source, wanted, session) {
     files[again] <- read(source$paths[again], settings)
     types[misread] <- csv_types(files, misread, settings)
   }
-  for (i in seq_along(files)) warn_if_unended(source$paths[[i]], files[[i]]$unended_line)
+  for (i in seq_along(files)) {
+    warn_if_unended(source$paths[[i]], files[[i]]$unended_line)
+    warn_of_total(source$paths[[i]], files[[i]]$total_line)
+  }
   for (column in setdiff(columns, names(source$settings$colClasses))) {
     warn_of_twin_labels(column_pieces(files, column), column)
   }

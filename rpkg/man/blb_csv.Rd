@@ -18,7 +18,8 @@ blb_csv(path, ..., select = NULL, sep = NULL, dec = NULL, quote = "\"",
   \item{\dots}{must be empty.}
   \item{select}{the names of the columns to offer. A model reads only the columns that it names, so
     this matters for \code{y ~ .} and for \code{blb_stat()}.}
-  \item{sep}{the separator. \code{NULL} finds a comma, semicolon, tab or \code{|} in each file.}
+  \item{sep}{the separator. \code{NULL} finds a comma, semicolon, tab, \code{|} or spaces in each
+    file, from the text outside quotes.}
   \item{dec}{the decimal mark, \code{"."} or \code{","}. \code{NULL} finds it in each file,
     and stops where it could as well mark thousands, as in \code{1,250;3}.}
   \item{quote}{the quotation mark, or \code{""} if there is none.}
@@ -32,7 +33,9 @@ blb_csv(path, ..., select = NULL, sep = NULL, dec = NULL, quote = "\"",
     field is always missing.}
   \item{encoding}{the encoding, such as \code{"windows-1252"}. \code{NULL} is UTF-8, or UTF-16 where
     the file shows it. A byte-order mark outranks this argument.}
-  \item{date_format}{a format for \code{\link{strptime}}, for dates that are otherwise in doubt.}
+  \item{date_format}{a format for \code{\link{strptime}}, for dates that are otherwise in doubt. It
+    also applies to dates that look like ISO 8601 or like numbers, as \code{16-04-23} and
+    \code{20230416} do.}
   \item{chunk_bytes}{how much text is parsed at a time.}
   \item{cache_dir}{the folder in which to cache the parsed columns. \code{NULL} is
     \code{\link{tempdir}()}.}
@@ -41,7 +44,8 @@ blb_csv(path, ..., select = NULL, sep = NULL, dec = NULL, quote = "\"",
 Each fit parses the text once, with \code{data.table::fread()}. A file is parsed a second time only
 if a whole block of a text column looked like numbers, as \code{007} does. Columns are matched by
 name, so their order may differ between files. Names are used as they are written; a column without
-one is \code{V} and its position, and is left out, with a message, unless it is named.
+one, such as the row names from \code{write.table()}, is \code{V} and its position, and is left out,
+with a message, unless it is named.
 
 A title above the header, empty rows, any line ends, quoted line ends and padding around fields make
 no difference to the result.
@@ -59,13 +63,21 @@ spreadsheet's error values such as \code{#DIV/0!}.
 Dates may be spelt as \code{2024-03-09}, \code{2024/03/09}, \code{09.03.2024}, \code{9 Mar 2024} or
 \code{March 9, 2024}, with or without a time, which is UTC unless it has an offset.
 \code{03/09/2024} is read only if another date in the column shows whether the day or the month
-comes first. A spreadsheet's serial dates are plain numbers.
+comes first. A year of two digits needs \code{date_format}. A spreadsheet's serial dates are plain
+numbers.
+
+A row of totals is known by its numbers, whatever its label: they are the sums of the other rows. It
+gives the warning \code{blb_warning_total_row}, with its line, and is used like any other row. The
+first row and the last five are tested, and the first 1,000 for a subtotal of those above. A row of
+means is not noticed, nor is a total that does not stand out from its rows, as one of values centred
+on zero may not.
 
 It is an error if a row has too many or too few fields, if the header is repeated, if a quote is
-never closed, if compressed data end early, or if a file changes while it is read. An uncompressed
-file that was cut in the last field of a row looks like one saved without a final line end; either
-gives the warning
-\code{blb_warning_unended_file}. One cut exactly between two rows cannot be told from a whole file.
+never closed, or if a file changes while it is read. So is compressed data that ends early, fails its
+checksum or its size, or is followed by bytes that are not part of it. An uncompressed file that was
+cut in the last field of a row looks like one saved without a final line end; either gives the
+warning \code{blb_warning_unended_file}. One cut exactly between two rows cannot be told from a whole
+file, nor can a compressed one that was cut exactly between two of its members.
 }
 \value{
 An object of class \code{"blb_source"}. Nothing is read until it is used.

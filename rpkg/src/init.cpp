@@ -41,6 +41,8 @@ extern "C" attribute_visible void R_init_blb(DllInfo* library) {
       routine("records_read", records_read),
       routine("records_copy", records_copy),
       routine("records_copied", records_copied),
+      routine("doubtful_dates", doubtful_dates),
+      routine("add_crc32", add_crc32),
       routine("spool_write", spool_write),
       routine("spool_release", spool_release),
       routine("fingerprint", fingerprint),

@@ -14,6 +14,8 @@ namespace glue {
 
 constexpr std::size_t kReadBytes = std::size_t{1} << 18;
 constexpr std::size_t kLongestRecord = std::size_t{1} << 26;
+// A crash or a broken download leaves whole disk sectors of zeros.
+constexpr std::size_t kSectorBytes = 512;
 constexpr std::size_t kNone = std::string_view::npos;
 
 struct Dialect {
@@ -54,15 +56,24 @@ inline std::size_t record_end(std::string_view text, Dialect dialect) {
   return end;
 }
 
-inline int field_count(std::string_view record, Dialect dialect) {
-  int count = 1;
-  for (std::size_t at = 0; at < record.size(); ++at) {
-    if (record[at] == dialect.separator) {
-      ++count;
+// Calls `use(field)` until it gives false. Spaces that separate fields may come in runs.
+template <class Use>
+void for_each_field(std::string_view record, Dialect dialect, const Use& use) {
+  std::size_t start = 0;
+  for (std::size_t at = 0; at <= record.size(); ++at) {
+    if (at == record.size() || record[at] == dialect.separator) {
+      if ((at > start || dialect.separator != ' ') && !use(record.substr(start, at - start)))
+        return;
+      start = at + 1;
     } else if (record[at] == dialect.quote && starts_field(record, at, dialect)) {
-      at = std::min(closing_quote(record, at), record.size());
+      at = std::min(closing_quote(record, at), record.size() - 1);
     }
   }
+}
+
+inline int field_count(std::string_view record, Dialect dialect) {
+  int count = 0;
+  for_each_field(record, dialect, [&](std::string_view) { return ++count > 0; });
   return count;
 }
 
@@ -98,6 +109,7 @@ class RecordReader {
 
   int fields(std::string_view record) const { return field_count(record, dialect_); }
   double line() const { return line_; }
+  bool spans_lines() const { return next_line_ > line_ + 1; }
   bool lacks_last_line_end() const { return lacks_last_line_end_; }
 
  private:
@@ -133,7 +145,12 @@ class RecordReader {
   // CRLF and CR become LF. The NULs that pad fixed-width exports become spaces.
   void unify_line_ends(std::size_t from) {
     for (auto at = buffer_.find('\0', from); at != kNone; at = buffer_.find('\0', at)) {
-      buffer_[at] = ' ';
+      const std::size_t run = std::min(buffer_.find_first_not_of('\0', at), buffer_.size()) - at;
+      if (run >= kSectorBytes) {
+        line_ += static_cast<double>(std::count(buffer_.data(), &buffer_[at], '\n'));
+        throw TextError("a long run of zero bytes follows, so the file is unfinished or damaged");
+      }
+      buffer_.replace(at, run, run, ' ');
     }
     const std::size_t size = buffer_.size();
     std::size_t written = from;

@@ -34,12 +34,14 @@ SEXP subset_row_numbers(SEXP parts);
 SEXP run_subset(SEXP plan, SEXP parts, SEXP estimator, SEXP settings);
 
 // text_records.cpp
-SEXP records_open(SEXP input, SEXP bzip2, SEXP dialect);
+SEXP records_open(SEXP input, SEXP container, SEXP dialect);
 SEXP records_close(SEXP reader);
 SEXP records_position(SEXP reader);
 SEXP records_read(SEXP reader, SEXP bytes);
 SEXP records_copy(SEXP reader, SEXP bytes, SEXP header, SEXP path, SEXP aside);
 SEXP records_copied(SEXP reader);
+SEXP doubtful_dates(SEXP path, SEXP dialect, SEXP positions);
+SEXP add_crc32(SEXP crc, SEXP bytes);
 
 // spool.cpp
 void register_spool_views(DllInfo* library);
@@ -47,6 +49,6 @@ SEXP spool_write(SEXP x, SEXP path);
 SEXP spool_release();
 
 // fingerprint.cpp
-SEXP fingerprint(SEXP columns);
+SEXP fingerprint(SEXP values);
 
 #endif  // BLB_R_ROUTINES_H

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <cstdio>
 #include <cstring>
 #include <utility>
 #include <vector>
@@ -15,66 +16,88 @@ namespace {
 
 constexpr std::size_t kInputBytes = std::size_t{1} << 17;
 constexpr const char* kTruncated = "the file is truncated: its compressed data end early";
-constexpr const char* kDamaged = "the file is damaged: its compressed data cannot be decoded";
+constexpr const char* kDamaged =
+    "the file is damaged: its compressed data cannot be decoded, or other bytes follow them";
 
-class GzipBytes final : public Bytes {
+class FileBytes final : public Bytes {
  public:
-  explicit GzipBytes(const std::string& path) : file_(gzopen(path.c_str(), "rb")) {
+  explicit FileBytes(const std::string& path) : file_(std::fopen(path.c_str(), "rb")) {
     if (file_ == nullptr) throw TextError(std::strerror(errno));
-    gzbuffer(file_, kInputBytes);
   }
-  ~GzipBytes() override { gzclose(file_); }
+  ~FileBytes() override { std::fclose(file_); }
 
   std::size_t read(char* into, std::size_t capacity) override {
-    const int count = gzread(file_, into, static_cast<unsigned>(capacity));
-    if (count > 0) return count;
-    int status = Z_OK;
-    gzerror(file_, &status);
-    if (status == Z_ERRNO) throw TextError(std::strerror(errno));
-    if (status != Z_OK) throw TextError(status == Z_BUF_ERROR ? kTruncated : kDamaged);
-    return 0;
+    const std::size_t count = std::fread(into, 1, capacity, file_);
+    if (std::ferror(file_) != 0) throw TextError(std::strerror(errno));
+    return count;
   }
 
  private:
-  gzFile file_;
+  std::FILE* file_;
 };
 
-class Bzip2Bytes final : public Bytes {
+// A codec's step() decodes what it can, and says whether its stream has ended.
+struct Gzip {
+  using Byte = Bytef;
+  static constexpr int kWithGzipHeader = 16;
+
+  bool begin() { return inflateInit2(&stream, MAX_WBITS + kWithGzipHeader) == Z_OK; }
+  void end() { inflateEnd(&stream); }
+  bool step() {
+    const int status = inflate(&stream, Z_NO_FLUSH);
+    if (status != Z_OK && status != Z_STREAM_END && status != Z_BUF_ERROR)
+      throw TextError(kDamaged);
+    return status == Z_STREAM_END;
+  }
+
+  z_stream stream{};
+};
+
+struct Bzip2 {
+  using Byte = char;
+
+  bool begin() { return BZ2_bzDecompressInit(&stream, 0, 0) == BZ_OK; }
+  void end() { BZ2_bzDecompressEnd(&stream); }
+  bool step() {
+    const int status = BZ2_bzDecompress(&stream);
+    if (status != BZ_OK && status != BZ_STREAM_END) throw TextError(kDamaged);
+    return status == BZ_STREAM_END;
+  }
+
+  bz_stream stream{};
+};
+
+// A file may hold several streams, one after another, but nothing else: bytes that are left over
+// may be a stream whose header is damaged.
+template <class Codec>
+class DecodedBytes final : public Bytes {
  public:
-  explicit Bzip2Bytes(const std::string& path) : file_(path), input_(kInputBytes) {}
-  ~Bzip2Bytes() override { BZ2_bzDecompressEnd(&stream_); }
+  explicit DecodedBytes(const std::string& path) : file_(path), input_(kInputBytes) {}
+  ~DecodedBytes() override { codec_.end(); }
 
   std::size_t read(char* into, std::size_t capacity) override {
-    stream_.next_out = into;
-    stream_.avail_out = static_cast<unsigned>(capacity);
-    while (stream_.avail_out == capacity) {
-      if (stream_.avail_in == 0) {
-        stream_.next_in = input_.data();
-        stream_.avail_in = static_cast<unsigned>(file_.read(input_.data(), input_.size()));
+    auto& stream = codec_.stream;
+    stream.next_out = reinterpret_cast<typename Codec::Byte*>(into);
+    stream.avail_out = static_cast<unsigned>(capacity);
+    while (stream.avail_out == capacity) {
+      if (stream.avail_in == 0) {
+        stream.next_in = reinterpret_cast<typename Codec::Byte*>(input_.data());
+        stream.avail_in = static_cast<unsigned>(file_.read(input_.data(), input_.size()));
       }
-      const bool exhausted = stream_.avail_in == 0;
+      const bool exhausted = stream.avail_in == 0;
       if (exhausted && !in_stream_) break;
-      decompress();
-      if (exhausted && in_stream_ && stream_.avail_out == capacity) {
-        throw TextError(kTruncated);
-      }
+      if (!in_stream_ && !codec_.begin()) throw std::bad_alloc();
+      in_stream_ = !codec_.step();
+      if (!in_stream_) codec_.end();
+      if (exhausted && in_stream_ && stream.avail_out == capacity) throw TextError(kTruncated);
     }
-    return capacity - stream_.avail_out;
+    return capacity - stream.avail_out;
   }
 
  private:
-  // Parallel compressors write several streams, one after another.
-  void decompress() {
-    if (!in_stream_ && BZ2_bzDecompressInit(&stream_, 0, 0) != BZ_OK) throw std::bad_alloc();
-    const int status = BZ2_bzDecompress(&stream_);
-    if (status != BZ_OK && status != BZ_STREAM_END) throw TextError(kDamaged);
-    in_stream_ = status == BZ_OK;
-    if (!in_stream_) BZ2_bzDecompressEnd(&stream_);
-  }
-
-  GzipBytes file_;
+  FileBytes file_;
   std::vector<char> input_;
-  bz_stream stream_{};
+  Codec codec_;
   bool in_stream_ = false;
 };
 
@@ -141,12 +164,10 @@ class Utf8Bytes final : public Bytes {
 
 }  // namespace
 
-std::unique_ptr<Bytes> gzip_bytes(const std::string& path) {
-  return std::make_unique<GzipBytes>(path);
-}
-
-std::unique_ptr<Bytes> bzip2_bytes(const std::string& path) {
-  return std::make_unique<Bzip2Bytes>(path);
+std::unique_ptr<Bytes> file_bytes(const std::string& path, const std::string& container) {
+  if (container == "gzip") return std::make_unique<DecodedBytes<Gzip>>(path);
+  if (container == "bzip2") return std::make_unique<DecodedBytes<Bzip2>>(path);
+  return std::make_unique<FileBytes>(path);
 }
 
 std::unique_ptr<Bytes> function_bytes(const Rcpp::Function& next) {

@@ -27,9 +27,9 @@ class Bytes {
   virtual std::size_t read(char* into, std::size_t capacity) = 0;
 };
 
-// A plain or gzip file. R's own gzip and bzip2 connections pass over truncation in silence.
-std::unique_ptr<Bytes> gzip_bytes(const std::string& path);
-std::unique_ptr<Bytes> bzip2_bytes(const std::string& path);
+// `container` is "plain", "gzip" or "bzip2". R's own connections pass over truncation in silence,
+// and zlib's gzread() over bytes that follow a stream.
+std::unique_ptr<Bytes> file_bytes(const std::string& path, const std::string& container);
 // `next(n)` gives a raw vector of at most n bytes.
 std::unique_ptr<Bytes> function_bytes(const Rcpp::Function& next);
 std::unique_ptr<Bytes> utf8_bytes(std::unique_ptr<Bytes> bytes, const std::string& encoding);

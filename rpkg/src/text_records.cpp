@@ -1,5 +1,7 @@
 // Cuts delimited text into blocks of whole records for data.table::fread(), which parses the
 // fields. Knowing each record's line is what lets a message point into the user's file.
+#include <zlib.h>
+
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
@@ -11,16 +13,19 @@
 #include <vector>
 
 #include "convert.h"
+#include "iso_dates.h"
 #include "record_reader.h"
 #include "routines.h"
 
 namespace glue {
 namespace {
 
-std::unique_ptr<Bytes> bytes_of(SEXP input, bool bzip2) {
+// Stands for a line end inside quotes, since many of those mislead fread() about the quoting.
+constexpr char kInnerLineEnd = '\x17';
+
+std::unique_ptr<Bytes> bytes_of(SEXP input, const std::string& container) {
   if (Rf_isFunction(input) == TRUE) return function_bytes(input);
-  const std::string path = Rf_translateChar(Rf_asChar(input));
-  return bzip2 ? bzip2_bytes(path) : gzip_bytes(path);
+  return file_bytes(Rf_translateChar(Rf_asChar(input)), container);
 }
 
 struct OpenText {
@@ -33,6 +38,10 @@ struct OpenText {
 OpenText& text_of(SEXP reader) { return *Rcpp::XPtr<OpenText>(reader).checked_get(); }
 
 char first_character(SEXP text) { return *CHAR(Rf_asChar(text)); }
+
+Dialect dialect_of(SEXP dialect) {
+  return {first_character(element(dialect, "sep")), first_character(element(dialect, "quote"))};
+}
 
 Rcpp::List read_records(RecordReader& records, double bytes) {
   std::vector<std::string> texts;
@@ -56,7 +65,12 @@ std::vector<double> copy_records(RecordReader& records, double bytes, const std:
   std::string pending = header + '\n';
   std::vector<double> lines;
   for (std::string_view record; bytes > 0 && records.next(record);) {
-    pending.append(record).push_back('\n');
+    pending.append(record);
+    if (records.spans_lines()) {
+      std::replace(pending.end() - static_cast<std::ptrdiff_t>(record.size()), pending.end(), '\n',
+                   kInnerLineEnd);
+    }
+    pending.push_back('\n');
     lines.push_back(records.line());
     bytes -= static_cast<double>(record.size() + 1);
     if (pending.size() < kReadBytes) continue;
@@ -69,17 +83,43 @@ std::vector<double> copy_records(RecordReader& records, double bytes, const std:
   return lines;
 }
 
+// A field without a digit is a missing value.
+bool is_doubtful_date(std::string_view field, Dialect dialect) {
+  const auto is_trim = [&](char c) { return c == dialect.quote || is_padding(c, dialect); };
+  while (!field.empty() && is_trim(field.front())) field.remove_prefix(1);
+  while (!field.empty() && is_trim(field.back())) field.remove_suffix(1);
+  return !is_plain_iso(field) && std::any_of(field.begin(), field.end(), is_digit);
+}
+
+std::vector<bool> find_doubtful_dates(RecordReader records, Dialect dialect,
+                                      const std::vector<int>& positions) {
+  std::vector<bool> doubtful(positions.size());
+  const int last = *std::max_element(positions.begin(), positions.end());
+  std::string_view record;
+  records.next(record);  // the header
+  while (records.next(record)) {
+    int position = 0;
+    for_each_field(record, dialect, [&](std::string_view field) {
+      ++position;
+      for (std::size_t j = 0; j < positions.size(); ++j) {
+        if (positions[j] == position && is_doubtful_date(field, dialect)) doubtful[j] = true;
+      }
+      return position < last;
+    });
+  }
+  return doubtful;
+}
+
 }  // namespace
 }  // namespace glue
 
 // `input` is a path, or a function that gives the next bytes.
-SEXP records_open(SEXP input, SEXP bzip2, SEXP dialect) {
+SEXP records_open(SEXP input, SEXP container, SEXP dialect) {
   return glue::entry([&] {
-    auto bytes = glue::bytes_of(input, Rcpp::as<bool>(bzip2));
+    auto bytes = glue::bytes_of(input, Rcpp::as<std::string>(container));
     const auto encoding = Rcpp::as<std::string>(glue::element(dialect, "encoding"));
     if (encoding != "UTF-8") bytes = glue::utf8_bytes(std::move(bytes), encoding);
-    const glue::Dialect marks{glue::first_character(glue::element(dialect, "sep")),
-                              glue::first_character(glue::element(dialect, "quote"))};
+    const glue::Dialect marks = glue::dialect_of(dialect);
     const bool needs_r = Rf_isFunction(input) == TRUE || encoding != "UTF-8";
     return Rcpp::XPtr<glue::OpenText>(new glue::OpenText{{std::move(bytes), marks}, needs_r, {}});
   });
@@ -124,4 +164,19 @@ SEXP records_copy(SEXP reader, SEXP bytes, SEXP header, SEXP path, SEXP aside) {
 // Waits for the copy, and gives the lines of its records.
 SEXP records_copied(SEXP reader) {
   return glue::entry([&] { return glue::text_of(reader).copying.get(); });
+}
+
+// For each of some columns of a block, whether it has a date that fread() may have misread.
+SEXP doubtful_dates(SEXP path, SEXP dialect, SEXP positions) {
+  return glue::entry([&] {
+    const glue::Dialect marks = glue::dialect_of(dialect);
+    return glue::find_doubtful_dates({glue::bytes_of(path, "plain"), marks}, marks,
+                                     Rcpp::as<std::vector<int>>(positions));
+  });
+}
+
+SEXP add_crc32(SEXP crc, SEXP bytes) {
+  if (Rf_xlength(bytes) == 0) return crc;
+  const uLong sum = crc32_z(static_cast<uLong>(Rf_asReal(crc)), RAW_RO(bytes), Rf_xlength(bytes));
+  return Rf_ScalarReal(static_cast<double>(sum));
 }
