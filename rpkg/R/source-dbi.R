@@ -13,15 +13,34 @@ blb_dbi <- function(con, query, ..., params = NULL, chunk_rows = 100000, cache_d
 open_dbi <- function(source, wanted, session) {
   result <- ask_database(DBI::dbSendQuery(source$con, source$query, params = source$params))
   on.exit(DBI::dbClearResult(result))
+  # Some drivers, such as sparklyr's, always say that they have completed, and give rows again when
+  # asked for more than they have. Only one fetch of everything is safe with them.
+  at_once <- DBI::dbHasCompleted(result)
+  size <- if (at_once) -1 else source$chunk_rows
   fetched <- 0
+  ended <- FALSE
   next_frame <- function(i) {
-    if (i == 1 || !DBI::dbHasCompleted(result)) {
-      frame <- fetch_rows(result, source$chunk_rows, fetched, wanted)
+    if (!ended) {
+      frame <- fetch_rows(result, size, fetched, wanted)
       fetched <<- fetched + nrow(frame)
+      ended <<- at_once || (nrow(frame) < size && DBI::dbHasCompleted(result))
       frame
     }
   }
-  cache_frames(read_frames(next_frame, wanted), session$cache)
+  chunks <- cache_frames(read_frames(next_frame, wanted), session$cache)
+  check_all_fetched(result, fetched)
+  chunks
+}
+
+# By the standard this counts the rows fetched, but some drivers count the query's, or fail.
+check_all_fetched <- function(result, fetched) {
+  count <- tryCatch(as.double(DBI::dbGetRowCount(result)), error = function(error) NA)
+  if (isTRUE(count > fetched)) {
+    stop_blb(
+      "data", "The query ended early: the database counts ", format_count(count), " rows, but ",
+      "gave ", format_count(fetched), "."
+    )
+  }
 }
 
 ask_database <- function(expr) {
@@ -34,6 +53,10 @@ ask_database <- function(expr) {
 fetch_rows <- function(result, rows, fetched, wanted) {
   mixed <- character()
   frame <- withCallingHandlers(ask_database(DBI::dbFetch(result, rows)), warning = function(w) {
+    # RMySQL only warns of a lost connection, and then says that it has completed.
+    if (grepl("error while fetching", conditionMessage(w), fixed = TRUE)) {
+      stop_blb("data", "The query ended early: ", conditionMessage(w))
+    }
     column <- sub("^Column `(.*)`: mixed type.*", "\\1", conditionMessage(w))
     if (column != conditionMessage(w)) {
       mixed <<- c(mixed, column)

@@ -20,7 +20,9 @@ blb_dbi(con, query, ..., params = NULL, chunk_rows = 100000, cache_dir = NULL)
 Each fit runs the query once and makes its passes over the cache, so it sees one state of the
 database. Add \code{ORDER BY} if a seed must give the same resamples from one fit to the next.
 Select only the columns that you need. Memory stays small only with a driver that fetches rows on
-demand, as \pkg{RSQLite} does.
+demand, as \pkg{RSQLite} does. A driver that says it has completed before the first fetch, as
+\pkg{sparklyr}'s does, is asked for all rows at once. It is an error if a driver gives fewer rows
+than it counts.
 
 SQLite lets one column hold both text and numbers. If a column that is used does, that is an error.
 }
