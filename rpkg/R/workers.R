@@ -17,9 +17,30 @@ map_batches <- function(items, fun, arguments, workers) {
   }
   count <- min(length(items), future::nbrOfWorkers())
   batches <- unname(split(items, ceiling(seq_along(items) * count / length(items))))
+  hosts <- if (workers$threads == 0) worker_hosts(count)
   collect_futures(lapply(batches, function(batch) {
-    list(fun = fun, batch = batch, arguments = arguments, threads = workers$threads)
+    list(fun = fun, batch = batch, arguments = arguments, threads = workers$threads, hosts = hosts)
   }))
+}
+
+host_name <- function(...) Sys.info()[["nodename"]]
+
+# The machine of each worker. Only a cluster is asked: other plans run here, or get their own
+# processors from a scheduler.
+worker_hosts <- function(count) {
+  plan <- future::plan()
+  if (!inherits(plan, "cluster") || inherits(plan, "multisession")) {
+    return(rep(host_name(), count))
+  }
+  unlist(collect_futures(rep(list(list(fun = host_name, arguments = list(), threads = 1)), count)))
+}
+
+# The workers on a machine share its processors. future sets mc.cores to 1 in a worker, to prevent
+# nested processes, and availableCores() would heed that.
+worker_threads <- function(hosts) {
+  saved <- options(mc.cores = NULL)
+  on.exit(options(saved))
+  max(1, future::availableCores() %/% max(1, sum(hosts == host_name())))
 }
 
 run_batch <- function(fun, batch, arguments, threads) {
@@ -30,10 +51,10 @@ run_batch <- function(fun, batch, arguments, threads) {
 }
 
 # An error comes back as a value, so that what future itself raises can only be about the worker.
-run_on_worker <- function(fun, batch, arguments, threads) {
-  if (threads == 0) threads <- unname(future::availableCores())
+run_on_worker <- function(work) {
+  threads <- if (work$threads == 0) worker_threads(work$hosts) else work$threads
   tryCatch(
-    list(value = run_batch(fun, batch, arguments, threads)),
+    list(value = run_batch(work$fun, work$batch, work$arguments, threads)),
     error = function(error) list(error = error)
   )
 }
@@ -43,7 +64,7 @@ start_future <- function(work) {
   saved <- options(future.globals.maxSize = getOption("future.globals.maxSize", Inf))
   on.exit(options(saved))
   future::future(
-    quote(blb_call(blb_work$fun, blb_work$batch, blb_work$arguments, blb_work$threads)),
+    quote(blb_call(blb_work)),
     substitute = FALSE, envir = baseenv(), seed = NULL, label = "blb",
     globals = list(blb_call = run_on_worker, blb_work = work)
   )

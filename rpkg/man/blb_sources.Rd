@@ -40,8 +40,8 @@ With \code{backend = "future"}, subsets are sent to the workers of the current
 \code{future::plan()}, which need \pkg{blb} installed. A seed gives the result that threads give,
 unless a statistic draws random numbers of its own. Files given to \code{blb_csv()} are also parsed
 and scanned by the workers, one file to a worker, so the files and \code{cache_dir} must have the
-same paths on all of them. \code{threads} counts for each worker, and defaults to its
-\code{future::availableCores()}.
+same paths on all of them. \code{threads} counts for each worker. By default the workers on a machine
+share its \code{future::availableCores()} equally, whatever the option \code{mc.cores} says there.
 
 A statistic or formula takes along the objects that its code names, and nothing else from where it
 was made. Objects reached by \code{get()}, and S3 methods defined outside a package, are not found.

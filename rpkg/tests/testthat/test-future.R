@@ -106,6 +106,23 @@ local({
   })
 })
 
+test_that("the workers on a machine share its processors, whatever mc.cores says", {
+  threads <- function(workers) {
+    local_plan(future::cluster, workers = rep("localhost", workers))
+    given <- `environment<-`(function(batch, threads) threads, globalenv())
+    hosts <- worker_hosts(workers)
+    work <- list(fun = given, batch = 1, arguments = list(), threads = 0, hosts = hosts)
+    # A machine of six processors, on which future has set mc.cores as its current versions do.
+    run <- function(work) {
+      options(mc.cores = 1L, parallelly.availableCores.methods = c("mc.cores", "system"))
+      options(parallelly.availableCores.system = 6L)
+      blb:::run_on_worker(work)$value
+    }
+    callr::r(run, list(work))
+  }
+  expect_identical(c(threads(1), threads(2)), c(6, 3))
+})
+
 # Ends the worker that runs it, if it can claim a file from `lives`.
 fatal_statistic <- function(lives) {
   here <- Sys.getpid()
