@@ -1,7 +1,7 @@
 # Wald tests on the bootstrap covariance.
 
 anova.blb_glm <- function(object, ..., test = c("Chisq", "Wald")) {
-  check_choice(test)
+  if (!missing(test)) check_wald_test(test)
   others <- list(...)
   strays <- others[!vapply(others, inherits, NA, "blb_glm")]
   if (length(strays) > 0L && !any(nzchar(names(strays)))) {
@@ -13,21 +13,49 @@ anova.blb_glm <- function(object, ..., test = c("Chisq", "Wald")) {
   if (length(fits) == 1L) test_terms(object) else test_nested(fits)
 }
 
-# Each term is tested as if the interactions that contain it were absent ("type II").
-test_terms <- function(fit) {
+# glm()'s other tests assume the family's variance.
+check_wald_test <- function(test, name = "test") {
+  wald <- c("Chisq", "Wald")
+  if (!identical(test, wald)) test <- check_choice(test, c(wald, "LRT", "Rao", "F"), name)
+  if (!all(test %in% wald)) {
+    inform_blb(
+      "wald_test", "`", name, " = \"", test, "\"` would not use the bootstrap, so Wald tests on ",
+      "its covariance are given."
+    )
+  }
+}
+
+# A test is its degrees of freedom, its statistic, and the degrees of freedom of the covariance.
+test_columns <- function(fit, covariance, columns) {
+  c(length(columns), wald_statistic(fit, covariance, columns), fit$resamples - fit$s)
+}
+
+# `terms` are positions among the model's, with 0 for the intercept.
+test_whole_term <- function(terms, fit, covariance) {
+  test_columns(fit, covariance, which(fit$assign %in% terms & !is_aliased(fit)))
+}
+
+test_extra_columns <- function(smaller, larger) {
+  test_columns(larger, vcov(larger), extra_columns(smaller, larger))
+}
+
+# Type II tests each term as if the interactions that contain it were absent.
+test_terms <- function(fit, covariance = vcov(fit), type = "II") {
   labels <- attr(fit$terms, "term.labels")
   uses <- attr(fit$terms, "factors") > 0L
-  covariance <- vcov(fit)
-  columns_of <- function(terms) which(fit$assign %in% terms & !is_aliased(fit))
+  test <- function(terms) test_whole_term(terms, fit, covariance)
   tests <- vapply(seq_along(labels), function(term) {
-    containing <- which(colSums(uses[uses[, term], , drop = FALSE]) == sum(uses[, term]))
-    above <- setdiff(containing, term)
-    statistic <- wald_statistic(fit, covariance, columns_of(containing)) -
-      wald_statistic(fit, covariance, columns_of(above))
-    c(length(columns_of(term)), statistic)
-  }, numeric(2L))
-  wald_table(tests[1L, ], tests[2L, ], labels, fit$resamples - fit$s, c(
-    "Wald tests on the bootstrap covariance (type II)\n",
+    within <- colSums(uses[uses[, term], , drop = FALSE]) == sum(uses[, term])
+    above <- if (type == "II") setdiff(which(within), term)
+    test(c(term, above)) - c(test(above)[1:2], 0)
+  }, numeric(3L))
+  if (type == "III" && attr(fit$terms, "intercept") == 1L) {
+    tests <- cbind(test(0L), tests)
+    labels <- c("(Intercept)", labels)
+  }
+  wald_table(tests, labels, c(
+    paste0("Wald tests on the ", if (missing(covariance)) "bootstrap" else "given",
+           " covariance (type ", type, ")\n"),
     paste0("Response: ", deparse1(formula(fit)[[2L]]))
   ))
 }
@@ -36,12 +64,10 @@ test_nested <- function(fits) {
   tests <- vapply(seq_along(fits)[-1L], function(i) {
     pair <- fits[c(i - 1L, i)]
     pair <- pair[order(vapply(pair, `[[`, 0, "rank"))]
-    larger <- pair[[2L]]
-    extra <- extra_columns(pair[[1L]], larger)
-    c(length(extra), wald_statistic(larger, vcov(larger), extra), larger$resamples - larger$s)
+    test_extra_columns(pair[[1L]], pair[[2L]])
   }, numeric(3L))
   formulas <- vapply(fits, function(fit) deparse1(formula(fit)), "")
-  wald_table(c(NA, tests[1L, ]), c(NA, tests[2L, ]), seq_along(fits), c(NA, tests[3L, ]), c(
+  wald_table(cbind(NA, tests), seq_along(fits), c(
     "Wald tests on the bootstrap covariance of the larger model\n",
     paste0("Model ", seq_along(fits), ": ", formulas, collapse = "\n")
   ))
@@ -84,9 +110,11 @@ wald_statistic <- function(fit, covariance, columns) {
   sum(backsolve(root, z[attr(root, "pivot")], transpose = TRUE)^2)
 }
 
-# `information` is the degrees of freedom with which the covariance was estimated.
-wald_table <- function(df, statistic, labels, information, heading) {
-  statistic[which(df == 0)] <- NA
+# `tests` has a column for each test.
+wald_table <- function(tests, labels, heading) {
+  df <- unname(tests[1L, ])
+  statistic <- replace(unname(tests[2L, ]), which(df == 0), NA)
+  information <- tests[3L, ]
   unknown <- which(df > 0 & is.na(statistic))
   if (length(unknown) > 0L) {
     warn_blb(

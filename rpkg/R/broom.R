@@ -3,7 +3,7 @@
 
 tidy_blb <- function(x, conf.int = FALSE, conf.level = 0.95, conf.type = "percentile",
                      exponentiate = FALSE, ...) {
-  check_no_dots(...)
+  check_method_dots(...)
   table <- data.frame(term_names(x), unname(z_tests(x$coefficients, fit_array(x, "se"))))
   names(table) <- c("term", "estimate", "std.error", "statistic", "p.value")
   if (check_flag(conf.int, "conf.int")) {
@@ -17,7 +17,7 @@ tidy_blb <- function(x, conf.int = FALSE, conf.level = 0.95, conf.type = "percen
 }
 
 glance_blb <- function(x, ...) {
-  check_no_dots(...)
+  check_method_dots(...)
   model <- if (inherits(x, "blb_glm") && x$has_estimate) {
     list(
       null.deviance = x$null.deviance, df.null = as_count(x$df.null), logLik = x$loglik,
@@ -30,7 +30,7 @@ glance_blb <- function(x, ...) {
 augment_blb <- function(x, data = model.frame(x), newdata = NULL,
                         type.predict = c("link", "response"),
                         type.residuals = c("deviance", "pearson"), se_fit = FALSE, ...) {
-  check_no_dots(...)
+  check_method_dots(...)
   type.predict <- check_choice(type.predict)
   type.residuals <- check_choice(type.residuals)
   predicted <- predict(x, newdata, type.predict, se.fit = se_fit)

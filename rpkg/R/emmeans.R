@@ -1,27 +1,46 @@
 # Methods for emmeans, registered when it is loaded.
 
+# From version 1.8.6 emmeans takes the prior weights from `pwts` alone.
 recover_data_blb <- function(object, data = NULL, ...) {
-  terms <- delete.response(object$terms)
-  if (!is.null(object[["model"]])) {
-    return(emmeans::recover_data(object$call, terms, object$na.action,
-      data = data, frame = object$model, ...
-    ))
+  # emmeans shows a string as the reason for failure.
+  frame <- tryCatch(held_rows(object), blb_error = conditionMessage)
+  if (is.character(frame)) {
+    return(frame)
+  }
+  recover <- function(...) emmeans::recover_data(object$call, delete.response(object$terms), ...)
+  if (!is.null(frame)) {
+    weights <- response_design(frame, object$family)$weights
+    return(recover(object$na.action, data = data, frame = frame, pwts = as.vector(weights), ...))
   }
   if (is.null(data)) {
-    # emmeans shows a string as the reason for failure.
     return("This fit read its rows from a source. Give rows to base the grid on as `data`.")
   }
-  emmeans::recover_data(object$call, terms, NULL, data = data, ...)
+  recover(NULL, data = data, pwts = weights_in(data, object), ...)
 }
 
-emm_basis_blb <- function(object, trms, xlev, grid, ...) {
+# NULL if `data` has the predictors alone.
+weights_in <- function(data, fit) {
+  model <- list(formula = fit$terms, weights = weights_expression(fit))
+  if (all(c(all.vars(model$formula[[2L]]), all.vars(model$weights)) %in% names(data))) {
+    frame <- na.omit(model_variables(model, data))
+    if (is.character(frame[[1L]])) frame[[1L]] <- as.factor(frame[[1L]])
+    as.vector(response_design(frame, fit$family)$weights)
+  }
+}
+
+emm_basis_blb <- function(object, trms, xlev, grid,
+                          vcov. = vcov, ...) { # nolint: object_name_linter.
   need_estimate(object, "A marginal mean")
   frame <- model.frame(trms, grid, na.action = na.pass, xlev = object$xlevels)
+  # A function may take some of the arguments that emmeans() was given, such as sandwich's `type`.
+  own <- identical(vcov., vcov) || !is.function(vcov.)
+  given <- if (own) vcov. else emmeans::.my.vcov(object, vcov., ...)
+  kept <- !is_aliased(object)
   list(
     X = model.matrix(trms, frame, object$contrasts),
     bhat = unname(object$coefficients),
     nbasis = nonestimable_basis(object),
-    V = vcov(object, complete = FALSE),
+    V = given_covariance(object, given)[kept, kept, drop = FALSE],
     dffun = function(k, dfargs) Inf,
     dfargs = list(),
     misc = emmeans::.std.link.labels(object$family, list())

@@ -9,12 +9,12 @@ is_aliased <- function(fit) {
 }
 
 coef.blb <- function(object, complete = TRUE, ...) {
-  check_no_dots(...)
+  check_method_dots(...)
   object$coefficients[check_flag(complete, "complete") | !is_aliased(object)]
 }
 
 vcov.blb <- function(object, complete = TRUE, ...) {
-  check_no_dots(...)
+  check_method_dots(...)
   covariance <- fit_array(object, "covariance")
   rownames(covariance) <- colnames(covariance)
   kept <- check_flag(complete, "complete") | !is_aliased(object)

@@ -2,7 +2,7 @@
 
 summary.blb <- function(object, level = 0.95,
                         type = c("percentile", "basic", "normal", "bca", "studentized"), ...) {
-  check_no_dots(...)
+  check_method_dots(...)
   type <- check_choice(type)
   diagnostics <- blb_diagnostics(object)
   width <- if (!object$has_estimate) interval_widths(object, level, type)

@@ -23,7 +23,44 @@ linear_hypothesis_blb <- function(model, hypothesis.matrix, rhs = NULL, vcov. = 
     vcov. = vcov., suppress.vcov.msg = own, ...
   )
 }
+
+# car's default needs the rows, and every standard error.
+anova_car_blb <- function(mod, type = c("II", "III", 2, 3), test.statistic = "Chisq", vcov. = NULL,
+                          singular.ok = TRUE, error.df = df.residual(mod), ...) {
+  check_method_dots(...)
+  need_estimate(mod, "A Wald test")
+  type <- if (check_choice(as.character(type), name = "type") %in% c("II", "2")) "II" else "III"
+  if (!identical(test.statistic, "F")) check_wald_test(test.statistic, "test.statistic")
+  if (!singular.ok && any(is_aliased(mod))) stop_blb("data", "The model has aliased coefficients.")
+  table <- if (is.null(vcov.)) {
+    test_terms(mod, type = type)
+  } else {
+    test_terms(mod, given_covariance(mod, vcov.), type)
+  }
+  if (identical(test.statistic, "F")) as_f_tests(table, error.df) else table
+}
 # nolint end
+
+as_f_tests <- function(table, error_df) {
+  f <- table$Chisq / table$Df
+  table[-1L] <- list(f, pf(f, table$Df, error_df, lower.tail = FALSE))
+  names(table) <- c("Df", "F", "Pr(>F)")
+  table["Residuals", "Df"] <- error_df
+  table
+}
+
+# A matrix or a function of the fit, as a matrix with a row for each coefficient, aliased or not.
+given_covariance <- function(fit, given) {
+  covariance <- as.matrix(if (is.function(given)) given(fit) else given)
+  kept <- !is_aliased(fit)
+  if (all(dim(covariance) == length(kept))) {
+    return(covariance)
+  }
+  if (any(dim(covariance) != sum(kept))) {
+    stop_argument("vcov.", given, paste("a function, or a square matrix of order", sum(kept)))
+  }
+  `[<-`(vcov(fit), kept, kept, covariance)
+}
 
 check_testable <- function(hypothesis, rhs, unknown) {
   if (!any(unknown)) {

@@ -10,7 +10,8 @@ Chi-squared tests on the bootstrap covariance. Unlike the tests of deviance in
 }
 \arguments{
   \item{object, \dots}{one or more fits from \code{\link{blb}}.}
-  \item{test}{two names for the one test.}
+  \item{test}{two names for the one test. \code{"LRT"}, \code{"Rao"} and \code{"F"} give it too,
+    with a message that says so.}
 }
 \details{
 With one fit, each term is tested after all others except the interactions that contain it

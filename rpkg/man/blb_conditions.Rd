@@ -27,6 +27,7 @@ coefficients concerned in its element \code{terms}, and is shown again whenever 
   \item{\code{rank_deficient}}{New rows are predicted from a fit with aliased coefficients.}
   \item{\code{contrasts}}{A factor lost its contrasts along with its unused levels.}
   \item{\code{unended_file}}{A file's last row has no line end, so the file may be truncated.}
+  \item{\code{total_row}}{A row of a file holds the sums of other rows.}
   \item{\code{similar_labels}}{A file has labels that differ only in case or a final full stop.}
 }
 }
@@ -35,13 +36,14 @@ coefficients concerned in its element \code{terms}, and is shown again whenever 
   \item{\code{uniform_fallback}}{Influence sampling could not be used.}
   \item{\code{no_estimate}}{The fit has no full-data estimate.}
   \item{\code{unnamed_column}}{A file's column without a name is left out.}
+  \item{\code{wald_test}}{A Wald test is given in place of one that would not use the bootstrap.}
   \item{\code{plot}}{A plot shows only some of the coefficients.}
 }
 }
 \section{Errors}{
 \describe{
   \item{\code{argument}}{An argument breaks a rule.}
-  \item{\code{data}}{The rows cannot be used.}
+  \item{\code{data}}{The rows cannot be used, or have changed since the fit.}
   \item{\code{numeric}}{The model cannot be fitted to the full data.}
   \item{\code{callback}}{Your function failed. Its own error keeps its message and classes.}
   \item{\code{limit}, \code{memory}}{The work would pass a limit, or memory ran out.}

@@ -12,35 +12,47 @@
 \alias{formula.blb_glm}
 \alias{model.frame.blb_glm}
 \alias{model.matrix.blb_glm}
+\alias{alias.blb_glm}
+\alias{cooks.distance.blb_glm}
+\alias{dfbeta.blb_glm}
+\alias{hatvalues.blb_glm}
+\alias{rstandard.blb_glm}
+\alias{rstudent.blb_glm}
+\alias{simulate.blb_glm}
 \title{Parts of a Fit}
 \description{
 \code{vcov} gives the bootstrap covariance. The others give what they give for a \code{\link{glm}}
 fitted to all the rows; \code{update}, \code{terms}, \code{df.residual}, \code{AIC} and \code{BIC}
-work too.
+work too, and so do \code{hatvalues}, \code{cooks.distance}, \code{rstandard}, \code{rstudent},
+\code{dfbeta}, \code{alias} and \code{simulate}.
 }
 \usage{
 \method{coef}{blb}(object, complete = TRUE, ...)
 \method{vcov}{blb}(object, complete = TRUE, ...)
 \method{nobs}{blb}(object, ...)
 \method{fitted}{blb_glm}(object, ...)
-\method{residuals}{blb_glm}(object, type = c("deviance", "pearson", "working", "response"), ...)
-\method{weights}{blb_glm}(object, ...)
+\method{residuals}{blb_glm}(object,
+          type = c("deviance", "pearson", "working", "response", "partial"), ...)
+\method{weights}{blb_glm}(object, type = c("prior", "working"), ...)
 \method{deviance}{blb_glm}(object, ...)
 \method{logLik}{blb_glm}(object, ...)
 \method{family}{blb_glm}(object, ...)
 \method{formula}{blb_glm}(x, ...)
-\method{model.frame}{blb_glm}(formula, ...)
+\method{model.frame}{blb_glm}(formula, ..., data = NULL, subset = NULL, na.action = NULL)
 \method{model.matrix}{blb_glm}(object, ...)
 }
 \arguments{
   \item{object, x, formula}{a fit.}
   \item{complete}{whether to keep aliased coefficients, as \code{NA}.}
-  \item{type}{the kind of residual: see \code{\link{residuals.glm}}.}
-  \item{\dots}{not used.}
+  \item{type}{the kind of residual or weight, as for \code{glm}.}
+  \item{data, subset, na.action}{replace those of the fit, to make a frame of other rows.}
+  \item{\dots}{not used: see \link{blb_packages}.}
 }
 \details{
 Fitted values and residuals are computed when asked for. They, the prior weights, the model frame and
-the model matrix need the rows, which a fit to a source read in chunks does not hold.
+the model matrix need the rows, which a fit to a source read in chunks does not hold. So do
+\code{hatvalues} and the methods listed after it. They owe nothing to the bootstrap, take the memory
+of a \code{glm} fit, and are not defined with a ridge penalty.
 
 With a ridge penalty, the deviance and likelihood leave the penalty out, and the degrees of freedom
 count every coefficient in full.

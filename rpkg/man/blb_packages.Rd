@@ -1,9 +1,13 @@
 \name{blb_packages}
 \alias{blb_packages}
-\title{Use a Fit with broom, lmtest, car and emmeans}
+\title{Use a Fit with Other Packages}
 \description{
 These packages work on a fit, with its bootstrap covariance and the normal distribution. None of them
 is needed to use \pkg{blb}.
+
+Packages often pass a method arguments that are meant for other kinds of model. The methods ignore
+those, as \code{glm}'s do. An unknown argument in a call of your own is an error, as is one that is
+a letter away from a method's own.
 }
 \section{broom}{
 \preformatted{tidy(x, conf.int = FALSE, conf.level = 0.95, conf.type = "percentile",
@@ -17,12 +21,25 @@ The arguments are those of broom's methods for \code{glm}, and \code{conf.type} 
 }
 \section{lmtest and car}{
 \code{coeftest}, \code{coefci} and \code{linearHypothesis} take any fit; \code{waldtest} and
-\code{Anova} take a model. A coefficient without a standard error prevents only the linear
-hypotheses that involve it.
+\code{Anova} take a model. \code{Anova} gives Wald tests of type II or III, also for a fit to a source.
+A coefficient without a standard error prevents only the tests that involve it.
 }
 \section{emmeans}{
-\code{emmeans} and the functions built on it take a model. For a fit to a source read in chunks, give
-rows to base the grid on as \code{data}; such a fit may have no aliased coefficient.
+\code{emmeans} and the functions built on it take a model, and heed its prior weights and a
+\code{vcov.} of your own. For a fit to a source read in chunks, give rows to base the grid on as
+\code{data}; such a fit may have no aliased coefficient.
+}
+\section{mice and survey}{
+\code{mice::pool(with(imputations, blb(y ~ x)))} pools the fits with their bootstrap covariances.
+\code{survey::regTermTest} and \code{survey::svycontrast} take a fit.
+}
+\section{parameters and ggeffects}{
+\code{parameters::model_parameters} and \code{ggeffects::ggpredict} take a model. Their intervals are
+normal ones; \code{\link{confint.blb}} has the other types.
+}
+\section{sandwich}{
+\code{estfun} and \code{bread} give what they give for a \code{glm}, so \code{vcovHC} and
+\code{vcovCL} give their own formulas' covariances, to compare with the bootstrap's.
 }
 \seealso{\code{\link{vcovBLB}}, for packages that take a covariance matrix.}
 \examples{

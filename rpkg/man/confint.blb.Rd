@@ -17,7 +17,7 @@ Intervals from the deviations of the resamples from their subsets' estimates.
   \item{center}{\code{"full"} places the deviations around the full-data estimate.
     \code{"subsets"} averages the subsets' own endpoints, as the paper does. Those have the right
     width but the noise of \code{s * b} rows in their position, so they cover too seldom.}
-  \item{\dots}{must be empty.}
+  \item{\dots}{not used: see \link{blb_packages}.}
 }
 \details{
 \describe{

@@ -128,3 +128,101 @@ test_that("vcovBLB() says when it does not find the model's coefficients", {
   rows$y <- -rows$y
   expect_warning(vcovBLB(frameless, s = 2), "`x`", class = "blb_warning_different_fit")
 })
+
+test_that("mice pools fits by Rubin's rules", {
+  imputed <- mice::mice(rows[c("y", "x", "z")], m = 3, printFlag = FALSE, seed = 1)
+  fits <- with(imputed, blb(y ~ x, seed = 1))
+  pooled <- summary(mice::pool(fits))
+  estimates <- sapply(fits$analyses, coef)
+  within <- rowMeans(sapply(fits$analyses, standard_errors)^2)
+  expect_equal(pooled$estimate, summary(mice::pool(with(imputed, glm(y ~ x))))$estimate)
+  expect_equal(pooled$std.error, unname(sqrt(within + 4 / 3 * apply(estimates, 1, var))))
+})
+
+test_that("survey tests terms and contrasts on the bootstrap covariance", {
+  expect_equal(c(survey::regTermTest(fit, ~ f:g, df = Inf)$chisq), anova(fit)["f:g", "Chisq"])
+  expect_equal(c(survey::SE(survey::svycontrast(fit, c(x = 2)))), 2 * standard_errors(fit)[["x"]],
+    ignore_attr = TRUE
+  )
+})
+
+test_that("a package may pass any argument but a misspelt one, and a user only known ones", {
+  passing <- function(fit, ...) lapply(list(fit), broom::tidy, ...)[[1L]]
+  environment(passing) <- asNamespace("broom")
+  expect_identical(passing(fit, by_class = TRUE), broom::tidy(fit))
+  expect_identical(broom::tidy(fit, effects = "fixed", parametric = TRUE), broom::tidy(fit))
+  expect_error(passing(fit, conf.levl = 0.9), "`conf.levl`", class = "blb_error_argument")
+  expect_error(lapply(list(fit), confint, conf.level = 0.9), "`conf.level`",
+               class = "blb_error_argument")
+})
+
+test_that("parameters gives summary()'s table with normal intervals", {
+  aliased <- blb(y ~ x + I(2 * x) + f, rows, seed = 1)
+  for (model in list(fit, aliased, blb_stat(rows[c("y", "z")], "mean", seed = 1))) {
+    table <- suppressWarnings(parameters::model_parameters(model, ci = 0.9, verbose = FALSE))
+    expected <- na.omit(coef(summary(model, level = 0.9, type = "normal")))
+    expect_identical(table$Parameter, rownames(expected))
+    expect_equal(as.matrix(table[c("Coefficient", "SE", "z", "p", "CI_low", "CI_high")]), expected,
+      ignore_attr = TRUE
+    )
+    expect_output(suppressMessages(print(table)), "90% CI")
+  }
+  odds <- parameters::model_parameters(fit, exponentiate = TRUE, verbose = FALSE)
+  expect_equal(odds$CI_low, unname(exp(confint(fit, type = "normal")[, 1L])))
+})
+
+test_that("ggeffects gives glm()'s predictions with the bootstrap covariance", {
+  for (level in c(0.95, 0.8)) {
+    predictions <- function(model) {
+      ggeffects::ggpredict(model, c("x [-1, 0, 1]", "f"), ci.lvl = level)
+    }
+    table <- predictions(fit)
+    expect_equal(table$predicted, predictions(reference)$predicted, tolerance = 1e-6)
+    grid <- data.frame(x = table$x, f = table$group, g = rows$g[rows$g == "u"][1])
+    x <- model.matrix(~ x + f * g, grid)
+    margin <- qnorm((1 + level) / 2) * unname(sqrt(rowSums(x %*% vcov(fit) * x)))
+    expect_equal(table$conf.low, plogis(qlogis(table$predicted) - margin))
+    expect_equal(table$conf.high, plogis(qlogis(table$predicted) + margin))
+  }
+})
+
+test_that("emmeans takes a covariance that is given", {
+  errors <- function(model, ...) suppressMessages(summary(emmeans::emmeans(model, "f", ...))$SE)
+  expect_equal(errors(fit, vcov. = 4 * vcov(fit)), 2 * errors(fit))
+  expect_equal(
+    errors(fit, vcov. = sandwich::vcovHC), errors(reference, vcov. = sandwich::vcovHC),
+    tolerance = 1e-6
+  )
+  expect_error(errors(fit, vcov. = diag(2)), "vcov.", class = "blb_error_argument")
+})
+
+test_that("emmeans is given the prior weights as `pwts`", {
+  # Versions before 1.8.6 ignore them, so a method on the fit's call takes their place.
+  spy <- function(object, ..., pwts) pwts
+  registerS3method("recover_data", "blb_spy", spy, asNamespace("emmeans"))
+  given <- function(fit, ...) {
+    class(fit$call) <- "blb_spy"
+    emmeans::recover_data(fit, ...)
+  }
+  used <- rows$w[!is.na(rows$x)]
+  expect_identical(given(small_fit(y ~ x + f, rows, weights = w, na.action = na.exclude)), used)
+  expect_identical(given(small_fit(y ~ x + f, in_chunks(rows), weights = w), data = rows), used)
+  counted <- small_fit(cbind(count, 3) ~ f, rows, family = binomial)
+  expect_equal(given(counted), rows$count + 3)
+})
+
+test_that("car::Anova() gives glm()'s Wald tests, also without the rows or a standard error", {
+  from_source <- blb(formula(fit), in_chunks(rows), family = binomial, seed = 1)
+  for (type in list(2, "III")) {
+    expected <- car::Anova(reference, type, "Wald", vcov. = vcov(fit))
+    expect_equal(as.matrix(car::Anova(fit, type)), as.matrix(expected), tolerance = 1e-6)
+    expect_equal(as.matrix(car::Anova(from_source, type)), as.matrix(expected), tolerance = 1e-3)
+    doubled <- car::Anova(fit, type, vcov. = 2 * vcov(fit))
+    expect_equal(doubled$Chisq, expected$Chisq / 2, tolerance = 1e-6)
+  }
+  linear <- blb(y ~ x + f, rows, seed = 1)
+  expected <- suppressMessages(car::Anova(lm(y ~ x + f, rows), vcov. = vcov(linear)))
+  expect_equal(as.matrix(car::Anova(linear, test.statistic = "F")), as.matrix(expected))
+  expect_warning(table <- car::Anova(rare), "`h`", class = "blb_warning_unassessable")
+  expect_equal(table$Chisq, c(coef(summary(rare))["x", "z value"]^2, NA))
+})
