@@ -31,7 +31,7 @@
 #include <stdint.h>
 
 #define BLB_VERSION_MAJOR 1
-#define BLB_VERSION_MINOR 1
+#define BLB_VERSION_MINOR 2
 #define BLB_VERSION_PATCH 0
 
 /* Define BLB_API as empty to compile the library into a host without exporting it. */

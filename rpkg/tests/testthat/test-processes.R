@@ -73,9 +73,11 @@ test_that("a saved fit works in a fresh process", {
   expect_equal(in_fresh_process(file, use_every_method), lapply(fits, use_every_method))
 })
 
-test_that("fits saved by version 1.0.0 give what they gave then", {
-  file <- test_path("fixtures", "fits-1.0.0.rds")
-  expect_equal(in_fresh_process(file, use_every_method), readRDS(file)$answers)
+test_that("fits saved by each version give what they gave then", {
+  for (version in c("1.0.0", "1.2.0")) {
+    file <- test_path("fixtures", paste0("fits-", version, ".rds"))
+    expect_equal(in_fresh_process(file, use_every_method), readRDS(file)$answers)
+  }
 })
 
 test_that("a damaged fit, or one from a later version, is refused", {

@@ -5,7 +5,7 @@ from ctypes import c_uint64 as u64
 from ctypes import c_void_p as ptr
 from typing import Any
 
-VERSION = (1, 1)
+VERSION = (1, 2)
 AUTO = -1
 CALLING_THREAD = 1
 COLUMN_MAJOR, ROW_MAJOR = 0, 1
