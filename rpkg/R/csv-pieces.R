@@ -6,14 +6,16 @@ column_piece <- function(x, column, declared, block, settings) {
   # fread() compares na.strings with a field's text, so that -99 would miss -99.0.
   codes <- parse_numbers(as.character(settings$na.strings), block$layout$dec)
   if (is.numeric(x) && !all(is.na(codes))) x[x %in% codes] <- NA
-  present <- if (anyNA(x)) which(!is.na(x)) else seq_along(x)
+  scanned <- .Call(C_sum_and_missing, as.double(x))
+  present <- if (scanned[[2]] > 0) which(!is.na(x)) else seq_along(x)
   if (length(present) == 0) return(list(kind = "empty", values = rep(NA, length(x))))
   kind <- if (is.logical(x)) "logical" else if (is.numeric(x)) "number" else "date"
   tally <- list(
     kind = kind, rows = length(present), distinct = length(unique(x[utils::head(present, 1000)])),
     path = block$path, line = block$lines[present[1]], value = as.character(x[present[1]])
   )
-  if (kind != "date") return(list(kind = kind, values = x, tally = tally))
+  if (kind == "number") return(list(kind = kind, values = x, sum = scanned[[1]], tally = tally))
+  if (kind == "logical") return(list(kind = kind, values = x, tally = tally))
   timed <- inherits(x, "POSIXct")
   list(kind = kind, values = as.numeric(x) * if (timed) 1 else 86400, timed = timed, tally = tally)
 }

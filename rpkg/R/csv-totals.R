@@ -7,14 +7,15 @@ edge_rows <- 1000
 # Adds a block to `seen`: the `sums` of a file's columns, and its `first` and `last` rows as
 # matrices whose row names are their lines.
 add_to_totals <- function(seen, pieces, lines) {
-  numbers <- lapply(pieces, function(piece) if (piece$kind == "number") piece$values)
+  numbers <- lapply(unname(pieces), function(piece) if (piece$kind == "number") piece$values)
   rows_at <- function(at) {
     columns <- lapply(numbers, function(x) if (is.null(x)) rep(NA, length(at)) else x[at])
     `rownames<-`(matrix(as.double(unlist(columns)), length(at), length(numbers)), lines[at])
   }
   at <- seq_along(lines)
+  sums <- unlist(Map(function(x, piece) piece$sum %||% sum(x, 0, na.rm = TRUE), numbers, pieces))
   list(
-    sums = (seen$sums %||% 0) + vapply(numbers, function(x) sum(x, 0, na.rm = TRUE), 0),
+    sums = (seen$sums %||% 0) + sums,
     first = rbind(seen$first, rows_at(utils::head(at, edge_rows - NROW(seen$first)))),
     last = utils::tail(rbind(seen$last, rows_at(utils::tail(at, edge_rows))), edge_rows)
   )
@@ -39,7 +40,7 @@ total_line <- function(seen, footer_rows = 5) {
     chance_of_total(x, sum - x, max(abs(x[-1])), duplicated(x, fromLast = TRUE))
   })[1]
   inside <- evidence(seen$first, function(x, sum) of_rows_above(x, 0))[-(1:3)]
-  # The many rows inside get a stricter limit, so that under one clean file in 10,000 is flagged.
+  # Each of the many rows inside could raise a false alarm, so they get a stricter limit.
   found <- names(which(c(top < 1e-4, inside < 1e-6, utils::tail(footer, footer_rows) < 1e-4)))
   if (length(found) > 0) as.numeric(found[[1L]])
 }

@@ -29,6 +29,7 @@ extern "C" attribute_visible void R_init_blb(DllInfo* library) {
       routine("result_quality", result_quality),
       routine("result_transform", result_transform),
       routine("have_missing", have_missing),
+      routine("sum_and_missing", sum_and_missing),
       routine("run_chunks", run_chunks),
       routine("run_dispatch", run_dispatch),
       routine("plan_subsets", plan_subsets),

@@ -1,9 +1,11 @@
-// Finds the columns with missing values, at the speed of memory.
+// Scans columns that may have missing values, at the speed of memory.
 #include <Rcpp/Lightest>
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <cmath>
 #include <future>
+#include <numeric>
 #include <vector>
 
 #include "boundary.h"
@@ -64,4 +66,29 @@ SEXP have_missing(SEXP columns, SEXP threads) {
     for (auto& helper : helpers) helper.get();
     return flags;
   });
+}
+
+// The sum of the doubles that are not missing, and the count of the others, in one pass.
+SEXP sum_and_missing(SEXP x) {
+  const double* values = REAL_RO(x);
+  const R_xlen_t length = Rf_xlength(x);
+  R_xlen_t missing = 0;
+  const auto present = [&](R_xlen_t i) {
+    if (!std::isnan(values[i])) return values[i];
+    ++missing;
+    return 0.0;
+  };
+  const R_xlen_t quarter = length / 4;
+  std::array<double, 4> sums{};
+  for (R_xlen_t i = 0; i < quarter; ++i) {
+    sums[0] += present(i);
+    sums[1] += present(i + quarter);
+    sums[2] += present(i + 2 * quarter);
+    sums[3] += present(i + 3 * quarter);
+  }
+  for (R_xlen_t i = 4 * quarter; i < length; ++i) sums[0] += present(i);
+  SEXP both = Rf_allocVector(REALSXP, 2);
+  REAL(both)[0] = std::accumulate(sums.begin(), sums.end(), 0.0);
+  REAL(both)[1] = static_cast<double>(missing);
+  return both;
 }

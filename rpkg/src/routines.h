@@ -24,6 +24,7 @@ SEXP result_transform(SEXP bytes, SEXP function, SEXP names);
 
 // missing.cpp
 SEXP have_missing(SEXP columns, SEXP threads);
+SEXP sum_and_missing(SEXP x);
 
 // stages.cpp
 SEXP run_chunks(SEXP next, SEXP estimator, SEXP settings);
