@@ -53,6 +53,31 @@ columns_by_value <- function(columns) {
   replace_columns(columns, which(vapply(columns, is.object, NA)), by_value)
 }
 
+# The columns whose codes for a missing value reach `frame` as numbers, as 99 does through log(k).
+# glm() fits those too.
+columns_with_fitted_codes <- function(model, data, frame) {
+  expressions <- c(attr(attr(frame, "terms"), "variables"), model$weights, model$offset)
+  if (!is.data.frame(data) || "is.na" %in% unlist(lapply(expressions, all.names))) {
+    return(character())
+  }
+  Filter(function(name) {
+    x <- .subset2(data, name)
+    if (!is.object(x) || !is.atomic(x) || !has_own_method(x, "is.na")) return(FALSE)
+    coded <- is.na(x) & !is.na(stored_values(x))
+    any(attr(data, "row.names")[coded] %in% attr(frame, "row.names"))
+  }, intersect(unlist(lapply(expressions, all.vars)), names(data)))
+}
+
+warn_of_fitted_codes <- function(columns) {
+  if (length(columns) > 0L) {
+    warn_blb(
+      "missing_codes", "The codes for missing values in ", quoted(columns, "`"), " are fitted as ",
+      "data, since a function in the model does not heed them. Turn them into NA first, as ",
+      "haven::zap_labels() does."
+    )
+  }
+}
+
 # Arithmetic on an integer64 rounds to whole numbers, so it is converted before a formula sees it.
 # Other classes are left for the formula's functions, which may need them.
 widen_integer64 <- function(data, used = ".") {

@@ -5,6 +5,7 @@ model_frame <- function(model, data, xlev = NULL, threads = 1) {
   check_term_values(model$formula, data)
   frame <- model_variables(model, data)
   frame <- apply_na_action(frame, model$na.action %||% default_na_action(data), threads)
+  warn_of_fitted_codes(columns_with_fitted_codes(model, data, frame))
   settle_levels(frame, xlev)
 }
 

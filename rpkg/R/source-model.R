@@ -25,6 +25,7 @@ run_model_source <- function(model, data, settings, backend) {
     job$xlev <- lapply(Filter(is.factor, bare_columns(example)), levels)
     job$model["contrasts"] <- list(design$contrasts)
     run <- run_designs(source_designs(frames, job, session), estimator, settings, backend, session)
+    warn_of_fitted_codes(frames$survey()$coded)
     c(run, list(
       terms = attr(example, "terms"), design = design, dropped = survey_dropped(frames$survey()),
       clustered = !is.null(model$cluster)

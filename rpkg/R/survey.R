@@ -12,6 +12,7 @@
 #   examples    rows of the source in which every level of every factor occurs, and their `labels`
 #   orders      for each factor, the orders in which chunks had its levels
 #   groups      the labels of the clusters and strata, in order of appearance
+#   coded       the columns whose codes for missing values are fitted
 #   probe       of the latest chunk
 
 group_columns <- c(cluster = "(cluster)", strata = "(strata)")
@@ -45,6 +46,7 @@ survey_chunk <- function(chunk, job) {
       list(levels(x)[tabulate(x, nlevels(x)) > 0L])
     }),
     groups = lapply(group_columns, function(name) distinct_labels(columns[[name]], name)),
+    coded = if (!is.null(job$model)) columns_with_fitted_codes(job$model, chunk, frame),
     probe = probe
   ))
 }
@@ -65,6 +67,7 @@ merge_surveys <- function(one, other, job) {
     labels = combine_by_name(one$labels, lapply(other$labels, `[`, new), c),
     orders = combine_by_name(one$orders, other$orders, function(a, b) unique(c(a, b))),
     groups = Map(union, one$groups, other$groups),
+    coded = union(one$coded, other$coded),
     probe = other$probe
   )
 }

@@ -67,8 +67,10 @@ write here. Among them are \code{(1 | id)}, \code{y ~ x | firm}, \code{cluster()
 with such a name works as usual.
 
 A column counts by what its class's \code{as.double()} and \code{is.na()} say, not by the numbers
-that it stores. So an \code{integer64} is read by value, and the missing-value codes of
-\code{haven::labelled_spss()} are missing.
+that it stores. So the missing-value codes of \code{haven::labelled_spss()} are missing. A function
+such as \code{log()} loses that meaning, as it does in \code{glm}, and there is then a warning. An
+\code{integer64} becomes a double, with a warning if that rounds it; so identifiers of 16 digits or
+more should be text.
 
 Numeric columns and factors are read where they are: no model matrix is built, and nothing is copied
 unless rows are dropped. The fit therefore shares their memory, which \pkg{data.table} can change in

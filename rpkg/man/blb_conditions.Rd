@@ -26,6 +26,7 @@ coefficients concerned in its element \code{terms}, and is shown again whenever 
   \item{\code{different_fit}}{\code{\link{vcovBLB}} found other coefficients than the model has.}
   \item{\code{rank_deficient}}{New rows are predicted from a fit with aliased coefficients.}
   \item{\code{contrasts}}{A factor lost its contrasts along with its unused levels.}
+  \item{\code{missing_codes}}{A column's codes for missing values are fitted as data.}
   \item{\code{unended_file}}{A file's last row has no line end, so the file may be truncated.}
   \item{\code{total_row}}{A row of a file holds the sums of other rows.}
   \item{\code{similar_labels}}{A file has labels that differ only in case or a final full stop.}

@@ -101,3 +101,17 @@ test_that("labels may not change their type between chunks", {
   expect_data_error(blb(y ~ x, in_chunks(rows, 1000, guest), cluster = ~id), "`id` holds text")
   expect_data_error(blb(y ~ x, in_chunks(rows, 1000, guest), cluster = ~id, subset = x > 0), "`id`")
 })
+
+test_that("codes for missing values that a function turns into data are named once", {
+  for (data in list(spss, in_chunks(spss), in_chunks(spss, cache = TRUE))) {
+    warnings <- capture_warnings(fit <- blb(y ~ log(k), data, seed = 1))
+    expect_length(warnings, 1)
+    expect_match(warnings, "missing values in `k`")
+    expect_equal(coef(fit), coef(glm(y ~ log(k), data = spss)))
+    expect_warning(blb(y ~ x, data, weights = 1 / k, seed = 1), class = "blb_warning_missing_codes")
+    expect_silent(blb(y ~ k + log(k), data, seed = 1))
+    expect_silent(blb(y ~ log(k), data, subset = !is.na(k), seed = 1))
+  }
+  mended <- expect_silent(blb(y ~ log(k), haven::zap_labels(spss), seed = 1))
+  expect_identical(nobs(mended), 4700L)
+})
