@@ -61,6 +61,8 @@ def test_ids_that_read_csv_types_by_chunk_are_refused_until_they_have_one_type(v
         (lambda ids: ids.astype(str), lambda ids: ids.astype(bytes)),
         (lambda ids: ids.astype("datetime64[D]"), lambda ids: ids.astype("M8[D]").astype("M8[ns]")),
         (lambda ids: ids + 2**60, lambda ids: (ids + 2**60).astype(float)),
+        (lambda ids: ids / 10, lambda ids: (ids / 10).astype("float32")),
+        (lambda ids: ids + 2**24, lambda ids: (ids + 2**24).astype("float32")),
         (pd.Categorical, lambda ids: pd.Categorical(ids.astype(str))),
     ],
 )
@@ -71,7 +73,7 @@ def test_any_change_in_the_kind_of_label_is_refused(visits, first, second):
         blb.stat(lambda: chunks, "mean", cluster="id", **FEW)
 
 
-@pytest.mark.parametrize("kind", [float, object, "category", "Int32"])
+@pytest.mark.parametrize("kind", [float, "float32", object, "category", "Int32"])
 def test_equal_numbers_of_any_type_are_one_label(visits, kind):
     chunks = [visits[:2000], visits[2000:].astype({"id": kind})]
     fit = blb.glm(lambda: chunks, "y", cluster="id", **FEW)

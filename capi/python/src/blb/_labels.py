@@ -9,8 +9,6 @@ from numpy.typing import NDArray
 from ._columns import Coded, Column, as_coded, is_number
 from .errors import DataError
 
-_EXACT_IN_A_FLOAT = 2**53
-
 
 def as_labels(name: str, column: Column) -> NDArray[np.int64]:
     """Equal values of one kind get equal labels, with no table to share."""
@@ -25,9 +23,15 @@ def label_kind(name: str, column: Column) -> str:
     """Values of two kinds may mean one group and get two labels, as 17 and "17" do."""
     if isinstance(column, Coded) or column.dtype.kind == "O":
         return _kind_of_levels(name, as_coded(name, column).levels)
-    if column.dtype.kind == "f" and (np.abs(column) >= _EXACT_IN_A_FLOAT).any():
-        return "floats too long to be exact"
+    if column.dtype.kind == "f" and _is_rounded(column):
+        return f"rounded {column.dtype} values"
     return "numbers" if column.dtype.kind in "biuf" else f"{column.dtype} values"
+
+
+def _is_rounded(floats: NDArray[Any]) -> bool:
+    """Whether an integer or a float64 would hold these labels with more digits."""
+    too_long = np.abs(floats) >= 2.0 ** (np.finfo(floats.dtype).nmant + 1)
+    return bool(too_long.any() or (floats.itemsize < 8 and (floats != np.floor(floats)).any()))
 
 
 def _is_integers(column: Column) -> bool:
