@@ -129,7 +129,8 @@ check_header_encoding <- function(path, line, names, wanted) {
 column_positions <- function(path, layout, columns, every_column = FALSE) {
   absent <- setdiff(columns, layout$names)
   if (length(absent) > 0) {
-    csv_error(path, layout$before, absent_column(absent[1], layout$names))
+    hint <- if (length(layout$names) == 1) " If the file has several columns, give `sep`."
+    csv_error(path, layout$before, absent_column(absent[1], layout$names), hint)
   }
   extra <- setdiff(layout$names[!attr(layout$names, "unnamed")], columns)
   if (every_column && length(extra) > 0) {

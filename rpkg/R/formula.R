@@ -3,9 +3,8 @@
 
 check_formula <- function(formula, env) {
   if (is.character(formula) && length(formula) == 1L) formula <- as.formula(formula, env)
-  if (!inherits(formula, "formula") || length(formula) != 3L) {
-    stop_argument("formula", formula, "a formula with a response, as in y ~ x")
-  }
+  if (!inherits(formula, "formula")) stop_argument("formula", formula, "a formula, as in y ~ x")
+  if (length(formula) != 3L) stop_blb("argument", "`formula` needs a response, as in y ~ x.")
   if (is_call_to(formula[[2L]], "~")) {
     stop_blb("argument", "`formula` has two `~`, as for instruments, which blb() does not fit.")
   }

@@ -25,6 +25,8 @@ dfbeta.blb_glm <- function(model, ...) dfbeta(equivalent_glm(model), ...)
 
 alias.blb_glm <- function(object, ...) alias(equivalent_glm(object), ...)
 
+dummy.coef.blb_glm <- function(object, ...) dummy.coef(equivalent_glm(object), ...)
+
 simulate.blb_glm <- function(object, nsim = 1, seed = NULL, ...) {
   simulate(equivalent_glm(object), nsim, seed, ...)
 }

@@ -56,6 +56,17 @@ weights.blb_glm <- function(object, type = c("prior", "working"), ...) {
   naresid(object$na.action, setNames(as.vector(prior), row.names(frame)))
 }
 
+labels.blb_glm <- function(object, ...) {
+  labels(object$terms)[unique(object$assign[!is_aliased(object)])]
+}
+
+variable.names.blb_glm <- function(object, full = FALSE, ...) names(coef(object, complete = full))
+
+case.names.blb_glm <- function(object, full = FALSE, ...) {
+  prior <- weights(object)
+  names(prior)[full | !prior %in% 0]
+}
+
 fitted.blb_glm <- function(object, ...) {
   check_method_dots(...)
   predict(object, type = "response")

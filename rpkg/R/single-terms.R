@@ -17,6 +17,7 @@ drop1.blb_glm <- function(object, scope, scale = 0, test = "none", k = 2, trace 
     covariance <- vcov(object)
     vapply(match(scope, labels), test_whole_term, numeric(3L), object, covariance)
   }
+  if (is.null(held_rows(object))) check_same_data(object)
   smaller <- lapply(scope, without_term, object)
   single_term_table(object, smaller, scope, tests, k, sorted, "Single term deletions")
 }
@@ -29,7 +30,10 @@ add1.blb_glm <- function(object, scope, scale = 0, test = "none", k = 2, trace =
   if (inherits(scope, "formula")) scope <- add.scope(object, update.formula(object, scope))
   if (!is.character(scope) || length(scope) == 0L) stop_argument("scope", scope, "terms to add")
   tested <- wants_wald_test(test)
-  larger <- lapply(scope, function(term) call_again(object, "+", term, tested))
+  check_same_data(object)
+  larger <- lapply(scope, function(term) {
+    call_again(object, call("+", quote(.), str2lang(term)), tested)
+  })
   tests <- if (tested) vapply(larger, test_extra_columns, numeric(3L), smaller = object)
   single_term_table(object, larger, scope, tests, k, sorted, "Single term additions")
 }
@@ -56,7 +60,7 @@ quiet_resamples <- function(expr) {
 without_term <- function(term, fit) {
   frame <- held_rows(fit)
   if (is.null(frame)) {
-    return(call_again(fit, "-", term, FALSE))
+    return(call_again(fit, call("-", quote(.), str2lang(term))))
   }
   terms <- attr(frame, "terms")
   kept <- labels(terms) != term
@@ -70,10 +74,15 @@ without_term <- function(term, fit) {
   quiet_resamples(new_glm_fit(run_model_frame(frame, model, settings), model, NULL, settings))
 }
 
-call_again <- function(fit, operator, term, resampled) {
-  right_side <- call(operator, quote(.), str2lang(term))
-  # The call would read data that have changed.
-  held_rows(fit)
+# The fit's call names its data, which may by now be others.
+check_same_data <- function(fit) {
+  # The tolerance allows for convergence.
+  if (abs(call_again(fit, quote(.))$deviance - fit$deviance) > 1e-7 * fit$null.deviance) {
+    stop_blb("data", "The data have changed since this fit was made. Fit the model again.")
+  }
+}
+
+call_again <- function(fit, right_side, resampled = FALSE) {
   call <- update(fit, call("~", quote(.), right_side), evaluate = FALSE)
   call$seed <- fit$settings$seed
   env <- environment(fit$terms)
@@ -85,8 +94,9 @@ call_again <- function(fit, operator, term, resampled) {
   }
   if (other$rows != fit$rows) {
     stop_blb(
-      "data", "The model has ", format_count(fit$rows), " rows, but `", deparse1(right_side),
-      "` has ", format_count(other$rows), ". Remove the rows with missing values first."
+      "data", "The model has ", format_count(fit$rows), " rows, but `. ~ ", deparse1(right_side),
+      "` has ", format_count(other$rows), ". Remove rows with missing values first, and fit again ",
+      "if the data have changed."
     )
   }
   other

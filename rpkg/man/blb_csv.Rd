@@ -68,9 +68,9 @@ numbers.
 
 A row of totals is known by its numbers, whatever its label: they are the sums of the other rows. It
 gives the warning \code{blb_warning_total_row}, with its line, and is used like any other row. The
-first row and the last five are tested, and the first 1,000 for a subtotal of those above. A row of
-means is not noticed, nor is a total that does not stand out from its rows, as one of values centred
-on zero may not.
+first row and the last five of each file are tested, and the first 1,000 for a subtotal of those
+above. A row of means is not noticed, nor is a total over several files, nor one that does not stand
+out from its rows, as one of a few values centred on zero may not.
 
 It is an error if a row has too many or too few fields, if the header is repeated, if a quote is
 never closed, or if a file changes while it is read. So is compressed data that ends early, fails its

@@ -19,12 +19,17 @@
 \alias{rstandard.blb_glm}
 \alias{rstudent.blb_glm}
 \alias{simulate.blb_glm}
+\alias{case.names.blb_glm}
+\alias{dummy.coef.blb_glm}
+\alias{labels.blb_glm}
+\alias{variable.names.blb_glm}
 \title{Parts of a Fit}
 \description{
 \code{vcov} gives the bootstrap covariance. The others give what they give for a \code{\link{glm}}
-fitted to all the rows; \code{update}, \code{terms}, \code{df.residual}, \code{AIC} and \code{BIC}
-work too, and so do \code{hatvalues}, \code{cooks.distance}, \code{rstandard}, \code{rstudent},
-\code{dfbeta}, \code{alias} and \code{simulate}.
+fitted to all the rows; \code{update}, \code{terms}, \code{labels}, \code{variable.names},
+\code{case.names}, \code{df.residual}, \code{AIC} and \code{BIC} work too, and so do \code{hatvalues},
+\code{cooks.distance}, \code{rstandard}, \code{rstudent}, \code{dfbeta}, \code{alias},
+\code{dummy.coef} and \code{simulate}.
 }
 \usage{
 \method{coef}{blb}(object, complete = TRUE, ...)

@@ -4,8 +4,8 @@
 \alias{extractAIC.blb_glm}
 \title{Drop or Add Single Terms}
 \description{
-These give the deviances and AIC that they give for a \code{\link{glm}}, so \code{\link{step}} and
-\code{MASS::stepAIC} choose the same model. Their tests are Wald tests on the bootstrap covariance.
+These give the deviance and AIC that \code{\link{glm}} gives each model, so \code{\link{step}} and
+\code{MASS::stepAIC} work. Their tests are Wald tests on the bootstrap covariance.
 }
 \usage{
 \method{drop1}{blb_glm}(object, scope, scale = 0, test = "none", k = 2, trace = FALSE,
@@ -26,7 +26,10 @@ These give the deviances and AIC that they give for a \code{\link{glm}}, so \cod
 \details{
 Each term takes one fit to all the rows. A test of an added term also takes that model's bootstrap.
 \code{add1}, and \code{drop1} on a fit to a source, evaluate the fit's call again; it is an error if
-missing values then change the number of rows.
+the data have changed, or if missing values change the number of rows.
+
+For families such as \code{Gamma}, \code{glm}'s own \code{drop1} approximates each AIC with the
+first model's dispersion, so its table and the path of \code{step} can differ from these.
 
 The AIC assumes the family's variance and independent rows. The standard errors of a chosen model do
 not allow for the choice.

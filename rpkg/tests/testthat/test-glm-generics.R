@@ -42,6 +42,14 @@ test_that("add1() has glm()'s deviances, and the larger model's tests", {
   expect_data_error(add1(update(small, data = rows), "x"), "3,000 rows.*2,998")
 })
 
+test_that("other models are not compared on data that have changed since the fit", {
+  data <- complete
+  fits <- list(blb(y ~ z, data, s = 2), blb(y ~ z, in_chunks(data), s = 2))
+  data$y <- data$y / 3
+  expect_data_error(add1(fits[[1]], "x"), "have changed")
+  expect_data_error(drop1(fits[[2]]), "have changed")
+})
+
 test_that("step() takes glm()'s path, and ends with a whole bootstrap", {
   full <- blb(event ~ x + z + w + f * g, complete, family = binomial, seed = 1)
   chosen <- step(full, trace = 0)
@@ -65,12 +73,14 @@ test_that("terms are predicted as by glm(), with bootstrap errors", {
 test_that("measures of single rows, and frames of other rows, are glm()'s", {
   methods <- c(
     hatvalues, cooks.distance, rstandard, rstudent, dfbeta, sandwich::vcovHC,
+    variable.names, case.names, function(model) unlist(dummy.coef(model)),
     function(model) weights(model, "working"), function(model) simulate(model, 2, seed = 1),
     function(model) model.matrix(model, data = rows[1:90, ]),
     function(model) row.names(model.frame(model, na.action = na.pass))
   )
   for (method in methods) expect_equal(method(fit), method(reference), tolerance = 1e-5)
   twice <- y ~ x + I(2 * x)
+  expect_identical(labels(small_fit(twice, rows)), labels(lm(twice, rows)))
   expect_equal(alias(small_fit(twice, rows))$Complete, alias(lm(twice, rows))$Complete)
   expect_error(hatvalues(small_fit(y ~ x, rows, lambda = 1)), class = "blb_error_unavailable")
 })
