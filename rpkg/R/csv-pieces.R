@@ -14,8 +14,7 @@ column_piece <- function(x, column, declared, block, settings) {
     kind = kind, rows = length(present), distinct = length(unique(x[utils::head(present, 1000)])),
     path = block$path, line = block$lines[present[1]], value = as.character(x[present[1]])
   )
-  if (kind == "number") return(list(kind = kind, values = x, sum = scanned[[1]], tally = tally))
-  if (kind == "logical") return(list(kind = kind, values = x, tally = tally))
+  if (kind != "date") return(list(kind = kind, values = x, sum = scanned[[1]], tally = tally))
   timed <- inherits(x, "POSIXct")
   list(kind = kind, values = as.numeric(x) * if (timed) 1 else 86400, timed = timed, tally = tally)
 }

@@ -13,7 +13,9 @@ add_to_totals <- function(seen, pieces, lines) {
     `rownames<-`(matrix(as.double(unlist(columns)), length(at), length(numbers)), lines[at])
   }
   at <- seq_along(lines)
-  sums <- unlist(Map(function(x, piece) piece$sum %||% sum(x, 0, na.rm = TRUE), numbers, pieces))
+  sums <- vapply(pieces, function(piece) {
+    if (piece$kind == "number") piece$sum %||% sum(piece$values, 0, na.rm = TRUE) else 0
+  }, 0)
   list(
     sums = (seen$sums %||% 0) + sums,
     first = rbind(seen$first, rows_at(utils::head(at, edge_rows - NROW(seen$first)))),

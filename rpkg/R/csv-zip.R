@@ -12,6 +12,9 @@ zip_member <- function(path) {
   if (length(at) != 1) {
     csv_error(path, NULL, "the archive holds ", length(at), " files, not one; unzip it.")
   }
+  if (grepl(":", members$Name[[at]], fixed = TRUE, useBytes = TRUE)) {
+    csv_error(path, NULL, "R cannot read a zipped file with a colon in its name; unzip it.")
+  }
   crcs <- zip_crcs(zip_directory(path))
   if (length(crcs) != nrow(members)) refuse_zip(path)
   list(name = members$Name[[at]], size = members$Length[[at]], crc = crcs[[at]])

@@ -29,6 +29,8 @@ test_that("a class's own is.na() and as.double() hold in every role and source",
   registerS3method("[", "blb_cents", function(x, i) structure(unclass(x)[i], class = "blb_cents"))
   registerS3method("c", "blb_cents", function(...) structure(NextMethod(), class = "blb_cents"))
   cents <- with_k(structure(replace(100 * rows$k, unanswered, -1), class = "blb_cents"))
+  # lubridate asks the system for its time zone, which warns in a container.
+  withr::local_envvar(TZ = "UTC")
   period <- with_k(lubridate::seconds_to_period(60 * plain$k))
   fits <- list(
     function(data) small_fit(y ~ k, data), function(data) small_fit(k ~ y, data),

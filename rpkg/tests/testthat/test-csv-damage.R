@@ -34,10 +34,11 @@ test_that("one changed bit is an error, unless it changes no row", {
   for (bytes in archives) {
     expect_equal(read_bytes(bytes), rows)
     size <- length(bytes)
-    for (at in round(seq(100, size - 150, length.out = 12))) {
+    # A zip64's directory takes its last 200 bytes, and has fields that bear on no row.
+    for (at in round(seq(100, size - 250, length.out = 12))) {
       expect_data_error(read_bytes(flip(bytes, at)), NULL)
     }
-    for (at in c(seq(5, 40, 5), size - seq(0, 100, 4))) {
+    for (at in c(seq(5, 40, 5), size - seq(0, 250, 7))) {
       read <- tryCatch(read_bytes(flip(bytes, at)), blb_error_data = function(error) rows)
       expect_equal(read, rows)
     }
@@ -55,6 +56,11 @@ test_that("a zip's wrong size field is an error", {
       expect_data_error(read_bytes(wrong), "damaged")
     }
   }
+})
+
+test_that("a colon in a zipped file's name gets its own message", {
+  name <- max(grepRaw(basename(text), archives$zip, fixed = TRUE, all = TRUE))
+  expect_data_error(read_bytes(replace(archives$zip, name, charToRaw(":"))), "colon")
 })
 
 test_that("several streams are read, and a later one's damaged header is an error", {
