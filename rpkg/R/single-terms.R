@@ -17,8 +17,13 @@ drop1.blb_glm <- function(object, scope, scale = 0, test = "none", k = 2, trace 
     covariance <- vcov(object)
     vapply(match(scope, labels), test_whole_term, numeric(3L), object, covariance)
   }
-  if (is.null(held_rows(object))) check_same_data(object)
-  smaller <- lapply(scope, without_term, object)
+  frame <- held_rows(object)
+  smaller <- if (is.null(frame)) {
+    check_same_data(object)
+    lapply(scope, function(term) call_again(object, call("-", quote(.), str2lang(term))))
+  } else {
+    lapply(scope, without_term, object, frame)
+  }
   single_term_table(object, smaller, scope, tests, k, sorted, "Single term deletions")
 }
 
@@ -57,11 +62,7 @@ quiet_resamples <- function(expr) {
 }
 
 # As in glm(), the rows stay the same, and so does the coding of the other terms.
-without_term <- function(term, fit) {
-  frame <- held_rows(fit)
-  if (is.null(frame)) {
-    return(call_again(fit, call("-", quote(.), str2lang(term))))
-  }
+without_term <- function(term, fit, frame) {
   terms <- attr(frame, "terms")
   kept <- labels(terms) != term
   attr(frame, "terms") <- structure(terms,
