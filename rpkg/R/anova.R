@@ -1,7 +1,7 @@
 # Wald tests on the bootstrap covariance.
 
 anova.blb_glm <- function(object, ..., test = c("Chisq", "Wald")) {
-  if (!missing(test)) check_wald_test(test)
+  check_wald_test(test)
   others <- list(...)
   strays <- others[!vapply(others, inherits, NA, "blb_glm")]
   if (length(strays) > 0L && !any(nzchar(names(strays)))) {

@@ -77,8 +77,7 @@ new_glm_fit <- function(run, model, call, settings) {
   fit <- new_fit(run$result, call, settings, run$design$names, run$facts)
   full <- fit$full_fit
   # Where glm.fit() made the estimate, the library takes an aliased column's NA for a failure.
-  aliased <- if (fit$has_estimate) term_names(fit)[is.na(fit$coefficients)]
-  fit$notices <- Filter(function(notice) !concerns_only(notice, aliased), fit$notices)
+  fit$notices <- Filter(function(notice) !concerns_missing_estimates(notice, fit), fit$notices)
   fit <- c(fit, full, run$design[c("assign", "contrasts", "xlevels", "kinds")], list(
     df.residual = full$observations - full$rank,
     df.null = full$observations - attr(run$terms, "intercept"),

@@ -35,7 +35,7 @@ cached_stream <- function(files) function(i) if (i <= length(files)) fetch(files
 check_reachable <- function(path) {
   if (file.access(path, 4L) != 0L) {
     stop_blb(
-      "data", "Cannot read ", path, " on ", Sys.info()[["nodename"]], ". With `backend = ",
+      "data", "Cannot read ", path, " on ", host_name(), ". With `backend = ",
       "\"future\"`, the files and `cache_dir` must be where every worker can reach them."
     )
   }

@@ -30,7 +30,10 @@ signal_notices <- function(notices) {
   }
 }
 
-concerns_only <- function(notice, terms) length(notice$terms) > 0L && all(notice$terms %in% terms)
+concerns_missing_estimates <- function(notice, fit) {
+  missing <- if (fit$has_estimate) term_names(fit)[is.na(fit$coefficients)]
+  length(notice$terms) > 0L && all(notice$terms %in% missing)
+}
 
 # Evaluates a call of the user's function. Its errors keep their message and classes, and gain ours.
 call_user <- function(expr) {

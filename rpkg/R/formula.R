@@ -69,7 +69,7 @@ special_terms <- list(
 special_term_packages <- c("fixest", "gam", "mgcv", "rms", "stats", "survival")
 
 check_special_term <- function(term, env) {
-  name <- sub(".*:", "", deparse1(term[[1L]]))
+  name <- called_name(term)
   special <- Find(function(special) name %in% special$names, special_terms)
   if (is.null(special) || length(term) < 2L || is_call_to(term, "offset")) {
     return(invisible())
@@ -84,6 +84,9 @@ check_special_term <- function(term, env) {
     )
   }
 }
+
+# Without the package's name.
+called_name <- function(call) sub(".*:", "", deparse1(call[[1L]]))
 
 called_function <- function(call, env) {
   if (is.name(call[[1L]])) {
@@ -141,6 +144,6 @@ calls_within <- function(expr, name) {
   if (!is.call(expr) || !name %in% all.names(expr)) {
     return(list())
   }
-  found <- length(expr) > 1L && sub(".*:", "", deparse1(expr[[1L]])) == name
+  found <- length(expr) > 1L && called_name(expr) == name
   c(if (found) list(expr), do.call(c, lapply(as.list(expr)[-1L], calls_within, name)))
 }

@@ -32,8 +32,7 @@ blb_stat <- function(data, statistic, b = NULL, s = 20, r = 100, ..., estimate =
 }
 
 advise_na_rm <- function(notice, fit, task) {
-  missing <- if (fit$has_estimate) term_names(fit)[is.na(fit$coefficients)]
-  if (is.function(task$statistic) && !task$na.rm && concerns_only(notice, missing)) {
+  if (is.function(task$statistic) && !task$na.rm && concerns_missing_estimates(notice, fit)) {
     notice$text <- paste(notice$text, "`na.rm = TRUE` drops rows with missing values.")
   }
   notice
