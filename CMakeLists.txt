@@ -18,7 +18,7 @@ include(GNUInstallDirs)
 include(cmake/compiler-flags.cmake)
 include(cmake/dependencies.cmake)
 
-file(GLOB core_sources CONFIGURE_DEPENDS libblb/*/*.cpp)
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS libblb/*.cpp)
 file(GLOB kernel_sources CONFIGURE_DEPENDS libblb/kernels/*.cpp)
 file(GLOB capi_sources CONFIGURE_DEPENDS capi/src/*.cpp)
 
