@@ -1,6 +1,6 @@
 // Estimators, and what their callbacks see of a subset.
 #include "convert.h"
-#include "estimators/family.h"
+#include "estimators/glm/family.h"
 #include "handles.h"
 
 using namespace blb;

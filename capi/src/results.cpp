@@ -51,7 +51,7 @@ int64_t integer_of(const Result& result, blb_integer which) {
 }
 
 double real_of(const Result& result, size_t which) {
-  const GlmSummary fit = result.summary.value_or(GlmSummary());
+  const ModelSummary fit = result.summary.value_or(ModelSummary());
   const Timings& time = result.timings;
   // In the order of blb_real.
   const std::array<double, BLB_REPLICATE_FLOPS + 1> values{

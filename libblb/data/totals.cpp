@@ -26,7 +26,7 @@ void Totals::merge(const Totals& other) {
   }
   require_intact(other.triangle_.is_square());
   stack(other.triangle_);
-  tally_.merge(other.tally_);
+  group_sums_.merge(other.group_sums_);
 }
 
 }  // namespace blb

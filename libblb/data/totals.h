@@ -2,7 +2,7 @@
 
 #include <deque>
 
-#include "data/tally.h"
+#include "data/group_sums.h"
 #include "linalg/armadillo.h"
 
 namespace blb {
@@ -15,19 +15,19 @@ class Totals {
   // Stacks `rows` under all before, keeping just the triangle of their QR.
   void stack(const mat& rows);
   const mat& triangle() const { return triangle_; }
-  Tally& tally() { return tally_; }
+  GroupSums& group_sums() { return group_sums_; }
 
   void merge(const Totals& other);
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
-    archive(self.sums_, self.triangle_, self.tally_);
+    archive(self.sums_, self.triangle_, self.group_sums_);
   }
 
  private:
   std::deque<mat> sums_;  // a deque, so that references outlive growth
   mat triangle_;
-  Tally tally_;
+  GroupSums group_sums_;
 };
 
 }  // namespace blb

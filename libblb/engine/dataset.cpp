@@ -33,8 +33,8 @@ Dataset::Dataset(const Source& source, const Estimator& estimator, const Options
     first_ = scan(plan);
   }
   if (!first_.schema) fail(Fault::kData, "the data have no rows");
-  first_.census.finish();
-  shape_ = {*first_.schema, first_.coverage};
+  first_.unit_counts.finish();
+  shape_ = {*first_.schema, first_.ranges};
   if (units() < 2) {
     fail(Fault::kData, "the data have only one ", rows() > 1 ? "cluster" : "row",
          ", but the bootstrap needs at least 2");
@@ -65,7 +65,7 @@ Scan Dataset::scan(const Plan& plan) {
   } else {
     found = ask(std::get<Dispatcher>(source_), plan, std::move(found));
   }
-  if (plan.shape) found.coverage.require_same(plan.shape->coverage);
+  if (plan.shape) found.ranges.require_same(plan.shape->ranges);
   count_pass();
   return found;
 }
@@ -74,18 +74,18 @@ Totals Dataset::reduce(const Reduction& reduction) {
   return scan({estimator_.spec, shape_, reduction, {}}).totals;
 }
 
-std::vector<Outcome> Dataset::dispatch_batch(const Dispatcher& dispatch, const Plan& plan) {
+std::vector<TaskResult> Dataset::dispatch_batch(const Dispatcher& dispatch, const Plan& plan) {
   const Draw& draw = plan.draw.value();
-  Outcomes answers = ask(dispatch, plan, Outcomes());
+  TaskResults answers = ask(dispatch, plan, TaskResults());
   count_pass();
   if (static_cast<int64_t>(answers.size()) != draw.count) {
     fail(Fault::kData, "only ", answers.size(), " of ", draw.count,
          " subsets came back: a worker or its answer was lost");
   }
-  answers.sort([](const Outcome& a, const Outcome& b) { return a.index < b.index; });
+  answers.sort([](const TaskResult& a, const TaskResult& b) { return a.index < b.index; });
   const uword entries = entry_names(plan.spec, schema()).size();
-  std::vector<Outcome> outcomes;
-  for (Outcome& answer : answers) {
+  std::vector<TaskResult> outcomes;
+  for (TaskResult& answer : answers) {
     require_intact(answer.index == draw.first + static_cast<int64_t>(outcomes.size()));
     if (draw.task == Task::kResample) answer.result.validate(entries);
     context_.monitor.advance(static_cast<int64_t>(answer.result.deviations.n_rows));
@@ -94,7 +94,7 @@ std::vector<Outcome> Dataset::dispatch_batch(const Dispatcher& dispatch, const P
   return outcomes;
 }
 
-std::vector<Outcome> Dataset::run_batch(const Draw& draw) {
+std::vector<TaskResult> Dataset::run_batch(const Draw& draw) {
   const Plan plan{estimator_.spec, shape_, NoPass{}, draw};
   if (const auto* dispatch = std::get_if<Dispatcher>(&source_))
     return dispatch_batch(*dispatch, plan);
@@ -105,19 +105,19 @@ std::vector<Outcome> Dataset::run_batch(const Draw& draw) {
   return run_tasks(plan, std::move(samples), table(), estimator_.callback, context_);
 }
 
-std::vector<Outcome> Dataset::run(Draw draw, double subset_units) {
+std::vector<TaskResult> Dataset::run(Draw draw, double subset_units) {
   resampling_ = resampling_ || draw.task == Task::kResample;
   double bytes = bytes_of(subset_units);
   if (table() != nullptr) bytes *= sizeof(Member) / Sample::bytes_for(schema());
   const bool shared = draw.design.scheme == Scheme::kWhole;
   const double fitting = shared ? kInfinity : std::max(1.0, context_.memory_limit / bytes);
   const int64_t end = draw.first + draw.count;
-  std::vector<Outcome> outcomes;
+  std::vector<TaskResult> outcomes;
   for (; draw.first < end; draw.first += draw.count) {
     const bool drawn = !shared && !first_.samples.empty();
     const double batch = drawn ? static_cast<double>(first_.samples.size()) : fitting;
     draw.count = static_cast<int64_t>(std::min(batch, static_cast<double>(end - draw.first)));
-    for (Outcome& outcome : run_batch(draw)) outcomes.push_back(std::move(outcome));
+    for (TaskResult& outcome : run_batch(draw)) outcomes.push_back(std::move(outcome));
   }
   return outcomes;
 }

@@ -12,10 +12,10 @@ class Dataset {
           Context& context);
 
   const Schema& schema() const { return shape_.schema; }
-  const Coverage& coverage() const { return shape_.coverage; }
-  const Census& census() const { return first_.census; }
-  int64_t rows() const { return coverage().rows(); }
-  int64_t units() const { return census().units(rows()); }
+  const RowRanges& ranges() const { return shape_.ranges; }
+  const UnitCounts& unit_counts() const { return first_.unit_counts; }
+  int64_t rows() const { return ranges().rows(); }
+  int64_t units() const { return unit_counts().units(rows()); }
   int64_t passes() const { return passes_; }
   // Null unless the rows are in memory.
   const Table* table() const;
@@ -25,14 +25,14 @@ class Dataset {
   Totals reduce(const Reduction& reduction);
   // An outcome for each of the draw's subsets, in order. `subset_units` is their expected size,
   // which decides how many are drawn in a pass.
-  std::vector<Outcome> run(Draw draw, double subset_units);
+  std::vector<TaskResult> run(Draw draw, double subset_units);
   // The memory that this many units take, with their values.
   double bytes_of(double count) const;
 
  private:
   Scan scan(const Plan& plan);
-  std::vector<Outcome> run_batch(const Draw& draw);
-  std::vector<Outcome> dispatch_batch(const Dispatcher& dispatch, const Plan& plan);
+  std::vector<TaskResult> run_batch(const Draw& draw);
+  std::vector<TaskResult> dispatch_batch(const Dispatcher& dispatch, const Plan& plan);
   void count_pass();
 
   const Source& source_;

@@ -13,9 +13,10 @@ Sampling choose_sampling(const Schema& schema, const Options& options, const Ful
                                                           : Sampling::kUniform;
 }
 
-// A row that carries 1/boost of a direction is in every subset, and lighter ones are drawn so that
-// none carries more there. Importance adds up to between p and 2p, so this adds at most 2b rows.
-double importance_boost(int64_t b, uword coefficients) {
+// A row that carries 1/importance_scale of a direction is in every subset, and lighter ones are
+// drawn so that none carries more there. Importance adds up to between p and 2p, so this adds at
+// most 2b rows.
+double importance_scale_for(int64_t b, uword coefficients) {
   const double each = static_cast<double>(b) / static_cast<double>(coefficients);
   return std::max({20.0, std::min(100.0, each), each / 2});
 }
@@ -28,7 +29,7 @@ int64_t first_b(const Dataset& data, const Options& options, uword entries) {
   const int64_t n = data.units();
   if (options.method == Method::kBootstrap) return n;
   if (data.schema().has(Role::kProbability)) {
-    return std::clamp<int64_t>(std::llround(data.census().expected_units()), 1, n);
+    return std::clamp<int64_t>(std::llround(data.unit_counts().expected_units()), 1, n);
   }
   if (options.method == Method::kSubsampling && !options.sets_b()) {
     // Subsamples that were raised to nearly all the rows would hardly vary.
@@ -79,22 +80,22 @@ Designer::Designer(Dataset& data, const Options& options, const FullFit& fit)
       fit_(fit),
       sampling_(choose_sampling(data.schema(), options, fit)) {}
 
-Recipe Designer::recipe(int64_t b) const {
-  Recipe recipe;
-  recipe.method = options_.method;
-  recipe.law = options_.block            ? CountLaw::kStationary
-               : options_.poisson_counts ? CountLaw::kPoisson
-                                         : CountLaw::kMultinomial;
-  recipe.block = options_.block.value_or(1);
-  recipe.r = options_.r.value_or(options_.max_r);
-  if (!options_.r) recipe.stopping = options_.stopping_r;
-  recipe.studentize = options_.studentize;
+ResampleSettings Designer::resampling(int64_t b) const {
+  ResampleSettings resampling;
+  resampling.method = options_.method;
+  resampling.law = options_.block            ? CountLaw::kStationary
+                   : options_.poisson_counts ? CountLaw::kPoisson
+                                             : CountLaw::kMultinomial;
+  resampling.block = options_.block.value_or(1);
+  resampling.r = options_.r.value_or(options_.max_r);
+  if (!options_.r) resampling.stopping = options_.stopping_r;
+  resampling.studentize = options_.studentize;
   if (is_rescaled(options_.method)) {
-    recipe.shrink =
+    resampling.shrink =
         std::pow(static_cast<double>(b) / static_cast<double>(data_.units()), options_.rate);
-    recipe.center = fit_.estimate.value_or(vec());
+    resampling.center = fit_.estimate.value_or(vec());
   }
-  return recipe;
+  return resampling;
 }
 
 Scheme Designer::scheme(int64_t b) const {
@@ -113,16 +114,16 @@ Scheme Designer::scheme(int64_t b) const {
 }
 
 // One pass finds the keys at which the units' random order is cut.
-void Designer::cut_into_parts(int64_t b, Layout& layout) {
-  Design& design = layout.draw.design;
+void Designer::cut_into_parts(int64_t b, SubsetSetup& setup) {
+  SamplingDesign& design = setup.draw.design;
   const bool open_ended = !options_.s || options_.precision;
-  layout.most_subsets = std::min(data_.units() / b, open_ended ? layout.most_subsets : *options_.s);
+  setup.most_subsets = std::min(data_.units() / b, open_ended ? setup.most_subsets : *options_.s);
   Draw search;
   search.task = Task::kCuts;
   search.design = design;
   search.design.scheme = Scheme::kUniform;
-  search.parts = layout.most_subsets;
-  for (Design::Stratum& stratum : search.design.strata) {
+  search.parts = setup.most_subsets;
+  for (SamplingDesign::Stratum& stratum : search.design.strata) {
     if (stratum.take < 2) {
       fail(Fault::kArgument, "a stratum of ", stratum.units, " ", unit_name(data_),
            " is too small to give 2 to each disjoint subset of b = ", b,
@@ -135,43 +136,43 @@ void Designer::cut_into_parts(int64_t b, Layout& layout) {
   for (size_t h = 0; h < cuts.size(); ++h) design.strata[h].cuts = std::move(cuts[h]);
 }
 
-void Designer::weigh_by_importance(int64_t b, Layout& layout) {
+void Designer::weigh_by_importance(int64_t b, SubsetSetup& setup) {
   const Importance& importance = fit_.importance.value();
-  Design& design = layout.draw.design;
-  const uword coefficients = importance.theta.n_elem;
-  layout.draw.guide.value().calibrating = true;
-  design.boost = importance_boost(b, coefficients);
-  layout.subset_units += design.boost * static_cast<double>(coefficients);
+  SamplingDesign& design = setup.draw.design;
+  const uword coefficients = importance.parameters.n_elem;
+  setup.draw.starting_point.value().calibrating = true;
+  design.importance_scale = importance_scale_for(b, coefficients);
+  setup.subset_units += design.importance_scale * static_cast<double>(coefficients);
   if (!design.clustered) {
-    layout.draw.importance = importance;
+    setup.draw.importance = importance;
     return;
   }
   if (cluster_importance_.entries().empty()) {
-    cluster_importance_ = std::move(data_.reduce(importance).tally());
-    cluster_importance_.settle();
+    cluster_importance_ = std::move(data_.reduce(importance).group_sums());
+    cluster_importance_.consolidate();
   }
   design.cluster_importance = cluster_importance_;
 }
 
-Layout Designer::lay_out(int64_t b) {
-  Layout layout{{}, 0, std::max(options_.max_s, options_.first_wave())};
-  Design& design = layout.draw.design;
+SubsetSetup Designer::set_up(int64_t b) {
+  SubsetSetup setup{{}, 0, std::max(options_.max_s, options_.first_wave())};
+  SamplingDesign& design = setup.draw.design;
   design.scheme = scheme(b);
   design.seed = options_.seed;
   design.clustered = data_.schema().clustered;
   design.given_probabilities = sampling_ == Sampling::kGiven;
-  design.allocate(b, data_.units(), data_.census().strata());
-  for (const Design::Stratum& stratum : design.strata) {
-    layout.subset_units += static_cast<double>(stratum.take);
+  design.allocate(b, data_.units(), data_.unit_counts().strata());
+  for (const SamplingDesign::Stratum& stratum : design.strata) {
+    setup.subset_units += static_cast<double>(stratum.take);
   }
-  layout.draw.guide = fit_.guide;
-  layout.draw.recipe = recipe(b);
-  if (design.scheme == Scheme::kContiguous) design.rows = data_.coverage();
-  if (design.scheme == Scheme::kDisjoint) cut_into_parts(b, layout);
+  setup.draw.starting_point = fit_.starting_point;
+  setup.draw.resampling = resampling(b);
+  if (design.scheme == Scheme::kContiguous) design.rows = data_.ranges();
+  if (design.scheme == Scheme::kDisjoint) cut_into_parts(b, setup);
   if (design.scheme == Scheme::kIndependent && !design.given_probabilities) {
-    weigh_by_importance(b, layout);
+    weigh_by_importance(b, setup);
   }
-  return layout;
+  return setup;
 }
 
 }  // namespace blb

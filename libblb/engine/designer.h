@@ -5,7 +5,7 @@
 namespace blb {
 
 // Subsets of one size, ready to be drawn.
-struct Layout {
+struct SubsetSetup {
   Draw draw;
   double subset_units = 0;  // expected, or a little more
   int64_t most_subsets = 0;
@@ -24,19 +24,19 @@ class Designer {
   Designer(Dataset& data, const Options& options, const FullFit& fit);
 
   Sampling sampling() const { return sampling_; }
-  Layout lay_out(int64_t b);
+  SubsetSetup set_up(int64_t b);
 
  private:
-  Recipe recipe(int64_t b) const;
+  ResampleSettings resampling(int64_t b) const;
   Scheme scheme(int64_t b) const;
-  void cut_into_parts(int64_t b, Layout& layout);
-  void weigh_by_importance(int64_t b, Layout& layout);
+  void cut_into_parts(int64_t b, SubsetSetup& setup);
+  void weigh_by_importance(int64_t b, SubsetSetup& setup);
 
   Dataset& data_;
   const Options& options_;
   const FullFit& fit_;
   Sampling sampling_;
-  Tally cluster_importance_;
+  GroupSums cluster_importance_;
 };
 
 }  // namespace blb

@@ -6,13 +6,13 @@ namespace {
 // The pilot ignores the run's seed, so that the coefficients do not depend on it.
 constexpr uint64_t kPilotSeed = 0x70696c6f74;
 
-GlmStart run_pilot(Dataset& data, const GlmModel& model, int64_t rows) {
+WarmStart run_pilot(Dataset& data, const GlmModel& model, int64_t rows) {
   Draw draw;
   draw.task = Task::kPilot;
   draw.design.seed = kPilotSeed;
   draw.design.allocate(rows, data.rows(), {});
-  draw.guide = GlmGuide{model, {}, {}};
-  GlmStart pilot = std::move(data.run(draw, 1).front().pilot);
+  draw.starting_point = GlmStartingPoint{model, {}, {}};
+  WarmStart pilot = std::move(data.run(draw, 1).front().pilot);
   pilot.validate(model.basis.size());
   return pilot;
 }
@@ -21,7 +21,7 @@ vec call_on_table(const Dataset& data, const Estimator& estimator, Monitor& moni
   const auto rows = static_cast<uword>(data.rows());
   const Subset all{Rows(data.schema(), *data.table()),
                    Units::equal(rows, static_cast<double>(rows))};
-  const std::optional<GlmGuide> no_guide;
+  const std::optional<GlmStartingPoint> no_guide;
   return bind_estimator(estimator.spec, estimator.callback, {all, no_guide, monitor, false})
       ->own()
       .values;

@@ -26,25 +26,25 @@ void merge_body(SubsetRows& into, const SubsetRows& from) {
   if (into.k != from.k) {
     fail(Fault::kArgument, "rows of subsets ", into.k, " and ", from.k, " cannot be merged");
   }
-  Coverage coverage = into.coverage;
-  coverage.merge(from.coverage);
+  RowRanges ranges = into.ranges;
+  ranges.merge(from.ranges);
   into.sample.merge(from.sample);
-  into.coverage = std::move(coverage);
+  into.ranges = std::move(ranges);
 }
 
-void merge_body(Outcomes& into, const Outcomes& from) {
+void merge_body(TaskResults& into, const TaskResults& from) {
   std::set<int64_t> added;
-  for (const Outcome& outcome : from) added.insert(outcome.index);
-  for (const Outcome& outcome : into) {
-    if (added.count(outcome.index) > 0)
-      fail(Fault::kData, "subset ", outcome.index, " was merged twice");
+  for (const TaskResult& answer : from) added.insert(answer.index);
+  for (const TaskResult& answer : into) {
+    if (added.count(answer.index) > 0)
+      fail(Fault::kData, "subset ", answer.index, " was merged twice");
   }
-  into.splice(into.end(), Outcomes(from));
+  into.splice(into.end(), TaskResults(from));
 }
 
 void validate_scan(const Scan& scan) {
   if (scan.schema) scan.schema->validate();
-  scan.coverage.validate();
+  scan.ranges.validate();
   for (const Sample& sample : scan.samples) sample.validate();
   const auto samples = static_cast<int64_t>(scan.samples.size());
   require_intact(samples == scan.subsets || (samples == 1 && scan.subsets > 1));
@@ -79,10 +79,10 @@ Message load_message(const uint8_t* bytes, size_t size) {
     std::visit(Overloaded{[](const Plan& plan) { plan.validate(); },
                           [](const Scan& scan) { validate_scan(scan); },
                           [](const SubsetRows& rows) {
-                            rows.coverage.validate();
+                            rows.ranges.validate();
                             rows.sample.validate();
                           },
-                          [](const Outcomes& /*checked against their plan*/) {}},
+                          [](const TaskResults& /*checked against their plan*/) {}},
                message.body);
   } catch (const Error& error) {
     fail(Fault::kFormat, "this message is not valid: ", error.what());

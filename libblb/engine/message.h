@@ -12,21 +12,21 @@ namespace blb {
 // What some shards hold of one subset.
 struct SubsetRows {
   int64_t k = 0;  // among the plan's subsets
-  Coverage coverage;
+  RowRanges ranges;
   Sample sample;
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
-    archive(self.k, self.coverage, self.sample);
+    archive(self.k, self.ranges, self.sample);
   }
 };
 
 // A list, so that merging moves nothing and cannot fail halfway.
-using Outcomes = std::list<Outcome>;
+using TaskResults = std::list<TaskResult>;
 
 struct Message {
   uint64_t plan_id = 0;
-  std::variant<Plan, Scan, SubsetRows, Outcomes> body;
+  std::variant<Plan, Scan, SubsetRows, TaskResults> body;
 
   static Message of(Plan plan);
 

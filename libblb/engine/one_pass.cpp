@@ -1,6 +1,6 @@
 #include "engine/one_pass.h"
 
-#include "sampling/drawer.h"
+#include "sampling/subset_sampler.h"
 
 namespace blb {
 namespace {
@@ -41,11 +41,11 @@ Scan survey_and_draw(Plan plan, const ChunkReader& chunks, const Options& option
     }
     const int64_t first_row = std::exchange(rows, rows + chunk->rows());
     if (plan.draw) {
-      Design& design = plan.draw->design;
+      SamplingDesign& design = plan.draw->design;
       const int64_t b = options.b.at(rows, entries);
       design.allocate(b, rows, {});
       if (static_cast<double>(rows) > kPruningGrowth * pruned_at) {
-        Drawer(design, 0, scan.samples.size()).prune(scan.samples);
+        SubsetSampler(design, 0, scan.samples.size()).prune(scan.samples);
         pruned_at = static_cast<double>(rows);
       }
       // The subsets that are given up will take another pass.

@@ -12,7 +12,7 @@
 namespace blb {
 
 // How a subset is resampled.
-struct Recipe {
+struct ResampleSettings {
   Method method = Method::kBlb;
   CountLaw law = CountLaw::kMultinomial;
   double block = 1;
@@ -38,13 +38,13 @@ enum class Task : uint8_t {
 // Subsets first, first + 1, ..., and what to do with each.
 struct Draw {
   Task task = Task::kResample;
-  Design design;
+  SamplingDesign design;
   int64_t first = 0;
   int64_t count = 1;
   int64_t parts = 1;
   std::optional<Importance> importance;
-  std::optional<GlmGuide> guide;
-  Recipe recipe;
+  std::optional<GlmStartingPoint> starting_point;
+  ResampleSettings resampling;
 
   // Subsets of all the data share one.
   size_t samples() const {
@@ -53,19 +53,19 @@ struct Draw {
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
-    archive(self.task, self.design, self.first, self.count, self.parts, self.importance, self.guide,
-            self.recipe);
+    archive(self.task, self.design, self.first, self.count, self.parts, self.importance,
+            self.starting_point, self.resampling);
   }
 };
 
 // What the first pass found, and later ones must find again.
 struct Shape {
   Schema schema;
-  Coverage coverage;
+  RowRanges ranges;
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
-    archive(self.schema, self.coverage);
+    archive(self.schema, self.ranges);
   }
 };
 

@@ -23,9 +23,9 @@ uint64_t inner_key(uint64_t seed, int64_t subset, uword resample) {
 // Follows the standard errors resample by resample, if r is adaptive.
 class ResampleCounter {
  public:
-  ResampleCounter(const Recipe& recipe, uword entries)
-      : most_(static_cast<uword>(recipe.r)), moments_(entries) {
-    if (recipe.stopping) convergence_.emplace(*recipe.stopping);
+  ResampleCounter(const ResampleSettings& resampling, uword entries)
+      : most_(static_cast<uword>(resampling.r)), moments_(entries) {
+    if (resampling.stopping) convergence_.emplace(*resampling.stopping);
   }
 
   // Returns how many of the group are wanted.
@@ -78,15 +78,15 @@ Resampler::Resampler(const EstimatorSpec& spec, const Draw& draw, const Callback
                      const Subset& subset, Monitor& monitor)
     : spec_(spec),
       draw_(draw),
-      recipe_(draw.recipe),
+      settings_(draw.resampling),
       callback_(callback),
       subset_(subset),
       monitor_(monitor) {
-  if (is_rescaled(recipe_.method)) {
-    own_ = recipe_.center.is_empty() ? vec(bind(subset, false)->own().values) : recipe_.center;
+  if (is_rescaled(settings_.method)) {
+    own_ = settings_.center.is_empty() ? vec(bind(subset, false)->own().values) : settings_.center;
   } else {
     fit_ = bind(subset, true);
-    counts_.emplace(subset.units, recipe_.law, recipe_.block);
+    counts_.emplace(subset.units, settings_.law, settings_.block);
     own_ = fit_->own().values;
   }
   own_(arma::find_nonfinite(own_)).fill(kNaN);
@@ -94,7 +94,7 @@ Resampler::Resampler(const EstimatorSpec& spec, const Draw& draw, const Callback
 
 std::unique_ptr<SubsetFit> Resampler::bind(const Subset& subset, bool resampled) const {
   return bind_estimator(spec_, callback_,
-                        {subset, draw_.guide, monitor_, resampled, recipe_.block});
+                        {subset, draw_.starting_point, monitor_, resampled, settings_.block});
 }
 
 Estimates Resampler::full_size_group(int64_t index, uword first, uword count) const {
@@ -104,8 +104,8 @@ Estimates Resampler::full_size_group(int64_t index, uword first, uword count) co
     counts_->draw(stream_key(seed, Purpose::kCounts, index, static_cast<int64_t>(first + k)),
                   counts.colptr(k));
   }
-  Estimates estimates = fit_->resample(counts, recipe_.studentize);
-  if (recipe_.studentize && estimates.errors.is_empty()) {
+  Estimates estimates = fit_->resample(counts, settings_.studentize);
+  if (settings_.studentize && estimates.errors.is_empty()) {
     estimates.errors.set_size(arma::size(estimates.values));
     for (uword k = 0; k < count; ++k) {
       estimates.errors.col(k) =
@@ -119,7 +119,7 @@ Estimates Resampler::small_resample_at(int64_t index, uword replicate) const {
   const uint64_t key =
       stream_key(draw_.design.seed, Purpose::kCounts, index, static_cast<int64_t>(replicate));
   const Subset small =
-      small_resample(subset_, draw_.design, recipe_.method == Method::kOutOfN, key);
+      small_resample(subset_, draw_.design, settings_.method == Method::kOutOfN, key);
   return bind(small, false)->own();
 }
 
@@ -127,23 +127,23 @@ Estimates Resampler::small_resample_at(int64_t index, uword replicate) const {
 std::vector<Estimates> Resampler::run_groups(int64_t index, int threads,
                                              SubsetResult& result) const {
   const uword size = fit_ ? affordable_group(*fit_, subset_.rows.size()) : 1;
-  ResampleCounter counter(recipe_, own_.n_elem);
+  ResampleCounter counter(settings_, own_.n_elem);
   std::vector<Estimates> groups;
   while (counter.wanted() > 0) {
     const uword done = groups.size();
     const uword left = (counter.wanted() - 1) / size + 1;
     groups.resize(done +
-                  std::min(left, static_cast<uword>(threads) * (recipe_.stopping ? 1 : 256)));
+                  std::min(left, static_cast<uword>(threads) * (settings_.stopping ? 1 : 256)));
     parallel_for(groups.size() - done, threads, monitor_, [&](size_t task) {
       const uword count = std::min(size, counter.wanted() - task * size);
       const uword first = counter.count() + task * size;
       groups[done + task] =
           fit_ ? full_size_group(index, first, count) : small_resample_at(index, first);
-      if (!recipe_.stopping) monitor_.advance(static_cast<int64_t>(count));
+      if (!settings_.stopping) monitor_.advance(static_cast<int64_t>(count));
     });
     for (uword group = done; group < groups.size(); ++group) {
       const uword taken = counter.take(groups[group].values);
-      if (recipe_.stopping) monitor_.advance(static_cast<int64_t>(taken));
+      if (settings_.stopping) monitor_.advance(static_cast<int64_t>(taken));
     }
   }
   result.capped = counter.capped();
@@ -151,23 +151,23 @@ std::vector<Estimates> Resampler::run_groups(int64_t index, int threads,
   return groups;
 }
 
-void Resampler::add_formulas(int64_t index, const mat& errors, SubsetResult& result) const {
+void Resampler::add_asymptotics(int64_t index, const mat& errors, SubsetResult& result) const {
   const uint64_t seed = draw_.design.seed;
   const Units& units = subset_.units;
-  const Formulas formulas = fit_->formulas().value_or(Formulas());
-  result.row_variance = formulas.row_variance;
-  result.acceleration = formulas.acceleration;
+  const Asymptotics asymptotics = fit_->asymptotics().value_or(Asymptotics());
+  result.row_variance = asymptotics.row_variance;
+  result.acceleration = asymptotics.acceleration;
   if (result.acceleration.is_empty() && index < kJackknifedSubsets) {
     result.acceleration =
         jackknife_acceleration(*fit_, units, ColumnMoments(result.deviations).errors(),
                                std::max(kFewestJackknifeGroups, result.deviations.n_rows / 5),
                                stream_key(seed, Purpose::kJackknife, index));
   }
-  if (!recipe_.studentize) return;
+  if (!settings_.studentize) return;
   result.studentized = result.deviations / errors;
   for (uword first = 0; first < errors.n_rows; first += kSharingInnerWeights) {
-    const vec own_error = !formulas.error.is_empty()
-                              ? formulas.error
+    const vec own_error = !asymptotics.error.is_empty()
+                              ? asymptotics.error
                               : inner_errors(*fit_, units, units.for_rows(units.weight),
                                              inner_key(seed, index, first));
     result.studentized.rows(first, std::min(errors.n_rows, first + kSharingInnerWeights) - 1)
@@ -189,8 +189,8 @@ SubsetResult Resampler::run(int64_t index, int threads, double& flops) const {
   const uvec failed = arma::find_nonfinite(own_);
   center(failed) = ColumnMoments(result.deviations.cols(failed)).means();
   result.deviations.each_row() -= center.t();
-  result.deviations *= recipe_.shrink;
-  if (fit_) add_formulas(index, errors, result);
+  result.deviations *= settings_.shrink;
+  if (fit_) add_asymptotics(index, errors, result);
   return result;
 }
 

@@ -23,11 +23,11 @@ class Resampler {
   Estimates full_size_group(int64_t index, uword first, uword count) const;
   Estimates small_resample_at(int64_t index, uword replicate) const;
   std::vector<Estimates> run_groups(int64_t index, int threads, SubsetResult& result) const;
-  void add_formulas(int64_t index, const mat& errors, SubsetResult& result) const;
+  void add_asymptotics(int64_t index, const mat& errors, SubsetResult& result) const;
 
   const EstimatorSpec& spec_;
   const Draw& draw_;
-  const Recipe& recipe_;
+  const ResampleSettings& settings_;
   const Callback& callback_;
   const Subset& subset_;
   Monitor& monitor_;

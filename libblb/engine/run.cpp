@@ -5,7 +5,7 @@
 #include "engine/schedule.h"
 #include "quality/measures.h"
 #include "quality/notices.h"
-#include "quality/subset_doubts.h"
+#include "quality/subset_checks.h"
 
 namespace blb {
 namespace {
@@ -22,7 +22,7 @@ std::vector<std::string> checked_names(const Estimator& estimator, const Options
 
 Solver solver_used(const Estimator& estimator, const Schema& schema) {
   if (estimator.glm() == nullptr) return Solver::kAuto;
-  return is_wide(*estimator.glm(), schema) ? Solver::kLbfgs : Solver::kNewton;
+  return uses_lbfgs(*estimator.glm(), schema) ? Solver::kLbfgs : Solver::kNewton;
 }
 
 bool has_settled(const Result& smaller, const Result& larger) {
@@ -50,7 +50,7 @@ class Analysis {
     fit_ = full_estimate(data_, estimator, options, context.monitor);
     blank_.rows = data_.rows();
     blank_.units = data_.units();
-    blank_.strata = static_cast<int64_t>(data_.census().strata().entries().size());
+    blank_.strata = static_cast<int64_t>(data_.unit_counts().strata().entries().size());
     blank_.seed = options.seed;
     blank_.method = options.method;
     blank_.solver = solver_used(estimator, data_.schema());
@@ -73,10 +73,10 @@ class Analysis {
   Result at(Designer& designer, int64_t b) {
     Result result = blank_;
     result.b = b;
-    run_subsets(data_, designer.lay_out(b), options_, context_.monitor, result);
-    judge_failures(result, fit_.failures);
+    run_subsets(data_, designer.set_up(b), options_, context_.monitor, result);
+    apply_failure_policy(result, fit_.failures);
     notice_zero_widths(result);
-    for (Notice& doubt : doubts_about_b(result, options_.block.value_or(1))) {
+    for (Notice& doubt : check_subset_size(result, options_.block.value_or(1))) {
       result.notices.push_back(std::move(doubt));
     }
     return result;

@@ -5,7 +5,7 @@
 
 #include "data/checks.h"
 #include "engine/parallel.h"
-#include "sampling/drawer.h"
+#include "sampling/subset_sampler.h"
 
 namespace blb {
 namespace {
@@ -14,7 +14,7 @@ namespace {
 // order, so sums are the same on any number of threads.
 int64_t segment_rows(const Plan& plan, const Schema& schema) {
   const auto* glm = std::get_if<GlmSpec>(&plan.spec);
-  const uword square_sums = glm != nullptr && !is_wide(*glm, schema) && !plan.draw
+  const uword square_sums = glm != nullptr && !uses_lbfgs(*glm, schema) && !plan.draw
                                 ? schema.columns() * schema.columns()
                                 : 0;
   const uword rows = std::max<uword>(uword{1} << 19U, 8 * square_sums) / schema.record_width();
@@ -32,7 +32,7 @@ class TableScanner {
         first_row_(first_row),
         passing_(residence == Residence::kPassing),
         needs_values_(passing_ || !plan.shape || !plan.draw || plan.draw->importance) {
-    if (plan.draw) drawer_.emplace(plan.draw->design, plan.draw->first, plan.draw->samples());
+    if (plan.draw) sampler_.emplace(plan.draw->design, plan.draw->first, plan.draw->samples());
   }
 
   Scan segment(int64_t begin, int64_t end, Monitor& monitor) const {
@@ -48,25 +48,22 @@ class TableScanner {
       if (needs_values_) table_.load(schema_, rows, block);
       if (!plan_.shape) {
         check_rows(schema_, block, number);
-        scan.census.add(block, rows.count);
+        scan.unit_counts.add(block, rows.count);
       }
       if (passing_) checksum += checksum_rows(block, number);
       reduce_piece(plan_.reduction, {schema_, block, number}, scan.totals, work);
       if (plan_.draw) draw(*plan_.draw, block, {number, rows.count}, work, scan);
     }
-    scan.coverage = Coverage(first_row_ + begin, end - begin, checksum);
+    scan.ranges = RowRanges(first_row_ + begin, end - begin, checksum);
     return scan;
   }
 
  private:
   void draw(const Draw& wanted, const Block& block, const Selection& rows, Workspace& work,
             Scan& scan) const {
-    const Shortlist shortlist = [&](const vec& ceilings) {
-      return drawer_->undecided(rows, ceilings);
-    };
-    const vec importance =
-        wanted.importance ? wanted.importance->of(block, work, shortlist) : vec();
-    drawer_->draw(block, rows, importance, passing_ && wanted.task != Task::kCuts, scan.samples);
+    const RowScreen screen = [&](const vec& bounds) { return sampler_->undecided(rows, bounds); };
+    const vec importance = wanted.importance ? wanted.importance->of(block, work, screen) : vec();
+    sampler_->draw(block, rows, importance, passing_ && wanted.task != Task::kCuts, scan.samples);
   }
 
   const Plan& plan_;
@@ -75,7 +72,7 @@ class TableScanner {
   int64_t first_row_;
   bool passing_;
   bool needs_values_;
-  std::optional<Drawer> drawer_;
+  std::optional<SubsetSampler> sampler_;
 };
 
 }  // namespace
@@ -87,9 +84,9 @@ void Scan::merge(const Scan& other) {
   } else if (other.schema) {
     schema->require_same(*other.schema);
   }
-  coverage.merge(other.coverage);
+  ranges.merge(other.ranges);
   totals.merge(other.totals);
-  census.merge(other.census);
+  unit_counts.merge(other.unit_counts);
   for (size_t k = 0; k < samples.size(); ++k) samples[k].merge(other.samples[k]);
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "data/census.h"
 #include "data/sample.h"
+#include "data/unit_counts.h"
 #include "engine/context.h"
 #include "engine/plan.h"
 
@@ -10,9 +10,9 @@ namespace blb {
 // What a plan gathers from some of the rows.
 struct Scan {
   std::optional<Schema> schema;  // empty until there is a row
-  Coverage coverage;
+  RowRanges ranges;
   Totals totals;
-  Census census;
+  UnitCounts unit_counts;
   int64_t subsets = 0;
   std::vector<Sample> samples;  // one for each subset, or one for all
 
@@ -20,7 +20,7 @@ struct Scan {
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
-    archive(self.schema, self.coverage, self.totals, self.census, self.subsets, self.samples);
+    archive(self.schema, self.ranges, self.totals, self.unit_counts, self.subsets, self.samples);
   }
 };
 

@@ -14,9 +14,9 @@ constexpr int64_t kUsualAdaptiveR = 100;
 
 class Schedule {
  public:
-  Schedule(Dataset& data, const Layout& layout, const Options& options, Monitor& monitor,
+  Schedule(Dataset& data, const SubsetSetup& setup, const Options& options, Monitor& monitor,
            Result& result)
-      : data_(data), layout_(layout), options_(options), monitor_(monitor), result_(result) {}
+      : data_(data), setup_(setup), options_(options), monitor_(monitor), result_(result) {}
 
   void run() {
     extend_to(options_.first_wave());
@@ -38,16 +38,16 @@ class Schedule {
 
   // Returns false if no more may be added.
   bool extend_to(int64_t total) {
-    Draw draw = layout_.draw;
+    Draw draw = setup_.draw;
     draw.first = count();
-    draw.count = std::min(total, layout_.most_subsets) - draw.first;
+    draw.count = std::min(total, setup_.most_subsets) - draw.first;
     if (draw.count <= 0) return false;
     require_storable(options_, draw.first + draw.count, result_.size());
     const auto done = static_cast<int64_t>(result_.resamples());
     monitor_.report(Stage::kResample, done,
                     done + draw.count * options_.r.value_or(kUsualAdaptiveR));
-    for (Outcome& outcome : data_.run(std::move(draw), layout_.subset_units)) {
-      result_.subsets.push_back(std::move(outcome.result));
+    for (TaskResult& answer : data_.run(std::move(draw), setup_.subset_units)) {
+      result_.subsets.push_back(std::move(answer.result));
     }
     return true;
   }
@@ -70,7 +70,7 @@ class Schedule {
     if (!result_.whole()) extend_to(kFewestForPrecision);
     for (;;) {
       vec errors = monte_carlo_error(result_);
-      errors(hopeless_entries(result_)).zeros();
+      errors(unassessable_entries(result_)).zeros();
       errors.replace(kNaN, 0);
       if (errors.max() < precision) return;
       // The error falls as the root of s, but is itself uncertain, so steps are limited.
@@ -90,7 +90,7 @@ class Schedule {
   }
 
   Dataset& data_;
-  const Layout& layout_;
+  const SubsetSetup& setup_;
   const Options& options_;
   Monitor& monitor_;
   Result& result_;
@@ -98,9 +98,9 @@ class Schedule {
 
 }  // namespace
 
-void run_subsets(Dataset& data, const Layout& layout, const Options& options, Monitor& monitor,
+void run_subsets(Dataset& data, const SubsetSetup& setup, const Options& options, Monitor& monitor,
                  Result& result) {
-  Schedule(data, layout, options, monitor, result).run();
+  Schedule(data, setup, options, monitor, result).run();
 }
 
 }  // namespace blb

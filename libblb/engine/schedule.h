@@ -7,7 +7,7 @@
 namespace blb {
 
 // Fills the result's subsets, and adds a notice for each cap that was reached.
-void run_subsets(Dataset& data, const Layout& layout, const Options& options, Monitor& monitor,
+void run_subsets(Dataset& data, const SubsetSetup& setup, const Options& options, Monitor& monitor,
                  Result& result);
 
 }  // namespace blb

@@ -45,7 +45,7 @@ Message subset_of_scan(const Message& scan, int64_t k) {
   const Scan& drawn = scan.as<Scan>("scan", "a scan");
   require(k >= 0 && k < drawn.subsets, "k", k, "below the plan's number of subsets");
   const size_t sample = drawn.samples.size() == 1 ? 0 : static_cast<size_t>(k);
-  return {scan.plan_id, SubsetRows{k, drawn.coverage, drawn.samples[sample]}};
+  return {scan.plan_id, SubsetRows{k, drawn.ranges, drawn.samples[sample]}};
 }
 
 std::vector<int64_t> row_numbers(const Message& subset) {
@@ -61,12 +61,12 @@ Message run_drawn_subset(const Message& plan, const Message& subset, const Estim
   const SubsetRows& rows = rows_in(subset);
   plan.require_same_plan(subset);
   require_intact(wanted.shape && wanted.draw && rows.k >= 0 && rows.k < wanted.draw->count);
-  rows.coverage.require_same(wanted.shape->coverage);
+  rows.ranges.require_same(wanted.shape->ranges);
   if (wanted.draw->task != Task::kCuts) rows.sample.validate(wanted.shape->schema);
   const Callback callback = callback_for(wanted, estimator);
   Context context(options);
-  return {plan.plan_id, Outcomes{run_task(wanted, wanted.draw->first + rows.k, rows.sample, nullptr,
-                                          callback, context)}};
+  return {plan.plan_id, TaskResults{run_task(wanted, wanted.draw->first + rows.k, rows.sample,
+                                             nullptr, callback, context)}};
 }
 
 }  // namespace blb

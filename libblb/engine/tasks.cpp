@@ -4,7 +4,7 @@
 
 #include "engine/parallel.h"
 #include "engine/resampler.h"
-#include "estimators/glm_subset.h"
+#include "estimators/glm/resamples/subset_fit.h"
 
 namespace blb {
 namespace {
@@ -36,41 +36,41 @@ class TaskRunner {
         context_(context),
         stateful_(std::holds_alternative<CallbackSpec>(plan.spec)) {}
 
-  Outcome one(int64_t index, const Sample& sample, int threads) {
-    Outcome outcome;
-    outcome.index = index;
+  TaskResult one(int64_t index, const Sample& sample, int threads) {
+    TaskResult answer;
+    answer.index = index;
     if (draw_.task == Task::kCuts) {
-      outcome.cuts = cut_keys(draw_, sample);
-      return outcome;
+      answer.cuts = cut_keys(draw_, sample);
+      return answer;
     }
     Stopwatch watch;
     const Subset subset = assemble_subset(draw_.design, index, schema_, sample, table_);
     if (draw_.task == Task::kPilot) {
       require_intact(std::holds_alternative<GlmSpec>(spec_));
-      outcome.pilot =
-          fit_pilot(std::get<GlmSpec>(spec_), {subset, draw_.guide, context_.monitor, false});
-      return outcome;
+      answer.pilot = fit_pilot(std::get<GlmSpec>(spec_),
+                               {subset, draw_.starting_point, context_.monitor, false});
+      return answer;
     }
     return resample(bind(subset), index, threads, watch);
   }
 
-  std::vector<Outcome> each(std::vector<Sample>& samples) {
+  std::vector<TaskResult> each(std::vector<Sample>& samples) {
     const double bytes = static_cast<double>(samples.front().members().size()) *
                          static_cast<double>(schema_.record_width() * sizeof(double));
-    return spread(bytes, [&](size_t k, int threads) {
+    return run_parallel(bytes, [&](size_t k, int threads) {
       const Sample sample = std::move(samples[k]);
       return one(draw_.first + static_cast<int64_t>(k), sample, threads);
     });
   }
 
   // Every subset is the whole data, which a built-in estimator need fit only once.
-  std::vector<Outcome> all_on(const Sample& sample) {
+  std::vector<TaskResult> all_on(const Sample& sample) {
     Stopwatch preparation;
     const Subset whole = assemble_subset(draw_.design, draw_.first, schema_, sample, table_);
     std::optional<Resampler> shared;
     if (!stateful_) shared.emplace(spec_, draw_, callback_, whole, context_.monitor);
     spent_.subsets += preparation.lap();
-    return spread(0, [&](size_t k, int threads) {
+    return run_parallel(0, [&](size_t k, int threads) {
       Stopwatch watch;
       const int64_t index = draw_.first + static_cast<int64_t>(k);
       return shared ? resample(*shared, index, threads, watch)
@@ -79,7 +79,7 @@ class TaskRunner {
   }
 
   // Shares out the time on the clock as the threads spent theirs.
-  void book(double seconds) const {
+  void record_timings(double seconds) const {
     const double busy = spent_.subsets + spent_.replicates;
     if (busy <= 0) return;
     context_.timings.subsets += seconds * spent_.subsets / busy;
@@ -92,33 +92,33 @@ class TaskRunner {
     return {spec_, draw_, callback_, subset, context_.monitor};
   }
 
-  Outcome resample(const Resampler& resampler, int64_t index, int threads, Stopwatch& watch) {
+  TaskResult resample(const Resampler& resampler, int64_t index, int threads, Stopwatch& watch) {
     const double preparing = watch.lap();
     double flops = 0;
-    Outcome outcome{index, resampler.run(index, stateful_ ? 1 : threads, flops), {}, {}};
-    const std::lock_guard<std::mutex> lock(booking_);
+    TaskResult answer{index, resampler.run(index, stateful_ ? 1 : threads, flops), {}, {}};
+    const std::lock_guard<std::mutex> lock(recording_);
     spent_.subsets += preparing;
     spent_.replicates += watch.lap();
     spent_.flops += flops;
-    return outcome;
+    return answer;
   }
 
   // A thread for each subset while there are enough of them; the rest share out their resamples.
   template <class Run>
-  std::vector<Outcome> spread(double subset_bytes, const Run& run) {
+  std::vector<TaskResult> run_parallel(double subset_bytes, const Run& run) {
     const auto count = static_cast<size_t>(draw_.count);
     const int threads = callback_.calling_thread_only ? 1 : context_.threads;
     const double affordable = kWorkingShare * context_.memory_limit / (subset_bytes + 1);
-    const int abreast = static_cast<int>(std::clamp<double>(affordable, 1, threads));
-    const size_t rest = stateful_ ? 0 : count % static_cast<size_t>(abreast);
-    std::vector<Outcome> outcomes(count);
+    const int concurrent = static_cast<int>(std::clamp<double>(affordable, 1, threads));
+    const size_t rest = stateful_ ? 0 : count % static_cast<size_t>(concurrent);
+    std::vector<TaskResult> answers(count);
     const auto run_range = [&](size_t begin, size_t end, int width) {
       parallel_for(end - begin, width, context_.monitor,
-                   [&](size_t k) { outcomes[begin + k] = run(begin + k, threads / width); });
+                   [&](size_t k) { answers[begin + k] = run(begin + k, threads / width); });
     };
-    run_range(0, count - rest, abreast);
+    run_range(0, count - rest, concurrent);
     if (rest > 0) run_range(count - rest, count, static_cast<int>(rest));
-    return outcomes;
+    return answers;
   }
 
   const EstimatorSpec& spec_;
@@ -128,25 +128,25 @@ class TaskRunner {
   const Callback& callback_;
   Context& context_;
   bool stateful_;  // one thread at a time may use a subset
-  std::mutex booking_;
+  std::mutex recording_;
   Timings spent_;
 };
 
 }  // namespace
 
-Outcome run_task(const Plan& plan, int64_t index, const Sample& sample, const Table* table,
-                 const Callback& callback, Context& context) {
+TaskResult run_task(const Plan& plan, int64_t index, const Sample& sample, const Table* table,
+                    const Callback& callback, Context& context) {
   return TaskRunner(plan, table, callback, context).one(index, sample, context.threads);
 }
 
-std::vector<Outcome> run_tasks(const Plan& plan, std::vector<Sample> samples, const Table* table,
-                               const Callback& callback, Context& context) {
+std::vector<TaskResult> run_tasks(const Plan& plan, std::vector<Sample> samples, const Table* table,
+                                  const Callback& callback, Context& context) {
   Stopwatch watch;
   TaskRunner runner(plan, table, callback, context);
   const bool whole = plan.draw.value().design.scheme == Scheme::kWhole;
-  std::vector<Outcome> outcomes = whole ? runner.all_on(samples.front()) : runner.each(samples);
-  runner.book(watch.lap());
-  return outcomes;
+  std::vector<TaskResult> answers = whole ? runner.all_on(samples.front()) : runner.each(samples);
+  runner.record_timings(watch.lap());
+  return answers;
 }
 
 }  // namespace blb

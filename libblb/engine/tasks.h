@@ -8,10 +8,10 @@
 namespace blb {
 
 // The answer for one subset: the member that the task is about.
-struct Outcome {
+struct TaskResult {
   int64_t index = 0;
   SubsetResult result;
-  GlmStart pilot;
+  WarmStart pilot;
   std::vector<std::vector<uint64_t>> cuts;  // for each stratum
 
   template <class Self, class Archive>
@@ -22,11 +22,11 @@ struct Outcome {
 
 // Subset number `index` of a plan that has a shape and a draw. Its values are in `table` if that is
 // set, else in the sample.
-Outcome run_task(const Plan& plan, int64_t index, const Sample& sample, const Table* table,
-                 const Callback& callback, Context& context);
+TaskResult run_task(const Plan& plan, int64_t index, const Sample& sample, const Table* table,
+                    const Callback& callback, Context& context);
 
 // All of the plan's subsets. Each sample is freed once used.
-std::vector<Outcome> run_tasks(const Plan& plan, std::vector<Sample> samples, const Table* table,
-                               const Callback& callback, Context& context);
+std::vector<TaskResult> run_tasks(const Plan& plan, std::vector<Sample> samples, const Table* table,
+                                  const Callback& callback, Context& context);
 
 }  // namespace blb

@@ -1,9 +1,9 @@
 #include "estimators/estimator.h"
 
-#include "estimators/aliasing.h"
-#include "estimators/family.h"
-#include "estimators/glm_fit.h"
-#include "estimators/glm_subset.h"
+#include "columns/rank.h"
+#include "estimators/glm/family.h"
+#include "estimators/glm/full_fit.h"
+#include "estimators/glm/resamples/subset_fit.h"
 #include "support/overloaded.h"
 
 namespace blb {
@@ -30,7 +30,7 @@ std::vector<std::string> coefficient_names(const GlmSpec& spec, const Schema& sc
   if (spec.family == Family::kNegativeBinomial && !(spec.theta > 0)) {
     fail(Fault::kArgument, "the negative binomial family needs its theta to be set");
   }
-  if (!is_wide(spec, schema) && schema.columns() > kMostNewtonColumns) {
+  if (!uses_lbfgs(spec, schema) && schema.columns() > kMostNewtonColumns) {
     fail(Fault::kLimit, "Newton's method is limited to ", kMostNewtonColumns,
          " columns, and there are ", schema.columns(), ": use L-BFGS");
   }
@@ -47,17 +47,17 @@ std::vector<std::string> callback_names(const CallbackSpec& spec) {
 }
 
 FullFit fit_full_glm(const GlmSpec& spec, bool estimating, Totals& survey, const FullData& data) {
-  GlmFacts facts({spec, estimating}, data.schema, survey);
-  if (facts.observations < 2) {
-    fail(Fault::kData, "column '", data.schema.name(Role::kWeight), "' gives ", facts.observations,
-         " rows a positive weight, but the bootstrap needs at least 2");
+  GlmSums data_sums({spec, estimating}, data.schema, survey);
+  if (data_sums.observations < 2) {
+    fail(Fault::kData, "column '", data.schema.name(Role::kWeight), "' gives ",
+         data_sums.observations, " rows a positive weight, but the bootstrap needs at least 2");
   }
-  if (!settles_rank(facts)) {
-    survey = data.reduce(GlmSurvey{spec});
-    facts = GlmFacts({spec}, data.schema, survey);
+  if (!settles_rank(data_sums)) {
+    survey = data.reduce(GlmFirstPass{spec});
+    data_sums = GlmSums({spec}, data.schema, survey);
   }
-  FullFit fit = estimating ? fit_glm(spec, facts, data) : FullFit{};
-  fit.fractional_counts = facts.fractional;
+  FullFit fit = estimating ? fit_glm(spec, data_sums, data) : FullFit{};
+  fit.fractional_counts = data_sums.fractional;
   return fit;
 }
 
@@ -78,7 +78,7 @@ std::vector<std::string> entry_names(const EstimatorSpec& spec, const Schema& sc
 }
 
 Reduction survey_for(const EstimatorSpec& spec, bool estimating) {
-  if (const auto* glm = std::get_if<GlmSpec>(&spec)) return GlmSurvey{*glm, estimating, true};
+  if (const auto* glm = std::get_if<GlmSpec>(&spec)) return GlmFirstPass{*glm, estimating, true};
   if (std::holds_alternative<MomentSpec>(spec) && estimating) return MomentPass{};
   return NoPass{};
 }
@@ -102,12 +102,12 @@ FullFit fit_full_data(const EstimatorSpec& spec, bool estimating, Totals& survey
 }
 
 std::unique_ptr<SubsetFit> bind_estimator(const EstimatorSpec& spec, const Callback& callback,
-                                          const Binding& binding) {
+                                          const SubsetData& data) {
   return std::visit(
-      Overloaded{[&](const GlmSpec& glm) { return bind_glm(glm, binding); },
-                 [&](const MomentSpec& moment) { return bind_moment(moment, binding); },
-                 [&](const QuantileSpec& quantiles) { return bind_quantiles(quantiles, binding); },
-                 [&](const CallbackSpec& own) { return bind_callback(own, callback, binding); }},
+      Overloaded{[&](const GlmSpec& glm) { return bind_glm(glm, data); },
+                 [&](const MomentSpec& moment) { return bind_moment(moment, data); },
+                 [&](const QuantileSpec& quantiles) { return bind_quantiles(quantiles, data); },
+                 [&](const CallbackSpec& own) { return bind_callback(own, callback, data); }},
       spec);
 }
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "estimators/callback.h"
+#include "estimators/callback/callback.h"
 #include "estimators/full_fit.h"
 
 namespace blb {
@@ -30,6 +30,6 @@ FullFit fit_full_data(const EstimatorSpec& spec, bool estimating, Totals& survey
                       const FullData& data);
 
 std::unique_ptr<SubsetFit> bind_estimator(const EstimatorSpec& spec, const Callback& callback,
-                                          const Binding& binding);
+                                          const SubsetData& data);
 
 }  // namespace blb

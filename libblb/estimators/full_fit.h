@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "estimators/glm_summary.h"
-#include "estimators/importance.h"
+#include "estimators/glm/influence.h"
+#include "estimators/model_summary.h"
 #include "estimators/reduction.h"
 
 namespace blb {
@@ -14,7 +14,7 @@ struct FullData {
   int64_t rows;
   Reducer reduce;
   // A GLM's fit to this many random rows; empty unless they determine all of it.
-  std::function<GlmStart(const GlmModel&, int64_t rows)> pilot;
+  std::function<WarmStart(const GlmModel&, int64_t rows)> pilot;
 };
 
 struct FullFit {
@@ -22,11 +22,11 @@ struct FullFit {
   // kRankDeficient marks an aliased entry. Empty if nothing is known.
   Failures failures;
   bool fractional_counts = false;
-  vec row_variance;  // as in Formulas; empty if it is not known
+  vec row_variance;  // as in Asymptotics; empty if it is not known
 
   // Of a GLM.
-  std::optional<GlmSummary> summary;
-  std::optional<GlmGuide> guide;
+  std::optional<ModelSummary> summary;
+  std::optional<GlmStartingPoint> starting_point;
   std::optional<Importance> importance;
 };
 

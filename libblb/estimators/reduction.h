@@ -3,17 +3,17 @@
 #include <functional>
 #include <variant>
 
-#include "estimators/glm_survey.h"
-#include "estimators/glm_terms.h"
-#include "estimators/importance.h"
-#include "estimators/moments.h"
-#include "estimators/quantiles.h"
-#include "estimators/rank_passes.h"
+#include "columns/rank_passes.h"
+#include "estimators/glm/first_pass.h"
+#include "estimators/glm/influence.h"
+#include "estimators/glm/objective.h"
+#include "estimators/moments/moments.h"
+#include "estimators/quantiles/quantiles.h"
 
 namespace blb {
 
 struct NoPass {
-  static void add(const Piece& /*piece*/, Totals& /*totals*/, Workspace& /*work*/) {}
+  static void add(const ScannedBlock& /*scanned*/, Totals& /*totals*/, Workspace& /*work*/) {}
 
   template <class Self, class Archive>
   static void fields(Self& /*self*/, Archive& /*archive*/) {}
@@ -21,15 +21,15 @@ struct NoPass {
 
 // Every sum that an estimator may ask of the data. Each adds one block to Totals, and can be sent
 // to where the data are.
-using Reduction = std::variant<NoPass, GlmSurvey, GlmPass, QrPass, LengthPass, RefinementPass,
+using Reduction = std::variant<NoPass, GlmFirstPass, GlmPass, QrPass, LengthPass, RefinementPass,
                                Importance, MomentPass, HistogramPass>;
 
 // Carries one out over all the rows.
 using Reducer = std::function<Totals(const Reduction&)>;
 
-inline void reduce_piece(const Reduction& reduction, const Piece& piece, Totals& totals,
+inline void reduce_piece(const Reduction& reduction, const ScannedBlock& scanned, Totals& totals,
                          Workspace& work) {
-  std::visit([&](const auto& pass) { pass.add(piece, totals, work); }, reduction);
+  std::visit([&](const auto& pass) { pass.add(scanned, totals, work); }, reduction);
 }
 
 }  // namespace blb

@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "estimators/failure.h"
 #include "linalg/armadillo.h"
+#include "support/failure.h"
 
 namespace blb {
 
@@ -17,7 +17,7 @@ struct Estimates {
 
 // What an estimator with a known influence function can say without resampling. The last two may be
 // empty.
-struct Formulas {
+struct Asymptotics {
   vec row_variance;  // the sandwich variance, taking rows as independent
   vec error;         // the sandwich standard error, allowing for clusters and strata
   vec acceleration;  // BCa's
@@ -37,7 +37,7 @@ class SubsetFit {
   virtual Estimates resample(const mat& counts, bool with_errors) const = 0;
   // How many resamples it pays to ask for together.
   virtual uword group_size() const { return kGroupSize; }
-  virtual std::optional<Formulas> formulas() const { return std::nullopt; }
+  virtual std::optional<Asymptotics> asymptotics() const { return std::nullopt; }
 
  protected:
   static constexpr uword kGroupSize = 25;

@@ -73,11 +73,11 @@ bool could_use_influence(const Result& result) {
          result.method == Method::kBlb && result.sampling < Sampling::kInfluence;
 }
 
-uvec hopeless_entries(const Result& result) {
+uvec unassessable_entries(const Result& result) {
   return arma::find(failure_shares(result) > kMostFailures);
 }
 
-void judge_failures(Result& result, const Failures& failures, const std::string& advice) {
+void apply_failure_policy(Result& result, const Failures& failures, const std::string& advice) {
   notice_full_failure(
       result, failures, Failure::kSeparated, NoticeKind::kSeparation,
       "The data are separated, so there is no finite estimate or standard error for ",

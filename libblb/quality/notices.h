@@ -12,12 +12,12 @@ std::string list_names(const Result& result, const uvec& entries);
 bool could_use_influence(const Result& result);
 
 // Those for which too many resamples failed to leave a standard error.
-uvec hopeless_entries(const Result& result);
+uvec unassessable_entries(const Result& result);
 
 // Withholds the entries that cannot be assessed, and says why. `failures` are those of the
 // full-data estimate, if known, where kRankDeficient marks an aliased entry.
 // `advice` replaces the remedy that suits the commonest cause.
-void judge_failures(Result& result, const Failures& failures, const std::string& advice = "");
+void apply_failure_policy(Result& result, const Failures& failures, const std::string& advice = "");
 
 void notice_zero_widths(Result& result);
 

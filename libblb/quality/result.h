@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "estimators/glm_summary.h"
-#include "estimators/spec.h"
+#include "estimators/glm/spec.h"
+#include "estimators/model_summary.h"
 #include "quality/subset_result.h"
 #include "sampling/method.h"
 #include "support/archive.h"
@@ -59,8 +59,8 @@ struct Result {
   Method method = Method::kBlb;
   Solver solver = Solver::kAuto;
   std::optional<vec> estimate;
-  std::optional<GlmSummary> summary;
-  vec row_variance;  // of the full data, as in Formulas; or empty
+  std::optional<ModelSummary> summary;
+  vec row_variance;  // of the full data, as in Asymptotics; or empty
   SubsetResults subsets;
   uvec withheld;  // the entries that get no standard error
   std::vector<Notice> notices;

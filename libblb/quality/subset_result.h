@@ -2,9 +2,9 @@
 
 #include <vector>
 
-#include "estimators/failure.h"
 #include "linalg/armadillo.h"
 #include "support/error.h"
+#include "support/failure.h"
 
 namespace blb {
 

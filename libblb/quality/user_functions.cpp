@@ -95,8 +95,8 @@ Result transform_result(const Result& result, const Transform& function,
   if (result.estimate) out.estimate = apply(*result.estimate);
   for (SubsetResult& subset : out.subsets) subset = apply.subset(subset);
 
-  judge_failures(out, {},
-                 "The function was not finite there: use one that is defined around the estimate.");
+  apply_failure_policy(
+      out, {}, "The function was not finite there: use one that is defined around the estimate.");
   out.withheld = arma::unique(arma::join_cols(out.withheld, apply.dependents(result.withheld)));
   notice_zero_widths(out);
   for (const Notice& notice : result.notices) {

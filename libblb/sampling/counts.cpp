@@ -18,10 +18,10 @@ double lowered(double total) { return std::max(0.0, total - 2 * std::sqrt(total)
 CountSampler::CountSampler(const Units& units, CountLaw law, double block, const Kernels& kernel)
     : units_(units), law_(law), block_(block), kernel_(kernel) {
   if (law == CountLaw::kStationary) return;
-  for (const Units::Stratum& range : units.strata) strata_.push_back(lay_out(range));
+  for (const Units::Stratum& range : units.strata) strata_.push_back(runs_of(range));
 }
 
-CountSampler::Stratum CountSampler::lay_out(const Units::Stratum& range) const {
+CountSampler::Stratum CountSampler::runs_of(const Units::Stratum& range) const {
   Stratum stratum{{}, {}, range.begin, range.end, range.total};
   if (law_ == CountLaw::kMultinomial) stratum.shrink = lowered(range.total) / range.total;
   double before = 0;
@@ -117,7 +117,7 @@ void CountSampler::draw(uint64_t key, double* counts) const {
     while (total > stratum.total) total = draw_poisson_counts(stratum, stream, lanes, counts);
     top_up(stratum, stratum.total - total, stream, counts);
   }
-  units_.spread(counts);
+  units_.expand_to_rows(counts);
 }
 
 }  // namespace blb

@@ -37,7 +37,7 @@ class CountSampler {
     double shrink = 1;  // Poisson means over weights
   };
 
-  Stratum lay_out(const Units::Stratum& range) const;
+  Stratum runs_of(const Units::Stratum& range) const;
   double draw_poisson_counts(const Stratum& stratum, Stream& stream, LaneState& lanes,
                              double* counts) const;
   static void top_up(const Stratum& stratum, double missing, Stream& stream, double* counts);

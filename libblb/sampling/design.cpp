@@ -22,12 +22,12 @@ int64_t SizeRule::at(int64_t n, uword entries) const {
                   gamma ? power : std::max(power, kRowsPerEntry * static_cast<int64_t>(entries)));
 }
 
-void Design::allocate(int64_t b, int64_t units, const Tally& strata_sizes) {
+void SamplingDesign::allocate(int64_t b, int64_t units, const GroupSums& strata_sizes) {
   labels = strata_sizes;
   strata.clear();
   if (labels.entries().empty()) strata.push_back({units, b, {}});
   const double share = static_cast<double>(b) / static_cast<double>(units);
-  for (const Tally::Entry& entry : labels.entries()) {
+  for (const GroupSums::Entry& entry : labels.entries()) {
     const auto size = static_cast<int64_t>(entry.amount);
     // Disjoint subsets must fit side by side, so they round down and get no minimum.
     const int64_t take =
@@ -38,7 +38,7 @@ void Design::allocate(int64_t b, int64_t units, const Tally& strata_sizes) {
   }
 }
 
-const Design::Stratum& Design::stratum(int64_t label) const {
+const SamplingDesign::Stratum& SamplingDesign::stratum(int64_t label) const {
   const size_t index = labels.entries().empty() ? 0 : labels.index_of(label);
   require_intact(index < strata.size());
   return strata[index];

@@ -4,8 +4,8 @@
 #include <optional>
 #include <vector>
 
-#include "data/coverage.h"
-#include "data/tally.h"
+#include "data/group_sums.h"
+#include "data/row_ranges.h"
 #include "linalg/armadillo.h"
 #include "sampling/stream.h"
 
@@ -55,7 +55,7 @@ enum class Scheme : uint8_t {
 
 // Which units belong to which subset. Membership is a function of a unit's hashed key, so any
 // piece of the data can be drawn from on its own, in any order, with the same outcome.
-struct Design {
+struct SamplingDesign {
   struct Stratum {
     int64_t units = 0;
     int64_t take = 0;            // in each subset
@@ -70,15 +70,16 @@ struct Design {
   Scheme scheme = Scheme::kUniform;
   uint64_t seed = 0;
   bool clustered = false;
-  Tally labels;  // of the strata; empty if they play no part
+  GroupSums labels;  // of the strata; empty if they play no part
   std::vector<Stratum> strata;
   bool given_probabilities = false;
-  Tally cluster_importance;  // settled; empty if there is none
-  double boost = 0;          // a unit's probability is at least boost times its importance
-  Coverage rows;             // kContiguous
+  GroupSums cluster_importance;  // settled; empty if there is none
+  double importance_scale =
+      0;           // a unit's probability is at least importance_scale times its importance
+  RowRanges rows;  // kContiguous
 
   // One stratum of `units`, or those in `strata_sizes`, with b shared out among them.
-  void allocate(int64_t b, int64_t units, const Tally& strata_sizes);
+  void allocate(int64_t b, int64_t units, const GroupSums& strata_sizes);
 
   const Stratum& stratum(int64_t label) const;
   UnitKeys keys(int64_t subset) const { return {seed, scheme == Scheme::kDisjoint ? 0 : subset}; }
@@ -86,7 +87,7 @@ struct Design {
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
     archive(self.scheme, self.seed, self.clustered, self.labels, self.strata,
-            self.given_probabilities, self.cluster_importance, self.boost, self.rows);
+            self.given_probabilities, self.cluster_importance, self.importance_scale, self.rows);
   }
 };
 

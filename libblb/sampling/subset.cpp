@@ -10,11 +10,12 @@
 namespace blb {
 namespace {
 
-size_t stratum_index(const Design& design, const Member& member) {
+size_t stratum_index(const SamplingDesign& design, const Member& member) {
   return static_cast<size_t>(&design.stratum(member.stratum) - design.strata.data());
 }
 
-std::vector<int64_t> kept_positions(const Design& design, int64_t index, const Sample& sample) {
+std::vector<int64_t> kept_positions(const SamplingDesign& design, int64_t index,
+                                    const Sample& sample) {
   std::vector<uint64_t> last_key(design.strata.size(), UINT64_MAX);
   if (design.scheme == Scheme::kUniform) {
     auto keys = unit_keys(design, index, sample);
@@ -51,7 +52,7 @@ std::vector<uword> distinct_below(uword bound, uword count, Stream& stream) {
 
 }  // namespace
 
-std::vector<std::vector<uint64_t>> unit_keys(const Design& design, int64_t index,
+std::vector<std::vector<uint64_t>> unit_keys(const SamplingDesign& design, int64_t index,
                                              const Sample& sample) {
   std::vector<std::vector<uint64_t>> keys(design.strata.size());
   const UnitKeys order = design.keys(index);
@@ -70,7 +71,7 @@ std::vector<std::vector<uint64_t>> unit_keys(const Design& design, int64_t index
   return keys;
 }
 
-Subset assemble_subset(const Design& design, int64_t index, const Schema& schema,
+Subset assemble_subset(const SamplingDesign& design, int64_t index, const Schema& schema,
                        const Sample& sample, const Table* table) {
   const auto member = [&](int64_t position) -> const Member& {
     return sample.members()[static_cast<size_t>(position)];
@@ -124,7 +125,8 @@ Subset assemble_subset(const Design& design, int64_t index, const Schema& schema
   return {Rows(schema, *table, std::move(positions)), std::move(units)};
 }
 
-Subset small_resample(const Subset& whole, const Design& design, bool replace, uint64_t key) {
+Subset small_resample(const Subset& whole, const SamplingDesign& design, bool replace,
+                      uint64_t key) {
   Stream stream(key);
   const Units& all = whole.units;
   Units units;

@@ -15,14 +15,15 @@ struct Subset {
 
 // Puts drawn rows in an order that does not depend on how the data were cut up, and weighs them.
 // The values come from `table` if it is set, else from the sample. Both must outlive the subset.
-Subset assemble_subset(const Design& design, int64_t index, const Schema& schema,
+Subset assemble_subset(const SamplingDesign& design, int64_t index, const Schema& schema,
                        const Sample& sample, const Table* table);
 
 // The keys of a uniform sample's units, for each stratum of the design: at least `take` of each.
-std::vector<std::vector<uint64_t>> unit_keys(const Design& design, int64_t index,
+std::vector<std::vector<uint64_t>> unit_keys(const SamplingDesign& design, int64_t index,
                                              const Sample& sample);
 
 // `design.strata[].take` units of each stratum of the whole data, weighted up to stand for it.
-Subset small_resample(const Subset& whole, const Design& design, bool replace, uint64_t key);
+Subset small_resample(const Subset& whole, const SamplingDesign& design, bool replace,
+                      uint64_t key);
 
 }  // namespace blb

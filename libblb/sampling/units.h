@@ -24,7 +24,7 @@ struct Units {
   uword rows() const { return clustered() ? row_end.back() : size(); }
 
   // Turns the size() values for units at the start of `values` into rows() values for rows.
-  void spread(double* values) const {
+  void expand_to_rows(double* values) const {
     for (uword unit = row_end.size(); unit-- > 0;) {
       const double value = values[unit];
       std::fill(values + (unit == 0 ? 0 : row_end[unit - 1]), values + row_end[unit], value);
@@ -33,7 +33,7 @@ struct Units {
 
   vec for_rows(vec unit_values) const {
     unit_values.resize(rows());
-    spread(unit_values.memptr());
+    expand_to_rows(unit_values.memptr());
     return unit_values;
   }
 

@@ -1,7 +1,7 @@
 // Resamples fitted together, against a plain Newton fit of each on its own.
 #include <doctest/doctest.h>
 
-#include "estimators/glm_subset.h"
+#include "estimators/glm/resamples/subset_fit.h"
 #include "random.h"
 #include "sampling/counts.h"
 
@@ -70,7 +70,7 @@ class BoundRows {
   Table table_;
   Schema schema_;
   Subset subset_;
-  std::optional<GlmGuide> guide_;
+  std::optional<GlmStartingPoint> guide_;
   Monitor monitor_;
   std::unique_ptr<SubsetFit> fit_;
 };

@@ -1,4 +1,4 @@
-// The cheap ceiling on importance, against importance itself.
+// The cheap bound on importance, against importance itself.
 #include <doctest/doctest.h>
 
 #include "engine/designer.h"
@@ -40,9 +40,9 @@ struct DrawPlan {
     const Estimator estimator{GlmSpec{Family::kBinomial, Link::kLogit}, {}, {}};
     Dataset data(source, estimator, options, context);
     const FullFit fit = full_estimate(data, estimator, options, context.monitor);
-    draw = Designer(data, options, fit).lay_out(400).draw;
+    draw = Designer(data, options, fit).set_up(400).draw;
     draw.count = 4;
-    plan = {estimator.spec, Shape{data.schema(), data.coverage()}, NoPass{}, {}};
+    plan = {estimator.spec, Shape{data.schema(), data.ranges()}, NoPass{}, {}};
   }
 
   // The number and probability of each row drawn, subset after subset.
@@ -66,28 +66,28 @@ struct DrawPlan {
 
 }  // namespace
 
-TEST_CASE("no row's importance passes its ceiling, and the ceiling changes no draw") {
+TEST_CASE("no row's importance passes its bound, and the bound changes no draw") {
   for (const bool intercept : {true, false}) {
     const SkewedRows rows(intercept);
     DrawPlan planned(rows.table);
     Importance& importance = planned.draw.importance.value();
-    REQUIRE(importance.ceiling);
+    REQUIRE(importance.bound);
 
     const Schema schema = rows.table.schema();
     Block block;
     Workspace work;
     for (uword first = 0; first < kSkewedRows; first += kBlockRows) {
       rows.table.load(schema, {static_cast<int64_t>(first), kBlockRows}, block);
-      vec ceilings;
+      vec bounds;
       const vec exact = importance.of(block, work, [&](const vec& values) {
-        ceilings = values;
+        bounds = values;
         return index_range(0, kBlockRows);
       });
-      CHECK(arma::all(exact <= ceilings));
+      CHECK(arma::all(exact <= bounds));
     }
 
     const auto screened = planned.drawn(rows.table);
-    importance.ceiling.reset();
+    importance.bound.reset();
     CHECK(screened == planned.drawn(rows.table));
     const auto raised = [](const auto& member) { return member.second > 0.1; };
     CHECK(std::count_if(screened.begin(), screened.end(), raised) > 100);

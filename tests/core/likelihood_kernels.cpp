@@ -159,25 +159,25 @@ TEST_CASE("row terms are the deviance and its derivatives") {
 }
 
 TEST_CASE("changes of score are right for short steps and long ones") {
-  for_every_likelihood(
-      [](const Kernels& kernel, const Likelihood& model, const EvaluatedRows& rows) {
-        const size_t n = rows.y.size();
-        for (const double reach : {1e-3, 0.5, 1.0}) {
-          Random random(2);
-          const std::vector<double> steps = random.values(n, -reach, reach);
-          const std::vector<double> counts = random.values(n, 0, 2);
-          std::vector<double> scores = steps;
-          kernel.score_changes(model, n,
-                               {rows.y.data(), rows.weight.data(), rows.eta.data(),
-                                rows.residual.data(), rows.score.data(), rows.fisher.data()},
-                               counts.data(), scores.data());
-          for (size_t i = 0; i < n; ++i) {
-            const double score = scalar_score(model, rows.y[i], rows.eta[i] + steps[i]);
-            CHECK(scores[i] + counts[i] * rows.score[i] ==
-                  near(counts[i] * rows.weight[i] * score, 1e-7));
-          }
-        }
-      });
+  for_every_likelihood([](const Kernels& kernel, const Likelihood& model,
+                          const EvaluatedRows& rows) {
+    const size_t n = rows.y.size();
+    for (const double predictor_variance : {1e-3, 0.5, 1.0}) {
+      Random random(2);
+      const std::vector<double> steps = random.values(n, -predictor_variance, predictor_variance);
+      const std::vector<double> counts = random.values(n, 0, 2);
+      std::vector<double> scores = steps;
+      kernel.score_changes(model, n,
+                           {rows.y.data(), rows.weight.data(), rows.eta.data(),
+                            rows.residual.data(), rows.score.data(), rows.fisher.data()},
+                           counts.data(), scores.data());
+      for (size_t i = 0; i < n; ++i) {
+        const double score = scalar_score(model, rows.y[i], rows.eta[i] + steps[i]);
+        CHECK(scores[i] + counts[i] * rows.score[i] ==
+              near(counts[i] * rows.weight[i] * score, 1e-7));
+      }
+    }
+  });
 }
 
 TEST_CASE("changes of score in single precision are right for short steps, and refuse long ones") {

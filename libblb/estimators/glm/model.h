@@ -1,0 +1,64 @@
+#pragma once
+
+#include "columns/basis.h"
+#include "estimators/glm/spec.h"
+
+namespace blb {
+
+// Too wide for a Hessian, or the caller asked for L-BFGS.
+bool uses_lbfgs(const GlmSpec& spec, const Schema& schema);
+
+// From this many dense columns on, a Hessian costs more than the rest of a pass.
+constexpr uword kCostlyHessianColumns = 16;
+
+// A GLM and what the first look at its data settled.
+struct GlmModel {
+  GlmSpec spec;
+  Basis basis;
+  bool lbfgs = false;
+  bool fractional = false;  // some counts are not whole
+  double observations = 0;
+  double mean = 0;   // of the response
+  double scale = 1;  // a deviance that tolerances can be measured against before any fit
+  std::optional<double> constant_deviance;  // of predicting `mean`, where it has a formula
+
+  // Half the gradient of the ridge penalty.
+  mat penalty_times(const mat& parameters) const;
+  // The parameters that predicts `mean` for every row, or zeros if there is no intercept.
+  vec constant_parameters() const;
+
+  template <class Self, class Archive>
+  static void fields(Self& self, Archive& archive) {
+    archive(self.spec, self.basis, self.lbfgs, self.fractional, self.observations, self.mean,
+            self.scale, self.constant_deviance);
+  }
+};
+
+// A fit to some rows, from which a fit to other rows of the same data can start.
+struct WarmStart {
+  vec parameters;  // empty if there is none
+  mat inverse;     // of its Hessian; empty unless that is dear and has full rank
+
+  // Throws unless a deserialised one suits parameters of this size.
+  void validate(uword size) const;
+
+  template <class Self, class Archive>
+  static void fields(Self& self, Archive& archive) {
+    archive(self.parameters, self.inverse);
+  }
+};
+
+// What subsets take over from the full-data fit.
+struct GlmStartingPoint {
+  GlmModel model;
+  WarmStart start;
+  vec reference;             // a typical diagonal of the Hessian
+  bool calibrating = false;  // subsets that hold rows for certain are calibrated to the start
+
+  template <class Self, class Archive>
+  static void fields(Self& self, Archive& archive) {
+    archive(self.model, self.start, self.reference, self.calibrating);
+  }
+};
+
+}  // namespace blb

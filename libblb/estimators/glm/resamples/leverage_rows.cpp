@@ -1,0 +1,139 @@
+#include "estimators/glm/resamples/leverage_rows.h"
+
+#include "estimators/glm/family.h"
+
+namespace blb {
+namespace {
+
+// A resample's curvature at a row is off by about twice the standard error of its linear predictor.
+constexpr double kLargestPredictorVariance = 0.06;
+
+vec summed_over_units(const Units& units, const vec& row_values) {
+  if (!units.clustered()) return row_values;
+  const vec running = units.for_units(arma::cumsum(row_values));
+  return arma::diff(arma::join_cols(vec{0.0}, running));
+}
+
+mat hessian_without(const FittedRows& subset, const uvec& rows) {
+  vec weight = subset.weight;
+  weight(rows).zeros();
+  return subset.rows.evaluate({subset.solution.parameters, Curvature::kInterior}, weight.memptr())
+      .hessian;
+}
+
+// Dense columns count as used.
+uvec columns_used(const Blocks& blocks) {
+  mat squares(blocks.front().columns, 1, arma::fill::zeros);
+  for (const Block& block : blocks) block.add_gram_diagonal(filled(block.rows(), 1), squares);
+  squares.head_rows(blocks.front().dense.n_cols).ones();
+  return arma::find(squares);
+}
+
+void keep_columns(GlmRows& rows, const uvec& columns) {
+  Schema working;
+  working.order = index_range(0, rows.model.basis.size());
+  working.dense = rows.model.basis.dense;
+  rows.model.basis = Basis(working, columns);
+  rows.model.basis.apply(rows.blocks);
+}
+
+}  // namespace
+
+Leverages find_leverages(const FittedRows& subset, const RowValues& at_solution,
+                         const vec& predictor_variance, double dispersion, double block) {
+  const GlmSpec& spec = subset.rows.model.spec;
+  vec leverage = at_solution.fisher;
+  if (!is_linear(spec))
+    leverage = arma::max(leverage, arma::square(at_solution.score) / dispersion);
+  const vec unit_leverage = block * summed_over_units(subset.units, leverage % predictor_variance);
+  // It takes about 1 / limit light units to carry a direction, and no resample lacks them all.
+  const double limit = std::min(0.12, 0.03 + 2 * arma::mean(unit_leverage));
+  const vec load = subset.units.for_rows(unit_leverage);
+
+  Leverages leverages;
+  std::vector<uword> high;
+  double largest = 0;
+  const bool relative = is_power_link(spec.link);
+  const double bending = is_linear(spec) ? 0 : dispersion / kLargestPredictorVariance;
+  for (uword i = 0; i < load.n_elem; ++i) {
+    if (load[i] > limit ||
+        bending * predictor_variance[i] > (relative ? square(at_solution.eta[i]) : 1)) {
+      high.push_back(i);
+    } else {
+      largest = std::max(largest, load[i]);
+    }
+  }
+  leverages.high = uvec(high);
+  leverages.contraction = 2 * std::sqrt(largest);
+  return leverages;
+}
+
+LeverageRows::LeverageRows(const FittedRows& subset, const uvec& high, const vec& score)
+    : LeverageRows(subset, high, score, hessian_without(subset, high)) {}
+
+LeverageRows::LeverageRows(const FittedRows& subset, const uvec& high, const vec& score,
+                           const mat& low_hessian)
+    : subset_(subset),
+      high_(high),
+      rows_{subset.rows.model, pick_rows(subset.rows.blocks, high), subset.rows.monitor},
+      high_score_(score(high)),
+      low_score_(score),
+      low_diagonal_(low_hessian.diag()),
+      low_(low_hessian, columns_used(rows_.blocks), subset.solution.reference) {
+  rows_.model.spec.ridge = 0;  // the penalty is part of the quadratic
+  keep_columns(rows_, low_.free());
+  low_score_(high_).zeros();
+}
+
+mat LeverageRows::gradients(const mat& counts) const {
+  mat sums(low_diagonal_.n_elem, counts.n_cols, arma::fill::zeros);
+  sums.rows(low_.free()) = rows_.gradients(counts.rows(high_), high_score_);
+  return sums;
+}
+
+uvec LeverageRows::undetermined(const Cholesky& factor) const {
+  if (!factor.singular()) return {};
+  vec scale = arma::sqrt(arma::max(low_diagonal_, subset_.solution.reference));
+  scale(low_.free()) = factor.scale();
+  return subset_.rows.model.basis.undetermined(low_.lift(factor.null_space()), scale);
+}
+
+std::optional<Diagnosis> LeverageRows::fit(const double* counts, const vec& low_gradient,
+                                           vec& step) const {
+  const Solution& own = subset_.solution;
+  const uvec& free = low_.free();
+  const vec start = own.parameters(free);
+  const vec slope = low_.reduce(low_gradient);
+  vec high_counts(high_.n_elem);
+  for (uword i = 0; i < high_.n_elem; ++i) high_counts[i] = counts[high_[i]];
+  const Objective objective = [&](const Request& request) {
+    Evaluation at = rows_.evaluate(request, high_counts.memptr());
+    const vec moved = request.parameters - start;
+    const vec pull = low_.complement() * moved;
+    at.objective += arma::dot(moved, pull - 2 * slope);
+    at.gradient += slope - pull;
+    if (request.curvature != Curvature::kNone) at.hessian += low_.complement();
+    at.dispersion = own.last.dispersion;
+    at.magnitude = own.last.magnitude;
+    return at;
+  };
+  const Solution solution =
+      newton(objective, NewtonSettings::of(rows_.model.spec), start, own.reference(free));
+  if (!solution.converged) return std::nullopt;
+  const Variables variables{own.parameters.n_elem,
+                            [this](const Cholesky& factor) { return undetermined(factor); },
+                            low_diagonal_(free)};
+  Diagnosis diagnosis = diagnose(variables, objective, solution, subset_.diagnosis.failures);
+  if (diagnosis.factor.indefinite()) return std::nullopt;
+  step = low_.lift(solution.parameters - start) + low_.eliminated_part(low_gradient);
+  return diagnosis;
+}
+
+mat LeverageRows::solve(const mat& gradients, const std::vector<Cholesky>& factors,
+                        const uvec& resamples) const {
+  mat steps = low_.reduce(gradients);
+  for (uword i = 0; i < steps.n_cols; ++i) steps.col(i) = factors[resamples[i]].solve(steps.col(i));
+  return low_.lift(steps) + low_.eliminated_part(gradients);
+}
+
+}  // namespace blb

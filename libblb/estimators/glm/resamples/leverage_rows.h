@@ -1,0 +1,50 @@
+// A resample's Hessian is close to its subset's, except through the few rows that carry a direction
+// nearly alone: those of a rare level, a rare event or an outlier. They get an exact treatment.
+#pragma once
+
+#include "estimators/glm/resamples/resampler.h"
+#include "linalg/schur.h"
+
+namespace blb {
+
+struct Leverages {
+  uvec high;               // ascending
+  double contraction = 0;  // a bound on how slowly the other rows let the iteration converge
+};
+
+// `predictor_variance` is as in Sandwich, and `dispersion` is the ratio of sandwich to model
+// variances.
+Leverages find_leverages(const FittedRows& subset, const RowValues& at_solution,
+                         const vec& predictor_variance, double dispersion, double block);
+
+// Fits a resample exactly in the high rows, with a quadratic standing in for the others. Only the
+// columns that high rows use are iterated on, since the quadratic settles the rest.
+class LeverageRows {
+ public:
+  LeverageRows(const FittedRows& subset, const uvec& high, const vec& score);
+
+  // The subset's scores, with zeros for the high rows.
+  const vec& low_score() const { return low_score_; }
+  // What the high rows add to the gradient at the subset's parameters, for each column of `counts`.
+  mat gradients(const mat& counts) const;
+  // Sets `step`, and returns nothing if it did not converge. The diagnosis's factor is for solve().
+  std::optional<Diagnosis> fit(const double* counts, const vec& low_gradient, vec& step) const;
+  // Each column of `gradients`, divided by the Hessian of its own resample.
+  mat solve(const mat& gradients, const std::vector<Cholesky>& factors,
+            const uvec& resamples) const;
+
+ private:
+  LeverageRows(const FittedRows& subset, const uvec& high, const vec& score,
+               const mat& low_hessian);
+  uvec undetermined(const Cholesky& factor) const;
+
+  const FittedRows& subset_;
+  uvec high_;
+  GlmRows rows_;  // in the free columns of low_
+  vec high_score_;
+  vec low_score_;
+  vec low_diagonal_;
+  Schur low_;
+};
+
+}  // namespace blb

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "estimators/glm/objective.h"
+#include "support/monitor.h"
+
+namespace blb {
+
+// For each row, as in RowTerms. `fisher` is raised to the size of the observed curvature.
+struct RowValues {
+  vec eta;
+  vec residual;
+  vec score;
+  vec fisher;
+};
+
+// Rows held in memory, in a model's basis, to be fitted under many weightings. A row's count
+// multiplies its prior weight.
+struct GlmRows {
+  GlmModel model;
+  Blocks blocks;
+  Monitor* monitor = nullptr;
+
+  uword size() const { return (blocks.size() - 1) * kBlockRows + blocks.back().rows(); }
+
+  RowValues values_at(const vec& parameters) const;
+  // X' (score * counts), for each column of `counts`
+  mat gradients(const mat& counts, const vec& score) const;
+  Evaluation evaluate(const Request& request, const double* counts) const;
+  // `counts` must outlive it.
+  Objective objective(const double* counts) const {
+    return [this, counts](const Request& request) { return evaluate(request, counts); };
+  }
+};
+
+}  // namespace blb

@@ -1,0 +1,111 @@
+#include "quality/subset_checks.h"
+
+#include "quality/measures.h"
+#include "quality/notices.h"
+#include "quality/running_errors.h"
+
+namespace blb {
+namespace {
+
+// Limits on the subsets' sandwich standard error over the full data's: for one entry, and for
+// most of them at once.
+constexpr double kLargestDistortion = 1.15;
+constexpr double kLargestCommonDistortion = 1.1;
+// With fewer units for each entry, a logistic fit's standard errors are over 15% too large.
+constexpr int64_t kFewestUnitsPerEntry = 20;
+constexpr double kFewestBlocks = 10;
+// With fewer, a standard error is too rough to measure anything by.
+constexpr uword kFewestResamples = 10;
+// Beyond this, averaged interval ends are over 10% too close.
+constexpr double kLargestSpread = 0.5;
+
+class SubsetChecks {
+ public:
+  explicit SubsetChecks(const Result& result)
+      : result_(result), errors_(standard_errors(result)), open_(errors_ > 0) {}
+
+  void check_distortion() {
+    const vec ratio = distortion(result_);
+    const vec size = arma::log(ratio);
+    const uvec known = arma::find(open_ && ratio >= 0);
+    if (known.is_empty()) return;
+    const double limit = std::log(kLargestCommonDistortion);
+    const bool general =
+        2 * std::max(arma::accu(size(known) > limit), arma::accu(size(known) < -limit)) >
+        known.n_elem;
+    const uvec doubted =
+        general ? uvec(ratio >= 0) : uvec(arma::abs(size) > std::log(kLargestDistortion));
+    const vec shown = arma::round(100 * ratio(arma::find(open_ && doubted))) / 100;
+    if (shown.is_empty()) return;
+    add(doubted, text("the subsets give ", shown.min(),
+                      shown.max() > shown.min() ? text(" to ", shown.max()) : "",
+                      " times the sandwich standard error of the full data"));
+  }
+
+  void check_size() {
+    const auto entries = static_cast<int64_t>(result_.size());
+    if (result_.b >= kFewestUnitsPerEntry * entries) return;
+    add(open_, text("that is fewer than ", kFewestUnitsPerEntry, " for each of the ", entries,
+                    " values estimated"));
+  }
+
+  void check_blocks(double block) {
+    if (block <= 1 || static_cast<double>(result_.b) >= kFewestBlocks * block) return;
+    add(open_, text("a subset holds fewer than ", kFewestBlocks, " blocks"));
+  }
+
+  void check_spread() {
+    if (result_.pooled()) return;
+    const vec noise =
+        arma::square(resampling_error(result_)) * static_cast<double>(result_.subsets.size());
+    add(arma::square(subset_spread(result_)) > square(kLargestSpread) + 4 * noise,
+        "the subsets' standard errors disagree widely, as when a few rows dominate");
+  }
+
+  // A subset's estimate should differ from the full one by chance, not by a large bias.
+  void check_location() {
+    if (result_.whole() || !result_.estimate || result_.resamples() < kFewestResamples) return;
+    const ColumnMoments own(subset_estimates(result_));
+    const double scale =
+        std::sqrt(static_cast<double>(result_.units) / static_cast<double>(result_.b));
+    const vec allowed = scale * errors_ % (0.5 + 4 / arma::sqrt(own.count));
+    add(arma::abs(own.means() - *result_.estimate) > allowed,
+        text("the subsets' estimates lie far from the full-data estimate",
+             result_.row_variance.is_empty() ? " (check it, if you gave it)" : ""));
+  }
+
+  std::vector<Notice> take() { return std::move(notices_); }
+
+ private:
+  // Each entry is doubted once, for the first reason found.
+  void add(const uvec& doubted, const std::string& reason) {
+    const uvec entries = arma::find(open_ && doubted);
+    if (entries.is_empty()) return;
+    open_(entries).zeros();
+    notices_.push_back({NoticeKind::kSmallB,
+                        text("b = ", result_.b, " is too small to trust the standard error of ",
+                             list_names(result_, entries), ": ", reason, ". Raise b",
+                             could_use_influence(result_) ? ", or use influence sampling." : "."),
+                        entries});
+  }
+
+  const Result& result_;
+  vec errors_;
+  uvec open_;  // 1 for the entries that have a standard error, and no doubt so far
+  std::vector<Notice> notices_;
+};
+
+}  // namespace
+
+std::vector<Notice> check_subset_size(const Result& result, double block) {
+  if (result.b == result.units) return {};
+  SubsetChecks doubts(result);
+  doubts.check_distortion();
+  doubts.check_size();
+  doubts.check_blocks(block);
+  doubts.check_spread();
+  doubts.check_location();
+  return doubts.take();
+}
+
+}  // namespace blb

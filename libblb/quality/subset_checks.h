@@ -1,0 +1,11 @@
+// Signs that subsets of size b do not stand for the data.
+#pragma once
+
+#include "quality/result.h"
+
+namespace blb {
+
+// `block` is the mean block length of a time series, or 1.
+std::vector<Notice> check_subset_size(const Result& result, double block);
+
+}  // namespace blb

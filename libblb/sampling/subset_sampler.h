@@ -1,0 +1,38 @@
+#pragma once
+
+#include <vector>
+
+#include "data/sample.h"
+#include "sampling/design.h"
+
+namespace blb {
+
+// Deals the rows of blocks to subsets first, first + 1, ... Uniform subsets get a few too many,
+// which assemble_subset() trims.
+class SubsetSampler {
+ public:
+  SubsetSampler(const SamplingDesign& design, int64_t first, size_t count);
+
+  // `importance` is empty or has a value for each row. Without `values`, rows are only listed.
+  void draw(const Block& block, const Selection& rows, const vec& importance, bool values,
+            std::vector<Sample>& samples) const;
+
+  // The rows whose importance may decide whether or how they are drawn, given a bound on each's.
+  uvec undecided(const Selection& rows, const vec& bounds) const;
+
+  // Drops rows that were drawn under an earlier, more generous design.
+  void prune(std::vector<Sample>& samples) const;
+
+ private:
+  double probability(const Block& block, uword i, const vec& importance,
+                     const Member& member) const;
+  bool excludes(size_t k, const Member& member) const;
+
+  const SamplingDesign& design_;
+  int64_t first_;
+  double least_probability_ = 1;
+  std::vector<UnitKeys> orders_;
+  std::vector<std::pair<int64_t, int64_t>> windows_;  // first and last row
+};
+
+}  // namespace blb

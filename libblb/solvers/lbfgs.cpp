@@ -1,0 +1,166 @@
+#include "solvers/lbfgs.h"
+
+#include <deque>
+
+#include "estimators/glm/family.h"
+
+namespace blb {
+namespace {
+
+constexpr size_t kLbfgsMemory = 20;
+constexpr int kMostLbfgsRounds = 1000;
+constexpr int kMostLbfgsTrials = 60;
+
+// One problem. Its line search goes by slopes alone, since resamples have no cheap deviance.
+class Descent {
+ public:
+  enum class State : uint8_t { kRunning, kConverged, kFailed };
+
+  Descent(vec point, const vec& inverse_diagonal, double goal)
+      : point_(std::move(point)), inverse_diagonal_(inverse_diagonal), goal_(goal) {}
+
+  State state() const { return state_; }
+  const vec& point() const { return point_; }
+  vec trial() const { return direction_.is_empty() ? point_ : vec(point_ + length_ * direction_); }
+
+  // `gradient` is that at trial().
+  void advance(const vec& gradient) {
+    if (direction_.is_empty()) {
+      turn(gradient);
+      return;
+    }
+    const double slope = arma::dot(gradient, direction_);
+    if (slope >= -0.5 * slope_ && slope <= 0.9 * slope_) {
+      pairs_.push_back({length_ * direction_, gradient_ - gradient, length_ * (slope_ - slope)});
+      if (pairs_.size() > kLbfgsMemory) pairs_.pop_front();
+      point_ += pairs_.back().step;
+      turn(gradient);
+      return;
+    }
+    if (slope > 0 && std::isfinite(slope)) {
+      short_ = length_;
+      length_ = std::min(4 * length_, (short_ + long_) / 2);
+    } else {
+      long_ = length_;
+      const double secant = std::isfinite(slope) ? slope_ / (slope_ - slope) : 0.25;
+      length_ = short_ + (long_ - short_) * std::max(secant, 0.1);
+    }
+    if (++trials_ > kMostLbfgsTrials) state_ = State::kFailed;
+  }
+
+ private:
+  struct Pair {
+    vec step;
+    vec change;
+    double product;
+  };
+
+  void turn(const vec& gradient) {
+    gradient_ = gradient;
+    direction_ = gradient;
+    std::vector<double> shares(pairs_.size());
+    for (size_t i = pairs_.size(); i-- > 0;) {
+      shares[i] = arma::dot(pairs_[i].step, direction_) / pairs_[i].product;
+      direction_ -= shares[i] * pairs_[i].change;
+    }
+    direction_ %= inverse_diagonal_;
+    if (!pairs_.empty()) {
+      const Pair& last = pairs_.back();
+      direction_ *= last.product / arma::dot(last.change % inverse_diagonal_, last.change);
+    }
+    for (size_t i = 0; i < pairs_.size(); ++i) {
+      const double back = arma::dot(pairs_[i].change, direction_) / pairs_[i].product;
+      direction_ += (shares[i] - back) * pairs_[i].step;
+    }
+    slope_ = arma::dot(gradient, direction_);
+    length_ = 1;
+    short_ = 0;
+    long_ = kInfinity;
+    trials_ = 0;
+    if (!std::isfinite(slope_)) state_ = State::kFailed;
+    if (slope_ <= goal_) state_ = State::kConverged;
+  }
+
+  vec point_;
+  const vec& inverse_diagonal_;
+  double goal_;
+  State state_ = State::kRunning;
+  std::deque<Pair> pairs_;
+  vec gradient_;
+  vec direction_;
+  double slope_ = 0;
+  double length_ = 1;
+  double short_ = 0;  // lengths known to fall short and to overshoot
+  double long_ = kInfinity;
+  int trials_ = 0;
+};
+
+}  // namespace
+
+std::vector<bool> lbfgs(const Gradients& gradients, const vec& diagonal, double goal, mat& points) {
+  vec inverse_diagonal = 1 / diagonal;
+  inverse_diagonal.replace(kInfinity, 0);
+  std::deque<Descent> descents;
+  for (uword k = 0; k < points.n_cols; ++k)
+    descents.emplace_back(points.col(k), inverse_diagonal, goal);
+
+  for (int round = 0; round < kMostLbfgsRounds; ++round) {
+    std::vector<uword> running;
+    for (uword k = 0; k < points.n_cols; ++k) {
+      if (descents[k].state() == Descent::State::kRunning) running.push_back(k);
+    }
+    if (running.empty()) break;
+    mat trials(points.n_rows, running.size());
+    for (uword i = 0; i < running.size(); ++i) trials.col(i) = descents[running[i]].trial();
+    const mat slopes = gradients(trials, uvec(running));
+    for (uword i = 0; i < running.size(); ++i) descents[running[i]].advance(slopes.col(i));
+  }
+
+  std::vector<bool> converged;
+  for (uword k = 0; k < points.n_cols; ++k) {
+    points.col(k) = descents[k].point();
+    converged.push_back(descents[k].state() == Descent::State::kConverged);
+  }
+  return converged;
+}
+
+vec preconditioner(const Solution& solution) {
+  return arma::max(solution.last.hessian, 1e-3 * solution.reference);
+}
+
+Solution minimise_by_lbfgs(const Objective& objective, vec parameters, vec reference,
+                           bool summary) {
+  Solution solution{std::move(parameters), false, {}, {}, std::move(reference)};
+  Evaluation& at = solution.last;
+  at = objective({solution.parameters, Curvature::kDiagonal});
+  if (solution.reference.is_empty()) solution.reference = at.hessian;
+  const Gradients gradients = [&](const mat& point, const uvec& /*problems*/) -> mat {
+    return objective(Request::gradient_at(point)).gradient;
+  };
+  // The tolerance depends on the dispersion, which is known only once the fit is close.
+  while (at.finite() && !solution.converged) {
+    const double dispersion = at.dispersion;
+    const double goal = 1e-12 * dispersion + 1e-27 * at.magnitude;
+    const bool arrived =
+        lbfgs(gradients, preconditioner(solution), goal, solution.parameters).front();
+    at = objective({solution.parameters, Curvature::kDiagonal, summary});
+    if (!arrived) break;
+    solution.converged = at.dispersion >= dispersion / 100;
+  }
+  return solution;
+}
+
+Failures diagnose_lbfgs(const GlmModel& model, const Solution& solution) {
+  Failures failures(model.basis.size(), Failure::kUnconverged);
+  for (uword j = 0; solution.converged && j < failures.size(); ++j) {
+    const double curvature = solution.last.hessian[j];
+    const bool vanished = can_diverge(model.spec) && model.spec.ridge == 0 &&
+                          curvature < 1e-4 * solution.reference[j];
+    failures[j] = curvature == 0 ? Failure::kRankDeficient
+                  : vanished     ? Failure::kSeparated
+                                 : Failure::kNone;
+  }
+  return failures;
+}
+
+}  // namespace blb
