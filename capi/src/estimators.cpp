@@ -1,6 +1,10 @@
 // Estimators, and what their callbacks see of a subset.
 #include "convert.h"
+#include "estimators/callback/callback.h"
 #include "estimators/glm/family.h"
+#include "estimators/glm/glm.h"
+#include "estimators/moments/moments.h"
+#include "estimators/quantiles/quantiles.h"
 #include "handles.h"
 
 using namespace blb;
@@ -9,26 +13,33 @@ using namespace blb::capi;
 namespace {
 
 GlmSpec& glm_of(blb_estimator* estimator) {
-  auto* spec = std::get_if<GlmSpec>(&present(estimator, "glm")->value.spec);
-  if (spec == nullptr)
+  auto* glm = dynamic_cast<GlmEstimator*>(present(estimator, "glm")->value.get());
+  if (glm == nullptr)
     fail(Fault::kArgument, "this setting is for GLMs, and the estimator is not one");
-  return *spec;
+  return glm->spec;
 }
 
-EstimatorSpec statistic_spec(blb_statistic statistic) {
+std::shared_ptr<Estimator> quantiles_at(std::vector<double> probabilities, bool labelled) {
+  auto quantiles = std::make_shared<QuantileEstimator>();
+  quantiles->probabilities = std::move(probabilities);
+  quantiles->labelled = labelled;
+  return quantiles;
+}
+
+std::shared_ptr<Estimator> built_in(blb_statistic statistic) {
   switch (statistic) {
     case BLB_VARIANCE:
-      return MomentSpec{Moment::kVariance};
+      return std::make_shared<MomentEstimator>(Moment::kVariance);
     case BLB_MEDIAN:
-      return QuantileSpec{{0.5}, false};
+      return quantiles_at({0.5}, false);
     case BLB_CORRELATION:
-      return MomentSpec{Moment::kCorrelation};
+      return std::make_shared<MomentEstimator>(Moment::kCorrelation);
     case BLB_RATIO:
-      return MomentSpec{Moment::kRatio};
+      return std::make_shared<MomentEstimator>(Moment::kRatio);
     case BLB_MEAN:
       break;
   }
-  return MomentSpec{Moment::kMean};
+  return std::make_shared<MomentEstimator>(Moment::kMean);
 }
 
 // A blb_subset is a SubsetView, so its address is the same in every call.
@@ -54,7 +65,7 @@ blb_status blb_estimator_glm(blb_family family, blb_link link, blb_estimator** e
     spec.link =
         number == BLB_LINK_DEFAULT ? default_link(spec.family) : static_cast<Link>(number - 1);
     require_supported(spec.family, spec.link);
-    return Estimator{spec, {}, {}};
+    return std::make_shared<GlmEstimator>(spec);
   });
 }
 
@@ -82,8 +93,7 @@ blb_status blb_estimator_set_solver(blb_estimator* glm, blb_solver solver) {
 
 blb_status blb_estimator_statistic(blb_statistic statistic, blb_estimator** estimator) {
   return create(estimator, "estimator", [&] {
-    return Estimator{
-        statistic_spec(checked<blb_statistic>(statistic, BLB_RATIO, "statistic")), {}, {}};
+    return built_in(checked<blb_statistic>(statistic, BLB_RATIO, "statistic"));
   });
 }
 
@@ -91,11 +101,11 @@ blb_status blb_estimator_quantiles(const double* probabilities, int64_t count,
                                    blb_estimator** estimator) {
   return create(estimator, "estimator", [&] {
     present(probabilities, "probabilities");
-    const QuantileSpec spec{{probabilities, probabilities + checked_size(count, "count")}, true};
-    for (const double probability : spec.probabilities) {
+    const std::vector<double> wanted(probabilities, probabilities + checked_size(count, "count"));
+    for (const double probability : wanted) {
       require(probability >= 0 && probability <= 1, "probability", probability, "from 0 to 1");
     }
-    return Estimator{spec, {}, {}};
+    return quantiles_at(wanted, true);
   });
 }
 
@@ -104,42 +114,44 @@ blb_status blb_estimator_callback(blb_estimate_fn estimate, void* user, int64_t 
   return create(estimator, "estimator", [&] {
     checked_size(size, "size");
     require(flags <= BLB_CALLBACK_CALLING_THREAD, "flags", flags, "a blb_callback_flags");
-    Callback callback;
-    callback.calling_thread_only = flags == BLB_CALLBACK_CALLING_THREAD;
-    callback.estimate = [estimate = present(estimate, "estimate"), user](
-                            void* state, const SubsetView& view, const double* weights,
-                            double* out) {
+    auto callback = std::make_shared<CallbackEstimator>();
+    callback->size = size;
+    callback->calling_thread_only = flags == BLB_CALLBACK_CALLING_THREAD;
+    callback->estimate = [estimate = present(estimate, "estimate"), user](
+                             void* state, const SubsetView& view, const double* weights,
+                             double* out) {
       call_back("the estimator",
                 [&] { return estimate(user, state, handle_of(view), weights, out); });
     };
-    return blb_estimator{{CallbackSpec{size}, callback, {}}, user};
+    return blb_estimator{callback, user};
   });
 }
 
 blb_status blb_estimator_set_prepare(blb_estimator* callback, blb_prepare_fn prepare,
                                      blb_release_fn release) {
   return guarded([&] {
-    if (!present(callback, "callback")->value.is_callback()) {
-      fail(Fault::kArgument, "only a callback estimator can be prepared");
-    }
-    Callback changed = callback->value.callback;
+    const auto* before =
+        dynamic_cast<CallbackEstimator*>(present(callback, "callback")->value.get());
+    if (before == nullptr) fail(Fault::kArgument, "only a callback estimator can be prepared");
+    auto changed = std::make_shared<CallbackEstimator>(*before);
     void* user = callback->user;
-    changed.prepare = [prepare = present(prepare, "prepare"), user](const SubsetView& view) {
+    changed->prepare = [prepare = present(prepare, "prepare"), user](const SubsetView& view) {
       void* state = nullptr;
       call_back("preparing a subset", [&] { return prepare(user, handle_of(view), &state); });
       return state;
     };
-    changed.release = [release, user](void* state) {
+    changed->release = [release, user](void* state) {
       if (release != nullptr) release(user, state);
     };
-    callback->value.callback = std::move(changed);
+    callback->value = std::move(changed);
   });
 }
 
 blb_status blb_estimator_set_names(blb_estimator* estimator, const char* const* names,
                                    int64_t count) {
   return guarded([&] {
-    present(estimator, "estimator")->value.names = copy_names(names, checked_size(count, "count"));
+    present(estimator, "estimator")->value->given_names =
+        copy_names(names, checked_size(count, "count"));
   });
 }
 

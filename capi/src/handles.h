@@ -13,7 +13,7 @@ struct blb_source {
 };
 
 struct blb_estimator {
-  blb::Estimator value;
+  std::shared_ptr<blb::Estimator> value;
   void* user = nullptr;  // of a callback
 };
 

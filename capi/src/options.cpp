@@ -67,7 +67,7 @@ blb_status blb_options_set_seed(blb_options* options, uint64_t seed) {
 blb_status blb_options_set_threads(blb_options* options, int32_t threads) {
   return change_options(options, [&](Options& to) {
     require(threads >= 0, "threads", threads, "at least 1, or 0 for all processors");
-    to.threads = threads;
+    to.threads = threads > 0 ? std::optional<int>(threads) : std::nullopt;
   });
 }
 

@@ -1,5 +1,6 @@
 // Reading, transforming and storing results.
 #include "convert.h"
+#include "estimators/callback/callback.h"
 #include "handles.h"
 #include "quality/measures.h"
 #include "quality/user_functions.h"
@@ -224,9 +225,8 @@ blb_status blb_result_transform(const blb_result* result, blb_transform_fn funct
         return function(user, estimate.memptr(), static_cast<int64_t>(estimate.n_elem), out);
       });
     };
-    return transform_result(
-        result_of(result), call,
-        names != nullptr ? copy_names(names, count) : entry_names(CallbackSpec{size}, Schema()));
+    return transform_result(result_of(result), call,
+                            names != nullptr ? copy_names(names, count) : numbered_names(size));
   });
 }
 

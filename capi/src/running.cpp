@@ -42,7 +42,7 @@ blb_status blb_run_subset(const blb_message* plan, const blb_message* subset,
                           blb_message** replicates) {
   return create(replicates, "replicates", [&] {
     return run_drawn_subset(present(plan, "plan")->value, present(subset, "subset")->value,
-                            estimator != nullptr ? &estimator->value : nullptr,
+                            estimator != nullptr ? estimator->value.get() : nullptr,
                             options_or_defaults(options));
   });
 }

@@ -4,6 +4,19 @@
 #include "support/numeric.h"
 
 namespace blb {
+namespace {
+
+Schema plain_schema(uword columns, uword dense) {
+  Schema schema;
+  schema.order = index_range(0, columns);
+  schema.dense = dense;
+  return schema;
+}
+
+}  // namespace
+
+Basis::Basis(uword columns, uword dense_columns, uvec kept_columns)
+    : Basis(plain_schema(columns, dense_columns), std::move(kept_columns)) {}
 
 Basis::Basis(const Schema& schema, uvec kept_columns)
     : kept(std::move(kept_columns)),
@@ -75,9 +88,9 @@ uvec Basis::undetermined(const Cholesky& hessian) const {
 }
 
 uvec Basis::undetermined(mat lost, const vec& scale) const {
-  // A coefficient is a linear function of parameters. It is determined if that function is at right
-  // angles to every lost direction, with angles taken on columns of equal length.
-  constexpr double kSmallestCosine = 1e-6;
+  // A coefficient is a linear function of the parameters. It is determined if that function is at
+  // right angles to every lost direction, with angles taken on columns of equal length.
+  constexpr double kSmallestCosine = 1e-6;  // less may be rounding in the null space
   vec length = 1 / scale;
   if (!upper.is_empty()) {
     const mat functions = coefficients(arma::diagmat(length.head(upper.n_rows)));

@@ -9,8 +9,9 @@
 
 namespace blb {
 
-// The coordinates that a GLM is solved in: the columns that are not aliased, with the leading ones
-// made orthogonal if they are ill-conditioned. A working vector is called parameters.
+// The coordinates that a regression is solved in: the columns that are not aliased, with the
+// leading ones made orthogonal if they are ill-conditioned. Their coefficients are called
+// parameters.
 struct Basis {
   uvec kept;        // Block columns, ascending
   uvec position;    // of each Block column in `kept`; size() if it is aliased
@@ -21,6 +22,9 @@ struct Basis {
 
   Basis() = default;
   Basis(const Schema& schema, uvec kept_columns);
+  // Of columns that are in order and have no intercept, of which the first `dense_columns` are
+  // dense.
+  Basis(uword columns, uword dense_columns, uvec kept_columns);
 
   uword size() const { return kept.n_elem; }
   bool changes_nothing() const { return size() == position.n_elem && upper.is_empty(); }

@@ -1,23 +1,26 @@
-// Decides which columns are aliased, as glm() does, and how to condition the rest.
+// Decides which columns are aliased, as R's glm() does, and how to condition the rest.
 #pragma once
 
-#include "estimators/glm/model.h"
-#include "estimators/reduction.h"
+#include "columns/basis.h"
+#include "data/pass.h"
 
 namespace blb {
 
-struct ModelChoice {
-  GlmModel model;
-  uvec collinear;  // kept columns that an aliased one is made of
+// Normal equations are accurate if this share of each column's squared length is its own: they then
+// lose about five of their sixteen digits.
+constexpr double kWellConditioned = 1e-5;
+
+// An X'X or a Hessian this wide takes 800 MB, and each thread holds a few.
+constexpr uword kMostGramColumns = 10000;
+
+struct ColumnRank {
+  Basis basis;
+  uvec collinear;  // positions of the kept columns that an aliased one is made of
 };
 
-ModelChoice choose_model(const GlmSpec& spec, const Schema& schema, const GlmSums& data_sums,
-                         const Reducer& reduce);
-
-// Whether the sums are exact, or prove that no column is aliased or ill-conditioned.
-bool settles_rank(const GlmSums& data_sums);
-
-// So little data that extra passes cost nothing.
-bool is_small(const Schema& schema, const GlmSums& data_sums);
+// `gram` is the weighted X'X of `rows` rows, and `penalty` is added to its diagonal. Where that
+// cannot decide, `reduce` takes further passes.
+ColumnRank find_rank(const Schema& schema, const mat& gram, const vec& penalty, double rows,
+                     const Reducer& reduce);
 
 }  // namespace blb

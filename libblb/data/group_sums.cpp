@@ -32,8 +32,9 @@ void GroupSums::append(const Entry& entry) {
 
 void GroupSums::add(const Entry& entry) {
   append(entry);
-  // Keeps memory within twice the number of labels.
-  if (entries_.size() > 2 * sorted_ + 1024) consolidate();
+  // Keeps memory within twice the number of labels, without sorting a few labels very often.
+  constexpr size_t kFewestToSort = 1024;
+  if (entries_.size() > 2 * sorted_ + kFewestToSort) consolidate();
 }
 
 void GroupSums::merge(const GroupSums& other) {

@@ -66,7 +66,7 @@ class Records {
   }
 
  private:
-  static constexpr size_t kPageValues = 4096;
+  static constexpr size_t kPageValues = 4096;  // 32 KB, so a nearly empty page wastes little
 
   size_t page_rows() const { return size_t{1} << page_bits_; }
 

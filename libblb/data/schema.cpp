@@ -2,6 +2,12 @@
 
 namespace blb {
 
+std::vector<std::string> Schema::column_names() const {
+  std::vector<std::string> all;
+  for (uword j = 0; j < columns(); ++j) all.push_back(name(j));
+  return all;
+}
+
 void Schema::require_same(const Schema& other) const {
   if (columns() != other.columns()) {
     fail(Fault::kData, "one part of the data has ", columns(), " columns and another has ",

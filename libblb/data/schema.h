@@ -37,6 +37,9 @@ struct Schema {
     return names.empty() ? text("x", column + 1) : names[column];
   }
 
+  std::vector<std::string> column_names() const;
+  const char* unit_name() const { return clustered ? "clusters" : "rows"; }
+
   // Throws unless rows of the two can be mixed.
   void require_same(const Schema& other) const;
   // Throws unless a deserialised schema is one that a table could have.

@@ -23,8 +23,8 @@ void cross_columns(const mat& factor, uword width, double* out) {
 
 // A pass reads more columns in turn than the processor can follow, so this fetches ahead.
 void copy_ahead(const Selection& rows, const double* column, double* out) {
-  constexpr uword kLine = 8;
-  constexpr uword kGatherLead = 32;
+  constexpr uword kLine = 8;         // doubles in a cache line
+  constexpr uword kGatherLead = 32;  // enough rows to outlast a load from memory
   uword i = 0;
   if (rows.list != nullptr) {
     for (; i + kGatherLead < rows.count; ++i) {
@@ -118,7 +118,7 @@ void Variable::load(const Selection& rows, double* out) const {
       const uword level = level_of(rows[i]);
       out[level_column_[level] * n + i] = level_value_[level];
     }
-  } else if (levels_ > 0) {
+  } else if (!contrasts_.empty()) {
     for (uword i = 0; i < n; ++i) {
       const uword level = level_of(rows[i]);
       for (uword j = 0; j < columns_; ++j) out[j * n + i] = contrasts_[j * levels_ + level];

@@ -73,8 +73,7 @@ class Term {
   uword columns() const { return columns_; }
   // The most non-zeros in a row.
   uword slots() const { return slots_; }
-  // Below this share of zeros, matrix products on the expanded columns are faster.
-  bool sparse() const { return columns_ >= 8 * slots_; }
+  bool sparse() const { return columns_ >= kColumnsPerSlot * slots_; }
 
   void load_dense(const Selection& rows, double* out) const;
   // Writes rows.count x slots() entries, numbering the term's columns from `first_column`.
@@ -82,6 +81,9 @@ class Term {
                    double* values) const;
 
  private:
+  // With fewer, matrix products on the expanded columns are faster.
+  static constexpr uword kColumnsPerSlot = 8;
+
   std::vector<Variable> variables_;
   uword columns_ = 1;
   uword slots_ = 1;

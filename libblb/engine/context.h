@@ -10,7 +10,7 @@ namespace blb {
 // What one call into the library may use of this machine.
 struct Context {
   explicit Context(const Options& options)
-      : threads(options.threads > 0 ? options.threads : usable_processors()),
+      : threads(options.threads ? *options.threads : usable_processors()),
         memory_limit(options.memory_limit),
         monitor(options.hooks) {
     if (!blas_is_thread_safe()) threads = 1;

@@ -6,7 +6,7 @@ namespace blb {
 namespace {
 
 bool suits_one_pass(const Options& options, const Estimator& estimator) {
-  const bool estimating = options.estimating() && !estimator.is_callback();
+  const bool estimating = options.estimating() && estimator.capabilities().full_fit;
   return !estimating && options.method == Method::kBlb && !options.block && !options.search_b &&
          options.sampling != Sampling::kDisjoint;
 }
@@ -20,14 +20,14 @@ Reply ask(const Dispatcher& dispatch, const Plan& plan, Reply empty) {
 
 }  // namespace
 
-Dataset::Dataset(const Source& source, const Estimator& estimator, const Options& options,
+Dataset::Dataset(const Source& source, SharedEstimator estimator, const Options& options,
                  Context& context)
-    : source_(source), estimator_(estimator), context_(context) {
+    : source_(source), estimator_(std::move(estimator)), context_(context) {
   context.monitor.report(Stage::kScan, 0, 0);
-  const Plan plan{estimator.spec, {}, survey_for(estimator.spec, options.estimating()), {}};
+  const Plan plan{estimator_, {}, estimator_->first_pass(options.estimating()), {}};
   const auto* chunks = std::get_if<ChunkReader>(&source);
-  if (chunks != nullptr && suits_one_pass(options, estimator)) {
-    first_ = survey_and_draw(plan, *chunks, options, context);
+  if (chunks != nullptr && suits_one_pass(options, *estimator_)) {
+    first_ = draw_in_first_pass(plan, *chunks, options, context);
     count_pass();
   } else {
     first_ = scan(plan);
@@ -70,8 +70,8 @@ Scan Dataset::scan(const Plan& plan) {
   return found;
 }
 
-Totals Dataset::reduce(const Reduction& reduction) {
-  return scan({estimator_.spec, shape_, reduction, {}}).totals;
+Totals Dataset::reduce(std::shared_ptr<const Pass> pass) {
+  return scan({estimator_, shape_, std::move(pass), {}}).totals;
 }
 
 std::vector<TaskResult> Dataset::dispatch_batch(const Dispatcher& dispatch, const Plan& plan) {
@@ -83,43 +83,44 @@ std::vector<TaskResult> Dataset::dispatch_batch(const Dispatcher& dispatch, cons
          " subsets came back: a worker or its answer was lost");
   }
   answers.sort([](const TaskResult& a, const TaskResult& b) { return a.index < b.index; });
-  const uword entries = entry_names(plan.spec, schema()).size();
-  std::vector<TaskResult> outcomes;
+  const uword entries = plan.estimator->entry_names(schema()).size();
+  std::vector<TaskResult> in_order;
   for (TaskResult& answer : answers) {
-    require_intact(answer.index == draw.first + static_cast<int64_t>(outcomes.size()));
+    require_intact(answer.index == draw.first + static_cast<int64_t>(in_order.size()));
     if (draw.task == Task::kResample) answer.result.validate(entries);
     context_.monitor.advance(static_cast<int64_t>(answer.result.deviations.n_rows));
-    outcomes.push_back(std::move(answer));
+    in_order.push_back(std::move(answer));
   }
-  return outcomes;
+  return in_order;
 }
 
-std::vector<TaskResult> Dataset::run_batch(const Draw& draw) {
-  const Plan plan{estimator_.spec, shape_, NoPass{}, draw};
+std::vector<TaskResult> Dataset::run_batch(const Plan& plan) {
   if (const auto* dispatch = std::get_if<Dispatcher>(&source_))
     return dispatch_batch(*dispatch, plan);
   Stopwatch watch;
   std::vector<Sample> samples = std::exchange(first_.samples, {});
   if (samples.empty()) samples = scan(plan).samples;
-  if (draw.task != Task::kPilot) context_.timings.draw += watch.lap();
-  return run_tasks(plan, std::move(samples), table(), estimator_.callback, context_);
+  if (plan.draw.value().task != Task::kPilot) context_.timings.draw += watch.lap();
+  return run_tasks(plan, std::move(samples), table(), context_);
 }
 
-std::vector<TaskResult> Dataset::run(Draw draw, double subset_units) {
+std::vector<TaskResult> Dataset::run(const SharedEstimator& estimator, Draw draw,
+                                     double subset_units) {
   resampling_ = resampling_ || draw.task == Task::kResample;
   double bytes = bytes_of(subset_units);
   if (table() != nullptr) bytes *= sizeof(Member) / Sample::bytes_for(schema());
   const bool shared = draw.design.scheme == Scheme::kWhole;
   const double fitting = shared ? kInfinity : std::max(1.0, context_.memory_limit / bytes);
   const int64_t end = draw.first + draw.count;
-  std::vector<TaskResult> outcomes;
+  std::vector<TaskResult> in_order;
   for (; draw.first < end; draw.first += draw.count) {
     const bool drawn = !shared && !first_.samples.empty();
     const double batch = drawn ? static_cast<double>(first_.samples.size()) : fitting;
     draw.count = static_cast<int64_t>(std::min(batch, static_cast<double>(end - draw.first)));
-    for (TaskResult& outcome : run_batch(draw)) outcomes.push_back(std::move(outcome));
+    for (TaskResult& answer : run_batch({estimator, shape_, nullptr, draw}))
+      in_order.push_back(std::move(answer));
   }
-  return outcomes;
+  return in_order;
 }
 
 }  // namespace blb

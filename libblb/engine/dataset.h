@@ -8,7 +8,7 @@ namespace blb {
 // dispatch, and checks that each saw the same rows. The arguments must outlive it.
 class Dataset {
  public:
-  Dataset(const Source& source, const Estimator& estimator, const Options& options,
+  Dataset(const Source& source, SharedEstimator estimator, const Options& options,
           Context& context);
 
   const Schema& schema() const { return shape_.schema; }
@@ -20,23 +20,23 @@ class Dataset {
   // Null unless the rows are in memory.
   const Table* table() const;
   // What the estimator asked of the first pass.
-  Totals& survey() { return first_.totals; }
+  Totals& first_pass() { return first_.totals; }
 
-  Totals reduce(const Reduction& reduction);
-  // An outcome for each of the draw's subsets, in order. `subset_units` is their expected size,
+  Totals reduce(std::shared_ptr<const Pass> pass);
+  // An answer for each of the draw's subsets, in order. `subset_units` is their expected size,
   // which decides how many are drawn in a pass.
-  std::vector<TaskResult> run(Draw draw, double subset_units);
+  std::vector<TaskResult> run(const SharedEstimator& estimator, Draw draw, double subset_units);
   // The memory that this many units take, with their values.
   double bytes_of(double count) const;
 
  private:
   Scan scan(const Plan& plan);
-  std::vector<TaskResult> run_batch(const Draw& draw);
+  std::vector<TaskResult> run_batch(const Plan& plan);
   std::vector<TaskResult> dispatch_batch(const Dispatcher& dispatch, const Plan& plan);
   void count_pass();
 
   const Source& source_;
-  const Estimator& estimator_;
+  SharedEstimator estimator_;
   Context& context_;
   Scan first_;  // its samples, if any, are those of the first uniform subsets
   Shape shape_;

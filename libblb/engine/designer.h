@@ -6,17 +6,11 @@ namespace blb {
 
 // Subsets of one size, ready to be drawn.
 struct SubsetSetup {
+  SharedEstimator estimator;
   Draw draw;
   double subset_units = 0;  // expected, or a little more
   int64_t most_subsets = 0;
 };
-
-// Throws unless subsets of b units suit the data, the estimator and the memory limit.
-void check_b(int64_t b, const Dataset& data, const Estimator& estimator, const Options& options);
-// As set or by default, or where a search starts.
-int64_t first_b(const Dataset& data, const Options& options, uword entries);
-// The largest that a search may try.
-int64_t largest_b(const Dataset& data, const Options& options);
 
 // Turns the options into a way of drawing and resampling. The arguments must outlive it.
 class Designer {

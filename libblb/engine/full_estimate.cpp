@@ -6,46 +6,56 @@ namespace {
 // The pilot ignores the run's seed, so that the coefficients do not depend on it.
 constexpr uint64_t kPilotSeed = 0x70696c6f74;
 
-WarmStart run_pilot(Dataset& data, const GlmModel& model, int64_t rows) {
+WarmStart run_pilot(Dataset& data, const SharedEstimator& estimator, int64_t rows) {
   Draw draw;
   draw.task = Task::kPilot;
   draw.design.seed = kPilotSeed;
   draw.design.allocate(rows, data.rows(), {});
-  draw.starting_point = GlmStartingPoint{model, {}, {}};
-  WarmStart pilot = std::move(data.run(draw, 1).front().pilot);
-  pilot.validate(model.basis.size());
-  return pilot;
+  return std::move(data.run(estimator, draw, static_cast<double>(rows)).front().pilot);
 }
 
-vec call_on_table(const Dataset& data, const Estimator& estimator, Monitor& monitor) {
+vec fit_as_one_subset(const Dataset& data, const Estimator& estimator, Monitor& monitor) {
   const auto rows = static_cast<uword>(data.rows());
   const Subset all{Rows(data.schema(), *data.table()),
                    Units::equal(rows, static_cast<double>(rows))};
-  const std::optional<GlmStartingPoint> no_guide;
-  return bind_estimator(estimator.spec, estimator.callback, {all, no_guide, monitor, false})
-      ->own()
-      .values;
+  return estimator.fit_subset({all, monitor, false})->own().values;
+}
+
+// In an estimate that the caller gave, NaN marks an entry that is no part of it.
+Failures failures_of(const vec& estimate, bool given) {
+  Failures failures;
+  for (const double value : estimate) {
+    failures.push_back(given && std::isnan(value) ? Failure::kRankDeficient
+                       : std::isfinite(value)     ? Failure::kNone
+                                                  : Failure::kNotFinite);
+  }
+  return failures;
 }
 
 }  // namespace
 
-FullFit full_estimate(Dataset& data, const Estimator& estimator, const Options& options,
+FullFit full_estimate(Dataset& data, const SharedEstimator& estimator, const Options& options,
                       Monitor& monitor) {
-  const FullData all{
-      data.schema(), data.rows(),
-      [&](const Reduction& reduction) { return data.reduce(reduction); },
-      [&](const GlmModel& model, int64_t rows) { return run_pilot(data, model, rows); }};
-  FullFit fit = fit_full_data(estimator.spec, options.estimating(), data.survey(), all);
+  const Reducer reduce{
+      [&](std::shared_ptr<const Pass> pass) { return data.reduce(std::move(pass)); }};
+  const auto pilot = [&](const SharedEstimator& fitter, int64_t rows) {
+    return run_pilot(data, fitter, rows);
+  };
+  FullFit fit = estimator->fit_full_data(
+      {data.schema(), data.rows(), options.estimating(), data.first_pass(), reduce, pilot});
+  if (!fit.for_subsets) fit.for_subsets = estimator;
   if (options.estimate) fit.estimate = options.estimate;
-  if (options.estimating() && estimator.is_callback() && data.table() != nullptr) {
-    fit.estimate = call_on_table(data, estimator, monitor);
+  if (options.estimating() && !estimator->capabilities().full_fit && data.table() != nullptr) {
+    fit.estimate = fit_as_one_subset(data, *estimator, monitor);
   }
-  if (!fit.estimate || !fit.failures.empty()) return fit;
-  for (const double value : *fit.estimate) {
-    const bool aliased = options.estimate && std::isnan(value);
-    fit.failures.push_back(aliased                ? Failure::kRankDeficient
-                           : std::isfinite(value) ? Failure::kNone
-                                                  : Failure::kNotFinite);
+  if (!fit.estimate) return fit;
+  if (fit.failures.empty()) fit.failures = failures_of(*fit.estimate, options.estimate.has_value());
+  if (fit.influence && fit.row_variance.is_empty()) {
+    VariancePass pass;
+    pass.influence = fit.influence;
+    pass.entries = fit.estimate->n_elem;
+    Totals totals = reduce(pass);
+    fit.row_variance = pass.variance(totals);
   }
   return fit;
 }

@@ -5,7 +5,7 @@
 namespace blb {
 namespace {
 
-// Samples are pruned whenever the rows have grown by this factor.
+// Samples are pruned whenever the rows have grown by this factor, so they are at most 5% too large.
 constexpr double kPruningGrowth = 1.05;
 
 double bytes_held(const Scan& scan) {
@@ -23,8 +23,8 @@ void keep_subsets(int64_t count, Plan& plan, Scan& scan) {
 
 }  // namespace
 
-Scan survey_and_draw(Plan plan, const ChunkReader& chunks, const Options& options,
-                     Context& context) {
+Scan draw_in_first_pass(Plan plan, const ChunkReader& chunks, const Options& options,
+                        Context& context) {
   Scan scan;
   uword entries = 0;
   int64_t rows = 0;
@@ -32,7 +32,7 @@ Scan survey_and_draw(Plan plan, const ChunkReader& chunks, const Options& option
   for (int64_t index = 0; const Table* chunk = chunks(index); ++index) {
     if (rows == 0 && chunk->rows() > 0) {
       const Schema schema = chunk->schema();
-      entries = entry_names(plan.spec, schema).size();
+      entries = plan.estimator->entry_names(schema).size();
       require_storable(options, options.first_wave(), entries);
       plan.draw = Draw();
       plan.draw->design.seed = options.seed;

@@ -8,7 +8,7 @@ namespace blb {
 
 // The scan's samples are those of the first subsets: as many as fit in memory, and none if the
 // chunks have clusters, strata or probabilities.
-Scan survey_and_draw(Plan plan, const ChunkReader& chunks, const Options& options,
-                     Context& context);
+Scan draw_in_first_pass(Plan plan, const ChunkReader& chunks, const Options& options,
+                        Context& context);
 
 }  // namespace blb

@@ -12,9 +12,9 @@ void refuse_if(bool contradiction, const char* reason) {
 void check_options(const Options& options, const Estimator& estimator) {
   const bool rescaled = is_rescaled(options.method);
   const bool special = options.sampling > Sampling::kUniform;
-  refuse_if(options.sampling == Sampling::kInfluence && estimator.glm() == nullptr,
-            "influence sampling needs a built-in GLM; other estimators can be given inclusion "
-            "probabilities");
+  refuse_if(options.sampling == Sampling::kInfluence && !estimator.capabilities().influence,
+            "influence sampling needs each row's influence, which this estimator does not give; it "
+            "can be given inclusion probabilities");
   refuse_if(options.method == Method::kBootstrap && options.sets_b(),
             "b is set, but the ordinary bootstrap resamples all n rows: leave b unset");
   refuse_if(special && options.method != Method::kBlb,
@@ -28,8 +28,8 @@ void check_options(const Options& options, const Estimator& estimator) {
   refuse_if(options.block && (special || options.poisson_counts),
             "a block length means contiguous subsets and block resamples: leave sampling and "
             "counts unset");
-  refuse_if(options.estimate && estimator.glm() != nullptr,
-            "an estimate is given, but a GLM finds its own");
+  refuse_if(options.estimate && !estimator.capabilities().given_estimate,
+            "an estimate is given, but this estimator finds its own");
 }
 
 void check_options(const Options& options, const Estimator& estimator, const Schema& schema,
@@ -45,18 +45,21 @@ void check_options(const Options& options, const Estimator& estimator, const Sch
     fail(Fault::kArgument, "the given estimate has ", options.estimate->n_elem,
          " values, but the estimator has ", entries);
   }
-  if (!estimator.names.empty() && estimator.names.size() != entries) {
-    fail(Fault::kArgument, "there are ", estimator.names.size(), " names for an estimate of ",
+  if (!estimator.given_names.empty() && estimator.given_names.size() != entries) {
+    fail(Fault::kArgument, "there are ", estimator.given_names.size(), " names for an estimate of ",
          entries, " values");
   }
   require_storable(options, options.first_wave(), entries);
 }
 
 void require_storable(const Options& options, int64_t subsets, uword entries) {
+  // What a SubsetResult holds beside its resamples: values for each entry, and bytes.
+  constexpr double kOtherValues = 8;
+  constexpr double kOverhead = 1500;
   const int64_t r = options.r.value_or(options.max_r);
-  const double columns = static_cast<double>(r) * (options.studentize ? 2 : 1) + 8;
+  const double columns = static_cast<double>(r) * (options.studentize ? 2 : 1) + kOtherValues;
   const double bytes = static_cast<double>(subsets) *
-                       (columns * static_cast<double>(entries) * sizeof(double) + 1500);
+                       (columns * static_cast<double>(entries) * sizeof(double) + kOverhead);
   if (bytes <= options.memory_limit) return;
   fail(Fault::kLimit, "s = ", subsets, " subsets of r = ", r, " resamples of ", entries,
        " values would take ", size_text(bytes), " to store, but the memory limit is ",

@@ -10,14 +10,15 @@
 
 namespace blb {
 
-// What the caller asked for. Each value is valid by itself.
+// What the caller asked for. Each value is valid by itself. The bindings read these defaults, and
+// docs/method.md gives their reasons.
 struct Options {
   SizeRule b;
   bool search_b = false;
   std::optional<int64_t> s = 20;  // empty for adaptive
   std::optional<int64_t> r = 100;
   uint64_t seed = 0;
-  int threads = 0;
+  std::optional<int> threads;  // empty for all that this process may use
   Sampling sampling = Sampling::kDefault;
   Method method = Method::kBlb;
   bool poisson_counts = false;
@@ -37,8 +38,12 @@ struct Options {
   bool sets_b() const { return search_b || b.count || b.gamma; }
   // The run is to find the full-data estimate.
   bool estimating() const { return !skip_estimate && !estimate; }
-  // The number of subsets to start with.
-  int64_t first_wave() const { return s.value_or(std::min(max_s - 3, stopping_s.window) + 3); }
+  // The number of subsets to start with. An adaptive s needs one more than its window, and usually
+  // settles within a few more.
+  int64_t first_wave() const {
+    constexpr int64_t kSpare = 3;
+    return s.value_or(std::min(max_s - kSpare, stopping_s.window) + kSpare);
+  }
 };
 
 // Each throws if settings contradict each other, the estimator or the data.

@@ -6,12 +6,13 @@
 namespace blb {
 namespace {
 
+// The usual number for a bootstrap standard error, which is then right to 10%.
 constexpr uword kInnerResamples = 50;
 
 // A row for each of `count` weightings of the units.
 template <class Weigh>
 mat estimates_at(const SubsetFit& fit, const Units& units, uword count, const Weigh& weigh) {
-  const uword group = affordable_group(fit, units.rows());
+  const uword group = fit.affordable_group();
   mat estimates;
   for (uword first = 0; first < count; first += group) {
     mat weights(units.rows(), std::min(group, count - first), arma::fill::none);

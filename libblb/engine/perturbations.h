@@ -1,5 +1,5 @@
 // What BCa and studentized intervals need of an estimator with no formula for its influence
-// function, found by nudging the weights.
+// function, found by perturbing the weights.
 #pragma once
 
 #include "estimators/subset_fit.h"

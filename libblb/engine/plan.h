@@ -3,7 +3,8 @@
 
 #include <optional>
 
-#include "estimators/reduction.h"
+#include "estimators/estimator.h"
+#include "influence/importance.h"
 #include "quality/stopping.h"
 #include "sampling/counts.h"
 #include "sampling/design.h"
@@ -42,9 +43,11 @@ struct Draw {
   int64_t first = 0;
   int64_t count = 1;
   int64_t parts = 1;
-  std::optional<Importance> importance;
-  std::optional<GlmStartingPoint> starting_point;
+  std::optional<Importance> importance;  // if the rows' influence is known
   ResampleSettings resampling;
+
+  // Clusters have their importance in the design instead.
+  bool needs_row_importance() const { return design.importance_scale && !design.clustered; }
 
   // Subsets of all the data share one.
   size_t samples() const {
@@ -54,7 +57,7 @@ struct Draw {
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
     archive(self.task, self.design, self.first, self.count, self.parts, self.importance,
-            self.starting_point, self.resampling);
+            self.resampling);
   }
 };
 
@@ -70,9 +73,9 @@ struct Shape {
 };
 
 struct Plan {
-  EstimatorSpec spec;
-  std::optional<Shape> shape;  // empty in the first pass, which checks and counts the rows
-  Reduction reduction;
+  SharedEstimator estimator;
+  std::optional<Shape> shape;        // empty in the first pass, which checks and counts the rows
+  std::shared_ptr<const Pass> pass;  // may be null
   std::optional<Draw> draw;
 
   // Throws unless a deserialised plan is safe to carry out.
@@ -80,7 +83,7 @@ struct Plan {
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
-    archive(self.spec, self.shape, self.reduction, self.draw);
+    archive(self.estimator, self.shape, self.pass, self.draw);
   }
 };
 

@@ -7,9 +7,13 @@
 namespace blb {
 namespace {
 
-// The jackknife adds a fifth to the cost of this many subsets.
+// The jackknife adds a fifth to the cost of ten subsets. Even at small r, that leaves 200 groups to
+// take a skewness from.
 constexpr int64_t kJackknifedSubsets = 10;
+constexpr uword kResamplesPerJackknifeGroup = 5;
 constexpr uword kFewestJackknifeGroups = 20;
+// Threads are started anew after this many groups each, so a huge r is not laid out at once.
+constexpr uword kGroupsPerThread = 256;
 
 // This many resamples share their inner weights with each other and with the subset, so that much
 // of the Monte Carlo error cancels in a ratio of standard errors, and the rest averages out.
@@ -74,27 +78,28 @@ mat collect(const std::vector<Estimates>& groups, SubsetResult& result) {
 
 }  // namespace
 
-Resampler::Resampler(const EstimatorSpec& spec, const Draw& draw, const Callback& callback,
-                     const Subset& subset, Monitor& monitor)
-    : spec_(spec),
+Resampler::Resampler(const Estimator& estimator, const Draw& draw, const Subset& subset,
+                     Monitor& monitor)
+    : estimator_(estimator),
       draw_(draw),
       settings_(draw.resampling),
-      callback_(callback),
       subset_(subset),
       monitor_(monitor) {
   if (is_rescaled(settings_.method)) {
-    own_ = settings_.center.is_empty() ? vec(bind(subset, false)->own().values) : settings_.center;
+    own_ =
+        settings_.center.is_empty() ? vec(fit_to(subset, false)->own().values) : settings_.center;
   } else {
-    fit_ = bind(subset, true);
+    fit_ = fit_to(subset, true);
     counts_.emplace(subset.units, settings_.law, settings_.block);
     own_ = fit_->own().values;
   }
   own_(arma::find_nonfinite(own_)).fill(kNaN);
 }
 
-std::unique_ptr<SubsetFit> Resampler::bind(const Subset& subset, bool resampled) const {
-  return bind_estimator(spec_, callback_,
-                        {subset, draw_.starting_point, monitor_, resampled, settings_.block});
+std::unique_ptr<SubsetFit> Resampler::fit_to(const Subset& subset, bool resampled) const {
+  const Influence* influence = draw_.importance ? draw_.importance->influence.get() : nullptr;
+  return estimator_.fit_subset({subset, monitor_, resampled, settings_.block, influence,
+                                draw_.design.importance_scale.has_value()});
 }
 
 Estimates Resampler::full_size_group(int64_t index, uword first, uword count) const {
@@ -120,20 +125,20 @@ Estimates Resampler::small_resample_at(int64_t index, uword replicate) const {
       stream_key(draw_.design.seed, Purpose::kCounts, index, static_cast<int64_t>(replicate));
   const Subset small =
       small_resample(subset_, draw_.design, settings_.method == Method::kOutOfN, key);
-  return bind(small, false)->own();
+  return fit_to(small, false)->own();
 }
 
 // Groups are the same on any number of threads. An adaptive run drops those it did not need.
 std::vector<Estimates> Resampler::run_groups(int64_t index, int threads,
                                              SubsetResult& result) const {
-  const uword size = fit_ ? affordable_group(*fit_, subset_.rows.size()) : 1;
+  const uword size = fit_ ? fit_->affordable_group() : 1;
   ResampleCounter counter(settings_, own_.n_elem);
   std::vector<Estimates> groups;
   while (counter.wanted() > 0) {
     const uword done = groups.size();
     const uword left = (counter.wanted() - 1) / size + 1;
-    groups.resize(done +
-                  std::min(left, static_cast<uword>(threads) * (settings_.stopping ? 1 : 256)));
+    groups.resize(done + std::min(left, static_cast<uword>(threads) *
+                                            (settings_.stopping ? 1 : kGroupsPerThread)));
     parallel_for(groups.size() - done, threads, monitor_, [&](size_t task) {
       const uword count = std::min(size, counter.wanted() - task * size);
       const uword first = counter.count() + task * size;
@@ -158,10 +163,10 @@ void Resampler::add_asymptotics(int64_t index, const mat& errors, SubsetResult& 
   result.row_variance = asymptotics.row_variance;
   result.acceleration = asymptotics.acceleration;
   if (result.acceleration.is_empty() && index < kJackknifedSubsets) {
-    result.acceleration =
-        jackknife_acceleration(*fit_, units, ColumnMoments(result.deviations).errors(),
-                               std::max(kFewestJackknifeGroups, result.deviations.n_rows / 5),
-                               stream_key(seed, Purpose::kJackknife, index));
+    result.acceleration = jackknife_acceleration(
+        *fit_, units, ColumnMoments(result.deviations).errors(),
+        std::max(kFewestJackknifeGroups, result.deviations.n_rows / kResamplesPerJackknifeGroup),
+        stream_key(seed, Purpose::kJackknife, index));
   }
   if (!settings_.studentize) return;
   result.studentized = result.deviations / errors;

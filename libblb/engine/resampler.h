@@ -12,23 +12,21 @@ namespace blb {
 // estimate. All arguments must outlive it.
 class Resampler {
  public:
-  Resampler(const EstimatorSpec& spec, const Draw& draw, const Callback& callback,
-            const Subset& subset, Monitor& monitor);
+  Resampler(const Estimator& estimator, const Draw& draw, const Subset& subset, Monitor& monitor);
 
   // The resamples of subset number `index`. Adds the work of their matrix products to `flops`.
   SubsetResult run(int64_t index, int threads, double& flops) const;
 
  private:
-  std::unique_ptr<SubsetFit> bind(const Subset& subset, bool resampled) const;
+  std::unique_ptr<SubsetFit> fit_to(const Subset& subset, bool resampled) const;
   Estimates full_size_group(int64_t index, uword first, uword count) const;
   Estimates small_resample_at(int64_t index, uword replicate) const;
   std::vector<Estimates> run_groups(int64_t index, int threads, SubsetResult& result) const;
   void add_asymptotics(int64_t index, const mat& errors, SubsetResult& result) const;
 
-  const EstimatorSpec& spec_;
+  const Estimator& estimator_;
   const Draw& draw_;
   const ResampleSettings& settings_;
-  const Callback& callback_;
   const Subset& subset_;
   Monitor& monitor_;
   std::unique_ptr<SubsetFit> fit_;  // these two are empty for the rescaled methods

@@ -3,6 +3,7 @@
 #include "engine/full_estimate.h"
 #include "engine/run_notices.h"
 #include "engine/schedule.h"
+#include "engine/subset_size.h"
 #include "quality/measures.h"
 #include "quality/notices.h"
 #include "quality/subset_checks.h"
@@ -15,20 +16,15 @@ constexpr double kSettledChange = 0.02;
 
 std::vector<std::string> checked_names(const Estimator& estimator, const Options& options,
                                        const Schema& schema) {
-  std::vector<std::string> names = entry_names(estimator.spec, schema);
+  std::vector<std::string> names = estimator.entry_names(schema);
   check_options(options, estimator, schema, names.size());
-  return estimator.names.empty() ? names : estimator.names;
-}
-
-Solver solver_used(const Estimator& estimator, const Schema& schema) {
-  if (estimator.glm() == nullptr) return Solver::kAuto;
-  return uses_lbfgs(*estimator.glm(), schema) ? Solver::kLbfgs : Solver::kNewton;
+  return estimator.given_names.empty() ? names : estimator.given_names;
 }
 
 bool has_settled(const Result& smaller, const Result& larger) {
-  const auto doubts_b = [](const Notice& notice) { return notice.kind == NoticeKind::kSmallB; };
+  const auto is_small_b = [](const Notice& notice) { return notice.kind == NoticeKind::kSmallB; };
   if (smaller.withheld.n_elem != larger.withheld.n_elem ||
-      std::any_of(larger.notices.begin(), larger.notices.end(), doubts_b)) {
+      std::any_of(larger.notices.begin(), larger.notices.end(), is_small_b)) {
     return false;
   }
   const vec change = arma::log(standard_errors(larger) / standard_errors(smaller));
@@ -41,29 +37,33 @@ bool has_settled(const Result& smaller, const Result& larger) {
 
 class Analysis {
  public:
-  Analysis(const Source& source, const Estimator& estimator, const Options& options,
+  Analysis(const Source& source, const SharedEstimator& estimator, const Options& options,
            Context& context)
-      : options_(options), context_(context), data_(source, estimator, options, context) {
-    blank_.names = checked_names(estimator, options, data_.schema());
+      : estimator_(*estimator),
+        options_(options),
+        context_(context),
+        data_(source, estimator, options, context) {
+    blank_.names = checked_names(*estimator, options, data_.schema());
     blank_.b = first_b(data_, options, blank_.size());
-    check_b(blank_.b, data_, estimator, options);
+    check_b(blank_.b, data_, *estimator, options);
     fit_ = full_estimate(data_, estimator, options, context.monitor);
     blank_.rows = data_.rows();
     blank_.units = data_.units();
     blank_.strata = static_cast<int64_t>(data_.unit_counts().strata().entries().size());
     blank_.seed = options.seed;
     blank_.method = options.method;
-    blank_.solver = solver_used(estimator, data_.schema());
+    blank_.solver = fit_.solver;
     blank_.estimate = fit_.estimate;
     blank_.summary = fit_.summary;
     blank_.row_variance = fit_.row_variance;
+    blank_.knows_influence = fit_.influence != nullptr;
   }
 
   Result resample() {
     Designer designer(data_, options_, fit_);
     blank_.sampling = designer.sampling();
     Result result = options_.search_b ? search(designer) : at(designer, blank_.b);
-    add_run_notices(data_.schema(), options_, fit_, result);
+    add_run_notices(data_.schema(), estimator_, options_, fit_, result);
     result.passes = data_.passes();
     result.timings = context_.timings;
     return result;
@@ -74,10 +74,10 @@ class Analysis {
     Result result = blank_;
     result.b = b;
     run_subsets(data_, designer.set_up(b), options_, context_.monitor, result);
-    apply_failure_policy(result, fit_.failures);
+    apply_failure_policy(result, fit_.failures, estimator_.remedies());
     notice_zero_widths(result);
-    for (Notice& doubt : check_subset_size(result, options_.block.value_or(1))) {
-      result.notices.push_back(std::move(doubt));
+    for (Notice& notice : check_subset_size(result, options_.block.value_or(1))) {
+      result.notices.push_back(std::move(notice));
     }
     return result;
   }
@@ -99,6 +99,7 @@ class Analysis {
     return result;
   }
 
+  const Estimator& estimator_;
   const Options& options_;
   Context& context_;
   Dataset data_;
@@ -108,12 +109,12 @@ class Analysis {
 
 }  // namespace
 
-Result run(const Source& source, const Estimator& estimator, const Options& options) {
-  check_options(options, estimator);
+Result run(const Source& source, const SharedEstimator& estimator, const Options& options) {
+  check_options(options, *estimator);
   const auto* table = std::get_if<const Table*>(&source);
   // A table can be refused before any pass is spent on it.
   if (table != nullptr && (*table)->rows() > 0)
-    checked_names(estimator, options, (*table)->schema());
+    checked_names(*estimator, options, (*table)->schema());
   Context context(options);
   Stopwatch watch;
   Analysis analysis(source, estimator, options, context);

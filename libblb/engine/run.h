@@ -5,6 +5,6 @@
 namespace blb {
 
 // The whole method: source, subsets, counts, estimator, replicates, result.
-Result run(const Source& source, const Estimator& estimator, const Options& options);
+Result run(const Source& source, const SharedEstimator& estimator, const Options& options);
 
 }  // namespace blb

@@ -10,16 +10,10 @@ constexpr int64_t kFewestClusters = 20;
 constexpr int64_t kFewestInMeanStratum = 10;
 constexpr int64_t kSmallestSubsamplingRatio = 5;
 
-std::string fallback_reason(const Result& result) {
-  if (!result.estimate) return "it needs the full-data fit, which was skipped";
-  if (result.solver == Solver::kLbfgs) return "it needs a Hessian, which L-BFGS does not form";
-  return "the full-data fit did not converge";
-}
-
 }  // namespace
 
-void add_run_notices(const Schema& schema, const Options& options, const FullFit& fit,
-                     Result& result) {
+void add_run_notices(const Schema& schema, const Estimator& estimator, const Options& options,
+                     const FullFit& fit, Result& result) {
   const auto add = [&](NoticeKind kind, std::string words, bool concerns_all) {
     result.notices.push_back(
         {kind, std::move(words), index_range(0, concerns_all ? result.size() : 0)});
@@ -44,8 +38,7 @@ void add_run_notices(const Schema& schema, const Options& options, const FullFit
   }
   if (result.strata > 1 && result.units < kFewestInMeanStratum * result.strata) {
     add(NoticeKind::kFewClusters,
-        text("The ", result.strata, " strata hold only ", result.units,
-             schema.clustered ? " clusters" : " rows",
+        text("The ", result.strata, " strata hold only ", result.units, " ", schema.unit_name(),
              ". Resampling m of a stratum loses 1/m of its variance, so the standard errors are "
              "too small. Merge small strata."),
         true);
@@ -57,19 +50,15 @@ void add_run_notices(const Schema& schema, const Options& options, const FullFit
              " for subsampling, which loses the share b/n of the variance. Lower b."),
         true);
   }
-  if (fit.fractional_counts) {
-    add(NoticeKind::kFractionalCounts,
-        text("The response '", schema.name(Role::kResponse),
-             "' does not give whole counts. The estimates and standard errors hold, but the "
-             "likelihood and AIC do not: a quasi family suits such data."),
-        false);
-  }
+  result.notices.insert(result.notices.end(), fit.notices.begin(), fit.notices.end());
   const bool wanted_influence =
       options.sampling == Sampling::kDefault || options.sampling == Sampling::kInfluence;
-  if (wanted_influence && result.solver != Solver::kAuto && result.sampling == Sampling::kUniform &&
-      !result.whole()) {
+  if (wanted_influence && estimator.capabilities().influence &&
+      result.sampling == Sampling::kUniform && !result.whole()) {
     add(NoticeKind::kUniformFallback,
-        text("Subsets were drawn uniformly, not by influence: ", fallback_reason(result),
+        text("Subsets were drawn uniformly, not by influence: ",
+             options.estimating() ? fit.why_no_influence
+                                  : "it needs the full-data fit, which was skipped",
              ". Standard errors that rest on rare levels or outlying rows may be wrong."),
         false);
   }

@@ -6,7 +6,7 @@
 
 namespace blb {
 
-void add_run_notices(const Schema& schema, const Options& options, const FullFit& fit,
-                     Result& result);
+void add_run_notices(const Schema& schema, const Estimator& estimator, const Options& options,
+                     const FullFit& fit, Result& result);
 
 }  // namespace blb

@@ -13,13 +13,14 @@ namespace {
 // Threads take segments of a size that depends only on the schema, and the segments are merged in
 // order, so sums are the same on any number of threads.
 int64_t segment_rows(const Plan& plan, const Schema& schema) {
-  const auto* glm = std::get_if<GlmSpec>(&plan.spec);
-  const uword square_sums = glm != nullptr && !uses_lbfgs(*glm, schema) && !plan.draw
-                                ? schema.columns() * schema.columns()
-                                : 0;
-  const uword rows = std::max<uword>(uword{1} << 19U, 8 * square_sums) / schema.record_width();
-  return static_cast<int64_t>((std::min<uword>(rows, square_sums + 32768) / kBlockRows + 1) *
-                              kBlockRows);
+  // A segment reads 4 MB, or 8 values for each that it hands on, so that merging costs little.
+  constexpr uword kSegmentValues = uword{1} << 19U;
+  constexpr uword kValuesPerSum = 8;
+  // Narrow rows are cut finer than that, so that there are segments for every thread.
+  constexpr uword kSegmentRows = 32768;
+  const uword sums = plan.draw ? 0 : plan.estimator->summed_values(schema);
+  const uword rows = std::max(kSegmentValues, kValuesPerSum * sums) / schema.record_width();
+  return static_cast<int64_t>((std::min(rows, sums + kSegmentRows) / kBlockRows + 1) * kBlockRows);
 }
 
 class TableScanner {
@@ -31,7 +32,7 @@ class TableScanner {
         schema_(schema),
         first_row_(first_row),
         passing_(residence == Residence::kPassing),
-        needs_values_(passing_ || !plan.shape || !plan.draw || plan.draw->importance) {
+        needs_values_(passing_ || !plan.shape || !plan.draw || plan.draw->needs_row_importance()) {
     if (plan.draw) sampler_.emplace(plan.draw->design, plan.draw->first, plan.draw->samples());
   }
 
@@ -51,7 +52,7 @@ class TableScanner {
         scan.unit_counts.add(block, rows.count);
       }
       if (passing_) checksum += checksum_rows(block, number);
-      reduce_piece(plan_.reduction, {schema_, block, number}, scan.totals, work);
+      if (plan_.pass) plan_.pass->add({schema_, block, number}, scan.totals, work);
       if (plan_.draw) draw(*plan_.draw, block, {number, rows.count}, work, scan);
     }
     scan.ranges = RowRanges(first_row_ + begin, end - begin, checksum);
@@ -62,7 +63,8 @@ class TableScanner {
   void draw(const Draw& wanted, const Block& block, const Selection& rows, Workspace& work,
             Scan& scan) const {
     const RowScreen screen = [&](const vec& bounds) { return sampler_->undecided(rows, bounds); };
-    const vec importance = wanted.importance ? wanted.importance->of(block, work, screen) : vec();
+    const vec importance =
+        wanted.needs_row_importance() ? wanted.importance.value().of(block, work, screen) : vec();
     sampler_->draw(block, rows, importance, passing_ && wanted.task != Task::kCuts, scan.samples);
   }
 
@@ -107,7 +109,7 @@ void scan_table(const Plan& plan, const Table& table, int64_t first_row, Residen
           "from 0 to 2^63 - 2^54");
   const Schema schema = table.schema();
   if (!scan.schema) {
-    if (!plan.shape) entry_names(plan.spec, schema);
+    if (!plan.shape) plan.estimator->entry_names(schema);
     scan.schema = plan.shape ? plan.shape->schema : schema;
   }
   scan.schema->require_same(schema);

@@ -9,6 +9,11 @@ namespace {
 
 // With fewer, the subsets' disagreement is too poorly known to promise a precision.
 constexpr int64_t kFewestForPrecision = 10;
+// The error falls as the root of s, but is itself uncertain. So s grows by a little more than that
+// asks for, by enough to be worth a pass, and at most by what halves the error.
+constexpr double kGrowthMargin = 1.05;
+constexpr double kLeastGrowth = 1.1;
+constexpr double kMostGrowth = 4;
 // What a progress bar assumes of an adaptive r.
 constexpr int64_t kUsualAdaptiveR = 100;
 
@@ -46,7 +51,7 @@ class Schedule {
     const auto done = static_cast<int64_t>(result_.resamples());
     monitor_.report(Stage::kResample, done,
                     done + draw.count * options_.r.value_or(kUsualAdaptiveR));
-    for (TaskResult& answer : data_.run(std::move(draw), setup_.subset_units)) {
+    for (TaskResult& answer : data_.run(setup_.estimator, std::move(draw), setup_.subset_units)) {
       result_.subsets.push_back(std::move(answer.result));
     }
     return true;
@@ -73,8 +78,8 @@ class Schedule {
       errors(unassessable_entries(result_)).zeros();
       errors.replace(kNaN, 0);
       if (errors.max() < precision) return;
-      // The error falls as the root of s, but is itself uncertain, so steps are limited.
-      const double growth = std::clamp(1.05 * square(errors.max() / precision), 1.1, 4.0);
+      const double growth =
+          std::clamp(kGrowthMargin * square(errors.max() / precision), kLeastGrowth, kMostGrowth);
       if (extend_to(static_cast<int64_t>(std::ceil(growth * static_cast<double>(count())))))
         continue;
       const uvec entries = arma::find(errors >= precision);

@@ -9,16 +9,6 @@ const SubsetRows& rows_in(const Message& message) {
   return message.as<SubsetRows>("subset", "the rows of a subset");
 }
 
-Callback callback_for(const Plan& plan, const Estimator* estimator) {
-  const auto* planned = std::get_if<CallbackSpec>(&plan.spec);
-  if (planned == nullptr) return {};
-  if (estimator == nullptr || !estimator->is_callback() ||
-      std::get<CallbackSpec>(estimator->spec).size != planned->size) {
-    fail(Fault::kArgument, "the plan needs its callback estimator, of size ", planned->size);
-  }
-  return estimator->callback;
-}
-
 }  // namespace
 
 int64_t planned_subsets(const Message& plan) {
@@ -63,10 +53,10 @@ Message run_drawn_subset(const Message& plan, const Message& subset, const Estim
   require_intact(wanted.shape && wanted.draw && rows.k >= 0 && rows.k < wanted.draw->count);
   rows.ranges.require_same(wanted.shape->ranges);
   if (wanted.draw->task != Task::kCuts) rows.sample.validate(wanted.shape->schema);
-  const Callback callback = callback_for(wanted, estimator);
   Context context(options);
-  return {plan.plan_id, TaskResults{run_task(wanted, wanted.draw->first + rows.k, rows.sample,
-                                             nullptr, callback, context)}};
+  return {plan.plan_id,
+          TaskResults{run_task(wanted, wanted.estimator->on_worker(estimator),
+                               wanted.draw->first + rows.k, rows.sample, nullptr, context)}};
 }
 
 }  // namespace blb

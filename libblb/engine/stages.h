@@ -11,7 +11,7 @@ Message scan_shard(const Message& plan, const Source& shard, int64_t first_row,
 Message subset_of_scan(const Message& scan, int64_t k);
 // Ascending.
 std::vector<int64_t> row_numbers(const Message& subset);
-// `estimator` may be null unless the plan is for a callback.
+// `estimator` may be null unless the plan's own cannot travel.
 Message run_drawn_subset(const Message& plan, const Message& subset, const Estimator* estimator,
                          const Options& options);
 

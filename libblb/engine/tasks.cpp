@@ -4,7 +4,6 @@
 
 #include "engine/parallel.h"
 #include "engine/resampler.h"
-#include "estimators/glm/resamples/subset_fit.h"
 
 namespace blb {
 namespace {
@@ -27,14 +26,13 @@ std::vector<std::vector<uint64_t>> cut_keys(const Draw& draw, const Sample& samp
 
 class TaskRunner {
  public:
-  TaskRunner(const Plan& plan, const Table* table, const Callback& callback, Context& context)
-      : spec_(plan.spec),
+  TaskRunner(const Plan& plan, const Estimator& estimator, const Table* table, Context& context)
+      : estimator_(estimator),
         schema_(plan.shape.value().schema),
         draw_(plan.draw.value()),
         table_(table),
-        callback_(callback),
         context_(context),
-        stateful_(std::holds_alternative<CallbackSpec>(plan.spec)) {}
+        concurrency_(estimator.capabilities().concurrency) {}
 
   TaskResult one(int64_t index, const Sample& sample, int threads) {
     TaskResult answer;
@@ -46,12 +44,10 @@ class TaskRunner {
     Stopwatch watch;
     const Subset subset = assemble_subset(draw_.design, index, schema_, sample, table_);
     if (draw_.task == Task::kPilot) {
-      require_intact(std::holds_alternative<GlmSpec>(spec_));
-      answer.pilot = fit_pilot(std::get<GlmSpec>(spec_),
-                               {subset, draw_.starting_point, context_.monitor, false});
+      answer.pilot = estimator_.fit_subset({subset, context_.monitor, false})->warm_start();
       return answer;
     }
-    return resample(bind(subset), index, threads, watch);
+    return resample(resampler_for(subset), index, threads, watch);
   }
 
   std::vector<TaskResult> each(std::vector<Sample>& samples) {
@@ -63,18 +59,18 @@ class TaskRunner {
     });
   }
 
-  // Every subset is the whole data, which a built-in estimator need fit only once.
+  // Every subset is the whole data, which need be fitted only once if threads can share the fit.
   std::vector<TaskResult> all_on(const Sample& sample) {
     Stopwatch preparation;
     const Subset whole = assemble_subset(draw_.design, draw_.first, schema_, sample, table_);
     std::optional<Resampler> shared;
-    if (!stateful_) shared.emplace(spec_, draw_, callback_, whole, context_.monitor);
+    if (shareable()) shared.emplace(estimator_, draw_, whole, context_.monitor);
     spent_.subsets += preparation.lap();
     return run_parallel(0, [&](size_t k, int threads) {
       Stopwatch watch;
       const int64_t index = draw_.first + static_cast<int64_t>(k);
       return shared ? resample(*shared, index, threads, watch)
-                    : resample(bind(whole), index, threads, watch);
+                    : resample(resampler_for(whole), index, threads, watch);
     });
   }
 
@@ -88,14 +84,16 @@ class TaskRunner {
   }
 
  private:
-  Resampler bind(const Subset& subset) const {
-    return {spec_, draw_, callback_, subset, context_.monitor};
+  bool shareable() const { return concurrency_ == Concurrency::kResamples; }
+
+  Resampler resampler_for(const Subset& subset) const {
+    return {estimator_, draw_, subset, context_.monitor};
   }
 
   TaskResult resample(const Resampler& resampler, int64_t index, int threads, Stopwatch& watch) {
     const double preparing = watch.lap();
     double flops = 0;
-    TaskResult answer{index, resampler.run(index, stateful_ ? 1 : threads, flops), {}, {}};
+    TaskResult answer{index, resampler.run(index, shareable() ? threads : 1, flops), {}, {}};
     const std::lock_guard<std::mutex> lock(recording_);
     spent_.subsets += preparing;
     spent_.replicates += watch.lap();
@@ -107,10 +105,10 @@ class TaskRunner {
   template <class Run>
   std::vector<TaskResult> run_parallel(double subset_bytes, const Run& run) {
     const auto count = static_cast<size_t>(draw_.count);
-    const int threads = callback_.calling_thread_only ? 1 : context_.threads;
+    const int threads = concurrency_ == Concurrency::kNone ? 1 : context_.threads;
     const double affordable = kWorkingShare * context_.memory_limit / (subset_bytes + 1);
     const int concurrent = static_cast<int>(std::clamp<double>(affordable, 1, threads));
-    const size_t rest = stateful_ ? 0 : count % static_cast<size_t>(concurrent);
+    const size_t rest = shareable() ? count % static_cast<size_t>(concurrent) : 0;
     std::vector<TaskResult> answers(count);
     const auto run_range = [&](size_t begin, size_t end, int width) {
       parallel_for(end - begin, width, context_.monitor,
@@ -121,28 +119,27 @@ class TaskRunner {
     return answers;
   }
 
-  const EstimatorSpec& spec_;
+  const Estimator& estimator_;
   const Schema& schema_;
   const Draw& draw_;
   const Table* table_;
-  const Callback& callback_;
   Context& context_;
-  bool stateful_;  // one thread at a time may use a subset
+  Concurrency concurrency_;
   std::mutex recording_;
   Timings spent_;
 };
 
 }  // namespace
 
-TaskResult run_task(const Plan& plan, int64_t index, const Sample& sample, const Table* table,
-                    const Callback& callback, Context& context) {
-  return TaskRunner(plan, table, callback, context).one(index, sample, context.threads);
+TaskResult run_task(const Plan& plan, const Estimator& estimator, int64_t index,
+                    const Sample& sample, const Table* table, Context& context) {
+  return TaskRunner(plan, estimator, table, context).one(index, sample, context.threads);
 }
 
 std::vector<TaskResult> run_tasks(const Plan& plan, std::vector<Sample> samples, const Table* table,
-                                  const Callback& callback, Context& context) {
+                                  Context& context) {
   Stopwatch watch;
-  TaskRunner runner(plan, table, callback, context);
+  TaskRunner runner(plan, *plan.estimator, table, context);
   const bool whole = plan.draw.value().design.scheme == Scheme::kWhole;
   std::vector<TaskResult> answers = whole ? runner.all_on(samples.front()) : runner.each(samples);
   runner.record_timings(watch.lap());

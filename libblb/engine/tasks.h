@@ -22,11 +22,11 @@ struct TaskResult {
 
 // Subset number `index` of a plan that has a shape and a draw. Its values are in `table` if that is
 // set, else in the sample.
-TaskResult run_task(const Plan& plan, int64_t index, const Sample& sample, const Table* table,
-                    const Callback& callback, Context& context);
+TaskResult run_task(const Plan& plan, const Estimator& estimator, int64_t index,
+                    const Sample& sample, const Table* table, Context& context);
 
 // All of the plan's subsets. Each sample is freed once used.
 std::vector<TaskResult> run_tasks(const Plan& plan, std::vector<Sample> samples, const Table* table,
-                                  const Callback& callback, Context& context);
+                                  Context& context);
 
 }  // namespace blb

@@ -1,35 +1,66 @@
-// The four things that the engine asks of an estimator, for each kind that there is.
+// All that the engine knows of an estimator. docs/architecture.md says what each part brings.
 #pragma once
 
 #include <memory>
 #include <string>
 #include <vector>
 
-#include "estimators/callback/callback.h"
 #include "estimators/full_fit.h"
+#include "estimators/subset_fit.h"
 
 namespace blb {
 
-struct Estimator {
-  EstimatorSpec spec;
-  Callback callback;               // for a CallbackSpec
-  std::vector<std::string> names;  // empty for the defaults
-
-  const GlmSpec* glm() const { return std::get_if<GlmSpec>(&spec); }
-  bool is_callback() const { return std::holds_alternative<CallbackSpec>(spec); }
+// What may run on several threads at once.
+enum class Concurrency : uint8_t {
+  kResamples,  // even those of one SubsetFit
+  kSubsets,    // one thread at a time uses a SubsetFit
+  kNone        // only the thread that called the library may use it
 };
 
-// One for each entry of the estimate. Throws if the estimator cannot take such rows.
-std::vector<std::string> entry_names(const EstimatorSpec& spec, const Schema& schema);
+struct Capabilities {
+  // fit_full_data() finds the estimate. If not, a table's rows are fitted as one subset.
+  bool full_fit = false;
+  // It also gives each row's influence, or the reason why it could not.
+  bool influence = false;
+  // The caller may give the full-data estimate instead.
+  bool given_estimate = true;
+  Concurrency concurrency = Concurrency::kResamples;
+};
 
-// What the first pass is to add up. `estimating` says whether fit_full_data() is to estimate.
-Reduction survey_for(const EstimatorSpec& spec, bool estimating);
+class Estimator : public Portable {
+ public:
+  // One for each entry of the estimate. Throws if the estimator cannot take such rows.
+  virtual std::vector<std::string> entry_names(const Schema& schema) const = 0;
+  // The estimator must outlive what it returns.
+  virtual std::unique_ptr<SubsetFit> fit_subset(const SubsetData& data) const = 0;
 
-// A callback gets no estimate here, since it cannot work by passes.
-FullFit fit_full_data(const EstimatorSpec& spec, bool estimating, Totals& survey,
-                      const FullData& data);
+  // The rest is optional.
+  virtual Capabilities capabilities() const { return {}; }
 
-std::unique_ptr<SubsetFit> bind_estimator(const EstimatorSpec& spec, const Callback& callback,
-                                          const SubsetData& data);
+  // What the pass that checks and counts the rows is also to add up; null for nothing.
+  virtual std::shared_ptr<const Pass> first_pass(bool /*estimating*/) const { return nullptr; }
+  // Called once in every run, so that it can check the data even if it is not to estimate.
+  virtual FullFit fit_full_data(const FullData& /*data*/) const { return {}; }
+  // About how many numbers its passes add up, so that a thread takes enough rows to outweigh them.
+  virtual uword summed_values(const Schema& /*schema*/) const { return 0; }
+
+  // A subset needs more units than this.
+  virtual uword free_coefficients(const Schema& /*schema*/) const { return 0; }
+  virtual Remedies remedies() const { return {}; }
+
+  // Throws unless a deserialised one is safe on such rows. In a first pass the schema is empty.
+  virtual void validate(const Schema& /*schema*/) const {}
+  // What a worker runs for a plan that holds this estimator. `given` is the worker's own, or null.
+  virtual const Estimator& on_worker(const Estimator* /*given*/) const { return *this; }
+
+  // The caller's, in place of entry_names(). They stay on its machine.
+  std::vector<std::string> given_names;
+};
+
+using SharedEstimator = std::shared_ptr<const Estimator>;
+
+// For entry_names(). The second also refuses prior weights and an offset.
+void require_columns(const Schema& schema);
+void require_plain_columns(const Schema& schema);
 
 }  // namespace blb

@@ -4,7 +4,7 @@
 
 namespace blb {
 
-// As R's glm() has them. Part of the stored form of a result.
+// Of a model fitted by likelihood, as R has them. Part of the stored form of a result.
 struct ModelSummary {
   double deviance = kNaN;
   double null_deviance = kNaN;

@@ -1,18 +1,19 @@
 #pragma once
 
-#include "estimators/glm/model.h"
+#include "influence/influence.h"
 #include "sampling/subset.h"
 #include "support/monitor.h"
 
 namespace blb {
 
-// What an estimator is given to bind itself to a subset. The subset outlives the SubsetFit.
+// What an estimator is given to fit a subset. All that it refers to outlives the SubsetFit.
 struct SubsetData {
   const Subset& subset;
-  const std::optional<GlmStartingPoint>& starting_point;
   Monitor& monitor;
-  bool resampled = true;  // if not, only own() will be called
+  bool resampled = true;  // if not, resample() will not be called
   double block = 1;       // the mean number of adjacent rows that are resampled together
+  const Influence* influence = nullptr;  // on the full-data estimate, if that is known
+  bool drawn_by_influence = false;
 
   vec row_weights() const { return subset.units.for_rows(subset.units.weight); }
 

@@ -2,7 +2,9 @@
 
 #include <optional>
 
-#include "linalg/armadillo.h"
+#include "estimators/subset_data.h"
+#include "influence/sandwich.h"
+#include "solvers/warm_start.h"
 #include "support/failure.h"
 
 namespace blb {
@@ -15,37 +17,35 @@ struct Estimates {
   double flops = 0;                // of dense matrix products
 };
 
-// What an estimator with a known influence function can say without resampling. The last two may be
-// empty.
-struct Asymptotics {
-  vec row_variance;  // the sandwich variance, taking rows as independent
-  vec error;         // the sandwich standard error, allowing for clusters and strata
-  vec acceleration;  // BCa's
-};
-
-// An estimator bound to the rows of one subset.
+// An estimator on the rows of one subset.
 class SubsetFit {
  public:
-  SubsetFit() = default;
+  explicit SubsetFit(const SubsetData& data) : data_(data) {}
   SubsetFit(const SubsetFit&) = delete;
   SubsetFit& operator=(const SubsetFit&) = delete;
   virtual ~SubsetFit() = default;
 
-  // The estimate at the subset's own weights.
-  virtual Estimates own() const = 0;
-  // `counts` is rows x resamples. Built-in estimators may be called from several threads at once.
+  // `counts` is rows x resamples.
   virtual Estimates resample(const mat& counts, bool with_errors) const = 0;
+
+  // The rest is optional.
+  // The estimate at the subset's own weights.
+  virtual Estimates own() const { return resample(data_.row_weights(), false); }
   // How many resamples it pays to ask for together.
   virtual uword group_size() const { return kGroupSize; }
-  virtual std::optional<Asymptotics> asymptotics() const { return std::nullopt; }
+  // By default, from the rows' influence on the full-data estimate.
+  virtual std::optional<Asymptotics> asymptotics() const;
+  // Its own fit as a pilot's; empty if any part of that failed.
+  virtual WarmStart warm_start() const { return {}; }
+
+  // group_size(), lowered where the counts of a group would take too much memory.
+  uword affordable_group() const;
 
  protected:
+  // A block's products with this many resamples stay in the L2 cache, and it divides the default r.
   static constexpr uword kGroupSize = 25;
-};
 
-// The fit's group size, lowered where the counts of a group would take over 64 MB.
-inline uword affordable_group(const SubsetFit& fit, uword rows) {
-  return std::clamp<uword>(8000000 / rows, 1, fit.group_size());
-}
+  SubsetData data_;
+};
 
 }  // namespace blb

@@ -1,20 +1,43 @@
 #pragma once
 
-#include "estimators/glm/resamples/rows.h"
 #include "sampling/units.h"
 
 namespace blb {
 
-// Moments of the influence function, for the kept columns.
-struct Sandwich {
-  vec row_variance;        // taking rows as independent
-  vec variance;            // of units, about the means of their strata
-  vec third_moment;        // likewise
-  vec predictor_variance;  // x' H^-1 x for each row
+// What a subset's influence function says of each entry, without resampling. The last two may be
+// empty.
+struct Asymptotics {
+  vec row_variance;  // the sandwich variance, taking rows as independent
+  vec error;         // the sandwich standard error, allowing for clusters and strata
+  vec acceleration;  // BCa's
 };
 
-// `inverse` is that of the Hessian under `counts`, and `score` is each row's at its prior weight.
-Sandwich sandwich(const GlmRows& rows, const Units& units, const mat& inverse, const vec& score,
-                  const double* counts);
+// Sums the influence of a subset's rows into units, and the powers of that into strata.
+class Sandwich {
+ public:
+  // `units` must outlive it.
+  Sandwich(const Units& units, uword entries);
+
+  // The next rows, in order. Row i has the influence factor[i] * directions.row(i), and stands for
+  // counts[i] like it.
+  void add(const mat& directions, const double* factor, const double* counts);
+  // Once all rows are in.
+  Asymptotics finish();
+
+ private:
+  void end_unit(double count);
+  void add_central_moments(const mat& sums, double total);
+
+  const Units& units_;
+  bool grouped_;
+  vec unit_influence_;
+  mat row_sums_;  // these two are 3 x entries: the counted sums of influence to powers 1 to 3
+  mat stratum_sums_;
+  vec variance_;
+  vec third_moment_;
+  uword row_ = 0;
+  uword unit_ = 0;
+  size_t stratum_ = 0;
+};
 
 }  // namespace blb

@@ -9,6 +9,8 @@ namespace {
 constexpr double kZeroPivot = 1e-11;
 // Without pivoting, rounding can inflate a zero pivot, but not this far.
 constexpr double kSafePivot = 1e-6;
+// What the factor leaves of a semi-definite matrix is of the size of a zero pivot, far below this.
+constexpr double kLargestRemainder = 1e-8;
 
 }  // namespace
 
@@ -61,7 +63,8 @@ void Cholesky::pivot(mat scaled) {
   if (!rest.is_empty()) {
     coupling_ = scaled(first, rest);
     solve_upper_transposed(upper_, coupling_);
-    indefinite_ = arma::abs(scaled(rest, rest) - coupling_.t() * coupling_).max() > 1e-8;
+    indefinite_ =
+        arma::abs(scaled(rest, rest) - coupling_.t() * coupling_).max() > kLargestRemainder;
   }
   dependent_ = kept_(rest);
   kept_ = uvec(kept_(first));

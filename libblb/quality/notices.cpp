@@ -7,19 +7,21 @@
 namespace blb {
 namespace {
 
+// Leaving out the most extreme 1% of normal resamples takes 4% off a standard error.
 constexpr double kTolerableFailures = 0.01;
 // Beyond this share, the resamples that are left are too select to stand for the rest.
 constexpr double kMostFailures = 0.25;
-constexpr uword kMostNamesListed = 30;
+constexpr uword kMostNamesListed = 30;  // a few lines of a console
 
 void notice_full_failure(Result& result, const Failures& failures, Failure cause, NoticeKind kind,
-                         const char* before, const char* after) {
+                         const char* before, const std::string& remedy) {
   std::vector<uword> entries;
   for (uword j = 0; j < failures.size(); ++j) {
     if (failures[j] == cause) entries.push_back(j);
   }
   if (entries.empty()) return;
-  result.notices.push_back({kind, before + list_names(result, entries) + after, entries});
+  result.notices.push_back(
+      {kind, text(before, list_names(result, entries), ". ", remedy, "."), entries});
 }
 
 vec failure_shares(const Result& result) {
@@ -27,20 +29,20 @@ vec failure_shares(const Result& result) {
 }
 
 // `counts` has a row for each of the entries concerned.
-std::string failure_advice(const Result& result, const mat& counts) {
-  constexpr std::array<const char*, kFailureCauses> kCauses{
+std::string failure_advice(const Result& result, const mat& counts, const Remedies& remedies) {
+  const std::array<std::string, kFailureCauses> causes{
       "rank-deficient, as when a rare level is left out. Merge or drop rare levels",
-      "separated, as when a level has few events. Merge rare levels, or add a ridge penalty",
-      "unconverged. Try another link, or a simpler model",
+      "separated, as when a level has few events. " + remedies.separated_resamples,
+      "unconverged. " + remedies.unconverged,
       "not finite. Make the estimator cope with rows of weight zero"};
   const char* larger = result.whole() || result.sampling == Sampling::kInfluence ? ""
                        : could_use_influence(result) ? ", or use influence sampling or a larger b"
                                                      : ", or raise b";
-  return text("They were mostly ", kCauses.at(arma::sum(counts, 0).index_max()), larger, ".");
+  return text("They were mostly ", causes.at(arma::sum(counts, 0).index_max()), larger, ".");
 }
 
 void notice_failed_resamples(Result& result, const uvec& entries, const mat& counts,
-                             NoticeKind kind, const std::string& advice) {
+                             NoticeKind kind, const Remedies& remedies, const std::string& advice) {
   if (entries.is_empty()) return;
   const mat concerned = counts.rows(entries);
   const double worst = arma::sum(concerned, 1).max() / static_cast<double>(result.resamples());
@@ -52,7 +54,7 @@ void notice_failed_resamples(Result& result, const uvec& entries, const mat& cou
        (kind == NoticeKind::kUnassessable ? text("No standard error for ", names, ": ", share, ". ")
                                           : text("The standard error may be too small for ", names,
                                                  ": ", share, " and were left out. ")) +
-           (advice.empty() ? failure_advice(result, concerned) : advice),
+           (advice.empty() ? failure_advice(result, concerned, remedies) : advice),
        entries});
 }
 
@@ -69,44 +71,47 @@ std::string list_names(const Result& result, const uvec& entries) {
 }
 
 bool could_use_influence(const Result& result) {
-  return result.solver == Solver::kNewton && !result.row_variance.is_empty() &&
-         result.method == Method::kBlb && result.sampling < Sampling::kInfluence;
+  return result.knows_influence && result.method == Method::kBlb &&
+         result.sampling < Sampling::kInfluence;
 }
 
 uvec unassessable_entries(const Result& result) {
   return arma::find(failure_shares(result) > kMostFailures);
 }
 
-void apply_failure_policy(Result& result, const Failures& failures, const std::string& advice) {
+void apply_failure_policy(Result& result, const Failures& failures, const Remedies& remedies,
+                          const std::string& advice) {
   notice_full_failure(
       result, failures, Failure::kSeparated, NoticeKind::kSeparation,
       "The data are separated, so there is no finite estimate or standard error for ",
-      ". Merge or drop those terms, or add a ridge penalty.");
+      remedies.separated_data);
   notice_full_failure(result, failures, Failure::kUnconverged, NoticeKind::kUnconverged,
                       "The full-data fit did not converge, so there is no standard error for ",
-                      ". Try another link, or a simpler model.");
+                      remedies.unconverged);
   notice_full_failure(result, failures, Failure::kNotFinite, NoticeKind::kUnassessable,
                       "The full-data estimate is not finite, so there is no standard error for ",
-                      ". Look for constant columns, or a division by zero.");
-  uvec settled(result.size(), arma::fill::zeros);
+                      "Look for constant columns, or a division by zero");
+  uvec failed_in_full(result.size(), arma::fill::zeros);
   for (uword j = 0; j < failures.size(); ++j) {
-    settled[j] = failures[j] != Failure::kNone ? 1 : 0;
+    failed_in_full[j] = failures[j] != Failure::kNone ? 1 : 0;
     if (failures[j] != Failure::kRankDeficient) continue;
     // An aliased column is no part of the model, so no resample failed for it.
     for (SubsetResult& subset : result.subsets) subset.failures.row(j).zeros();
   }
   const mat counts = failure_counts(result);
   const vec share = failure_shares(result);
-  notice_failed_resamples(result, arma::find(share > kMostFailures && settled == 0), counts,
-                          NoticeKind::kUnassessable, advice);
+  notice_failed_resamples(result, arma::find(share > kMostFailures && failed_in_full == 0), counts,
+                          NoticeKind::kUnassessable, remedies, advice);
   notice_failed_resamples(
-      result, arma::find(share > kTolerableFailures && share <= kMostFailures && settled == 0),
-      counts, NoticeKind::kFailures, advice);
-  result.withheld = arma::find(share > kMostFailures || settled);
+      result,
+      arma::find(share > kTolerableFailures && share <= kMostFailures && failed_in_full == 0),
+      counts, NoticeKind::kFailures, remedies, advice);
+  result.withheld = arma::find(share > kMostFailures || failed_in_full);
 }
 
 void notice_zero_widths(Result& result) {
-  const vec rounding = 8 * kEpsilon * arma::abs(result.subsets.front().estimate);
+  constexpr double kRoundings = 8;  // in the last place, as a short formula leaves them
+  const vec rounding = kRoundings * kEpsilon * arma::abs(result.subsets.front().estimate);
   const vec errors = standard_errors(result);
   const uvec entries = arma::find(errors == 0 || errors <= rounding);
   if (entries.is_empty()) return;

@@ -17,7 +17,8 @@ uvec unassessable_entries(const Result& result);
 // Withholds the entries that cannot be assessed, and says why. `failures` are those of the
 // full-data estimate, if known, where kRankDeficient marks an aliased entry.
 // `advice` replaces the remedy that suits the commonest cause.
-void apply_failure_policy(Result& result, const Failures& failures, const std::string& advice = "");
+void apply_failure_policy(Result& result, const Failures& failures, const Remedies& remedies,
+                          const std::string& advice = "");
 
 void notice_zero_widths(Result& result);
 

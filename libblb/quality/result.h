@@ -4,39 +4,14 @@
 #include <string>
 #include <vector>
 
-#include "estimators/glm/spec.h"
 #include "estimators/model_summary.h"
+#include "estimators/notice.h"
 #include "quality/subset_result.h"
 #include "sampling/method.h"
+#include "solvers/solver.h"
 #include "support/archive.h"
 
 namespace blb {
-
-// The numbers are stored in results.
-enum class NoticeKind : uint8_t {
-  kSeparation = 1,
-  kUnconverged = 2,
-  kUnassessable = 3,
-  kFailures = 4,
-  kSmallB = 5,
-  kZeroWidth = 6,
-  kCapReached = 7,
-  kFewClusters = 8,
-  kFractionalCounts = 9,
-  kUniformFallback = 100,
-  kNoEstimate = 101
-};
-
-struct Notice {
-  NoticeKind kind = NoticeKind::kNoEstimate;
-  std::string text;
-  uvec entries;  // none if it concerns the run as a whole
-
-  template <class Self, class Archive>
-  static void fields(Self& self, Archive& archive) {
-    archive(self.kind, self.text, self.entries);
-  }
-};
 
 struct Timings {
   double estimate = 0;
@@ -64,7 +39,8 @@ struct Result {
   SubsetResults subsets;
   uvec withheld;  // the entries that get no standard error
   std::vector<Notice> notices;
-  Timings timings;  // not stored
+  Timings timings;  // these two are not stored
+  bool knows_influence = false;
 
   uword size() const { return names.size(); }
   uword resamples() const;

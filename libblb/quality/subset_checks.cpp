@@ -11,13 +11,19 @@ namespace {
 // most of them at once.
 constexpr double kLargestDistortion = 1.15;
 constexpr double kLargestCommonDistortion = 1.1;
-// With fewer units for each entry, a logistic fit's standard errors are over 15% too large.
+// With fewer units for each entry, a nonlinear fit's standard errors can be over 15% too large.
 constexpr int64_t kFewestUnitsPerEntry = 20;
+// Resampling from m blocks loses about 1/m of the variance.
 constexpr double kFewestBlocks = 10;
 // With fewer, a standard error is too rough to measure anything by.
 constexpr uword kFewestResamples = 10;
 // Beyond this, averaged interval ends are over 10% too close.
 constexpr double kLargestSpread = 0.5;
+// A bias that is allowed in a subset's estimate, in its own standard errors.
+constexpr double kLargestSubsetBias = 0.5;
+// Chance exceeds this many of its standard errors once in 16,000, and this many of its variances
+// once in 20.
+constexpr double kChanceMargin = 4;
 
 class SubsetChecks {
  public:
@@ -33,11 +39,11 @@ class SubsetChecks {
     const bool general =
         2 * std::max(arma::accu(size(known) > limit), arma::accu(size(known) < -limit)) >
         known.n_elem;
-    const uvec doubted =
+    const uvec flagged =
         general ? uvec(ratio >= 0) : uvec(arma::abs(size) > std::log(kLargestDistortion));
-    const vec shown = arma::round(100 * ratio(arma::find(open_ && doubted))) / 100;
+    const vec shown = arma::round(100 * ratio(arma::find(open_ && flagged))) / 100;
     if (shown.is_empty()) return;
-    add(doubted, text("the subsets give ", shown.min(),
+    add(flagged, text("the subsets give ", shown.min(),
                       shown.max() > shown.min() ? text(" to ", shown.max()) : "",
                       " times the sandwich standard error of the full data"));
   }
@@ -58,7 +64,7 @@ class SubsetChecks {
     if (result_.pooled()) return;
     const vec noise =
         arma::square(resampling_error(result_)) * static_cast<double>(result_.subsets.size());
-    add(arma::square(subset_spread(result_)) > square(kLargestSpread) + 4 * noise,
+    add(arma::square(subset_spread(result_)) > square(kLargestSpread) + kChanceMargin * noise,
         "the subsets' standard errors disagree widely, as when a few rows dominate");
   }
 
@@ -68,7 +74,8 @@ class SubsetChecks {
     const ColumnMoments own(subset_estimates(result_));
     const double scale =
         std::sqrt(static_cast<double>(result_.units) / static_cast<double>(result_.b));
-    const vec allowed = scale * errors_ % (0.5 + 4 / arma::sqrt(own.count));
+    const vec allowed =
+        scale * errors_ % (kLargestSubsetBias + kChanceMargin / arma::sqrt(own.count));
     add(arma::abs(own.means() - *result_.estimate) > allowed,
         text("the subsets' estimates lie far from the full-data estimate",
              result_.row_variance.is_empty() ? " (check it, if you gave it)" : ""));
@@ -77,9 +84,9 @@ class SubsetChecks {
   std::vector<Notice> take() { return std::move(notices_); }
 
  private:
-  // Each entry is doubted once, for the first reason found.
-  void add(const uvec& doubted, const std::string& reason) {
-    const uvec entries = arma::find(open_ && doubted);
+  // Each entry is flagged once, for the first reason found.
+  void add(const uvec& flagged, const std::string& reason) {
+    const uvec entries = arma::find(open_ && flagged);
     if (entries.is_empty()) return;
     open_(entries).zeros();
     notices_.push_back({NoticeKind::kSmallB,
@@ -91,7 +98,7 @@ class SubsetChecks {
 
   const Result& result_;
   vec errors_;
-  uvec open_;  // 1 for the entries that have a standard error, and no doubt so far
+  uvec open_;  // 1 for the entries that have a standard error, and no notice so far
   std::vector<Notice> notices_;
 };
 
@@ -99,13 +106,13 @@ class SubsetChecks {
 
 std::vector<Notice> check_subset_size(const Result& result, double block) {
   if (result.b == result.units) return {};
-  SubsetChecks doubts(result);
-  doubts.check_distortion();
-  doubts.check_size();
-  doubts.check_blocks(block);
-  doubts.check_spread();
-  doubts.check_location();
-  return doubts.take();
+  SubsetChecks checks(result);
+  checks.check_distortion();
+  checks.check_size();
+  checks.check_blocks(block);
+  checks.check_spread();
+  checks.check_location();
+  return checks.take();
 }
 
 }  // namespace blb

@@ -7,6 +7,9 @@
 namespace blb {
 namespace {
 
+// Of an entry: far above rounding, yet short enough to stay where the function is defined.
+constexpr double kProbeStep = 1e-3;
+
 class Transformer {
  public:
   Transformer(const Result& source, const Transform& function, uword size)
@@ -48,7 +51,7 @@ class Transformer {
     uvec moved(size_, arma::fill::zeros);
     for (const uword j : entries) {
       const double kept = center[j];
-      center[j] += 1e-3 * (std::abs(kept) + 1e-3);
+      center[j] += kProbeStep * (std::abs(kept) + kProbeStep);
       moved += (*this)(center) != before;
       center[j] = kept;
     }
@@ -96,7 +99,8 @@ Result transform_result(const Result& result, const Transform& function,
   for (SubsetResult& subset : out.subsets) subset = apply.subset(subset);
 
   apply_failure_policy(
-      out, {}, "The function was not finite there: use one that is defined around the estimate.");
+      out, {}, {},
+      "The function was not finite there: use one that is defined around the estimate.");
   out.withheld = arma::unique(arma::join_cols(out.withheld, apply.dependents(result.withheld)));
   notice_zero_widths(out);
   for (const Notice& notice : result.notices) {

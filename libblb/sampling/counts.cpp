@@ -10,6 +10,11 @@
 namespace blb {
 namespace {
 
+// A table costs as much to build as many single draws, but serves every resample.
+constexpr uword kShortestTabulatedRun = 8;
+// A Poisson draw for each unit costs at most as much as this many single steps for each.
+constexpr double kStepsPerPoissonDraw = 32;
+
 // One draw in 44 passes the total.
 double lowered(double total) { return std::max(0.0, total - 2 * std::sqrt(total)); }
 
@@ -35,7 +40,8 @@ CountSampler::Stratum CountSampler::runs_of(const Units::Stratum& range) const {
   }
   for (Run& run : stratum.runs) {
     const double mean = run.weight * stratum.shrink;
-    if (run.size >= 8 && mean > 0 && mean <= kLargestTabulatedMean) run.table = poisson_table(mean);
+    if (run.size >= kShortestTabulatedRun && mean > 0 && mean <= kLargestTabulatedMean)
+      run.table = poisson_table(mean);
   }
   return stratum;
 }
@@ -58,7 +64,7 @@ double CountSampler::draw_poisson_counts(const Stratum& stratum, Stream& stream,
 void CountSampler::top_up(const Stratum& stratum, double missing, Stream& stream, double* counts) {
   const uword size = stratum.end - stratum.begin;
   // Where n dwarfs b, further Poisson rounds are cheaper than single steps.
-  while (missing > 32 * static_cast<double>(size)) {
+  while (missing > kStepsPerPoissonDraw * static_cast<double>(size)) {
     vec extra(size);
     const double share = lowered(missing) / stratum.total;
     for (const Run& run : stratum.runs) {

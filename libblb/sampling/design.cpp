@@ -10,14 +10,17 @@ namespace {
 
 // Resampling m of a stratum's units understates its variance by 1/m.
 constexpr int64_t kFewestInStratum = 50;
-// A logistic fit's standard errors are about 3% too large at this many rows a coefficient.
+// A nonlinear fit's standard errors are about 3% too large at this many rows for each entry.
 constexpr int64_t kRowsPerEntry = 100;
+// The paper's recommendation.
+constexpr double kDefaultGamma = 0.7;
 
 }  // namespace
 
 int64_t SizeRule::at(int64_t n, uword entries) const {
   if (count) return std::min(*count, n);
-  const int64_t power = std::llround(std::pow(static_cast<double>(n), gamma.value_or(0.7)));
+  const int64_t power =
+      std::llround(std::pow(static_cast<double>(n), gamma.value_or(kDefaultGamma)));
   return std::min(n,
                   gamma ? power : std::max(power, kRowsPerEntry * static_cast<int64_t>(entries)));
 }
@@ -50,7 +53,11 @@ uint64_t key_limit(double probability) {
 
 uint64_t generous_key_limit(int64_t take, int64_t units) {
   const auto wanted = static_cast<double>(take);
-  return key_limit((wanted + 7 * std::sqrt(wanted) + 20) / static_cast<double>(units));
+  // Seven standard deviations, and a margin for the skewness of small counts.
+  constexpr double kDeviations = 7;
+  constexpr double kMargin = 20;
+  return key_limit((wanted + kDeviations * std::sqrt(wanted) + kMargin) /
+                   static_cast<double>(units));
 }
 
 }  // namespace blb

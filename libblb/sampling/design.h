@@ -73,10 +73,10 @@ struct SamplingDesign {
   GroupSums labels;  // of the strata; empty if they play no part
   std::vector<Stratum> strata;
   bool given_probabilities = false;
-  GroupSums cluster_importance;  // settled; empty if there is none
-  double importance_scale =
-      0;           // a unit's probability is at least importance_scale times its importance
-  RowRanges rows;  // kContiguous
+  // If set, a unit's probability is at least this times its importance.
+  std::optional<double> importance_scale;
+  GroupSums cluster_importance;  // consolidated; empty if there is none
+  RowRanges rows;                // kContiguous
 
   // One stratum of `units`, or those in `strata_sizes`, with b shared out among them.
   void allocate(int64_t b, int64_t units, const GroupSums& strata_sizes);

@@ -9,9 +9,18 @@
 namespace blb {
 namespace {
 
+// From here on, two terms of Stirling's series are right to 1e-13.
+constexpr double kSmallestStirlingCount = 100;
+// A table spans this many standard deviations each way, and more counts for the skewness of a small
+// mean. Less than 2^-32 lies outside.
+constexpr double kTableDeviations = 7;
+constexpr double kTableMargin = 12;
+// Hoermann's method holds from this mean.
+constexpr double kSmallestRejectionMean = 10;
+
 // Written so that large means lose nothing to cancellation.
 double poisson_log_mass(double count, double mean) {
-  if (count < 100) return count * std::log(mean) - mean - log_gamma(count + 1);
+  if (count < kSmallestStirlingCount) return count * std::log(mean) - mean - log_gamma(count + 1);
   const double stirling = (1.0 / 12 - 1 / (360 * count * count)) / count;
   return (count - mean) - count * std::log1p((count - mean) / mean) -
          0.5 * std::log(2 * kPi * count) - stirling;
@@ -21,8 +30,8 @@ double poisson_log_mass(double count, double mean) {
 
 AliasTable poisson_table(double mean) {
   AliasTable table;
-  table.first = std::max(0.0, std::floor(mean - 7 * std::sqrt(mean)));
-  const double span = mean + 7 * std::sqrt(mean) + 12 - table.first;
+  table.first = std::max(0.0, std::floor(mean - kTableDeviations * std::sqrt(mean)));
+  const double span = mean + kTableDeviations * std::sqrt(mean) + kTableMargin - table.first;
   uint32_t cells = 16;
   while (cells < span) cells *= 2;
 
@@ -56,13 +65,13 @@ AliasTable poisson_table(double mean) {
 }
 
 double draw_poisson(double mean, Stream& stream) {
-  if (mean < 10) {
+  if (mean < kSmallestRejectionMean) {
     double count = 0;
     const double stop = std::exp(-mean);
     for (double product = stream.uniform(); product > stop; product *= stream.uniform()) ++count;
     return count;
   }
-  // Hoermann's transformed rejection with squeeze (1993).
+  // Hoermann's transformed rejection with squeeze (1993), with his constants.
   const double b = 0.931 + 2.53 * std::sqrt(mean);
   const double a = -0.059 + 0.02483 * b;
   while (true) {

@@ -22,7 +22,7 @@ double base_probability(const SamplingDesign::Stratum& stratum) {
 }  // namespace
 
 SubsetSampler::SubsetSampler(const SamplingDesign& design, int64_t first, size_t count)
-    : design_(design), first_(first) {
+    : design_(design), first_(first), scale_(design.importance_scale.value_or(0)) {
   for (const SamplingDesign::Stratum& stratum : design.strata) {
     least_probability_ = std::min(least_probability_, base_probability(stratum));
   }
@@ -44,10 +44,9 @@ double SubsetSampler::probability(const Block& block, uword i, const vec& import
   const double base = base_probability(design_.stratum(member.stratum));
   const GroupSums& clusters = design_.cluster_importance;
   if (!clusters.entries().empty()) {
-    return raised(
-        base, design_.importance_scale * clusters.entries()[clusters.index_of(member.unit)].amount);
+    return raised(base, scale_ * clusters.entries()[clusters.index_of(member.unit)].amount);
   }
-  return importance.is_empty() ? base : raised(base, design_.importance_scale * importance[i]);
+  return importance.is_empty() ? base : raised(base, scale_ * importance[i]);
 }
 
 bool SubsetSampler::excludes(size_t k, const Member& member) const {
@@ -84,8 +83,7 @@ void SubsetSampler::draw(const Block& block, const Selection& rows, const vec& i
     hashes[i] = orders_.front().hash(member.unit);
     probabilities[i] = usual;
     limits[i] = usual_limit;
-    if (plain && (importance.is_empty() || design_.importance_scale * importance[i] <= usual))
-      continue;
+    if (plain && (importance.is_empty() || scale_ * importance[i] <= usual)) continue;
     if (independent) {
       probabilities[i] = probability(block, i, importance, member);
       limits[i] = key_limit(probabilities[i]);
@@ -131,7 +129,7 @@ uvec SubsetSampler::undecided(const Selection& rows, const vec& bounds) const {
   uword count = 0;
   for (uword i = 0; i < rows.count; ++i) {
     listed[count] = i;
-    count += design_.importance_scale * bounds[i] <= least_probability_ ? 0 : 1;
+    count += scale_ * bounds[i] <= least_probability_ ? 0 : 1;
   }
   uword kept = 0;
   for (uword k = 0; k < count; ++k) {
@@ -140,7 +138,7 @@ uvec SubsetSampler::undecided(const Selection& rows, const vec& bounds) const {
     uint64_t smallest = UINT64_MAX;
     for (const UnitKeys& order : orders_) smallest = std::min(smallest, order.key_from(hash));
     listed[kept] = i;
-    kept += smallest <= key_limit(kMostRounding * design_.importance_scale * bounds[i]) ? 1 : 0;
+    kept += smallest <= key_limit(kMostRounding * scale_ * bounds[i]) ? 1 : 0;
   }
   return {listed.data(), kept};
 }

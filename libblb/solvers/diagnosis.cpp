@@ -1,7 +1,5 @@
 #include "solvers/diagnosis.h"
 
-#include "estimators/glm/family.h"
-
 namespace blb {
 
 Variables Variables::of(const Basis& basis) {
@@ -28,21 +26,29 @@ Diagnosis diagnose(const Variables& variables, const Objective& objective, const
     return diagnosis;
   }
   const uvec lost = variables.undetermined(diagnosis.factor);
-  const bool news = std::any_of(lost.begin(), lost.end(),
-                                [&](uword j) { return diagnosis.failures[j] == Failure::kNone; });
-  if (news && interior) {
-    const Cholesky design(objective({solution.parameters, Curvature::kGram}).hessian,
-                          variables.least_diagonal);
-    mark(arma::intersect(lost, variables.undetermined(design)), Failure::kRankDeficient);
+  const bool newly_lost = std::any_of(
+      lost.begin(), lost.end(), [&](uword j) { return diagnosis.failures[j] == Failure::kNone; });
+  if (newly_lost && interior) {
+    const Cholesky gram(objective({solution.parameters, Curvature::kGram}).hessian,
+                        variables.least_diagonal);
+    mark(arma::intersect(lost, variables.undetermined(gram)), Failure::kRankDeficient);
   }
   mark(lost, interior ? Failure::kSeparated : Failure::kRankDeficient);
   return diagnosis;
 }
 
-bool fits_exactly(const GlmModel& model, const Evaluation& at) {
-  if (model.spec.ridge > 0) return false;
-  return is_bounded(model.spec) ? at.pearson <= 1e-14 * model.scale * model.observations
-                                : at.pearson <= 1e-26 * at.magnitude;
+Diagnosis diagnose_by_diagonal(const Solution& solution, bool can_separate) {
+  // A column's curvature falls to this share once its rows' fitted values are as near an edge.
+  constexpr double kVanishedCurvature = 1e-4;
+  Failures failures(solution.parameters.n_elem, Failure::kUnconverged);
+  for (uword j = 0; solution.converged && j < failures.size(); ++j) {
+    const double curvature = solution.last.hessian[j];
+    const bool vanished = can_separate && curvature < kVanishedCurvature * solution.reference[j];
+    failures[j] = curvature == 0 ? Failure::kRankDeficient
+                  : vanished     ? Failure::kSeparated
+                                 : Failure::kNone;
+  }
+  return {failures, {}};
 }
 
 }  // namespace blb

@@ -1,11 +1,12 @@
-// Judges what Newton's method found.
+// Which coefficients of a solution are estimates, and why the others are not.
 #pragma once
 
+#include "columns/basis.h"
 #include "solvers/newton.h"
 
 namespace blb {
 
-// What judging needs to know of the variables that an objective is a function of.
+// What a diagnosis needs to know of the variables that an objective is a function of.
 struct Variables {
   uword coefficients;
   std::function<uvec(const Cholesky&)> undetermined;  // as in Basis
@@ -15,7 +16,6 @@ struct Variables {
   static Variables of(const Basis& basis);
 };
 
-// Which coefficients of a solution mean something.
 struct Diagnosis {
   Failures failures;  // of the kept columns
   Cholesky factor;    // of the Hessian, without the directions that failed
@@ -25,7 +25,7 @@ struct Diagnosis {
 Diagnosis diagnose(const Variables& variables, const Objective& objective, const Solution& solution,
                    const Failures& known = {});
 
-// The residuals are rounding errors.
-bool fits_exactly(const GlmModel& model, const Evaluation& at);
+// What the Hessian's diagonal alone shows. `can_separate` says that a coefficient may be infinite.
+Diagnosis diagnose_by_diagonal(const Solution& solution, bool can_separate);
 
 }  // namespace blb

@@ -2,14 +2,33 @@
 
 #include <deque>
 
-#include "estimators/glm/family.h"
-
 namespace blb {
 namespace {
 
+// The top of the range that Nocedal and Wright advise, since a gradient costs far more than a pair.
 constexpr size_t kLbfgsMemory = 20;
+// A problem that needs more is too ill-conditioned for a diagonal preconditioner.
 constexpr int kMostLbfgsRounds = 1000;
+// More than it takes to bisect a length to its last bit.
 constexpr int kMostLbfgsTrials = 60;
+
+// Wolfe's curvature condition, with its usual 0.9: the shares of the slope that a step may leave,
+// and may turn by.
+constexpr double kMostSlopeLeft = 0.9;
+constexpr double kMostSlopeTurned = 0.5;
+// A length that is too short grows by this factor, and one that is out of range shrinks by it.
+constexpr double kLengthFactor = 4;
+// A secant step keeps this share of its bracket, so that one steep end cannot stall the search.
+constexpr double kSmallestSecant = 0.1;
+
+// Of the dispersion. A diagonal understates what is left to gain, so this is 1/1000 of Newton's.
+constexpr double kLbfgsTolerance = 1e-12;
+// Of the objective's magnitude: Newton's floor for rounding, with room for 1,000 columns' worth.
+constexpr double kLeastLbfgsDecrement = 1e-27;
+// If the dispersion fell by more than this, the goal that it set was too loose.
+constexpr double kLargestDispersionFall = 100;
+// Of the reference, so that no step is over a thousand times too long.
+constexpr double kSmallestDiagonal = 1e-3;
 
 // One problem. Its line search goes by slopes alone, since resamples have no cheap deviance.
 class Descent {
@@ -30,7 +49,7 @@ class Descent {
       return;
     }
     const double slope = arma::dot(gradient, direction_);
-    if (slope >= -0.5 * slope_ && slope <= 0.9 * slope_) {
+    if (slope >= -kMostSlopeTurned * slope_ && slope <= kMostSlopeLeft * slope_) {
       pairs_.push_back({length_ * direction_, gradient_ - gradient, length_ * (slope_ - slope)});
       if (pairs_.size() > kLbfgsMemory) pairs_.pop_front();
       point_ += pairs_.back().step;
@@ -39,11 +58,11 @@ class Descent {
     }
     if (slope > 0 && std::isfinite(slope)) {
       short_ = length_;
-      length_ = std::min(4 * length_, (short_ + long_) / 2);
+      length_ = std::min(kLengthFactor * length_, (short_ + long_) / 2);
     } else {
       long_ = length_;
-      const double secant = std::isfinite(slope) ? slope_ / (slope_ - slope) : 0.25;
-      length_ = short_ + (long_ - short_) * std::max(secant, 0.1);
+      const double secant = std::isfinite(slope) ? slope_ / (slope_ - slope) : 1 / kLengthFactor;
+      length_ = short_ + (long_ - short_) * std::max(secant, kSmallestSecant);
     }
     if (++trials_ > kMostLbfgsTrials) state_ = State::kFailed;
   }
@@ -97,6 +116,10 @@ class Descent {
 
 }  // namespace
 
+double lbfgs_goal(double tolerance, const Evaluation& at) {
+  return tolerance * at.dispersion + kLeastLbfgsDecrement * at.magnitude;
+}
+
 std::vector<bool> lbfgs(const Gradients& gradients, const vec& diagonal, double goal, mat& points) {
   vec inverse_diagonal = 1 / diagonal;
   inverse_diagonal.replace(kInfinity, 0);
@@ -125,7 +148,7 @@ std::vector<bool> lbfgs(const Gradients& gradients, const vec& diagonal, double 
 }
 
 vec preconditioner(const Solution& solution) {
-  return arma::max(solution.last.hessian, 1e-3 * solution.reference);
+  return arma::max(solution.last.hessian, kSmallestDiagonal * solution.reference);
 }
 
 Solution minimise_by_lbfgs(const Objective& objective, vec parameters, vec reference,
@@ -140,27 +163,14 @@ Solution minimise_by_lbfgs(const Objective& objective, vec parameters, vec refer
   // The tolerance depends on the dispersion, which is known only once the fit is close.
   while (at.finite() && !solution.converged) {
     const double dispersion = at.dispersion;
-    const double goal = 1e-12 * dispersion + 1e-27 * at.magnitude;
+    const double goal = lbfgs_goal(kLbfgsTolerance, at);
     const bool arrived =
         lbfgs(gradients, preconditioner(solution), goal, solution.parameters).front();
     at = objective({solution.parameters, Curvature::kDiagonal, summary});
     if (!arrived) break;
-    solution.converged = at.dispersion >= dispersion / 100;
+    solution.converged = at.dispersion >= dispersion / kLargestDispersionFall;
   }
   return solution;
-}
-
-Failures diagnose_lbfgs(const GlmModel& model, const Solution& solution) {
-  Failures failures(model.basis.size(), Failure::kUnconverged);
-  for (uword j = 0; solution.converged && j < failures.size(); ++j) {
-    const double curvature = solution.last.hessian[j];
-    const bool vanished = can_diverge(model.spec) && model.spec.ridge == 0 &&
-                          curvature < 1e-4 * solution.reference[j];
-    failures[j] = curvature == 0 ? Failure::kRankDeficient
-                  : vanished     ? Failure::kSeparated
-                                 : Failure::kNone;
-  }
-  return failures;
 }
 
 }  // namespace blb

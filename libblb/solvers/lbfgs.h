@@ -5,6 +5,9 @@
 
 namespace blb {
 
+// The `goal` that is `tolerance` times the dispersion, but not below what rounding allows.
+double lbfgs_goal(double tolerance, const Evaluation& at);
+
 // Gives minus half the gradient of each listed problem, at the matching column of `points`.
 using Gradients = std::function<mat(const mat& points, const uvec& problems)>;
 
@@ -16,7 +19,5 @@ std::vector<bool> lbfgs(const Gradients& gradients, const vec& diagonal, double 
 Solution minimise_by_lbfgs(const Objective& objective, vec parameters, vec reference, bool summary);
 // Guards a diagonal against columns whose curvature has all but vanished.
 vec preconditioner(const Solution& solution);
-// What the diagonal shows of a solution.
-Failures diagnose_lbfgs(const GlmModel& model, const Solution& solution);
 
 }  // namespace blb

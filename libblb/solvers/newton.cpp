@@ -1,14 +1,41 @@
 #include "solvers/newton.h"
 
-#include "estimators/glm/family.h"
-
 namespace blb {
 namespace {
 
+// Under separation a step gains a factor of e, so about 30 reach the tolerance.
 constexpr int kMostNewtonSteps = 100;
+// This many leave a step of 1e-12 of the first.
 constexpr int kMostHalvings = 40;
-// Steps cut short by the edge of the mean's range, before the minimum is taken to lie on it.
+// Steps cut short by the edge of the range, before the minimum is taken to lie on it.
 constexpr int kMostEdgeSteps = 25;
+
+// Rounding, as shares of the objective's magnitude. A gradient is right to about 1e-15 of its
+// terms, so no decrement means anything below the square of that,
+constexpr double kLeastDecrement = 1e-30;
+// and ill-conditioning may stop it from falling anywhere below this.
+constexpr double kRoundedDecrement = 1e-20;
+// A sum over many rows may be off by these shares of the magnitude and of its own value.
+constexpr double kRoundedMagnitude = 1e-13;
+constexpr double kRoundedValue = 1e-10;
+
+// A step is short within a tenth of a standard error, by the reference curvature.
+constexpr double kShortStep = 0.01;
+// Armijo's usual 1e-4 of the slope, which is twice the decrement.
+constexpr double kSufficientDecrease = 2e-4;
+// A step is too long if the slope at its end has turned by more than this share.
+constexpr double kLargestOvershoot = 0.5;
+// A slope without curvature is real above this share of the dispersion, a tenth of the tolerance.
+constexpr double kSmallestFlatSlope = 1e-10;
+// Levenberg's damping, as a share of the diagonal: little enough to leave other directions alone.
+constexpr double kDamping = 0.01;
+// A full step leaves none of the slope on a quadratic, and 1/e of it on an exponential tail.
+constexpr double kTailSlope = 0.3;
+
+// Convergence is quadratic with a new Hessian, and linear with that of the point before.
+double predicted(double decrement, double previous, bool old_hessian) {
+  return decrement * (old_hessian ? 4 * decrement / previous : square(decrement / previous));
+}
 
 class NewtonRun {
  public:
@@ -16,37 +43,40 @@ class NewtonRun {
       : objective_(objective), settings_(settings), state_(state), at_(state.last) {}
 
   void run() {
-    double previous = settings_.earlier_decrement;
+    std::optional<double> previous = settings_.earlier_decrement;
     for (int steps = 0; steps < kMostNewtonSteps && edge_steps_ < kMostEdgeSteps; ++steps) {
       if (!at_.finite() || (!final_ && !factorise())) return;
       const vec step = state_.factor.solve(at_.gradient);
       const double decrement = arma::dot(at_.gradient, step);
-      const bool at_rounding = decrement <= 1e-20 * at_.magnitude && decrement > previous / 2;
-      const double next = predicted(decrement, previous, final_);
+      const bool stalled = is_rounding(decrement) && previous && decrement > *previous / 2;
+      // With nothing to predict from, the next decrement is taken to be none, or unbounded.
+      const double next = previous                     ? predicted(decrement, *previous, final_)
+                          : settings_.expects_one_step ? 0
+                                                       : kInfinity;
       // Under separation the decrement vanishes while the steps stay long.
       const bool short_step =
-          arma::dot(arma::square(step), state_.reference) <= 0.01 * at_.dispersion;
-      if (is_last(decrement, next, short_step) || at_rounding) {
+          arma::dot(arma::square(step), state_.reference) <= kShortStep * at_.dispersion;
+      if (is_last(decrement, next, short_step) || stalled) {
         state_.parameters += step;
-        close();
+        finish();
         return;
       }
       // An evaluation that is predicted to be the last needs no Hessian to step by.
-      final_ = settings_.linear || is_last(next, predicted(next, decrement, true), !on_tail_);
+      final_ = settings_.quadratic || is_last(next, predicted(next, decrement, true), !on_tail_);
       if (!search(step, decrement)) return;
       previous = decrement;
     }
   }
 
  private:
-  // Convergence is quadratic with a new Hessian, and linear with that of the point before.
-  static double predicted(double decrement, double previous, bool old_hessian) {
-    return decrement * (old_hessian ? 4 * decrement / previous : square(decrement / previous));
+  bool is_rounding(double decrement) const {
+    return decrement <= kRoundedDecrement * at_.magnitude;
   }
 
   bool is_last(double decrement, double next, bool short_step) const {
-    const double goal = settings_.tolerance * at_.dispersion + 1e-30 * at_.magnitude;
-    const bool near = short_step && decrement <= settings_.prediction_tolerance * at_.dispersion;
+    const double goal = settings_.tolerance * at_.dispersion + kLeastDecrement * at_.magnitude;
+    const std::optional<double>& limit = settings_.prediction_tolerance;
+    const bool near = short_step && limit && decrement <= *limit * at_.dispersion;
     return decrement <= goal || (near && next <= goal);
   }
 
@@ -54,7 +84,7 @@ class NewtonRun {
     return {parameters, settings_.final_curvature, settings_.summary};
   }
 
-  void close() {
+  void finish() {
     const Curvature curvature = settings_.final_curvature;
     const bool wanted =
         settings_.summary || (curvature != Curvature::kNone && curvature != at_.curvature);
@@ -69,13 +99,14 @@ class NewtonRun {
       at_ = objective_({state_.parameters, Curvature::kExpected});
       state_.factor = Cholesky(at_.hessian, state_.reference);
     }
-    if (state_.factor.singular() && !state_.factor.indefinite() && !settings_.linear) {
+    if (state_.factor.singular() && !state_.factor.indefinite() && !settings_.quadratic) {
       // A direction with slope but no curvature has been overshot, and needs a damped step back.
       const vec& scale = state_.factor.scale();
       const vec left = (at_.gradient - at_.hessian * state_.factor.solve(at_.gradient)) / scale;
-      if (arma::dot(left, left) > 1e-10 * at_.dispersion + 1e-20 * at_.magnitude) {
+      if (arma::dot(left, left) >
+          kSmallestFlatSlope * at_.dispersion + kRoundedDecrement * at_.magnitude) {
         state_.factor =
-            Cholesky(at_.hessian + arma::diagmat(0.01 * arma::square(scale)), state_.reference);
+            Cholesky(at_.hessian + arma::diagmat(kDamping * arma::square(scale)), state_.reference);
       }
     }
     return !state_.factor.indefinite();
@@ -84,11 +115,13 @@ class NewtonRun {
   bool improves(const Evaluation& trial, const vec& step, double decrement, double length) const {
     if (!trial.finite()) return false;
     const double change = trial.objective - at_.objective;
-    if (change <= -2e-4 * length * decrement) return true;
+    if (change <= -kSufficientDecrease * length * decrement) return true;
     // Near the minimum the objective's change is lost in rounding, but its slope is not.
-    const double rounding = 1e-10 * std::abs(at_.objective) + 1e-13 * at_.magnitude;
-    return change <= rounding && (arma::dot(trial.gradient, step) >= -0.5 * decrement ||
-                                  decrement <= 1e-20 * at_.magnitude);
+    const double rounding =
+        kRoundedValue * std::abs(at_.objective) + kRoundedMagnitude * at_.magnitude;
+    return change <= rounding &&
+           (arma::dot(trial.gradient, step) >= -kLargestOvershoot * decrement ||
+            is_rounding(decrement));
   }
 
   bool search(const vec& step, double decrement) {
@@ -104,18 +137,18 @@ class NewtonRun {
         at_ = std::move(trial);
         state_.parameters = parameters;
         edge_steps_ += at_edge ? 1 : 0;
-        if (halvings == 0 && !final_) stretch(step, decrement);
+        if (halvings == 0 && !final_) extrapolate(step, decrement);
         return true;
       }
       at_edge = at_edge || !trial.finite();
-      final_ = settings_.linear;
+      final_ = settings_.quadratic;
     }
     return false;
   }
 
   // On an exponential tail, as under separation, each step gains only a factor of e. Go further.
-  void stretch(const vec& step, double decrement) {
-    if (arma::dot(at_.gradient, step) < 0.3 * decrement) return;
+  void extrapolate(const vec& step, double decrement) {
+    if (arma::dot(at_.gradient, step) < kTailSlope * decrement) return;
     on_tail_ = true;
     for (const double extra : {2.0, 4.0, 8.0}) {
       const vec parameters = state_.parameters + extra * step;
@@ -131,19 +164,12 @@ class NewtonRun {
   const NewtonSettings& settings_;
   Solution& state_;
   Evaluation& at_;
-  bool final_ = false;    // at_ answers the closing request
+  bool final_ = false;    // at_ answers the final request
   bool on_tail_ = false;  // so a fall in the decrement says nothing of the next
   int edge_steps_ = 0;
 };
 
 }  // namespace
-
-NewtonSettings NewtonSettings::of(const GlmSpec& spec) {
-  NewtonSettings settings;
-  settings.linear = is_linear(spec);
-  if (settings.linear) settings.final_curvature = Curvature::kNone;
-  return settings;
-}
 
 Solution newton(const Objective& objective, const NewtonSettings& settings, vec parameters,
                 Evaluation first, vec reference) {
@@ -156,28 +182,6 @@ Solution newton(const Objective& objective, const NewtonSettings& settings, cons
                 vec reference) {
   return newton(objective, settings, parameters, objective({parameters, Curvature::kObserved}),
                 std::move(reference));
-}
-
-Solution newton_from_scratch(const GlmModel& model, const Objective& objective,
-                             const NewtonSettings& settings) {
-  const Evaluation guess = objective({{}, Curvature::kExpected});
-  const vec safe = model.constant_parameters();
-  vec reference;
-  vec parameters = safe;
-  if (guess.gradient.is_finite() && guess.hessian.is_finite()) {
-    reference = guess.hessian.diag();
-    parameters = Cholesky(guess.hessian, reference).solve(guess.gradient);
-  }
-  Evaluation first;
-  for (const double share : {1.0, 0.5, 0.25, 0.1, 0.0}) {
-    const vec start = safe + share * (parameters - safe);
-    first = objective({start, Curvature::kObserved});
-    if (first.finite() || share == 0) {
-      parameters = start;
-      break;
-    }
-  }
-  return newton(objective, settings, parameters, std::move(first), reference);
 }
 
 }  // namespace blb

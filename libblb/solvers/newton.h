@@ -1,30 +1,34 @@
 // Safeguarded Newton's method, for the full data, a subset or a resample alike.
 #pragma once
 
-#include "estimators/glm/objective.h"
+#include <optional>
+
+#include "linalg/cholesky.h"
+#include "solvers/objective.h"
 
 namespace blb {
 
+// The decrement is what a step would take off the objective. Over the dispersion, it is the squared
+// length of the step in standard errors.
 struct NewtonSettings {
-  // Stops when a step would lower the objective by this share of the dispersion, and takes it.
+  // Stops at this decrement over the dispersion, and takes the step.
   double tolerance = 1e-9;
-  // Or at this share, if convergence is so swift that the step after it would be within tolerance.
-  double prediction_tolerance = 1e-4;
+  // Or at this one, if convergence is so fast that the step after it would be within tolerance.
+  std::optional<double> prediction_tolerance = 1e-4;
   // What the evaluation at the solution is to hold.
   Curvature final_curvature = Curvature::kInterior;
   bool summary = false;
-  bool linear = false;
-  // The decrement at a point from which swift steps led to the start, if there is one. Infinity
-  // has the evaluation after the first step be a closing one.
-  double earlier_decrement = kNaN;
-
-  static NewtonSettings of(const GlmSpec& spec);
+  bool quadratic = false;  // so the first Hessian is the only one
+  // The decrement at a point from which quickly shrinking steps led to the start.
+  std::optional<double> earlier_decrement;
+  // The first step is expected to arrive, so the evaluation after it is a final one.
+  bool expects_one_step = false;
 };
 
 struct Solution {
   vec parameters;
   bool converged = false;
-  Evaluation last;  // a negligible step from parameters
+  Evaluation last;  // a negligible step from the parameters
   Cholesky factor;  // of the last Hessian that gave a step
   vec reference;    // as given, or else the diagonal of the first Hessian
 };
@@ -34,8 +38,5 @@ Solution newton(const Objective& objective, const NewtonSettings& settings, vec 
                 Evaluation first, vec reference);
 Solution newton(const Objective& objective, const NewtonSettings& settings, const vec& parameters,
                 vec reference);
-// From glm()'s starting point, or from as near to it as keeps every mean in range.
-Solution newton_from_scratch(const GlmModel& model, const Objective& objective,
-                             const NewtonSettings& settings);
 
 }  // namespace blb

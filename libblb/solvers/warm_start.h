@@ -1,24 +1,33 @@
-// Where Hessians are dear, a fit first moves towards its minimum on gradients alone, by the Hessian
-// of other rows of the same data.
+// Starts a fit from one to other rows of the same data. Where Hessians are costly, it first moves
+// on gradients alone, by the Hessian of those rows.
 #pragma once
 
-#include "solvers/diagnosis.h"
+#include "solvers/newton.h"
 
 namespace blb {
 
-struct Approach {
-  vec parameters;
-  bool arrived = false;
-  double first_decrement = kNaN;  // set if it arrived, as evidence of how swiftly it did
+struct WarmStart {
+  vec parameters;  // empty if there is none
+  mat inverse;     // of its Hessian, scaled to all the data; empty if it is not worth borrowing
+
+  // Throws unless a deserialised one suits this many parameters.
+  void validate(uword size) const;
+
+  template <class Self, class Archive>
+  static void fields(Self& self, Archive& archive) {
+    archive(self.parameters, self.inverse);
+  }
 };
 
-bool has_costly_hessian(const Basis& basis);
-WarmStart start_from(const GlmModel& model, const Solution& solution, const Diagnosis& diagnosis);
+// The size of a pilot: a random subset whose fit starts that of all `rows`. Empty if it would not
+// pay.
+std::optional<int64_t> pilot_size(int64_t rows, uword parameters);
 
-// Stops where a Newton step is predicted to lower the objective by under `goal` times the
-// dispersion. If the steps do not shrink swiftly, it gives the last parameters up to which they
-// did.
-Approach approach(const Objective& objective, const WarmStart& start, double observations,
-                  double goal);
+// Both are Newton's method, where `objective` stands for `observations` rows. The first is for the
+// full data, and the second for a subset. `reference` may be empty.
+Solution newton_from_pilot(const Objective& objective, NewtonSettings settings,
+                           const WarmStart& pilot, double observations);
+Solution newton_from_full_fit(const Objective& objective, NewtonSettings settings,
+                              const WarmStart& full, double observations, vec reference);
 
 }  // namespace blb

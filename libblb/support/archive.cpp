@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "support/registry.h"
+
 namespace blb {
 namespace {
 
@@ -23,7 +25,7 @@ uint64_t archive_checksum(const uint8_t* bytes, size_t size) {
   return mix(hash);
 }
 
-Writer::Writer(const Format& format) {
+Writer::Writer(const Format& format) : format_(format) {
   word(format.magic);
   word(format.version);
 }
@@ -46,8 +48,14 @@ void Writer::put(const std::string& value) {
   bytes_.resize(padded(bytes_.size()));
 }
 
+void Writer::put_object(const Portable& object) {
+  const Registry::Entry& entry = format_.classes().of(object);
+  put(entry.name);
+  entry.write(object, *this);
+}
+
 Reader::Reader(const Format& format, const uint8_t* bytes, size_t size)
-    : next_(bytes), end_(bytes + size) {
+    : format_(format), next_(bytes), end_(bytes + size) {
   if (size < 24 || word() != format.magic) {
     fail(Fault::kFormat, "these bytes are not a blb ", format.name);
   }
@@ -73,6 +81,17 @@ void Reader::get(std::string& value) {
   require_intact(size <= words_left() * 8);
   value.assign(next_, next_ + size);
   next_ += padded(size);
+}
+
+std::shared_ptr<Portable> Reader::get_object(bool (*suits)(const Portable&)) {
+  std::string name;
+  get(name);
+  const Registry::Entry& entry = format_.classes().named(name);
+  std::shared_ptr<Portable> object = entry.create();
+  // Checked before its members are read, so that damaged bytes cannot nest objects without end.
+  require_intact(suits(*object));
+  entry.read(*object, *this);
+  return object;
 }
 
 }  // namespace blb

@@ -9,6 +9,7 @@
 
 #include <cstdint>
 #include <deque>
+#include <memory>
 #include <optional>
 #include <string>
 #include <type_traits>
@@ -22,10 +23,19 @@ namespace blb {
 
 using Bytes = std::vector<uint8_t>;
 
+// The base of every class that is serialised through a pointer. See support/registry.h.
+class Portable {
+ public:
+  virtual ~Portable() = default;
+};
+
+class Registry;
+
 struct Format {
   uint64_t magic;
   uint64_t version;
   const char* name;
+  Registry& (*classes)() = nullptr;  // needed if it holds pointers
 };
 
 // `size` is a multiple of 8.
@@ -59,7 +69,13 @@ class Writer {
   void word(uint64_t value);
   void put(const std::string& value);
   void put(double value) { word(bits_of(value)); }
-  void put(std::monostate /*nothing*/) {}
+  void put_object(const Portable& object);
+
+  template <class T>
+  void put(const std::shared_ptr<const T>& value) {
+    put(value != nullptr);
+    if (value) put_object(*value);
+  }
 
   template <class T>
   void put(const std::optional<T>& value) {
@@ -89,6 +105,7 @@ class Writer {
     }
   }
 
+  Format format_;
   Bytes bytes_;
 };
 
@@ -108,7 +125,15 @@ class Reader {
   uint64_t words_left() const { return static_cast<uint64_t>(end_ - next_) / 8; }
   void get(std::string& value);
   void get(double& value) { value = double_from(word()); }
-  void get(std::monostate& /*nothing*/) {}
+  std::shared_ptr<Portable> get_object(bool (*suits)(const Portable&));
+
+  template <class T>
+  void get(std::shared_ptr<const T>& value) {
+    value.reset();
+    if (word() == 0) return;
+    value = std::static_pointer_cast<const T>(get_object(
+        [](const Portable& object) { return dynamic_cast<const T*>(&object) != nullptr; }));
+  }
 
   template <class T>
   void get(std::optional<T>& value) {
@@ -149,6 +174,7 @@ class Reader {
     }
   }
 
+  Format format_;
   const uint8_t* next_;
   const uint8_t* end_;
 };

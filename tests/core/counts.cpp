@@ -5,6 +5,7 @@
 
 #include <map>
 
+#include "largest.h"
 #include "random.h"
 
 using namespace blb;
@@ -57,14 +58,13 @@ double binomial_misfit(const arma::rowvec& draws, double trials, double chance) 
 
 void check_multinomial_moments(const mat& counts, const vec& weights) {
   const double total = arma::accu(weights);
-  CHECK(arma::abs(arma::sum(counts, 0) - total).max() == 0);
+  CHECK(largest(arma::sum(counts, 0) - total) == 0);
   const mat expected = arma::diagmat(weights) - weights * weights.t() / total;
   const mat centred = counts.each_col() - weights;
   const vec variances = expected.diag();
-  CHECK(arma::abs(arma::mean(centred, 1) / arma::sqrt(variances / kDraws)).max() < kRareZ);
+  CHECK(largest(arma::mean(centred, 1) / arma::sqrt(variances / kDraws)) < kRareZ);
   const mat noise = variances * variances.t() + arma::square(expected) + arma::diagmat(variances);
-  CHECK(arma::abs((centred * centred.t() / kDraws - expected) / arma::sqrt(noise / kDraws)).max() <
-        kRareZ);
+  CHECK(largest((centred * centred.t() / kDraws - expected) / arma::sqrt(noise / kDraws)) < kRareZ);
 }
 
 }  // namespace
@@ -118,7 +118,7 @@ TEST_CASE("Poisson counts are independent, from a table or without one") {
 TEST_CASE("block counts total n, and neighbours' are correlated as geometric blocks make them") {
   constexpr double kBlock = 4;
   const mat centred = draw_many(Units::equal(100, 1000), CountLaw::kStationary, kBlock) - 10;
-  CHECK(arma::abs(arma::sum(centred, 0)).max() == 0);
+  CHECK(largest(arma::sum(centred, 0)) == 0);
   // The fixed total takes the share (2 * kBlock - 1) / b from every covariance.
   const double lost = (2 * kBlock - 1) / 100;
   const arma::rowvec products = arma::mean(centred.rows(0, 98) % centred.rows(1, 99), 0) / 10;

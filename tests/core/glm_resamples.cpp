@@ -1,7 +1,8 @@
 // Resamples fitted together, against a plain Newton fit of each on its own.
 #include <doctest/doctest.h>
 
-#include "estimators/glm/resamples/subset_fit.h"
+#include "estimators/glm/glm.h"
+#include "largest.h"
 #include "random.h"
 #include "sampling/counts.h"
 
@@ -30,7 +31,7 @@ struct LogisticRows {
       hessian = x.t() * (x.each_col() % (counts % mu % (1 - mu)));
       const vec step = hessian.i() * (x.t() * (counts % (y - mu)));
       beta += step;
-      change = arma::abs(step).max();
+      change = largest(step);
     }
     return hessian;
   }
@@ -39,14 +40,14 @@ struct LogisticRows {
   vec y;
 };
 
-class BoundRows {
+class FittedSubset {
  public:
-  BoundRows(const LogisticRows& rows, Units units, Solver solver = Solver::kAuto)
+  FittedSubset(const LogisticRows& rows, Units units, Solver solver = Solver::kAuto)
       : table_(table_of(rows)),
         schema_(table_.schema()),
         subset_{Rows(schema_, table_), std::move(units)},
-        fit_(bind_glm({Family::kBinomial, Link::kLogit, kNaN, 0, solver},
-                      {subset_, guide_, monitor_})) {}
+        estimator_({Family::kBinomial, Link::kLogit, {}, 0, solver}),
+        fit_(estimator_.fit_subset({subset_, monitor_})) {}
 
   const SubsetFit* operator->() const { return fit_.get(); }
 
@@ -70,18 +71,24 @@ class BoundRows {
   Table table_;
   Schema schema_;
   Subset subset_;
-  std::optional<GlmStartingPoint> guide_;
+  GlmEstimator estimator_;
   Monitor monitor_;
   std::unique_ptr<SubsetFit> fit_;
 };
 
 double error_in_standard_errors(const LogisticRows& rows, const vec& counts, const vec& found) {
-  vec beta = found;
+  vec beta(found.n_elem, arma::fill::zeros);
   const mat covariance = rows.fit_plainly(counts, beta).i();
-  return arma::abs((found - beta) / arma::sqrt(covariance.diag())).max();
+  return largest((found - beta) / arma::sqrt(covariance.diag()));
 }
 
 }  // namespace
+
+TEST_CASE("a resample that failed is not within any distance of its Newton fit") {
+  const LogisticRows rows(200, 4, 0);
+  CHECK(std::isnan(largest(vec{0.0, kNaN})));
+  CHECK(std::isnan(error_in_standard_errors(rows, filled(200, 1), {0, 0, 0, kNaN})));
+}
 
 TEST_CASE("each resample is within 0.01 standard errors of its own Newton fit") {
   struct Size {
@@ -97,9 +104,9 @@ TEST_CASE("each resample is within 0.01 standard errors of its own Newton fit") 
         Size{8500, 12, 40, Solver::kLbfgs}, Size{1500, 195, 60, Solver::kNewton}}) {
     CAPTURE(size.rows);
     const LogisticRows rows(size.rows, size.columns, 0);
-    const BoundRows fit(rows,
-                        Units::equal(size.rows, size.stands_for * static_cast<double>(size.rows)),
-                        size.solver);
+    const FittedSubset fit(
+        rows, Units::equal(size.rows, size.stands_for * static_cast<double>(size.rows)),
+        size.solver);
     const mat counts = fit.counts(size.rows > 1000 ? 2 : 25);
     const mat found = fit->resample(counts, false).values;
     REQUIRE(found.is_finite());
@@ -113,7 +120,7 @@ TEST_CASE("a rare level fails in exactly the resamples that lose its events or i
   constexpr uword kRare = 6;
   const LogisticRows rows(500, 4, kRare);
   const vec weights = arma::join_cols(filled(kRare, 1), filled(500 - kRare, 100));
-  const BoundRows fit(rows, {weights, {}, {{0, 500, arma::accu(weights)}}});
+  const FittedSubset fit(rows, {weights, {}, {{0, 500, arma::accu(weights)}}});
   const mat counts = fit.counts(400);
   const Estimates found = fit->resample(counts, false);
   REQUIRE(found.values.head_rows(3).is_finite());
@@ -138,7 +145,7 @@ TEST_CASE("a rare level fails in exactly the resamples that lose its events or i
 TEST_CASE("a far row takes its block back to double precision, and is still fitted") {
   LogisticRows rows(8500, 12, 0);
   for (uword j = 1; j <= 10; ++j) rows.x(300, j) = j % 2 == 0 ? 200 : -200;
-  const BoundRows fit(rows, Units::equal(8500, 8500));
+  const FittedSubset fit(rows, Units::equal(8500, 8500));
   const mat counts = fit.counts(6);
   const mat found = fit->resample(counts, false).values;
   for (uword k = 0; k < counts.n_cols; ++k) {
@@ -157,7 +164,6 @@ TEST_CASE("whole weights are repeated rows") {
   LogisticRows repeated = rows;
   repeated.x = rows.x.rows(uvec(copies));
   repeated.y = rows.y(uvec(copies));
-  const mat weighted = BoundRows(rows, {weights, {}, {{0, 200, 500}}})->own().values;
-  CHECK(arma::abs(weighted - BoundRows(repeated, Units::equal(500, 500))->own().values).max() <
-        1e-6);
+  const mat weighted = FittedSubset(rows, {weights, {}, {{0, 200, 500}}})->own().values;
+  CHECK(largest(weighted - FittedSubset(repeated, Units::equal(500, 500))->own().values) < 1e-6);
 }

@@ -1,8 +1,11 @@
-// The cheap bound on importance, against importance itself.
+// A GLM's influence, and the cheap bound on importance against importance itself.
 #include <doctest/doctest.h>
 
 #include "engine/designer.h"
 #include "engine/full_estimate.h"
+#include "estimators/glm/glm.h"
+#include "estimators/glm/influence.h"
+#include "largest.h"
 #include "random.h"
 
 using namespace blb;
@@ -37,12 +40,13 @@ struct SkewedRows {
 struct DrawPlan {
   explicit DrawPlan(const Table& table) {
     const Source source = &table;
-    const Estimator estimator{GlmSpec{Family::kBinomial, Link::kLogit}, {}, {}};
+    const SharedEstimator estimator =
+        std::make_shared<GlmEstimator>(GlmSpec{Family::kBinomial, Link::kLogit, {}});
     Dataset data(source, estimator, options, context);
     const FullFit fit = full_estimate(data, estimator, options, context.monitor);
     draw = Designer(data, options, fit).set_up(400).draw;
     draw.count = 4;
-    plan = {estimator.spec, Shape{data.schema(), data.ranges()}, NoPass{}, {}};
+    plan = {estimator, Shape{data.schema(), data.ranges()}, nullptr, {}};
   }
 
   // The number and probability of each row drawn, subset after subset.
@@ -71,7 +75,10 @@ TEST_CASE("no row's importance passes its bound, and the bound changes no draw")
     const SkewedRows rows(intercept);
     DrawPlan planned(rows.table);
     Importance& importance = planned.draw.importance.value();
-    REQUIRE(importance.bound);
+    const auto influence =
+        std::make_shared<GlmInfluence>(dynamic_cast<const GlmInfluence&>(*importance.influence));
+    importance.influence = influence;
+    REQUIRE(influence->bound);
 
     const Schema schema = rows.table.schema();
     Block block;
@@ -87,9 +94,22 @@ TEST_CASE("no row's importance passes its bound, and the bound changes no draw")
     }
 
     const auto screened = planned.drawn(rows.table);
-    importance.bound.reset();
+    influence->bound.reset();
     CHECK(screened == planned.drawn(rows.table));
     const auto raised = [](const auto& member) { return member.second > 0.1; };
     CHECK(std::count_if(screened.begin(), screened.end(), raised) > 100);
   }
+}
+
+TEST_CASE("a GLM's squared influences add up to the variance that its Hessian and meat give") {
+  const SkewedRows rows(true);
+  DrawPlan planned(rows.table);
+  const Importance& importance = planned.draw.importance.value();
+  const auto pass = std::make_shared<VariancePass>();
+  pass->influence = importance.influence;
+  pass->entries = importance.variance.n_elem;
+  planned.plan.pass = pass;
+  Scan scan;
+  scan_table(planned.plan, rows.table, 0, Residence::kInMemory, planned.context, scan);
+  CHECK(largest(pass->variance(scan.totals) / importance.variance - 1) < 1e-6);
 }

@@ -1,4 +1,6 @@
 // The check that the built-in moments make on their own subsets.
+#include "estimators/moments/moments.h"
+
 #include <doctest/doctest.h>
 
 #include "engine/run.h"
@@ -16,7 +18,7 @@ Result run_moment(Moment moment, const mat& values, int64_t s) {
   Options options;
   options.s = s;
   options.r = 20;
-  return run(&table, {MomentSpec{moment}, {}, {}}, options);
+  return run(&table, std::make_shared<MomentEstimator>(moment), options);
 }
 
 // Means 4, variances 1 and correlation 0.6.

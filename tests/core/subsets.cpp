@@ -2,6 +2,8 @@
 #include <doctest/doctest.h>
 
 #include "engine/run.h"
+#include "estimators/callback/callback.h"
+#include "largest.h"
 #include "random.h"
 
 using namespace blb;
@@ -11,9 +13,9 @@ namespace {
 // Rows x subsets: the weight of each row in the subset's own estimate.
 mat subset_weights(const Table& table, Options options, int64_t s) {
   const auto n = static_cast<uword>(table.rows());
-  Estimator marker{CallbackSpec{table.rows()}, {}, {}};
-  marker.callback.estimate = [n](void*, const SubsetView& view, const double* weights,
-                                 double* out) {
+  auto marker = std::make_shared<CallbackEstimator>();
+  marker->size = table.rows();
+  marker->estimate = [n](void*, const SubsetView& view, const double* weights, double* out) {
     std::fill_n(out, n, 0.0);
     for (size_t i = 0; i < view.rows().size(); ++i) out[view.rows()[i]] += weights[i];
   };
@@ -24,6 +26,7 @@ mat subset_weights(const Table& table, Options options, int64_t s) {
   const Result result = run(&table, marker, options);
   mat weights(n, result.subsets.size());
   for (uword k = 0; k < weights.n_cols; ++k) weights.col(k) = result.subsets[k].estimate;
+  REQUIRE(weights.is_finite());
   return weights;
 }
 
@@ -44,8 +47,8 @@ TEST_CASE("uniform subsets have b distinct rows, and are as independent as simpl
   constexpr double kShare = 0.2;
   const mat weights = subset_weights(Table(500), with_b(100), 100);
   const mat members = members_of(weights);
-  CHECK(arma::abs(weights - members / kShare).max() < 1e-12);
-  CHECK(arma::abs(arma::sum(members, 0) - 100).max() == 0);
+  CHECK(largest(weights - members / kShare) < 1e-12);
+  CHECK(largest(arma::sum(members, 0) - 100) == 0);
 
   const vec uses = arma::sum(members, 1);
   const double spread = arma::var(uses) / (kSubsets * kShare * (1 - kShare));
@@ -65,13 +68,13 @@ TEST_CASE("neighbouring seeds share no subset") {
   const mat shared = members_of(subset_weights(Table(500), with_b(100), 10)).t() *
                      members_of(subset_weights(Table(500), next, 10));
   // The overlap has mean 20 and standard deviation 3.6.
-  CHECK(shared.max() < 20 + 3.6 * kRareZ);
+  CHECK(largest(shared) < 20 + 3.6 * kRareZ);
 }
 
 TEST_CASE("disjoint subsets are parts of one partition") {
   const mat members = members_of(subset_weights(Table(503), with_b(100, Sampling::kDisjoint), 5));
-  CHECK(arma::abs(arma::sum(members, 0) - 100).max() == 0);
-  CHECK(arma::sum(members, 1).max() == 1);
+  CHECK(largest(arma::sum(members, 0) - 100) == 0);
+  CHECK(largest(arma::sum(members, 1)) == 1);
 }
 
 TEST_CASE("a time series gets windows of b rows") {
@@ -94,7 +97,7 @@ TEST_CASE("given probabilities are followed, and weights undo them") {
   const vec misses = arma::abs(arma::mean(members_of(weights), 1) - chances);
   CHECK(
       arma::all(misses <= kRareZ * arma::sqrt(chances % (1 - chances) / kSubsets) + 1 / kSubsets));
-  CHECK(arma::abs(arma::sum(weights, 0) - 100).max() < 1e-10);
+  CHECK(largest(arma::sum(weights, 0) - 100) < 1e-10);
   const vec undone = weights.col(0) % chances;
   CHECK(arma::stddev(arma::nonzeros(undone)) < 1e-12);
 }
@@ -105,6 +108,6 @@ TEST_CASE("clusters are drawn whole, and b counts them") {
   Table table(600);
   table.set_clusters(labels.data());
   const mat weights = subset_weights(table, with_b(40), 10);
-  CHECK(arma::abs(arma::sum(members_of(weights), 0) - 120).max() == 0);
+  CHECK(largest(arma::sum(members_of(weights), 0) - 120) == 0);
   CHECK(arma::accu(weights.rows(0, 399) != weights.rows(200, 599)) == 0);
 }

@@ -1,5 +1,6 @@
 #include "estimators/callback/callback.h"
 
+#include "support/registry.h"
 #include "support/written.h"
 
 namespace blb {
@@ -7,11 +8,10 @@ namespace {
 
 class CallbackSubset : public SubsetFit {
  public:
-  CallbackSubset(const CallbackSpec& spec, const Callback& callback, const SubsetData& data)
-      : size_(static_cast<uword>(spec.size)),
+  CallbackSubset(const CallbackEstimator& callback, const SubsetData& data)
+      : SubsetFit(data),
+        size_(static_cast<uword>(callback.size)),
         callback_(callback),
-        monitor_(data.monitor),
-        weight_(data.row_weights()),
         view_(data),
         state_(callback.prepare ? callback.prepare(view_) : nullptr) {}
 
@@ -19,12 +19,10 @@ class CallbackSubset : public SubsetFit {
     if (callback_.prepare && callback_.release) callback_.release(state_);
   }
 
-  Estimates own() const override { return resample(weight_, false); }
-
   Estimates resample(const mat& counts, bool /*with_errors*/) const override {
     Estimates estimates{mat(size_, counts.n_cols), {}, {}};
     for (uword k = 0; k < counts.n_cols; ++k) {
-      monitor_.check();
+      data_.monitor.check();
       require_written("the estimator", estimates.values.colptr(k), size_, [&](double* estimate) {
         callback_.estimate(state_, view_, counts.colptr(k), estimate);
       });
@@ -36,9 +34,7 @@ class CallbackSubset : public SubsetFit {
 
  private:
   uword size_;
-  const Callback& callback_;
-  Monitor& monitor_;
-  vec weight_;
+  const CallbackEstimator& callback_;
   SubsetView view_;
   void* state_;
 };
@@ -46,7 +42,7 @@ class CallbackSubset : public SubsetFit {
 }  // namespace
 
 SubsetView::SubsetView(const SubsetData& data)
-    : data_{data.subset, data.starting_point, idle_}, rows_(data.subset.rows.size()) {
+    : data_{data.subset, idle_}, rows_(data.subset.rows.size()) {
   for (uword i = 0; i < rows_.size(); ++i) rows_[i] = data.subset.rows.number(i);
 }
 
@@ -70,9 +66,35 @@ const double* SubsetView::values(Role role) const {
   return values_.colptr(static_cast<uword>(role));
 }
 
-std::unique_ptr<SubsetFit> bind_callback(const CallbackSpec& spec, const Callback& callback,
-                                         const SubsetData& data) {
-  return std::make_unique<CallbackSubset>(spec, callback, data);
+void register_callback(Registry& classes) { classes.add<CallbackEstimator>("callback"); }
+
+std::vector<std::string> numbered_names(int64_t size) {
+  std::vector<std::string> names;
+  for (int64_t j = 1; j <= size; ++j) names.push_back(text("t", j));
+  return names;
+}
+
+std::vector<std::string> CallbackEstimator::entry_names(const Schema& /*schema*/) const {
+  require_intact(size > 0 && size <= static_cast<int64_t>(kMaxColumns));
+  return numbered_names(size);
+}
+
+std::unique_ptr<SubsetFit> CallbackEstimator::fit_subset(const SubsetData& data) const {
+  return std::make_unique<CallbackSubset>(*this, data);
+}
+
+Capabilities CallbackEstimator::capabilities() const {
+  Capabilities offered;
+  offered.concurrency = calling_thread_only ? Concurrency::kNone : Concurrency::kSubsets;
+  return offered;
+}
+
+const Estimator& CallbackEstimator::on_worker(const Estimator* given) const {
+  const auto* callback = dynamic_cast<const CallbackEstimator*>(given);
+  if (callback == nullptr || callback->size != size) {
+    fail(Fault::kArgument, "the plan needs its callback estimator, of size ", size);
+  }
+  return *callback;
 }
 
 }  // namespace blb

@@ -5,9 +5,7 @@
 #include <memory>
 #include <mutex>
 
-#include "estimators/glm/spec.h"
-#include "estimators/subset_data.h"
-#include "estimators/subset_fit.h"
+#include "estimators/estimator.h"
 
 namespace blb {
 
@@ -31,16 +29,28 @@ class SubsetView {
   mutable mat values_;  // response, weight and offset
 };
 
-// Each throws if the caller's function fails.
-struct Callback {
+// Only its size travels in a plan, so a worker needs its own.
+struct CallbackEstimator : Estimator {
+  int64_t size = 0;
+  // Each throws if the caller's function fails.
   std::function<void(void* state, const SubsetView&, const double* weights, double* estimate)>
       estimate;
   std::function<void*(const SubsetView&)> prepare;
   std::function<void(void* state)> release;
   bool calling_thread_only = false;
+
+  std::vector<std::string> entry_names(const Schema& schema) const override;
+  std::unique_ptr<SubsetFit> fit_subset(const SubsetData& data) const override;
+  Capabilities capabilities() const override;
+  const Estimator& on_worker(const Estimator* given) const override;
+
+  template <class Self, class Archive>
+  static void fields(Self& self, Archive& archive) {
+    archive(self.size);
+  }
 };
 
-std::unique_ptr<SubsetFit> bind_callback(const CallbackSpec& spec, const Callback& callback,
-                                         const SubsetData& data);
+// t1, t2, ...
+std::vector<std::string> numbered_names(int64_t size);
 
 }  // namespace blb

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "data/checks.h"
+#include "support/numeric.h"
 
 namespace blb {
 namespace {
@@ -72,8 +73,13 @@ void require_supported(Family family, Link link) {
   }
 }
 
+void validate_spec(const GlmSpec& spec) {
+  require_intact(spec.solver <= Solver::kLbfgs);
+  require_supported(spec.family, spec.link);
+}
+
 Likelihood likelihood_of(const GlmSpec& spec) {
-  return {variance_of(spec.family), spec.link, spec.theta};
+  return {variance_of(spec.family), spec.link, spec.theta.value_or(kNaN)};
 }
 
 bool is_linear(const GlmSpec& spec) {

@@ -8,6 +8,8 @@ namespace blb {
 
 Link default_link(Family family);
 void require_supported(Family family, Link link);
+// Throws unless a deserialised one could have come through blb.h.
+void validate_spec(const GlmSpec& spec);
 
 Likelihood likelihood_of(const GlmSpec& spec);
 // The deviance is a quadratic in the coefficients.

@@ -2,17 +2,17 @@
 #pragma once
 
 #include "data/pass.h"
-#include "data/totals.h"
 #include "estimators/glm/spec.h"
 
 namespace blb {
 
-struct GlmFirstPass {
+struct GlmFirstPass : Pass {
   GlmSpec spec;
   bool products = true;   // false leaves only the checks and the sums over the response
-  bool thinning = false;  // a dear X'X may be estimated from a part of the rows
+  bool thinning = false;  // a costly X'X may be estimated from a part of the rows
 
-  void add(const ScannedBlock& scanned, Totals& totals, Workspace& work) const;
+  void add(const ScannedBlock& scanned, Totals& totals, Workspace& work) const override;
+  void validate(const Schema& schema) const override;
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
@@ -22,10 +22,10 @@ struct GlmFirstPass {
 
 // All weighted by the prior weights.
 struct GlmSums {
-  GlmSums(const GlmFirstPass& survey, const Schema& schema, Totals& totals);
+  GlmSums(const GlmFirstPass& pass, const Schema& schema, Totals& totals);
 
-  // As R's logLik() has it, for whole counts.
-  double log_likelihood(const GlmSpec& spec, double deviance) const;
+  // Whether `gram` is exact, or proves that no column is aliased or ill-conditioned.
+  bool settles_rank() const;
 
   double observations;
   double weight;

@@ -1,5 +1,6 @@
 #include "estimators/glm/influence.h"
 
+#include "estimators/glm/family.h"
 #include "estimators/glm/objective.h"
 #include "linalg/products.h"
 #include "linalg/triangular.h"
@@ -7,18 +8,39 @@
 namespace blb {
 namespace {
 
-// `row` indexes the workspace's row terms. It rises with `predictor_variance` and with `spread`,
-// the greatest squared influence of a unit of score.
-double importance_at(const Importance& of, const Block& block, const Workspace& work, uword row,
-                     double predictor_variance, double spread) {
-  const double far = block.weight[row] > 0
-                         ? std::min(0.05, square(predictor_variance * (0.1 / of.outlying_variance)))
-                         : 0;
-  return std::max({work.fisher[row] * predictor_variance, square(work.score[row]) * spread, far});
+// A row is outlying if the variance of its linear predictor is this large, so that a resample can
+// change its curvature by a third,
+constexpr double kUncertainPredictor = 0.1;
+// and is this many times the mean, so that at most a tenth of the rows are.
+constexpr double kTimesTheMean = 10;
+// Such a row has the square of this as its importance, which at the usual scale of 100 puts it in
+// every subset. The most does so at the smallest scale.
+constexpr double kOutlyingRoot = 0.1;
+constexpr double kMostOutlyingImportance = 0.05;
+// A level with one row has no residual. Below this share of the model's, its variance is rounding.
+constexpr double kRoundedVariance = 1e-12;
+
+// One over each standard error, or 0 where there is none.
+vec precision_of(const vec& variance) {
+  vec precision = 1 / arma::sqrt(variance);
+  return precision.replace(kNaN, 0);
 }
 
-vec bounds(const Importance& of, const ImportanceBound& bound, const Block& block,
-           const Workspace& work) {
+// `row` indexes the buffers' row terms. It rises with `predictor_variance` and with `largest`, the
+// greatest share of a variance that a unit of score has.
+double importance_at(const GlmInfluence& of, const Block& block, const GlmBuffers& work, uword row,
+                     double predictor_variance, double largest) {
+  const double outlying =
+      of.outlying_variance && block.weight[row] > 0
+          ? std::min(kMostOutlyingImportance,
+                     square(predictor_variance * (kOutlyingRoot / *of.outlying_variance)))
+          : 0;
+  return std::max(
+      {work.fisher[row] * predictor_variance, square(work.score[row]) * largest, outlying});
+}
+
+vec bounds(const GlmInfluence& of, const ImportanceBound& bound, const Block& block,
+           const GlmBuffers& work) {
   vec values(block.rows(), arma::fill::none);
   kernels().squared_distances(block.rows(), columns_of(block.dense), bound.centre.memptr(),
                               bound.scale.memptr(), values.memptr());
@@ -28,33 +50,41 @@ vec bounds(const Importance& of, const ImportanceBound& bound, const Block& bloc
   return values;
 }
 
+std::optional<double> outlying_variance(const GlmModel& model, const GlmSums& sums, const mat& meat,
+                                        const mat& inverse, const mat& modelled) {
+  const Basis& basis = model.basis;
+  const double dispersion = arma::dot(inverse, meat) / static_cast<double>(basis.size());
+  if (is_power_link(model.spec.link) || !(dispersion > 0)) return std::nullopt;
+  const double mean = arma::dot(modelled, mat(sums.gram(basis.kept, basis.kept))) / sums.weight;
+  return std::max(kUncertainPredictor / dispersion, kTimesTheMean * mean);
+}
+
 }  // namespace
 
-std::optional<ImportanceBound> importance_bound(const Importance& importance, const mat& gram) {
-  constexpr double kRoundingMargin = 1.001;
-  const Basis& basis = importance.model.basis;
-  ImportanceBound bound{filled(basis.size(), 0), {}};
-  mat inverse = importance.inverse;
-  if (basis.intercept && basis.upper.is_empty()) {
-    // Centring the other columns changes only the intercept's row and column of the inverse.
-    const uword intercept = *basis.intercept;
-    bound.centre = gram.col(intercept) / gram(intercept, intercept);
-    vec mixed = inverse * bound.centre;
-    mixed[intercept] = arma::dot(mixed, bound.centre);
-    inverse.col(intercept) = mixed;
-    inverse.row(intercept) = mixed.t();
-    bound.centre[intercept] = 0;
+void add_influence(const GlmModel& model, const GlmSums& sums, const Solution& solution,
+                   const Diagnosis& diagnosis, FullFit& fit) {
+  const Basis& basis = model.basis;
+  const Evaluation& at = solution.last;
+  const mat inverse = diagnosis.factor.inverse();
+  const mat bread = basis.coefficients(inverse);
+  vec variance = arma::sum((bread * at.meat) % bread, 1);
+  const mat modelled = basis.covariance(inverse);
+  const bool exact = fits_exactly(model, at);
+  for (uword j = 0; j < variance.n_elem; ++j) {
+    const bool real = variance[j] > kRoundedVariance * at.dispersion * modelled(j, j);
+    if (exact || diagnosis.failures[j] != Failure::kNone || !real) variance[j] = kNaN;
   }
-  const vec lengths = arma::sqrt(inverse.diag());
-  const mat correlation = inverse / (lengths * lengths.t());
-  vec stretches;
-  if (!correlation.is_finite() || !arma::eig_sym(stretches, arma::symmatu(correlation))) {
-    return std::nullopt;
+  fit.row_variance = basis.scatter(variance);
+
+  auto influence = std::make_shared<GlmInfluence>();
+  influence->model = model;
+  influence->parameters = solution.parameters;
+  influence->inverse = inverse;
+  influence->outlying_variance = outlying_variance(model, sums, at.meat, inverse, modelled);
+  if (basis.dense == basis.size() && basis.dense >= kCostlyHessianColumns) {
+    influence->bound = importance_bound(basis, inverse, precision_of(variance), at.meat);
   }
-  bound.scale = kRoundingMargin * stretches.max() * inverse.diag();
-  bound.share =
-      arma::max(basis.covariance(importance.inverse).diag() % arma::square(importance.precision));
-  return bound;
+  fit.influence = std::move(influence);
 }
 
 vec influence_directions(const Basis& basis, const Block& block, const mat& inverse,
@@ -65,13 +95,22 @@ vec influence_directions(const Basis& basis, const Block& block, const mat& inve
   return predictor_variance;
 }
 
-vec Importance::of(const Block& raw, Workspace& work, const RowScreen& screen) const {
-  const Block& block = model.basis.apply(raw, work.block);
-  evaluate_rows(model, block, parameters, work);
+mat GlmInfluence::of(const Block& raw, Workspace& work) const {
+  auto& buffers = work.get<GlmBuffers>();
+  const Block& block = model.basis.apply(raw, buffers.block);
+  evaluate_rows(model, block, parameters, buffers);
+  influence_directions(model.basis, block, inverse, buffers.directions);
+  return model.basis.scatter((buffers.directions.each_col() % buffers.score).t()).t();
+}
+
+vec GlmInfluence::importance(const Block& raw, const vec& variance, const RowScreen& screen,
+                             Workspace& work) const {
+  auto& buffers = work.get<GlmBuffers>();
+  const Block& block = model.basis.apply(raw, buffers.block);
+  evaluate_rows(model, block, parameters, buffers);
   vec importance(block.rows(), arma::fill::zeros);
-  const bool screened = bound && screen;
-  const uvec rows =
-      screened ? screen(bounds(*this, *bound, block, work)) : index_range(0, block.rows());
+  const uvec rows = bound && screen ? screen(bounds(*this, *bound, block, buffers))
+                                    : index_range(0, block.rows());
   if (rows.is_empty()) return importance;
   Block picked;
   if (rows.n_elem < block.rows()) {
@@ -79,23 +118,26 @@ vec Importance::of(const Block& raw, Workspace& work, const RowScreen& screen) c
     picked.dense = block.dense.rows(rows);
   }
   const vec predictor_variance = influence_directions(
-      model.basis, rows.n_elem < block.rows() ? picked : block, inverse, work.product);
+      model.basis, rows.n_elem < block.rows() ? picked : block, inverse, buffers.directions);
+  const vec precision = precision_of(variance(model.basis.entries));
   vec largest(rows.n_elem, arma::fill::zeros);
-  for (uword j = 0; j < work.product.n_cols; ++j) {
-    kernels().raise_to_scaled(rows.n_elem, work.product.colptr(j), precision(j), largest.memptr());
+  for (uword j = 0; j < precision.n_elem; ++j) {
+    kernels().raise_to_scaled(rows.n_elem, buffers.directions.colptr(j), precision[j],
+                              largest.memptr());
   }
   for (uword k = 0; k < rows.n_elem; ++k) {
     importance[rows[k]] =
-        importance_at(*this, block, work, rows[k], predictor_variance[k], square(largest[k]));
+        importance_at(*this, block, buffers, rows[k], predictor_variance[k], square(largest[k]));
   }
   return importance;
 }
 
-void Importance::add(const ScannedBlock& scanned, Totals& totals, Workspace& work) const {
-  const vec importance = of(scanned.block, work);
-  for (uword i = 0; i < importance.n_elem; ++i) {
-    totals.group_sums().add({scanned.block.cluster.at(i), 0, 0, importance[i]});
-  }
+void GlmInfluence::validate(const Schema& schema, uword entries) const {
+  model.validate(schema);
+  const uword size = model.basis.size();
+  require_intact(entries == schema.columns() && parameters.n_elem == size &&
+                 arma::size(inverse) == arma::size(size, size) &&
+                 (!bound || (bound->centre.n_elem == size && bound->scale.n_elem == size)));
 }
 
 }  // namespace blb

@@ -2,8 +2,15 @@
 
 #include <array>
 
+#include "estimators/glm/family.h"
+#include "support/numeric.h"
+
 namespace blb {
 namespace {
+
+// How far from whole R's binomial() lets a count be, and its dpois() as a share of the count.
+constexpr double kBinomialSlack = 1e-3;
+constexpr double kPoissonSlack = 1e-7;
 
 bool is_whole(double value, double tolerance) {
   constexpr double kRounder = 0x1p52;
@@ -21,7 +28,8 @@ double saturated_poisson(double y) {
     for (size_t i = 0; i < values.size(); ++i) values[i] = compute(static_cast<double>(i));
     return values;
   }();
-  return y < 1023 ? table[static_cast<size_t>(y + 1e-6)] : compute(y);
+  const double count = y + 1e-6;  // y may fall short of a whole number by rounding
+  return y < table.size() - 1 ? table[static_cast<size_t>(count)] : compute(y);
 }
 
 double saturated_negative_binomial(double y, double theta) {
@@ -29,15 +37,14 @@ double saturated_negative_binomial(double y, double theta) {
          theta * std::log(theta / (theta + y)) + x_log_y(y, y / (theta + y));
 }
 
-// The tolerances are those of R's binomial() and dpois().
 template <Family kFamily>
 Constants row_constant(double y, double weight, double trials, double theta) {
   if constexpr (kFamily == Family::kBinomial) {
     if (trials == 1 && y * y == y) return {};
     return {trials > 0 ? weight / trials * binomial_log_mass(y, trials, y) : 0,
-            !is_whole(trials * y, 1e-3) || !is_whole(trials, 1e-3)};
+            !is_whole(trials * y, kBinomialSlack) || !is_whole(trials, kBinomialSlack)};
   } else if constexpr (kFamily == Family::kPoisson) {
-    if (!is_whole(y, 1e-7 * std::max(1.0, y))) return {-kInfinity, true};
+    if (!is_whole(y, kPoissonSlack * std::max(1.0, y))) return {-kInfinity, true};
     return {weight * saturated_poisson(y)};
   } else if constexpr (kFamily == Family::kNegativeBinomial) {
     return {weight * saturated_negative_binomial(y, theta)};
@@ -72,18 +79,19 @@ double binomial_log_mass(double y, double trials, double mu) {
 }
 
 Constants likelihood_constants(const GlmSpec& spec, const Block& block) {
+  const double theta = likelihood_of(spec).theta;
   switch (spec.family) {
     case Family::kGaussian:
-      return constants_of<Family::kGaussian>(block, spec.theta);
+      return constants_of<Family::kGaussian>(block, theta);
     case Family::kBinomial:
-      return constants_of<Family::kBinomial>(block, spec.theta);
+      return constants_of<Family::kBinomial>(block, theta);
     case Family::kPoisson:
-      return constants_of<Family::kPoisson>(block, spec.theta);
+      return constants_of<Family::kPoisson>(block, theta);
     case Family::kNegativeBinomial:
-      return constants_of<Family::kNegativeBinomial>(block, spec.theta);
+      return constants_of<Family::kNegativeBinomial>(block, theta);
     case Family::kGamma:
     case Family::kInverseGaussian:
-      return constants_of<Family::kGamma>(block, spec.theta);
+      return constants_of<Family::kGamma>(block, theta);
     default:
       return {};
   }

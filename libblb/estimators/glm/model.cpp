@@ -6,8 +6,12 @@
 namespace blb {
 
 bool uses_lbfgs(const GlmSpec& spec, const Schema& schema) {
+  // A Hessian costs p^2 for each row where columns are dense, and p^3 to factor in any case. Past
+  // these, one costs more than the few dozen gradients that L-BFGS takes.
+  constexpr uword kMostDenseColumns = 1000;
+  constexpr uword kMostColumns = 3000;
   if (spec.solver != Solver::kAuto) return spec.solver == Solver::kLbfgs;
-  return schema.dense > 1000 || schema.columns() > 3000;
+  return schema.dense > kMostDenseColumns || schema.columns() > kMostColumns;
 }
 
 mat GlmModel::penalty_times(const mat& parameters) const {
@@ -24,9 +28,9 @@ vec GlmModel::constant_parameters() const {
   return basis.parameters_for(coefficients);
 }
 
-void WarmStart::validate(uword size) const {
-  require_intact(parameters.is_empty() || parameters.n_elem == size);
-  require_intact(inverse.is_empty() || arma::size(inverse) == arma::size(size, size));
+void GlmModel::validate(const Schema& schema) const {
+  validate_spec(spec);
+  basis.validate(schema);
 }
 
 }  // namespace blb

@@ -11,7 +11,7 @@ bool uses_lbfgs(const GlmSpec& spec, const Schema& schema);
 // From this many dense columns on, a Hessian costs more than the rest of a pass.
 constexpr uword kCostlyHessianColumns = 16;
 
-// A GLM and what the first look at its data settled.
+// A GLM and what the first pass over its data settled.
 struct GlmModel {
   GlmSpec spec;
   Basis basis;
@@ -24,40 +24,15 @@ struct GlmModel {
 
   // Half the gradient of the ridge penalty.
   mat penalty_times(const mat& parameters) const;
-  // The parameters that predicts `mean` for every row, or zeros if there is no intercept.
+  // The parameters that predict `mean` for every row, or zeros if there is no intercept.
   vec constant_parameters() const;
+  // Throws unless a deserialised one is safe on such rows.
+  void validate(const Schema& schema) const;
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
     archive(self.spec, self.basis, self.lbfgs, self.fractional, self.observations, self.mean,
             self.scale, self.constant_deviance);
-  }
-};
-
-// A fit to some rows, from which a fit to other rows of the same data can start.
-struct WarmStart {
-  vec parameters;  // empty if there is none
-  mat inverse;     // of its Hessian; empty unless that is dear and has full rank
-
-  // Throws unless a deserialised one suits parameters of this size.
-  void validate(uword size) const;
-
-  template <class Self, class Archive>
-  static void fields(Self& self, Archive& archive) {
-    archive(self.parameters, self.inverse);
-  }
-};
-
-// What subsets take over from the full-data fit.
-struct GlmStartingPoint {
-  GlmModel model;
-  WarmStart start;
-  vec reference;             // a typical diagonal of the Hessian
-  bool calibrating = false;  // subsets that hold rows for certain are calibrated to the start
-
-  template <class Self, class Archive>
-  static void fields(Self& self, Archive& archive) {
-    archive(self.model, self.start, self.reference, self.calibrating);
   }
 };
 

@@ -12,8 +12,8 @@ enum TermSum : uint8_t {
   kPearsonSum,
   kFisherSum,
   kFisherEta2Sum,
-  kConstantDeviance,
-  kRoundedLikelihood,
+  kConstantDevianceSum,
+  kRoundedLikelihoodSum,
   kTermSumCount
 };
 
@@ -21,7 +21,7 @@ enum TermSum : uint8_t {
 constexpr double kEdgeScore = 1e-7;
 
 RowSums evaluate_at_eta(const GlmModel& model, const Block& block, const vec& weight,
-                        Workspace& work, bool with_deviance = true) {
+                        GlmBuffers& work, bool with_deviance = true) {
   const uword n = block.rows();
   for (vec* terms : {&work.residual, &work.score, &work.curvature, &work.fisher}) {
     terms->set_size(n);
@@ -32,13 +32,13 @@ RowSums evaluate_at_eta(const GlmModel& model, const Block& block, const vec& we
       with_deviance);
 }
 
-void predict(const Block& block, const vec& parameters, Workspace& work) {
+void predict(const Block& block, const vec& parameters, GlmBuffers& work) {
   block.multiply(parameters, work.eta);
   work.eta += block.offset;
 }
 
 RowSums evaluate_first_guess(const GlmModel& model, const Block& block, const vec& weight,
-                             Workspace& work) {
+                             GlmBuffers& work) {
   work.eta.set_size(block.rows());
   for (uword i = 0; i < block.rows(); ++i) {
     work.eta[i] = link_function(
@@ -49,7 +49,7 @@ RowSums evaluate_first_guess(const GlmModel& model, const Block& block, const ve
   return sums;
 }
 
-void flatten_edge_rows(const GlmModel& model, const Block& block, Workspace& work) {
+void flatten_edge_rows(const GlmModel& model, const Block& block, GlmBuffers& work) {
   if (!can_diverge(model.spec)) return;
   const double top = likelihood_of(model.spec).variance == Variance::kBinomial ? 1 : kInfinity;
   const double limit = kEdgeScore * model.scale;
@@ -61,7 +61,7 @@ void flatten_edge_rows(const GlmModel& model, const Block& block, Workspace& wor
 }
 
 void add_curvature(const GlmModel& model, Curvature curvature, const Block& block,
-                   const vec& weight, Totals& totals, Workspace& work) {
+                   const vec& weight, Totals& totals, GlmBuffers& work) {
   if (curvature == Curvature::kNone) return;
   if (curvature == Curvature::kDiagonal) {
     block.add_gram_diagonal(work.fisher, totals.sum(kTermHessian, block.columns));
@@ -73,9 +73,9 @@ void add_curvature(const GlmModel& model, Curvature curvature, const Block& bloc
                  totals.sum(kTermHessian, block.columns, block.columns));
 }
 
-// Overwrites the workspace.
+// Overwrites the buffers.
 void add_summary(const GlmModel& model, const Block& block, const vec& weight, Totals& totals,
-                 Workspace& work) {
+                 GlmBuffers& work) {
   mat& sums = totals.sum(kTermSums, kTermSumCount);
   if (!model.lbfgs) {
     work.score %= work.score;
@@ -86,7 +86,7 @@ void add_summary(const GlmModel& model, const Block& block, const vec& weight, T
     for (uword i = 0; i < block.rows(); ++i) {
       if (weight[i] == 0 || trials[i] == 0) continue;
       const double y = block.response[i];
-      sums[kRoundedLikelihood] +=
+      sums[kRoundedLikelihoodSum] +=
           weight[i] / trials[i] * binomial_log_mass(y, trials[i], y - work.residual[i]);
     }
   }
@@ -96,7 +96,7 @@ void add_summary(const GlmModel& model, const Block& block, const vec& weight, T
   } else {
     work.eta = block.offset;
   }
-  sums[kConstantDeviance] += evaluate_at_eta(model, block, weight, work).deviance;
+  sums[kConstantDevianceSum] += evaluate_at_eta(model, block, weight, work).deviance;
 }
 
 void add_penalty(const GlmModel& model, const vec& parameters, Evaluation& at) {
@@ -116,17 +116,17 @@ void add_penalty(const GlmModel& model, const vec& parameters, Evaluation& at) {
 }  // namespace
 
 void evaluate_rows(const GlmModel& model, const Block& block, const vec& parameters,
-                   Workspace& work) {
+                   GlmBuffers& work) {
   predict(block, parameters, work);
   evaluate_at_eta(model, block, block.weight, work, false);
 }
 
 void add_glm_terms(const GlmModel& model, const Request& request, const Block& block,
-                   const vec& weight, Totals& totals, Workspace& work) {
+                   const vec& weight, Totals& totals, GlmBuffers& work) {
   const bool guessing = request.parameters.is_empty();
   if (!guessing) predict(block, request.parameters, work);
   const RowSums rows = guessing ? evaluate_first_guess(model, block, weight, work)
-                                : evaluate_at_eta(model, block, weight, work, request.deviance);
+                                : evaluate_at_eta(model, block, weight, work, request.value);
   mat& sums = totals.sum(kTermSums, kTermSumCount);
   sums[kDevianceSum] += rows.deviance;
   sums[kPearsonSum] += rows.pearson;
@@ -141,10 +141,12 @@ Evaluation evaluation_from(const GlmModel& model, const Request& request, Totals
   const uword size = model.basis.size();
   const mat& sums = totals.sum(kTermSums, kTermSumCount);
   Evaluation at;
-  at.objective = at.deviance = sums[kDevianceSum];
-  at.pearson = sums[kPearsonSum];
+  at.objective = sums[kDevianceSum];
+  at.statistics = {sums[kDevianceSum], sums[kPearsonSum],
+                   model.constant_deviance.value_or(sums[kConstantDevianceSum]),
+                   sums[kRoundedLikelihoodSum]};
   // Under separation the residuals vanish, so they cannot set the scale.
-  at.dispersion = is_bounded(model.spec) ? model.scale : at.pearson / model.observations;
+  at.dispersion = is_bounded(model.spec) ? model.scale : sums[kPearsonSum] / model.observations;
   at.magnitude = sums[kFisherEta2Sum] + (is_power_link(model.spec.link) ? 0 : sums[kFisherSum]);
   at.gradient = totals.sum(kTermGradient, size);
   at.curvature = request.curvature;
@@ -154,14 +156,41 @@ Evaluation evaluation_from(const GlmModel& model, const Request& request, Totals
     at.hessian = std::move(totals.sum(kTermHessian, size, size));
     at.hessian = arma::symmatu(at.hessian);
   }
-  if (request.summary) {
-    at.summary = true;
-    if (!model.lbfgs) at.meat = arma::symmatu(totals.sum(kTermMeat, size, size));
-    at.constant_deviance = model.constant_deviance.value_or(sums[kConstantDeviance]);
-    at.rounded_log_likelihood = sums[kRoundedLikelihood];
-  }
+  at.summary = request.summary;
+  if (request.summary && !model.lbfgs) at.meat = arma::symmatu(totals.sum(kTermMeat, size, size));
   if (model.spec.ridge > 0) add_penalty(model, request.parameters, at);
   return at;
+}
+
+bool fits_exactly(const GlmModel& model, const Evaluation& at) {
+  // The square of what is left of a residual: by Newton's method at an edge, and else by rounding.
+  constexpr double kEdgeSquare = 1e-14;
+  constexpr double kRoundingSquare = 1e-26;
+  if (model.spec.ridge > 0) return false;
+  return at.statistics[kPearson] <= (is_bounded(model.spec)
+                                         ? kEdgeSquare * model.scale * model.observations
+                                         : kRoundingSquare * at.magnitude);
+}
+
+void GlmPass::add(const ScannedBlock& scanned, Totals& totals, Workspace& work) const {
+  auto& buffers = work.get<GlmBuffers>();
+  add_glm_terms(model, request, model.basis.apply(scanned.block, buffers.block),
+                scanned.block.weight, totals, buffers);
+}
+
+void GlmPass::validate(const Schema& schema) const {
+  model.validate(schema);
+  require_intact(request.parameters.is_empty() || request.parameters.n_elem == model.basis.size());
+}
+
+Objective objective_by_passes(const GlmModel& model, const Reducer& reduce) {
+  return [&model, &reduce](const Request& request) {
+    GlmPass pass;
+    pass.model = model;
+    pass.request = request;
+    Totals totals = reduce(pass);
+    return evaluation_from(model, request, totals);
+  };
 }
 
 }  // namespace blb

@@ -1,6 +1,7 @@
 #include "estimators/moments/influence.h"
 
 #include "support/error.h"
+#include "support/numeric.h"
 
 namespace blb {
 

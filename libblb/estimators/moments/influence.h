@@ -2,10 +2,13 @@
 // shows when the subsets have missed the few rows that a standard error rests on.
 #pragma once
 
-#include "estimators/glm/spec.h"
+#include <cstdint>
+
 #include "linalg/armadillo.h"
 
 namespace blb {
+
+enum class Moment : uint8_t { kMean, kVariance, kCorrelation, kRatio };
 
 struct MomentInfluence {
   Moment moment = Moment::kMean;

@@ -1,7 +1,14 @@
 #include "estimators/moments/moments.h"
 
+#include "support/registry.h"
+
 namespace blb {
 namespace {
+
+// Their pairs are then just under the most entries that an estimate may have.
+constexpr uword kMostCorrelatedColumns = 1414;
+// Rounding may leave this share of a constant column's sum of squares.
+constexpr double kRoundedSquares = 1e-13;
 
 uword product_columns(Moment moment, uword columns) {
   return moment == Moment::kCorrelation ? columns : 1;
@@ -21,9 +28,8 @@ vec moment_from_sums(Moment moment, const vec& centre, double total, const vec& 
   std::vector<double> correlations;
   for (uword i = 0; i < first.n_elem; ++i) {
     for (uword j = i + 1; j < first.n_elem; ++j) {
-      // What is left of a constant column's sum of squares is rounding.
-      const bool varies =
-          products(i, i) > 1e-13 * second(i, i) && products(j, j) > 1e-13 * second(j, j);
+      const bool varies = products(i, i) > kRoundedSquares * second(i, i) &&
+                          products(j, j) > kRoundedSquares * second(j, j);
       const double scale = std::sqrt(products(i, i)) * std::sqrt(products(j, j));
       correlations.push_back(varies ? std::clamp(products(i, j) / scale, -1.0, 1.0) : kNaN);
     }
@@ -31,11 +37,40 @@ vec moment_from_sums(Moment moment, const vec& centre, double total, const vec& 
   return correlations;
 }
 
+// Sums of the columns less `centre`, and of the products that the moment needs.
+struct MomentPass : Pass {
+  Moment moment = Moment::kMean;
+  vec centre;                                // empty for zeros
+  std::optional<MomentInfluence> influence;  // if set, its variance is summed instead
+
+  void add(const ScannedBlock& scanned, Totals& totals, Workspace& work) const override {
+    const uword columns = scanned.block.columns;
+    mat& values = work.get<mat>();
+    values.set_size(scanned.block.rows(), columns);
+    values.cols(scanned.schema.order) = scanned.block.expanded();
+    if (influence) {
+      const vec variance = influence->variance(values, scanned.block.weight);
+      totals.sum(0, variance.n_elem) += variance;
+      return;
+    }
+    if (!centre.is_empty()) values.each_row() -= centre.t();
+    totals.sum(0, columns) += arma::sum(values, 0).t();
+    if (moment == Moment::kVariance)
+      totals.sum(1, columns) += arma::sum(arma::square(values), 0).t();
+    if (moment == Moment::kCorrelation) totals.sum(1, columns, columns) += values.t() * values;
+  }
+
+  template <class Self, class Archive>
+  static void fields(Self& self, Archive& archive) {
+    archive(self.moment, self.centre, self.influence);
+  }
+};
+
 class MomentSubset : public SubsetFit {
  public:
   MomentSubset(Moment moment, const SubsetData& data)
-      : moment_(moment),
-        monitor_(data.monitor),
+      : SubsetFit(data),
+        moment_(moment),
         weight_(data.row_weights()),
         values_(data.matrix()),
         // A value of the data as centre leaves a constant column exactly zero.
@@ -47,14 +82,12 @@ class MomentSubset : public SubsetFit {
     if (moment == Moment::kVariance) squares_ = arma::square(values_);
   }
 
-  Estimates own() const override { return resample(weight_, false); }
-
   Estimates resample(const mat& counts, bool /*with_errors*/) const override {
     const mat first = values_.t() * counts;
     const mat squares = squares_.is_empty() ? mat(0, counts.n_cols) : squares_.t() * counts;
     Estimates estimates;
     for (uword k = 0; k < counts.n_cols; ++k) {
-      monitor_.check();
+      data_.monitor.check();
       const mat second = second_sums(counts.col(k), squares.col(k));
       const vec value =
           moment_from_sums(moment_, centre_, arma::accu(counts.col(k)), first.col(k), second);
@@ -78,7 +111,6 @@ class MomentSubset : public SubsetFit {
   }
 
   Moment moment_;
-  Monitor& monitor_;
   vec weight_;
   mat values_;
   vec centre_;
@@ -87,58 +119,62 @@ class MomentSubset : public SubsetFit {
 
 }  // namespace
 
-void MomentPass::add(const ScannedBlock& scanned, Totals& totals, Workspace& work) const {
-  const uword columns = scanned.block.columns;
-  mat& values = work.product;
-  values.set_size(scanned.block.rows(), columns);
-  values.cols(scanned.schema.order) = scanned.block.expanded();
-  if (influence) {
-    const vec variance = influence->variance(values, scanned.block.weight);
-    totals.sum(0, variance.n_elem) += variance;
-    return;
-  }
-  if (!centre.is_empty()) values.each_row() -= centre.t();
-  totals.sum(0, columns) += arma::sum(values, 0).t();
-  if (moment == Moment::kVariance) totals.sum(1, columns) += arma::sum(arma::square(values), 0).t();
-  if (moment == Moment::kCorrelation) totals.sum(1, columns, columns) += values.t() * values;
+void register_moments(Registry& classes) {
+  classes.add<MomentEstimator>("moments");
+  classes.add<MomentPass>("moment sums");
 }
 
-std::vector<std::string> moment_names(const MomentSpec& spec, const Schema& schema) {
+std::vector<std::string> MomentEstimator::entry_names(const Schema& schema) const {
+  require_plain_columns(schema);
   const uword columns = schema.columns();
-  std::vector<std::string> names;
-  if (spec.moment == Moment::kRatio) {
+  if (moment == Moment::kRatio) {
     require(columns == 2, "columns", columns, "2 for a ratio of means");
-    names.push_back(schema.name(0) + "/" + schema.name(1));
-  } else if (spec.moment == Moment::kCorrelation) {
-    require(columns >= 2 && columns <= 1414, "columns", columns, "from 2 to 1414 for correlations");
-    for (uword i = 0; i < columns; ++i) {
-      for (uword j = i + 1; j < columns; ++j)
-        names.push_back(schema.name(i) + ":" + schema.name(j));
-    }
-  } else {
-    for (uword j = 0; j < columns; ++j) names.push_back(schema.name(j));
+    return {schema.name(0) + "/" + schema.name(1)};
+  }
+  if (moment != Moment::kCorrelation) return schema.column_names();
+  require(columns >= 2 && columns <= kMostCorrelatedColumns, "columns", columns,
+          text("from 2 to ", kMostCorrelatedColumns, " for correlations").c_str());
+  std::vector<std::string> names;
+  for (uword i = 0; i < columns; ++i) {
+    for (uword j = i + 1; j < columns; ++j) names.push_back(schema.name(i) + ":" + schema.name(j));
   }
   return names;
 }
 
-FullMoment full_moment(const MomentSpec& spec, uword columns, int64_t rows, Totals& survey,
-                       const std::function<Totals(const MomentPass&)>& reduce) {
-  const auto total = static_cast<double>(rows);
-  const vec mean = survey.sum(0, columns) / total;
-  vec first = filled(columns, 0);
-  mat second;
-  if (spec.moment == Moment::kVariance || spec.moment == Moment::kCorrelation) {
-    Totals centred = reduce({spec.moment, mean, {}});
-    first = centred.sum(0, columns);
-    second = centred.sum(1, columns, product_columns(spec.moment, columns));
-  }
-  const vec estimate = moment_from_sums(spec.moment, mean, total, first, second);
-  const MomentInfluence influence{spec.moment, total, mean, second / total};
-  return {estimate, reduce({spec.moment, {}, influence}).sum(0, estimate.n_elem)};
+std::unique_ptr<SubsetFit> MomentEstimator::fit_subset(const SubsetData& data) const {
+  return std::make_unique<MomentSubset>(moment, data);
 }
 
-std::unique_ptr<SubsetFit> bind_moment(const MomentSpec& spec, const SubsetData& data) {
-  return std::make_unique<MomentSubset>(spec.moment, data);
+Capabilities MomentEstimator::capabilities() const {
+  Capabilities offered;
+  offered.full_fit = true;
+  return offered;
+}
+
+std::shared_ptr<const Pass> MomentEstimator::first_pass(bool estimating) const {
+  return estimating ? std::make_shared<MomentPass>() : nullptr;
+}
+
+FullFit MomentEstimator::fit_full_data(const FullData& data) const {
+  FullFit fit;
+  if (!data.estimating) return fit;
+  const uword columns = data.schema.columns();
+  const auto total = static_cast<double>(data.rows);
+  MomentPass pass;
+  pass.moment = moment;
+  pass.centre = data.first_pass.sum(0, columns) / total;
+  vec first = filled(columns, 0);
+  mat second;
+  if (moment == Moment::kVariance || moment == Moment::kCorrelation) {
+    Totals centred = data.reduce(pass);
+    first = centred.sum(0, columns);
+    second = centred.sum(1, columns, product_columns(moment, columns));
+  }
+  const vec& estimate =
+      fit.estimate.emplace(moment_from_sums(moment, pass.centre, total, first, second));
+  pass.influence = {moment, total, pass.centre, second / total};
+  fit.row_variance = data.reduce(pass).sum(0, estimate.n_elem);
+  return fit;
 }
 
 }  // namespace blb

@@ -1,24 +1,17 @@
 #include "estimators/quantiles/quantiles.h"
 
-#include "support/hash.h"
+#include "estimators/quantiles/selection.h"
+#include "support/registry.h"
 
 namespace blb {
 namespace {
 
-constexpr unsigned kRadixBits = 11;
-constexpr uint64_t kSignBit = uint64_t{1} << 63U;
-
-unsigned digit_bits(unsigned known_bits) { return std::min(kRadixBits, 64 - known_bits); }
-
-// Keys are ordered as their values are.
-uint64_t ordered_key(double value) {
-  const uint64_t bits = bits_of(value);
-  return bits ^ ((0 - (bits >> 63U)) | kSignBit);
-}
-
-double value_of_key(uint64_t key) {
-  return double_from((key & kSignBit) != 0 ? key ^ kSignBit : ~key);
-}
+// Each takes two histograms of 16 KB on every thread, so this many may take 640 MB.
+constexpr double kMostQuantiles = 20000;
+// Fractional weights add up to a whole number only within rounding. A total is rounded to this
+// fraction of a row, and a rank counts as reached within the slack.
+constexpr double kTotalSteps = 1024;
+constexpr double kRankSlack = 1e-6;
 
 // A quantile lies `share` of the way from the value of this rank, counted from 0, to the next.
 struct Position {
@@ -33,62 +26,30 @@ struct Position {
   double share;
 };
 
-// The search for one order statistic.
-struct Selected {
-  uword column;
-  double rank;  // among the values with this prefix
-  uint64_t prefix = 0;
-};
-
-void narrow(std::vector<Selected>& wanted, uword columns, unsigned known_bits,
-            const std::function<Totals(const HistogramPass&)>& reduce) {
-  HistogramPass pass{std::vector<std::vector<uint64_t>>(columns), known_bits};
-  for (const Selected& one : wanted) pass.prefixes[one.column].push_back(one.prefix);
-  for (std::vector<uint64_t>& prefixes : pass.prefixes) {
-    std::sort(prefixes.begin(), prefixes.end());
-    prefixes.erase(std::unique(prefixes.begin(), prefixes.end()), prefixes.end());
-  }
-  Totals totals = reduce(pass);
-  const unsigned bits = digit_bits(known_bits);
-  for (Selected& one : wanted) {
-    const std::vector<uint64_t>& prefixes = pass.prefixes[one.column];
-    const auto which = static_cast<uword>(
-        std::lower_bound(prefixes.begin(), prefixes.end(), one.prefix) - prefixes.begin());
-    const mat& counts = totals.sum(one.column, uword{1} << bits, prefixes.size());
-    uword digit = 0;
-    while (one.rank >= counts(digit, which)) one.rank -= counts(digit++, which);
-    one.prefix = one.prefix << bits | digit;
-  }
-}
-
 class QuantileSubset : public SubsetFit {
  public:
-  QuantileSubset(const QuantileSpec& spec, const SubsetData& data)
-      : probabilities_(spec.probabilities),
+  QuantileSubset(const std::vector<double>& probabilities, const SubsetData& data)
+      : SubsetFit(data),
+        probabilities_(probabilities),
         ascending_(arma::stable_sort_index(probabilities_)),
-        monitor_(data.monitor),
-        weight_(data.row_weights()),
         sorted_(data.matrix()),
         order_(arma::size(sorted_)) {
     for (uword j = 0; j < sorted_.n_cols; ++j) {
-      monitor_.check();
+      data_.monitor.check();
       const vec column = sorted_.col(j);
-      uvec order;  // assigned, because Armadillo leaks if building from an expression runs out of
-                   // memory
+      // Assigned, because Armadillo leaks if building from an expression runs out of memory.
+      uvec order;
       order = arma::sort_index(column);
       order_.col(j) = order;
       sorted_.col(j) = column(order);
     }
   }
 
-  Estimates own() const override { return resample(weight_, false); }
-
   Estimates resample(const mat& counts, bool /*with_errors*/) const override {
     Estimates estimates{mat(probabilities_.n_elem * sorted_.n_cols, counts.n_cols), {}, {}};
     for (uword k = 0; k < counts.n_cols; ++k) {
-      monitor_.check();
-      // Fractional weights add up to a whole number only within rounding.
-      const double total = std::round(arma::accu(counts.col(k)) * 1024) / 1024;
+      data_.monitor.check();
+      const double total = std::round(arma::accu(counts.col(k)) * kTotalSteps) / kTotalSteps;
       for (uword j = 0; j < sorted_.n_cols; ++j) {
         select(j, counts.colptr(k), total, estimates.values.colptr(k) + j * probabilities_.n_elem);
       }
@@ -105,7 +66,7 @@ class QuantileSubset : public SubsetFit {
   double seek(uword column, const double* counts, double rank, Cursor& cursor) const {
     const uword* order = order_.colptr(column);
     while (cursor.at + 1 < order_.n_rows &&
-           cursor.before + counts[order[cursor.at]] <= rank + 1e-6) {
+           cursor.before + counts[order[cursor.at]] <= rank + kRankSlack) {
       cursor.before += counts[order[cursor.at++]];
     }
     return sorted_.at(cursor.at, column);
@@ -124,45 +85,30 @@ class QuantileSubset : public SubsetFit {
 
   vec probabilities_;
   uvec ascending_;
-  Monitor& monitor_;
-  vec weight_;
   mat sorted_;
   arma::umat order_;
 };
 
 }  // namespace
 
-void HistogramPass::add(const ScannedBlock& scanned, Totals& totals, Workspace& /*work*/) const {
-  require_intact(known_bits < 64 && prefixes.size() == scanned.block.columns);
-  const unsigned bits = digit_bits(known_bits);
-  const mat values = scanned.block.expanded();
-  for (uword j = 0; j < values.n_cols; ++j) {
-    const uword column = scanned.schema.order[j];
-    const std::vector<uint64_t>& wanted = prefixes[column];
-    require_intact(!wanted.empty());
-    mat& counts = totals.sum(column, uword{1} << bits, wanted.size());
-    for (uword i = 0; i < values.n_rows; ++i) {
-      const uint64_t leading = ordered_key(values.at(i, j)) >> (64 - known_bits - bits);
-      const uint64_t prefix = leading >> bits;
-      if (prefix - wanted.front() > wanted.back() - wanted.front()) continue;
-      const auto found = std::lower_bound(wanted.begin(), wanted.end(), prefix);
-      if (found != wanted.end() && *found == prefix) {
-        ++counts.at(leading - (prefix << bits), static_cast<uword>(found - wanted.begin()));
-      }
-    }
-  }
+void register_quantiles(Registry& classes) {
+  classes.add<QuantileEstimator>("quantiles");
+  classes.add<HistogramPass>("radix histogram");
 }
 
-std::vector<std::string> quantile_names(const QuantileSpec& spec, const Schema& schema) {
+std::vector<std::string> QuantileEstimator::entry_names(const Schema& schema) const {
+  require_plain_columns(schema);
   const double size =
-      static_cast<double>(spec.probabilities.size()) * static_cast<double>(schema.columns());
-  if (size > 20000) fail(Fault::kLimit, "there would be ", size, " quantiles; the limit is 20000");
+      static_cast<double>(probabilities.size()) * static_cast<double>(schema.columns());
+  if (size > kMostQuantiles) {
+    fail(Fault::kLimit, "there would be ", size, " quantiles; the limit is ", kMostQuantiles);
+  }
   std::vector<std::string> names;
   for (uword j = 0; j < schema.columns(); ++j) {
-    for (const double probability : spec.probabilities) {
+    for (const double probability : probabilities) {
       require(probability >= 0 && probability <= 1, "probability", probability, "from 0 to 1");
       const std::string label = text(100 * probability, "%");
-      names.push_back(!spec.labelled         ? schema.name(j)
+      names.push_back(!labelled              ? schema.name(j)
                       : schema.columns() > 1 ? schema.name(j) + " " + label
                                              : label);
     }
@@ -170,28 +116,34 @@ std::vector<std::string> quantile_names(const QuantileSpec& spec, const Schema& 
   return names;
 }
 
-vec full_quantiles(const QuantileSpec& spec, uword columns, int64_t rows,
-                   const std::function<Totals(const HistogramPass&)>& reduce) {
-  const auto total = static_cast<double>(rows);
+std::unique_ptr<SubsetFit> QuantileEstimator::fit_subset(const SubsetData& data) const {
+  return std::make_unique<QuantileSubset>(probabilities, data);
+}
+
+Capabilities QuantileEstimator::capabilities() const {
+  Capabilities offered;
+  offered.full_fit = true;
+  return offered;
+}
+
+FullFit QuantileEstimator::fit_full_data(const FullData& data) const {
+  FullFit fit;
+  if (!data.estimating) return fit;
+  const auto total = static_cast<double>(data.rows);
   std::vector<Position> positions;
-  std::vector<Selected> wanted;
-  for (uword j = 0; j < columns; ++j) {
-    for (const double probability : spec.probabilities) {
+  std::vector<OrderStatistic> wanted;
+  for (uword j = 0; j < data.schema.columns(); ++j) {
+    for (const double probability : probabilities) {
       const double rank = positions.emplace_back(probability, total).rank;
       wanted.insert(wanted.end(), {{j, rank}, {j, std::min(rank + 1, total - 1)}});
     }
   }
-  for (unsigned known = 0; known < 64; known += kRadixBits) narrow(wanted, columns, known, reduce);
-  vec quantiles(positions.size());
+  const vec values = select_order_statistics(wanted, data.schema.columns(), data.reduce);
+  vec& quantiles = fit.estimate.emplace(positions.size());
   for (uword i = 0; i < quantiles.n_elem; ++i) {
-    quantiles[i] = positions[i].between(value_of_key(wanted[2 * i].prefix),
-                                        value_of_key(wanted[2 * i + 1].prefix));
+    quantiles[i] = positions[i].between(values[2 * i], values[2 * i + 1]);
   }
-  return quantiles;
-}
-
-std::unique_ptr<SubsetFit> bind_quantiles(const QuantileSpec& spec, const SubsetData& data) {
-  return std::make_unique<QuantileSubset>(spec, data);
+  return fit;
 }
 
 }  // namespace blb

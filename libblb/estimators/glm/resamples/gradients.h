@@ -16,9 +16,10 @@ class ResampleGradients {
 
   const RowValues& rows() const { return values_; }
 
-  // At parameters, for every column of `counts`, from these scores in place of the rows' own.
+  // At the subset's solution, for every column of `counts`, from these scores in place of the rows'
+  // own.
   mat at_solution(const mat& counts, const vec& score, double& flops) const;
-  // How they change from parameters to parameters plus each column of `steps`, for the listed
+  // How they change over each column of `steps`, for the listed
   // columns of `counts`.
   mat change(const mat& steps, const mat& counts, const uvec& resamples, Precision precision,
              double& flops) const;

@@ -1,5 +1,5 @@
 // Fits a group of resamples together by L-BFGS. With no Hessian to show its rank, lost directions
-// are found by nudging the solution, and by watching the columns that few rows use.
+// are found by perturbing the solution, and by watching the columns that few rows use.
 #include <array>
 
 #include "estimators/glm/family.h"
@@ -11,10 +11,26 @@
 namespace blb {
 namespace {
 
-// No resample lacks more units than this.
+// A resample lacks this many units only once in e^30.
 constexpr size_t kSafeSupport = 30;
-// Fewer units than this cannot stand for many.
+// Fewer units than this cannot stand for many: their variance is known only to about a half.
 constexpr size_t kFewestSupport = 10;
+// A unit that is in every subset has a weight near 1, and a sampled one has more.
+constexpr double kSampledWeight = 1.5;
+
+// Decrements over the dispersion. The first leaves 1e-4 standard errors by the diagonal, with room
+// for correlated columns. The second is tighter, since a slow return must not pass for none.
+constexpr double kResampleTolerance = 1e-8;
+constexpr double kProbeTolerance = 1e-12;
+// A probe starts up to this many standard errors from the solution, and has come back if it ends
+// within the accuracy of a resample.
+constexpr double kLargestPerturbation = 3;
+constexpr double kReturned = 2e-3;
+// Each lost direction that rests on one unit shows in one part, and a part leaves most of the rows.
+constexpr uword kProbeParts = 3;
+
+// Probes ignore the run's seed.
+enum ProbeStream : uint8_t { kPerturbationStream, kPartStream };
 
 // A problem that takes more rounds is ill-conditioned, and may need double precision to end.
 constexpr int kSingleRounds = 25;
@@ -73,8 +89,8 @@ class LbfgsResampler : public GlmResampler {
     if (!penalised_) probe();
     for (uword j = 0; j < failures_.size(); ++j) {
       const std::vector<uword>& rows = support_[j].rows[Support::kAny];
-      const bool sampled = std::any_of(rows.begin(), rows.end(),
-                                       [&](uword row) { return subset.weight[row] > 1.5; });
+      const bool sampled = std::any_of(
+          rows.begin(), rows.end(), [&](uword row) { return subset.weight[row] > kSampledWeight; });
       if (sampled && rows.size() < kFewestSupport) mark(failures_[j], Failure::kRankDeficient);
     }
   }
@@ -83,7 +99,8 @@ class LbfgsResampler : public GlmResampler {
     ResampleFits fits{mat(failures_.size(), counts.n_cols, arma::fill::zeros),
                       std::vector<Failures>(counts.n_cols, failures_)};
     const mat initial = gradients_.at_solution(counts, gradients_.rows().score, fits.flops);
-    const std::vector<bool> converged = solve(counts, initial, 1e-8, kSingleRounds, fits);
+    const std::vector<bool> converged =
+        solve(counts, initial, kResampleTolerance, kSingleRounds, fits);
     const std::vector<Failures> lost = fragile_ ? undetermined(counts) : fits.failures;
     for (uword k = 0; k < counts.n_cols; ++k) {
       for (uword j = 0; j < failures_.size(); ++j) {
@@ -110,10 +127,9 @@ class LbfgsResampler : public GlmResampler {
     return Failure::kNone;
   }
 
-  // `initial` has the gradients at the subset's parameters.
+  // `initial` has the gradients at the subset's solution.
   std::vector<bool> solve(const mat& counts, const mat& initial, double tolerance,
                           int single_rounds, ResampleFits& fits) const {
-    const Evaluation& own = subset_.solution.last;
     return lbfgs(
         [&](const mat& steps, const uvec& resamples) -> mat {
           const Precision precision =
@@ -121,25 +137,26 @@ class LbfgsResampler : public GlmResampler {
           return initial.cols(resamples) +
                  gradients_.change(steps, counts, resamples, precision, fits.flops);
         },
-        diagonal_, tolerance* own.dispersion + 1e-27 * own.magnitude, fits.steps);
+        diagonal_, lbfgs_goal(tolerance, subset_.solution.last), fits.steps);
   }
 
-  // A coefficient that the counted rows determine comes back from a nudge of a few standard errors.
+  // A coefficient that the counted rows determine comes back from a perturbation of a few standard
+  // errors.
   std::vector<Failures> undetermined(const mat& counts) const {
     const Solution& own = subset_.solution;
-    vec unit = arma::sqrt(own.last.dispersion / arma::max(own.reference, diagonal_));
-    unit.replace(kInfinity, 0);
-    vec nudge = unit;
-    Stream stream(stream_key(0, Purpose::kStart, 0));
-    for (double& step : nudge) step *= 6 * (stream.uniform() - 0.5);
-    ResampleFits nudged{arma::repmat(nudge, 1, counts.n_cols), {}};
-    const std::vector<bool> converged =
-        solve(counts, mat(arma::size(nudged.steps), arma::fill::zeros), 1e-12, 0, nudged);
+    vec error = arma::sqrt(own.last.dispersion / arma::max(own.reference, diagonal_));
+    error.replace(kInfinity, 0);
+    vec perturbation = error;
+    Stream stream(stream_key(0, Purpose::kStart, kPerturbationStream));
+    for (double& step : perturbation) step *= 2 * kLargestPerturbation * (stream.uniform() - 0.5);
+    ResampleFits perturbed{arma::repmat(perturbation, 1, counts.n_cols), {}};
+    const std::vector<bool> converged = solve(
+        counts, mat(arma::size(perturbed.steps), arma::fill::zeros), kProbeTolerance, 0, perturbed);
     std::vector<Failures> failures;
     for (uword k = 0; k < counts.n_cols; ++k) {
-      failures.emplace_back(unit.n_elem, converged[k] ? Failure::kNone : Failure::kUnconverged);
-      for (uword j = 0; j < unit.n_elem; ++j) {
-        if (std::abs(nudged.steps(j, k)) > 2e-3 * unit[j]) {
+      failures.emplace_back(error.n_elem, converged[k] ? Failure::kNone : Failure::kUnconverged);
+      for (uword j = 0; j < error.n_elem; ++j) {
+        if (std::abs(perturbed.steps(j, k)) > kReturned * error[j]) {
           mark(failures[k][j], Failure::kRankDeficient);
         }
       }
@@ -150,11 +167,10 @@ class LbfgsResampler : public GlmResampler {
   // Tries the subset, and the subset without each third of its units. That shows a direction which
   // rests on one unit and is no column of its own, such as a reference level with one row.
   void probe() {
-    constexpr uword kParts = 3;
-    mat counts = arma::repmat(subset_.weight, 1, kParts + 1);
+    mat counts = arma::repmat(subset_.weight, 1, kProbeParts + 1);
     vec part(subset_.units.size());
-    Stream stream(stream_key(0, Purpose::kStart, 1));
-    for (double& number : part) number = static_cast<double>(stream.below(kParts) + 1);
+    Stream stream(stream_key(0, Purpose::kStart, kPartStream));
+    for (double& number : part) number = static_cast<double>(stream.below(kProbeParts) + 1);
     part = subset_.units.for_rows(part);
     for (uword i = 0; i < part.n_elem; ++i) counts(i, static_cast<uword>(part[i])) = 0;
 
@@ -175,7 +191,7 @@ class LbfgsResampler : public GlmResampler {
   std::vector<Support> support_;
   Failures failures_;
   bool penalised_;
-  bool fragile_ = false;  // so every resample is tried from a nudge too
+  bool fragile_ = false;  // so every resample is tried from a perturbation too
 };
 
 }  // namespace

@@ -1,12 +1,20 @@
 #include "estimators/glm/resamples/leverage_rows.h"
 
 #include "estimators/glm/family.h"
+#include "estimators/glm/solving.h"
 
 namespace blb {
 namespace {
 
 // A resample's curvature at a row is off by about twice the standard error of its linear predictor.
+// At this variance that is a half, and the chord method would gain only one bit a step.
 constexpr double kLargestPredictorVariance = 0.06;
+// Leverage is high from twice the mean, as is usual, plus this. Below it, the rate of contraction,
+// 2 sqrt(leverage), is about a third at most.
+constexpr double kLeverageMargin = 0.03;
+// It is always high from here. Lighter units take over 8 to carry a direction, and a resample lacks
+// them all only once in e^8, or 3,000.
+constexpr double kAlwaysHighLeverage = 0.12;
 
 vec summed_over_units(const Units& units, const vec& row_values) {
   if (!units.clustered()) return row_values;
@@ -30,10 +38,7 @@ uvec columns_used(const Blocks& blocks) {
 }
 
 void keep_columns(GlmRows& rows, const uvec& columns) {
-  Schema working;
-  working.order = index_range(0, rows.model.basis.size());
-  working.dense = rows.model.basis.dense;
-  rows.model.basis = Basis(working, columns);
+  rows.model.basis = Basis(rows.model.basis.size(), rows.model.basis.dense, columns);
   rows.model.basis.apply(rows.blocks);
 }
 
@@ -46,21 +51,21 @@ Leverages find_leverages(const FittedRows& subset, const RowValues& at_solution,
   if (!is_linear(spec))
     leverage = arma::max(leverage, arma::square(at_solution.score) / dispersion);
   const vec unit_leverage = block * summed_over_units(subset.units, leverage % predictor_variance);
-  // It takes about 1 / limit light units to carry a direction, and no resample lacks them all.
-  const double limit = std::min(0.12, 0.03 + 2 * arma::mean(unit_leverage));
-  const vec load = subset.units.for_rows(unit_leverage);
+  const double limit =
+      std::min(kAlwaysHighLeverage, kLeverageMargin + 2 * arma::mean(unit_leverage));
+  const vec row_leverage = subset.units.for_rows(unit_leverage);
 
   Leverages leverages;
   std::vector<uword> high;
   double largest = 0;
   const bool relative = is_power_link(spec.link);
-  const double bending = is_linear(spec) ? 0 : dispersion / kLargestPredictorVariance;
-  for (uword i = 0; i < load.n_elem; ++i) {
-    if (load[i] > limit ||
-        bending * predictor_variance[i] > (relative ? square(at_solution.eta[i]) : 1)) {
+  const double nonlinearity = is_linear(spec) ? 0 : dispersion / kLargestPredictorVariance;
+  for (uword i = 0; i < row_leverage.n_elem; ++i) {
+    if (row_leverage[i] > limit ||
+        nonlinearity * predictor_variance[i] > (relative ? square(at_solution.eta[i]) : 1)) {
       high.push_back(i);
     } else {
-      largest = std::max(largest, load[i]);
+      largest = std::max(largest, row_leverage[i]);
     }
   }
   leverages.high = uvec(high);
@@ -118,7 +123,7 @@ std::optional<Diagnosis> LeverageRows::fit(const double* counts, const vec& low_
     return at;
   };
   const Solution solution =
-      newton(objective, NewtonSettings::of(rows_.model.spec), start, own.reference(free));
+      newton(objective, newton_settings(rows_.model.spec), start, own.reference(free));
   if (!solution.converged) return std::nullopt;
   const Variables variables{own.parameters.n_elem,
                             [this](const Cholesky& factor) { return undetermined(factor); },

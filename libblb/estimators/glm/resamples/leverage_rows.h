@@ -8,24 +8,24 @@
 namespace blb {
 
 struct Leverages {
-  uvec high;               // ascending
+  uvec high;               // the rows of high leverage, ascending
   double contraction = 0;  // a bound on how slowly the other rows let the iteration converge
 };
 
-// `predictor_variance` is as in Sandwich, and `dispersion` is the ratio of sandwich to model
-// variances.
+// `dispersion` is the ratio of sandwich to model variances.
 Leverages find_leverages(const FittedRows& subset, const RowValues& at_solution,
                          const vec& predictor_variance, double dispersion, double block);
 
-// Fits a resample exactly in the high rows, with a quadratic standing in for the others. Only the
-// columns that high rows use are iterated on, since the quadratic settles the rest.
+// Fits a resample exactly in the rows of high leverage, with a quadratic standing in for the
+// others. Only the columns that those rows use are iterated on, since the quadratic settles the
+// rest.
 class LeverageRows {
  public:
   LeverageRows(const FittedRows& subset, const uvec& high, const vec& score);
 
-  // The subset's scores, with zeros for the high rows.
+  // The subset's scores, with zeros for those rows.
   const vec& low_score() const { return low_score_; }
-  // What the high rows add to the gradient at the subset's parameters, for each column of `counts`.
+  // What they add to the gradient at the subset's solution, for each column of `counts`.
   mat gradients(const mat& counts) const;
   // Sets `step`, and returns nothing if it did not converge. The diagnosis's factor is for solve().
   std::optional<Diagnosis> fit(const double* counts, const vec& low_gradient, vec& step) const;

@@ -4,7 +4,6 @@
 #include <optional>
 
 #include "estimators/glm/resamples/rows.h"
-#include "estimators/subset_fit.h"
 #include "sampling/units.h"
 #include "solvers/diagnosis.h"
 
@@ -21,7 +20,7 @@ struct FittedRows {
 
 // All for the kept columns.
 struct ResampleFits {
-  mat steps;  // from the subset's parameters, a column for each resample
+  mat steps;  // from the subset's solution, a column for each resample
   std::vector<Failures> failures;
   double flops = 0;
 };

@@ -1,10 +1,12 @@
 #include "estimators/glm/resamples/rows.h"
 
+#include "estimators/glm/influence.h"
+
 namespace blb {
 
 Evaluation GlmRows::evaluate(const Request& request, const double* counts) const {
   Totals totals;
-  Workspace work;
+  GlmBuffers work;
   for (const Block& block : blocks) {
     monitor->check();
     work.weight.set_size(block.rows());
@@ -20,7 +22,7 @@ RowValues GlmRows::values_at(const vec& parameters) const {
   for (vec* all : {&values.eta, &values.residual, &values.score, &values.fisher}) {
     all->set_size(size());
   }
-  Workspace work;
+  GlmBuffers work;
   uword first = 0;
   for (const Block& block : blocks) {
     evaluate_rows(model, block, parameters, work);
@@ -44,6 +46,22 @@ mat GlmRows::gradients(const mat& counts, const vec& score) const {
     first += block.rows();
   }
   return sums;
+}
+
+GlmSandwich GlmRows::sandwich(const Units& units, const mat& inverse, const vec& score,
+                              const vec& counts) const {
+  Sandwich sums(units, inverse.n_rows);
+  vec predictor_variance(size(), arma::fill::none);
+  mat directions;
+  uword first = 0;
+  for (const Block& block : blocks) {
+    monitor->check();
+    predictor_variance.subvec(first, first + block.rows() - 1) =
+        influence_directions(model.basis, block, inverse, directions);
+    sums.add(directions, score.memptr() + first, counts.memptr() + first);
+    first += block.rows();
+  }
+  return {sums.finish(), std::move(predictor_variance)};
 }
 
 }  // namespace blb

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "estimators/glm/objective.h"
+#include "influence/sandwich.h"
 #include "support/monitor.h"
 
 namespace blb {
@@ -11,6 +12,11 @@ struct RowValues {
   vec residual;
   vec score;
   vec fisher;
+};
+
+struct GlmSandwich {
+  Asymptotics asymptotics;  // of the kept columns
+  vec predictor_variance;   // x' H^-1 x for each row
 };
 
 // Rows held in memory, in a model's basis, to be fitted under many weightings. A row's count
@@ -26,6 +32,9 @@ struct GlmRows {
   // X' (score * counts), for each column of `counts`
   mat gradients(const mat& counts, const vec& score) const;
   Evaluation evaluate(const Request& request, const double* counts) const;
+  // `inverse` is that of the Hessian under `counts`, and `score` is each row's at its prior weight.
+  GlmSandwich sandwich(const Units& units, const mat& inverse, const vec& score,
+                       const vec& counts) const;
   // `counts` must outlive it.
   Objective objective(const double* counts) const {
     return [this, counts](const Request& request) { return evaluate(request, counts); };

@@ -75,13 +75,13 @@ mat SinglePrecisionChanges::sum(const mat& steps, const mat& counts, const uvec&
                                 tile.memptr());
     }
     const uword first = number * kBlockRows;
-    bool near = true;
-    for (uword k = 0; near && k < resamples.n_elem; ++k) {
-      near = kernel.single_score_changes(dense.n_rows, &damping_[first], &fisher_[first],
-                                         counts.colptr(resamples[k]) + first, tile.colptr(k));
+    bool in_range = true;
+    for (uword k = 0; in_range && k < resamples.n_elem; ++k) {
+      in_range = kernel.single_score_changes(dense.n_rows, &damping_[first], &fisher_[first],
+                                             counts.colptr(resamples[k]) + first, tile.colptr(k));
     }
-    if (!near) left_out.push_back(number);
-    for (uword j = 0; near && j < columns; j += kPanelColumns) {
+    if (!in_range) left_out.push_back(number);
+    for (uword j = 0; in_range && j < columns; j += kPanelColumns) {
       kernel.add_single_cross_product(panel_at(j), {tile.memptr(), tile.n_cols, kBlockRows},
                                       sums.memptr() + j, columns);
     }

@@ -11,7 +11,7 @@ class SinglePrecisionChanges {
   // Large dense subsets under a logit or log link that is canonical.
   static bool suit(const GlmRows& rows);
 
-  // `values` are those at the parameters that resamples move from.
+  // `values` are those at the solution that resamples move from.
   SinglePrecisionChanges(const GlmRows& rows, const RowValues& values);
 
   // Returns what ResampleGradients::change() sums over the blocks. A block in which some linear

@@ -1,11 +1,10 @@
-#include "estimators/glm/resamples/subset_fit.h"
+#include "estimators/glm/resamples/glm_subset.h"
 
-#include "columns/rank.h"
+#include "estimators/glm/model_choice.h"
 #include "estimators/glm/resamples/calibration.h"
 #include "estimators/glm/resamples/resampler.h"
-#include "influence/sandwich.h"
+#include "estimators/glm/solving.h"
 #include "solvers/lbfgs.h"
-#include "solvers/warm_start.h"
 
 namespace blb {
 namespace {
@@ -14,80 +13,79 @@ namespace {
 constexpr double kCertainWeight = 1.2;
 // From this many dense columns a subset outgrows the caches, so more resamples share each reading.
 constexpr uword kStreamedColumns = 50;
+// Each resample of a group may hold a factor of its own Hessian: at most 240 MB for each thread.
+constexpr uword kMostFactorValues = 30000000;
 
 ModelChoice choose_own_model(const GlmSpec& spec, const Schema& schema, const Blocks& blocks,
                              const vec& weight, Monitor& monitor) {
-  const Reducer reduce = [&](const Reduction& reduction) {
+  const Reducer reduce{[&](const std::shared_ptr<const Pass>& pass) {
     Totals totals;
     Workspace work;
     uword first = 0;
     for (Block block : blocks) {
       monitor.check();
       block.weight %= weight.subvec(first, first + block.rows() - 1);
-      reduce_piece(reduction, {schema, block, 0}, totals, work);
+      pass->add({schema, block, 0}, totals, work);
       first += block.rows();
     }
     return totals;
-  };
-  const GlmFirstPass survey{spec};
-  Totals totals = reduce(survey);
-  GlmSums data_sums(survey, schema, totals);
-  data_sums.observations = arma::accu(weight);
-  return choose_model(spec, schema, data_sums, reduce);
+  }};
+  GlmFirstPass pass;
+  pass.spec = spec;
+  Totals totals = reduce(pass);
+  GlmSums sums(pass, schema, totals);
+  sums.observations = arma::accu(weight);
+  return choose_model(spec, schema, sums, reduce);
 }
 
 Solution solve_subset(const GlmModel& model, const Objective& objective,
                       const GlmStartingPoint& starting_point) {
   const WarmStart& start = starting_point.start;
-  const bool guided = !start.parameters.is_empty();
+  const bool warm = !start.parameters.is_empty();
   if (model.lbfgs) {
-    return minimise_by_lbfgs(objective, guided ? start.parameters : model.constant_parameters(),
+    return minimise_by_lbfgs(objective, warm ? start.parameters : model.constant_parameters(),
                              starting_point.reference, false);
   }
-  NewtonSettings settings = NewtonSettings::of(model.spec);
-  if (!guided) return newton_from_scratch(model, objective, settings);
-  const Approach near =
-      approach(objective, start, model.observations, settings.prediction_tolerance / 4);
-  settings.earlier_decrement = near.first_decrement;
-  const Curvature curvature = near.arrived ? settings.final_curvature : Curvature::kObserved;
-  return newton(objective, settings, near.parameters, objective({near.parameters, curvature}),
-                starting_point.reference);
+  const NewtonSettings settings = newton_settings(model.spec);
+  return warm ? newton_from_full_fit(objective, settings, start, model.observations,
+                                     starting_point.reference)
+              : newton_from_scratch(model, objective, settings);
 }
 
 void solve(FittedRows& fitted, const GlmStartingPoint& starting_point) {
   const GlmModel& model = fitted.rows.model;
   const Objective objective = fitted.rows.objective(fitted.weight.memptr());
   fitted.solution = solve_subset(model, objective, starting_point);
-  fitted.diagnosis = model.lbfgs ? Diagnosis{diagnose_lbfgs(model, fitted.solution), {}}
-                                 : diagnose(Variables::of(model.basis), objective, fitted.solution);
+  fitted.diagnosis = diagnose_glm(model, objective, fitted.solution);
 }
 
-FittedRows fit_rows(const GlmSpec& spec, const SubsetData& data) {
+FittedRows fit_rows(const GlmEstimator& estimator, const SubsetData& data) {
+  const std::optional<GlmStartingPoint>& from = estimator.starting_point;
   FittedRows fitted{{{}, {}, &data.monitor}, data.subset.units, data.row_weights(), {}, {}};
   Blocks& blocks = fitted.rows.blocks;
   blocks.reserve(data.subset.rows.size() / kBlockRows + 1);
   data.for_each_block([&](Block& block, uword /*first*/) { blocks.push_back(std::move(block)); });
 
-  ModelChoice choice = data.starting_point ? ModelChoice{data.starting_point->model, {}}
-                                           : choose_own_model(spec, data.subset.rows.schema(),
-                                                              blocks, fitted.weight, data.monitor);
+  ModelChoice choice = from ? ModelChoice{from->model, {}}
+                            : choose_own_model(estimator.spec, data.subset.rows.schema(), blocks,
+                                               fitted.weight, data.monitor);
   const GlmModel& model = fitted.rows.model = std::move(choice.model);
   if (model.basis.size() == 0) return fitted;
   model.basis.apply(blocks);
 
-  solve(fitted, data.starting_point.value_or(GlmStartingPoint{}));
+  solve(fitted, from.value_or(GlmStartingPoint{}));
   for (const uword j : choice.collinear) fitted.diagnosis.failures[j] = Failure::kRankDeficient;
   return fitted;
 }
 
 class GlmSubset : public SubsetFit {
  public:
-  GlmSubset(const GlmSpec& spec, const SubsetData& data)
-      : fitted_(fit_rows(spec, data)), model_(fitted_.rows.model) {
+  GlmSubset(const GlmEstimator& estimator, const SubsetData& data)
+      : SubsetFit(data), fitted_(fit_rows(estimator, data)), model_(fitted_.rows.model) {
     own_ = model_.basis.coefficients(fitted_.solution.parameters);
-    if (data.starting_point && data.starting_point->calibrating &&
+    if (estimator.starting_point && data.drawn_by_influence &&
         fitted_.weight.min() < kCertainWeight) {
-      recentre(*data.starting_point);
+      recentre(*estimator.starting_point);
     }
     const Failures& failures = fitted_.diagnosis.failures;
     const bool usable = std::count(failures.begin(), failures.end(), Failure::kNone) > 0;
@@ -112,11 +110,10 @@ class GlmSubset : public SubsetFit {
     return estimates;
   }
 
-  // Each resample may hold a factor of its own Hessian.
   uword group_size() const override {
     const uword factor_size = model_.lbfgs ? 1 : model_.basis.size() * model_.basis.size() + 1;
     const bool streamed = !model_.lbfgs && model_.basis.dense >= kStreamedColumns;
-    return std::clamp<uword>(30000000 / factor_size, 1, (streamed ? 2 : 1) * kGroupSize);
+    return std::clamp<uword>(kMostFactorValues / factor_size, 1, (streamed ? 2 : 1) * kGroupSize);
   }
 
   std::optional<Asymptotics> asymptotics() const override {
@@ -127,6 +124,11 @@ class GlmSubset : public SubsetFit {
       *values = without_failures(*values, fitted_.diagnosis.failures);
     }
     return asymptotics;
+  }
+
+  WarmStart warm_start() const override {
+    if (any_failed(fitted_.diagnosis.failures)) return {};
+    return warm_start_from(model_, fitted_.solution, fitted_.diagnosis);
   }
 
  private:
@@ -171,8 +173,7 @@ class GlmSubset : public SubsetFit {
     if (factor.indefinite()) return filled(parameters.n_elem, kNaN);
     vec score = fitted_.rows.values_at(parameters).score;
     score(arma::find(counts == 0)).zeros();  // an absent row's mean may be out of range
-    return arma::sqrt(
-        sandwich(fitted_.rows, fitted_.units, factor.inverse(), score, counts.memptr()).variance);
+    return fitted_.rows.sandwich(fitted_.units, factor.inverse(), score, counts).asymptotics.error;
   }
 
   FittedRows fitted_;
@@ -183,14 +184,8 @@ class GlmSubset : public SubsetFit {
 
 }  // namespace
 
-std::unique_ptr<SubsetFit> bind_glm(const GlmSpec& spec, const SubsetData& data) {
-  return std::make_unique<GlmSubset>(spec, data);
-}
-
-WarmStart fit_pilot(const GlmSpec& spec, const SubsetData& data) {
-  const FittedRows fitted = fit_rows(spec, data);
-  if (any_failed(fitted.diagnosis.failures)) return {};
-  return start_from(fitted.rows.model, fitted.solution, fitted.diagnosis);
+std::unique_ptr<SubsetFit> fit_glm_subset(const GlmEstimator& estimator, const SubsetData& data) {
+  return std::make_unique<GlmSubset>(estimator, data);
 }
 
 }  // namespace blb

@@ -1,0 +1,30 @@
+#include "estimators/families.h"
+
+#include "columns/rank_passes.h"
+#include "influence/importance.h"
+
+// Calls the function that the family's folder defines.
+#define BLB_FAMILY(name)           \
+  void register_##name(Registry&); \
+  register_##name(classes)
+
+namespace blb {
+
+Registry& estimator_classes() {
+  static Registry all = [] {
+    Registry classes;
+    classes.add<QrPass>("QR");
+    classes.add<LengthPass>("lengths");
+    classes.add<VariancePass>("variance");
+    classes.add<Importance>("importance");
+
+    BLB_FAMILY(callback);
+    BLB_FAMILY(glm);
+    BLB_FAMILY(moments);
+    BLB_FAMILY(quantiles);
+    return classes;
+  }();
+  return all;
+}
+
+}  // namespace blb

@@ -1,0 +1,108 @@
+#include "estimators/glm/glm.h"
+
+#include "columns/rank.h"
+#include "estimators/glm/family.h"
+#include "estimators/glm/full_fit.h"
+#include "estimators/glm/influence.h"
+#include "estimators/glm/objective.h"
+#include "estimators/glm/refinement.h"
+#include "estimators/glm/resamples/glm_subset.h"
+#include "support/registry.h"
+
+namespace blb {
+namespace {
+
+GlmSums checked_sums(const GlmSpec& spec, const FullData& data) {
+  GlmFirstPass pass;
+  pass.spec = spec;
+  pass.products = data.estimating;
+  GlmSums sums(pass, data.schema, data.first_pass);
+  if (sums.observations < 2) {
+    fail(Fault::kData, "column '", data.schema.name(Role::kWeight), "' gives ", sums.observations,
+         " rows a positive weight, but the bootstrap needs at least 2");
+  }
+  if (sums.settles_rank()) return sums;
+  Totals exact = data.reduce(pass);
+  return {pass, data.schema, exact};
+}
+
+}  // namespace
+
+void register_glm(Registry& classes) {
+  classes.add<GlmEstimator>("GLM");
+  classes.add<GlmFirstPass>("GLM first pass");
+  classes.add<GlmPass>("GLM objective");
+  classes.add<RefinementPass>("GLM refinement");
+  classes.add<GlmInfluence>("GLM influence");
+}
+
+std::vector<std::string> GlmEstimator::entry_names(const Schema& schema) const {
+  require_supported(spec.family, spec.link);
+  require_columns(schema);
+  if (!schema.has(Role::kResponse)) fail(Fault::kArgument, "a GLM needs a response");
+  if (spec.family == Family::kNegativeBinomial && !spec.theta) {
+    fail(Fault::kArgument, "the negative binomial family needs its theta to be set");
+  }
+  if (!uses_lbfgs(spec, schema) && schema.columns() > kMostGramColumns) {
+    fail(Fault::kLimit, "Newton's method is limited to ", kMostGramColumns,
+         " columns, and there are ", schema.columns(), ": use L-BFGS");
+  }
+  return schema.column_names();
+}
+
+std::unique_ptr<SubsetFit> GlmEstimator::fit_subset(const SubsetData& data) const {
+  return fit_glm_subset(*this, data);
+}
+
+Capabilities GlmEstimator::capabilities() const {
+  Capabilities offered;
+  offered.full_fit = true;
+  offered.influence = true;
+  offered.given_estimate = false;
+  return offered;
+}
+
+std::shared_ptr<const Pass> GlmEstimator::first_pass(bool estimating) const {
+  auto pass = std::make_shared<GlmFirstPass>();
+  pass->spec = spec;
+  pass->products = estimating;
+  pass->thinning = true;
+  return pass;
+}
+
+FullFit GlmEstimator::fit_full_data(const FullData& data) const {
+  const GlmSums sums = checked_sums(spec, data);
+  FullFit fit = data.estimating ? fit_glm(spec, sums, data) : FullFit();
+  fit.solver = uses_lbfgs(spec, data.schema) ? Solver::kLbfgs : Solver::kNewton;
+  if (sums.fractional) {
+    fit.notices.push_back(
+        {NoticeKind::kFractionalCounts,
+         text("The response '", data.schema.name(Role::kResponse),
+              "' does not give whole counts. The estimates and standard errors hold, but the "
+              "likelihood and AIC do not: a quasi family suits such data."),
+         {}});
+  }
+  return fit;
+}
+
+uword GlmEstimator::summed_values(const Schema& schema) const {
+  return uses_lbfgs(spec, schema) ? 0 : schema.columns() * schema.columns();
+}
+
+uword GlmEstimator::free_coefficients(const Schema& schema) const {
+  return spec.ridge > 0 ? 0 : schema.columns();
+}
+
+Remedies GlmEstimator::remedies() const {
+  return {"Merge or drop those terms, or add a ridge penalty",
+          "Merge rare levels, or add a ridge penalty", "Try another link, or a simpler model"};
+}
+
+void GlmEstimator::validate(const Schema& schema) const {
+  validate_spec(spec);
+  if (!starting_point) return;
+  starting_point->model.validate(schema);
+  starting_point->start.validate(starting_point->model.basis.size());
+}
+
+}  // namespace blb

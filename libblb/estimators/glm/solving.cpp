@@ -1,0 +1,49 @@
+#include "estimators/glm/solving.h"
+
+#include "estimators/glm/family.h"
+
+namespace blb {
+
+NewtonSettings newton_settings(const GlmSpec& spec) {
+  NewtonSettings settings;
+  settings.quadratic = is_linear(spec);
+  if (settings.quadratic) settings.final_curvature = Curvature::kNone;
+  return settings;
+}
+
+Solution newton_from_scratch(const GlmModel& model, const Objective& objective,
+                             const NewtonSettings& settings) {
+  const Evaluation guess = objective({{}, Curvature::kExpected});
+  const vec safe = model.constant_parameters();
+  vec reference;
+  vec parameters = safe;
+  if (guess.gradient.is_finite() && guess.hessian.is_finite()) {
+    reference = guess.hessian.diag();
+    parameters = Cholesky(guess.hessian, reference).solve(guess.gradient);
+  }
+  Evaluation first;
+  for (const double share : {1.0, 0.5, 0.25, 0.1, 0.0}) {
+    const vec start = safe + share * (parameters - safe);
+    first = objective({start, Curvature::kObserved});
+    if (first.finite() || share == 0) {
+      parameters = start;
+      break;
+    }
+  }
+  return newton(objective, settings, parameters, std::move(first), reference);
+}
+
+Diagnosis diagnose_glm(const GlmModel& model, const Objective& objective,
+                       const Solution& solution) {
+  if (!model.lbfgs) return diagnose(Variables::of(model.basis), objective, solution);
+  return diagnose_by_diagonal(solution, can_diverge(model.spec) && model.spec.ridge == 0);
+}
+
+WarmStart warm_start_from(const GlmModel& model, const Solution& solution,
+                          const Diagnosis& diagnosis) {
+  const bool useful = !model.lbfgs && !is_linear(model.spec) &&
+                      model.basis.dense >= kCostlyHessianColumns && !any_failed(diagnosis.failures);
+  return {solution.parameters, useful ? diagnosis.factor.inverse() : mat()};
+}
+
+}  // namespace blb

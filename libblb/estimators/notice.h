@@ -1,0 +1,44 @@
+// What a caller is told beside the numbers.
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "linalg/armadillo.h"
+
+namespace blb {
+
+// The numbers are stored in results.
+enum class NoticeKind : uint8_t {
+  kSeparation = 1,
+  kUnconverged = 2,
+  kUnassessable = 3,
+  kFailures = 4,
+  kSmallB = 5,
+  kZeroWidth = 6,
+  kCapReached = 7,
+  kFewClusters = 8,
+  kFractionalCounts = 9,
+  kUniformFallback = 100,
+  kNoEstimate = 101
+};
+
+struct Notice {
+  NoticeKind kind = NoticeKind::kNoEstimate;
+  std::string text;
+  uvec entries;  // none if it concerns the run as a whole
+
+  template <class Self, class Archive>
+  static void fields(Self& self, Archive& archive) {
+    archive(self.kind, self.text, self.entries);
+  }
+};
+
+// What notices advise when fits fail. Each is a sentence without its full stop.
+struct Remedies {
+  std::string separated_data = "Merge or drop those terms";
+  std::string separated_resamples = "Merge rare levels";
+  std::string unconverged = "Try a simpler model";
+};
+
+}  // namespace blb

@@ -1,0 +1,27 @@
+#include "estimators/subset_fit.h"
+
+namespace blb {
+
+std::optional<Asymptotics> SubsetFit::asymptotics() const {
+  if (data_.influence == nullptr) return std::nullopt;
+  const vec counts = data_.row_weights();
+  const vec ones = filled(kBlockRows, 1);
+  Workspace work;
+  std::optional<Sandwich> sandwich;
+  data_.for_each_block([&](const Block& block, uword first) {
+    const mat influence = data_.influence->of(block, work);
+    if (!sandwich) sandwich.emplace(data_.subset.units, influence.n_cols);
+    sandwich->add(influence, ones.memptr(), counts.memptr() + first);
+  });
+  Asymptotics found = sandwich.value().finish();
+  // Studentizing divides it by the resamples' own, so both must be found in the same way.
+  found.error.reset();
+  return found;
+}
+
+uword SubsetFit::affordable_group() const {
+  constexpr uword kMostCounts = 8000000;  // 64 MB for each thread
+  return std::clamp<uword>(kMostCounts / data_.subset.rows.size(), 1, group_size());
+}
+
+}  // namespace blb
