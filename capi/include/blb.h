@@ -123,6 +123,10 @@ BLB_API blb_status blb_table_interact(blb_table* table, int32_t terms);
 BLB_API blb_status blb_table_set_values(blb_table* table, blb_role role, const double* values,
                                         const char* name);
 
+/* A further column, outside the model matrix, that travels with its rows: a callback reads it by
+ * blb_subset_extra(). The values must be finite, and the name new to the table. Since 1.2. */
+BLB_API blb_status blb_table_add_extra(blb_table* table, const double* values, const char* name);
+
 /* Rows with equal labels form a cluster, which is sampled and weighted whole; n and b then count
  * clusters. Resamples keep the size of each stratum. A cluster must lie in one stratum. */
 BLB_API blb_status blb_table_set_clusters(blb_table* table, const int64_t* labels);
@@ -236,6 +240,8 @@ BLB_API const int64_t* blb_subset_rows(const blb_subset* subset);
 BLB_API const double* blb_subset_matrix(const blb_subset* subset);
 /* The response, prior weights or offset; NULL if the table has none, and for other roles. */
 BLB_API const double* blb_subset_values(const blb_subset* subset, blb_role role);
+/* The extra column of that name; NULL if the table has none. Since 1.2. */
+BLB_API const double* blb_subset_extra(const blb_subset* subset, const char* name);
 
 /* ---- Options --------------------------------------------------------------------------------- */
 

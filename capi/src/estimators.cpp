@@ -180,3 +180,8 @@ const double* blb_subset_values(const blb_subset* subset, blb_role role) {
     return view.values(checked<Role>(role, BLB_PROBABILITIES, "role"));
   });
 }
+
+const double* blb_subset_extra(const blb_subset* subset, const char* name) {
+  return read_subset(subset,
+                     [&](const SubsetView& view) { return view.extra(present(name, "name")); });
+}

@@ -72,6 +72,13 @@ blb_status blb_table_set_values(blb_table* table, blb_role role, const double* v
   });
 }
 
+blb_status blb_table_add_extra(blb_table* table, const double* values, const char* name) {
+  return guarded([&] {
+    Table& to = table_of(table);
+    to.add_extra(present(name, "name"), rows_at(values, "values", to));
+  });
+}
+
 blb_status blb_table_set_clusters(blb_table* table, const int64_t* labels) {
   return guarded([&] { table_of(table).set_clusters(rows_at(labels, "labels", table->value)); });
 }

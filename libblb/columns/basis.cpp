@@ -46,6 +46,7 @@ const Block& Basis::apply(const Block& raw, Block& scratch) const {
   scratch.response = raw.response;
   scratch.weight = raw.weight;
   scratch.offset = raw.offset;
+  scratch.extras = raw.extras;
   scratch.trials = raw.trials;
   return scratch;
 }

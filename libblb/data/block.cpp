@@ -155,6 +155,7 @@ Blocks pick_rows(const Blocks& blocks, const uvec& rows) {
     copy(&Block::response);
     copy(&Block::weight);
     copy(&Block::offset);
+    copy(&Block::extras);
   }
   return picked;
 }

@@ -20,6 +20,7 @@ struct Block {
   vec response;  // zeros, ones and zeros where the table has none
   vec weight;
   vec offset;
+  mat extras;  // a column for each of Schema::extras
   vec trials;  // these four are empty where it has none
   vec probability;
   std::vector<int64_t> cluster;

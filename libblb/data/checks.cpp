@@ -33,6 +33,9 @@ void check_rows(const Schema& schema, const Block& block, int64_t first_row) {
   }
   check_finite(block.response, "the response", schema.name(Role::kResponse), first_row);
   check_finite(block.offset, "the offset", schema.name(Role::kOffset), first_row);
+  for (uword j = 0; j < block.extras.n_cols; ++j) {
+    check_finite(block.extras.col(j), "column", schema.extras[j], first_row);
+  }
   check_count_like(block.trials, schema.name(Role::kTrials), first_row);
   if (schema.has(Role::kWeight)) {
     check_count_like(block.weight, schema.name(Role::kWeight), first_row);
@@ -48,7 +51,7 @@ uint64_t checksum_rows(const Block& block, int64_t first_row) {
   for (uword i = 0; i < n; ++i) hashes[i] = mix(static_cast<uint64_t>(first_row) + i);
   for (const mat* values : std::initializer_list<const mat*>{
            &block.dense, &block.slot_value, &block.response, &block.weight, &block.offset,
-           &block.trials, &block.probability}) {
+           &block.trials, &block.probability, &block.extras}) {
     kernels().fold(n, {values->memptr(), values->n_elem / n, n}, hashes.data());
   }
   const auto fold_integers = [&](const auto& values) {

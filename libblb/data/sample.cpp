@@ -8,7 +8,8 @@ namespace blb {
 
 void Sample::add(const Member& member, const Block& block, uword row) {
   members_.push_back(member);
-  double* value = records_.append(block.dense.n_cols + 2 * block.slot_value.n_cols + 3);
+  double* value = records_.append(block.dense.n_cols + 2 * block.slot_value.n_cols + kSubsetRoles +
+                                  block.extras.n_cols);
   for (uword j = 0; j < block.dense.n_cols; ++j) *value++ = block.dense.at(row, j);
   for (uword slot = 0; slot < block.slot_value.n_cols; ++slot) {
     *value++ = block.slot_column.at(row, slot);
@@ -17,6 +18,7 @@ void Sample::add(const Member& member, const Block& block, uword row) {
   for (const vec* values : {&block.response, &block.weight, &block.offset}) {
     *value++ = (*values)[row];
   }
+  for (uword j = 0; j < block.extras.n_cols; ++j) *value++ = block.extras.at(row, j);
 }
 
 void Sample::merge(const Sample& other) {
@@ -57,6 +59,7 @@ void Sample::load(const Schema& schema, const Selection& positions, Block& block
   block.slot_column.set_size(n, schema.slots);
   block.slot_value.set_size(n, schema.slots);
   for (vec* values : {&block.response, &block.weight, &block.offset}) values->set_size(n);
+  block.extras.set_size(n, schema.extras.size());
   std::array<const double*, kBlockRows> records{};
   for (uword i = 0; i < n; ++i) records[i] = records_[static_cast<size_t>(positions[i])];
   // Eight columns at a time use all of each cache line read, and write to few.
@@ -75,6 +78,7 @@ void Sample::load(const Schema& schema, const Selection& positions, Block& block
       block.slot_value.at(i, slot) = *value++;
     }
     for (vec* values : {&block.response, &block.weight, &block.offset}) (*values)[i] = *value++;
+    for (uword j = 0; j < block.extras.n_cols; ++j) block.extras.at(i, j) = *value++;
   }
 }
 

@@ -8,6 +8,12 @@ std::vector<std::string> Schema::column_names() const {
   return all;
 }
 
+std::optional<uword> Schema::extra(const std::string& name) const {
+  const auto found = std::find(extras.begin(), extras.end(), name);
+  if (found == extras.end()) return std::nullopt;
+  return static_cast<uword>(found - extras.begin());
+}
+
 void Schema::require_same(const Schema& other) const {
   if (columns() != other.columns()) {
     fail(Fault::kData, "one part of the data has ", columns(), " columns and another has ",
@@ -15,7 +21,7 @@ void Schema::require_same(const Schema& other) const {
   }
   bool same = arma::all(order == other.order) && dense == other.dense && slots == other.slots &&
               intercept == other.intercept && clustered == other.clustered &&
-              stratified == other.stratified;
+              stratified == other.stratified && extras == other.extras;
   for (size_t role = 0; role < kRoles; ++role) {
     same = same && roles[role].has_value() == other.roles[role].has_value();
   }

@@ -13,6 +13,8 @@ namespace blb {
 
 enum class Role : uint8_t { kResponse, kWeight, kOffset, kTrials, kProbability };
 constexpr size_t kRoles = 5;
+// A subset keeps the values of the first few.
+constexpr size_t kSubsetRoles = 3;
 
 constexpr uword kMaxColumns = 1000000;
 
@@ -25,12 +27,13 @@ struct Schema {
   std::optional<uword> intercept;  // a Block column
   std::vector<std::string> names;  // in model-matrix order; empty for the defaults
   std::vector<std::optional<std::string>> roles{kRoles};  // the name of each that is present
+  std::vector<std::string> extras;  // the names of further columns, outside the model matrix
   bool clustered = false;
   bool stratified = false;
 
   uword columns() const { return order.n_elem; }
-  // Doubles for one row: the columns, then the response, weight and offset.
-  uword record_width() const { return dense + 2 * slots + 3; }
+  // Doubles for one row: the columns, the response, weight and offset, and the extras.
+  uword record_width() const { return dense + 2 * slots + kSubsetRoles + extras.size(); }
   bool has(Role role) const { return roles[static_cast<size_t>(role)].has_value(); }
   std::string name(Role role) const { return roles[static_cast<size_t>(role)].value_or(""); }
   std::string name(uword column) const {
@@ -38,6 +41,8 @@ struct Schema {
   }
 
   std::vector<std::string> column_names() const;
+  // Its column in Block::extras, if there is one of that name.
+  std::optional<uword> extra(const std::string& name) const;
   const char* unit_name() const { return clustered ? "clusters" : "rows"; }
 
   // Throws unless rows of the two can be mixed.
@@ -47,7 +52,7 @@ struct Schema {
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
-    archive(self.order, self.dense, self.slots, self.intercept, self.names, self.roles,
+    archive(self.order, self.dense, self.slots, self.intercept, self.names, self.roles, self.extras,
             self.clustered, self.stratified);
   }
 };

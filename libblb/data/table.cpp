@@ -59,6 +59,12 @@ void Table::set_values(Role role, const double* values, const char* name) {
   values_[index] = values;
 }
 
+void Table::add_extra(const std::string& name, const double* values) {
+  if (!extras_.emplace(name, values).second) {
+    fail(Fault::kArgument, "the table already has an extra column named '", name, "'");
+  }
+}
+
 void Table::set_names(std::vector<std::string> names) { names_ = std::move(names); }
 
 Schema Table::schema() const {
@@ -80,6 +86,7 @@ Schema Table::schema() const {
   for (size_t role = 0; role < kRoles; ++role) {
     if (values_[role] != nullptr) schema.roles[role] = value_names_[role];
   }
+  for (const auto& extra : extras_) schema.extras.push_back(extra.first);
   schema.clustered = clusters_ != nullptr;
   schema.stratified = strata_ != nullptr;
   return schema;
@@ -126,6 +133,9 @@ void Table::load(const Schema& schema, const Selection& rows, Block& block) cons
   load_role(Role::kWeight, rows, block.weight);
   load_role(Role::kOffset, rows, block.offset);
   load_role(Role::kTrials, rows, block.trials);
+  block.extras.set_size(rows.count, extras_.size());
+  uword column = 0;
+  for (const auto& extra : extras_) rows.copy(extra.second, block.extras.colptr(column++));
 }
 
 }  // namespace blb

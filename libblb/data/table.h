@@ -2,6 +2,7 @@
 
 #include <array>
 #include <functional>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -21,6 +22,7 @@ class Table {
   void add(Term term);
   void interact(int64_t terms);
   void set_values(Role role, const double* values, const char* name);
+  void add_extra(const std::string& name, const double* values);
   void set_clusters(const int64_t* labels) { clusters_ = labels; }
   void set_strata(const int64_t* labels) { strata_ = labels; }
   // One for each column.
@@ -44,6 +46,7 @@ class Table {
   std::vector<Term> terms_;
   std::array<const double*, kRoles> values_{};
   std::array<std::string, kRoles> value_names_;
+  std::map<std::string, const double*> extras_;
   const int64_t* clusters_ = nullptr;
   const int64_t* strata_ = nullptr;
   std::vector<std::string> names_;

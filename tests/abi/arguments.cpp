@@ -106,6 +106,7 @@ TEST_CASE("null is accepted where the header says so") {
   CHECK(blb_subset_rows(nullptr) == nullptr);
   CHECK(blb_subset_matrix(nullptr) == nullptr);
   CHECK(blb_subset_values(nullptr, BLB_RESPONSE) == nullptr);
+  CHECK(blb_subset_extra(nullptr, "time") == nullptr);
 }
 
 TEST_CASE("tables and sources refuse bad arguments") {
@@ -126,6 +127,8 @@ TEST_CASE("tables and sources refuse bad arguments") {
   REFUSES_NULLS(blb_table_add_factor, table, codes, 0, 2, nullptr, 1);
   REFUSES_NULLS(blb_table_interact, table, 2);
   REFUSES_NULLS(blb_table_set_values, table, BLB_RESPONSE, values, nullptr);
+  REFUSES_NULLS(blb_table_add_extra, table, values, "time");
+  REFUSED(blb_table_add_extra, table, values, "time");
   REFUSES_NULLS(blb_table_set_clusters, table, labels);
   REFUSES_NULLS(blb_table_set_strata, table, labels);
   REFUSES_NULLS(blb_source_from_table, table, &source);

@@ -52,18 +52,28 @@ const double* SubsetView::matrix() const {
   return matrix_.is_empty() ? nullptr : matrix_.memptr();
 }
 
-const double* SubsetView::values(Role role) const {
-  if (role > Role::kOffset || !data_.subset.rows.schema().has(role)) return nullptr;
+const mat& SubsetView::all_values() const {
   const std::lock_guard<std::mutex> lock(building_);
   if (values_.is_empty()) {
-    mat values(rows_.size(), 3);
+    mat values(rows_.size(), kSubsetRoles + data_.subset.rows.schema().extras.size());
     data_.for_each_block([&](const Block& block, uword first) {
       values.rows(first, first + block.rows() - 1) =
-          arma::join_rows(block.response, block.weight, block.offset);
+          arma::join_rows(block.response, block.weight, block.offset, block.extras);
     });
     values_ = std::move(values);
   }
-  return values_.colptr(static_cast<uword>(role));
+  return values_;
+}
+
+const double* SubsetView::values(Role role) const {
+  const auto column = static_cast<uword>(role);
+  const bool held = column < kSubsetRoles && data_.subset.rows.schema().has(role);
+  return held ? all_values().colptr(column) : nullptr;
+}
+
+const double* SubsetView::extra(const std::string& name) const {
+  const std::optional<uword> column = data_.subset.rows.schema().extra(name);
+  return column ? all_values().colptr(kSubsetRoles + *column) : nullptr;
 }
 
 void register_callback(Registry& classes) { classes.add<CallbackEstimator>("callback"); }

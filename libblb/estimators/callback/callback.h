@@ -16,17 +16,20 @@ class SubsetView {
 
   const std::vector<int64_t>& rows() const { return rows_; }
   uword columns() const { return data_.subset.rows.schema().columns(); }
-  // Both are built on first use, and are null if there is no such thing.
+  // These are built on first use, and are null if there is no such thing.
   const double* matrix() const;
   const double* values(Role role) const;
+  const double* extra(const std::string& name) const;
 
  private:
+  const mat& all_values() const;
+
   Monitor idle_;  // a callback must not be interrupted halfway
   SubsetData data_;
   std::vector<int64_t> rows_;
   mutable std::mutex building_;
   mutable mat matrix_;
-  mutable mat values_;  // response, weight and offset
+  mutable mat values_;  // response, weight, offset and extras
 };
 
 // Only its size travels in a plan, so a worker needs its own.

@@ -4,7 +4,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <random>
+#include <string>
 
 #include "handles.h"
 
@@ -38,6 +40,7 @@ struct Rows {
   Values y;
   std::vector<int64_t> clusters;  // may be empty
   std::vector<int64_t> strata;    // may be empty
+  std::map<std::string, Values> extras;
 
  private:
   Table slice(int64_t first, int64_t count, bool is_model) const {
@@ -47,6 +50,9 @@ struct Rows {
     if (is_model) ok(blb_table_set_values(table.get(), BLB_RESPONSE, y.data() + first, "outcome"));
     if (!clusters.empty()) ok(blb_table_set_clusters(table.get(), clusters.data() + first));
     if (!strata.empty()) ok(blb_table_set_strata(table.get(), strata.data() + first));
+    for (const auto& [name, values] : extras) {
+      ok(blb_table_add_extra(table.get(), values.data() + first, name.c_str()));
+    }
     return table;
   }
 };
