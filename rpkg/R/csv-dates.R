@@ -1,4 +1,5 @@
-# Dates and times, but for plain ISO 8601 (see src/iso_dates.h). Times without an offset are UTC.
+# Dates and times, but for plain ISO 8601 (see src/text/iso_dates.h). Without an offset, a time is
+# in UTC.
 
 date_pattern <- local({
   month <- paste0("(?:", paste(c(month.name, month.abb, "Sept"), collapse = "|"), ")")

@@ -67,7 +67,7 @@ decode_fields <- function(fields, column, seen, quote) {
     refuse_encoding(seen$path, seen$line[invalid], value, " in column `", column, "`")
   }
   if (nzchar(quote)) fields <- gsub(strrep(quote, 2), quote, fields, fixed = TRUE)
-  # See kInnerLineEnd in src/text_records.cpp.
+  # See kInnerLineEnd in src/text/records.cpp.
   tidy_text(gsub("\x17", "\n", fields, fixed = TRUE))
 }
 

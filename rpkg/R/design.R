@@ -1,4 +1,4 @@
-# A design is the list that src/table.h turns into the library's table:
+# A design is the list that src/glue/table.h turns into the library's table:
 #   rows      their number
 #   terms     for each term, a list of parts, whose columns are multiplied; none is an intercept.
 #             A part is a double vector or matrix, an integer vector, or

@@ -38,7 +38,7 @@ fit_result <- function(fit) {
   fit$result
 }
 
-# The names are those of kArrays in src/result.cpp.
+# The names are those of kArrays in src/glue/result.cpp.
 fit_arrays <- function(fit, ...) {
   lapply(.Call(C_result_arrays, fit_result(fit), c(...)), function(array) {
     if (is.matrix(array)) colnames(array) <- term_names(fit)

@@ -1,6 +1,6 @@
 # Runs the library. A run is list(result = the serialised result, timings).
 #
-# An estimator is a list that src/estimator.h reads, in one of four forms, each with optional
+# An estimator is a list that src/glue/estimator.h reads, in one of four forms, each with optional
 # `names` for the entries of the estimate:
 #   family, link, theta, lambda, solver   a built-in GLM
 #   statistic                             a built-in statistic

@@ -1,4 +1,4 @@
-# Settings: the plain list that src/options.h turns into the library's options.
+# Settings: the plain list that src/glue/options.h turns into the library's options.
 
 blb_control <- function(epsilon = 0.05, window_r = 20, window_s = 3, max_r = 1000, max_s = 1000,
                         precision = NULL, block = NULL, counts = c("multinomial", "poisson"),

@@ -8,12 +8,12 @@
 #include <R_ext/Rdynload.h>
 #include <Rinternals.h>
 
-// run.cpp
+// glue/run.cpp
 SEXP run_table(SEXP design, SEXP estimator, SEXP settings);
 SEXP is_built_in(SEXP estimator);
 SEXP check_settings(SEXP settings);
 
-// result.cpp
+// glue/result.cpp
 SEXP result_facts(SEXP bytes);
 SEXP result_arrays(SEXP bytes, SEXP names);
 SEXP result_interval(SEXP bytes, SEXP type, SEXP center, SEXP level);
@@ -22,11 +22,7 @@ SEXP interval_resamples(SEXP type, SEXP level);
 SEXP result_quality(SEXP bytes, SEXP center, SEXP measure, SEXP length);
 SEXP result_transform(SEXP bytes, SEXP function, SEXP names);
 
-// missing.cpp
-SEXP have_missing(SEXP columns, SEXP threads);
-SEXP sum_and_missing(SEXP x);
-
-// stages.cpp
+// glue/stages.cpp
 SEXP run_chunks(SEXP next, SEXP estimator, SEXP settings);
 SEXP run_dispatch(SEXP dispatch, SEXP estimator, SEXP settings);
 SEXP plan_subsets(SEXP plan);
@@ -34,7 +30,7 @@ SEXP scan_shard(SEXP plan, SEXP shard, SEXP first_row, SEXP settings);
 SEXP subset_row_numbers(SEXP parts);
 SEXP run_subset(SEXP plan, SEXP parts, SEXP estimator, SEXP settings);
 
-// text_records.cpp
+// text/records.cpp
 SEXP records_open(SEXP input, SEXP container, SEXP dialect);
 SEXP records_close(SEXP reader);
 SEXP records_position(SEXP reader);
@@ -44,12 +40,16 @@ SEXP records_copied(SEXP reader);
 SEXP doubtful_dates(SEXP path, SEXP dialect, SEXP positions);
 SEXP add_crc32(SEXP crc, SEXP bytes);
 
-// spool.cpp
+// columns/missing.cpp
+SEXP have_missing(SEXP columns, SEXP threads);
+SEXP sum_and_missing(SEXP x);
+
+// columns/spool.cpp
 void register_spool_views(DllInfo* library);
 SEXP spool_write(SEXP x, SEXP path);
 SEXP spool_release();
 
-// fingerprint.cpp
+// columns/fingerprint.cpp
 SEXP fingerprint(SEXP values);
 
 #endif  // BLB_R_ROUTINES_H

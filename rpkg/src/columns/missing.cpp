@@ -8,7 +8,7 @@
 #include <numeric>
 #include <vector>
 
-#include "boundary.h"
+#include "glue/boundary.h"
 #include "routines.h"
 
 namespace {

@@ -2,11 +2,11 @@
 // A message is a raw vector. `parts` is a list of messages that are to be merged.
 #include <optional>
 
-#include "estimator.h"
-#include "options.h"
+#include "glue/estimator.h"
+#include "glue/options.h"
+#include "glue/run.h"
+#include "glue/table.h"
 #include "routines.h"
-#include "run.h"
-#include "table.h"
 
 namespace glue {
 namespace {

@@ -1,10 +1,10 @@
 // Runs the library on a source.
-#include "run.h"
+#include "glue/run.h"
 
-#include "estimator.h"
-#include "options.h"
+#include "glue/estimator.h"
+#include "glue/options.h"
+#include "glue/table.h"
 #include "routines.h"
-#include "table.h"
 
 namespace glue {
 

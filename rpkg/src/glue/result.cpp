@@ -1,7 +1,7 @@
 // Reads a serialised result.
 #include <cmath>
 
-#include "enums.h"
+#include "glue/enums.h"
 #include "routines.h"
 
 namespace glue {

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <utility>
 
-#include "text_bytes.h"
+#include "text/bytes.h"
 
 namespace glue {
 

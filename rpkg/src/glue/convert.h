@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "boundary.h"
+#include "glue/boundary.h"
 
 namespace glue {
 

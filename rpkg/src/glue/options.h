@@ -2,7 +2,7 @@
 #ifndef BLB_R_OPTIONS_H
 #define BLB_R_OPTIONS_H
 
-#include "enums.h"
+#include "glue/enums.h"
 
 namespace glue {
 

@@ -2,7 +2,7 @@
 #ifndef BLB_R_ENUMS_H
 #define BLB_R_ENUMS_H
 
-#include "convert.h"
+#include "glue/convert.h"
 
 namespace glue {
 

@@ -12,10 +12,10 @@
 #include <utility>
 #include <vector>
 
-#include "convert.h"
-#include "iso_dates.h"
-#include "record_reader.h"
+#include "glue/convert.h"
 #include "routines.h"
+#include "text/iso_dates.h"
+#include "text/record_reader.h"
 
 namespace glue {
 namespace {

@@ -1,4 +1,4 @@
-#include "text_bytes.h"
+#include "text/bytes.h"
 
 #include <R_ext/Riconv.h>
 #include <bzlib.h>

@@ -6,7 +6,7 @@
 #include <memory>
 #include <string>
 
-#include "boundary.h"
+#include "glue/boundary.h"
 
 namespace glue {
 

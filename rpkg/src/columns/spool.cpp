@@ -1,6 +1,6 @@
 // Numeric vectors that live in a file. A view acts as an ordinary read-only R vector, takes memory
 // only while its file is mapped, and serialises as a reference to that file.
-#include "boundary.h"
+#include "glue/boundary.h"
 #include "routines.h"
 // Altrep.h needs Rinternals.h first.
 #include <R_ext/Altrep.h>

@@ -1,7 +1,7 @@
 #ifndef BLB_R_RUN_H
 #define BLB_R_RUN_H
 
-#include "boundary.h"
+#include "glue/boundary.h"
 
 namespace glue {
 
