@@ -1,4 +1,4 @@
-# Takes an open source through a job (see survey.R): chunks to frames, and frames to designs.
+# Takes an open source through a job (see chunks-survey.R): chunks to frames, and frames to designs.
 
 # Gives `survey()`, the stream `read` of the frames that have rows and, if these are in the cache,
 # their `files`. A survey that nothing waits for is completed by the library's first pass.

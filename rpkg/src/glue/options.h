@@ -1,4 +1,4 @@
-// Settings (see R/settings.R) as blb_options that poll for interrupts and report progress.
+// Settings (see R/run-settings.R) as blb_options that poll for interrupts and report progress.
 #ifndef BLB_R_OPTIONS_H
 #define BLB_R_OPTIONS_H
 

@@ -1,4 +1,4 @@
-// A design (see R/design.R) as a blb_table that reads R's columns in place.
+// A design (see R/model-design.R) as a blb_table that reads R's columns in place.
 #ifndef BLB_R_TABLE_H
 #define BLB_R_TABLE_H
 

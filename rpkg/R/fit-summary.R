@@ -1,4 +1,4 @@
-# summary() computes; R/print.R displays.
+# summary() computes; R/fit-print.R displays.
 
 summary.blb <- function(object, level = 0.95,
                         type = c("percentile", "basic", "normal", "bca", "studentized"), ...) {

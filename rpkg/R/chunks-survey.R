@@ -1,7 +1,7 @@
 # What must be known of all chunks before any is given to the library.
 #
 # A job says how to turn chunks into designs:
-#   variables   the expressions that are not plain columns (see row-wise.R)
+#   variables   the expressions that are not plain columns (see chunks-row-wise.R)
 #   frame       frame(chunk, job): the rows to use, whose row names are their places in the chunk
 #   design      design(frame, job), once the job has the settled `groups` and, for a model, levels
 #
