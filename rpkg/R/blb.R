@@ -53,6 +53,21 @@ run_model_frame <- function(frame, model, settings, backend = "threads",
   ))
 }
 
+# Gives the run, with `facts` of the full-data fit where the library did not make it.
+run_model <- function(design, frame, model, settings, backend = "threads") {
+  estimator <- built_in_glm(model, settings)
+  if (!is.null(estimator)) {
+    return(run_design(design, estimator, settings, backend))
+  }
+  if (model$lambda != 0) {
+    stop_argument("lambda", model$lambda, "0 for a family or link that is not built in")
+  }
+  full <- fit_in_r(design, frame, model$family)
+  if (!settings$one_pass) settings$estimate <- full$estimate
+  estimator <- glm_fit_estimator(model$family, full$estimate)
+  c(run_design(design, estimator, settings, backend), list(facts = full$facts))
+}
+
 # With too few rows every factor has one level, and that error would hide the cause.
 check_rows_left <- function(frame) {
   if (nrow(frame) >= 2L) {
