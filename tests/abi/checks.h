@@ -15,8 +15,13 @@
 
 namespace host {
 
+inline bool all_finite(const Values& values) {
+  const auto is_finite = [](double value) { return std::isfinite(value); };
+  return !values.empty() && std::all_of(values.begin(), values.end(), is_finite);
+}
+
 // The largest difference, as a share of the largest expected value. NaN matches only NaN.
-inline double distance(const Values& actual, const Values& expected) {
+inline double distance_allowing_nan(const Values& actual, const Values& expected) {
   if (actual.size() != expected.size()) return INFINITY;
   double difference = 0;
   double scale = 0;
@@ -31,12 +36,26 @@ inline double distance(const Values& actual, const Values& expected) {
   return difference == 0 ? 0 : difference / scale;
 }
 
+// NaN, which fails a bound on either side, unless there are finite values to compare.
+inline double distance(const Values& actual, const Values& expected) {
+  const bool comparable =
+      actual.size() == expected.size() && all_finite(actual) && all_finite(expected);
+  return comparable ? distance_allowing_nan(actual, expected) : NAN;
+}
+
+// Two results would also agree if every resample of both had failed. An aliased column has NaN.
+inline void check_resampled(const Contents& result) {
+  const Values& errors = result.at("array" + std::to_string(BLB_STANDARD_ERROR));
+  CHECK(std::any_of(errors.begin(), errors.end(), [](double error) { return error > 0; }));
+}
+
 inline void check_close(const Contents& actual, const Contents& expected, double tolerance) {
+  check_resampled(expected);
   CHECK(actual.size() == expected.size());
   for (const auto& entry : expected) {
     CAPTURE(entry.first);
     REQUIRE(actual.count(entry.first) == 1);
-    CHECK(distance(actual.at(entry.first), entry.second) <= tolerance);
+    CHECK(distance_allowing_nan(actual.at(entry.first), entry.second) <= tolerance);
   }
 }
 

@@ -58,6 +58,7 @@ TEST_CASE("a result survives serialisation whole") {
 TEST_CASE("bytes are read back exactly, and refused if damaged or of the other kind") {
   for (const auto& sample : sample_results()) {
     CAPTURE(sample.first);
+    check_resampled(contents(result_from(sample.second)));
     CHECK(serialize(result_from(sample.second).get()) == sample.second);
     check_damage_is_noticed(sample.second, result_from);
     check_fails(outcome_of([&] { message_from(sample.second); }), BLB_ERROR_FORMAT);

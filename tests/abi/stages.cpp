@@ -74,7 +74,7 @@ TEST_CASE("single stages") {
   Shards shards(rows, {0, 700, 1500});
   const Options options = options_for(3, 10);
   ok(blb_options_set_sampling(options.get(), BLB_SAMPLING_UNIFORM));
-  run(shards.source(), glm(BLB_BINOMIAL), options);
+  check_resampled(contents(run(shards.source(), glm(BLB_BINOMIAL), options)));
   const Message plan = message_from(shards.last_plan);
   const Message subset = message_from(shards.last_subset);
   const auto scan = [&](const Source& shard, int64_t first_row) {

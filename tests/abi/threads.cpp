@@ -102,6 +102,7 @@ TEST_CASE("a child forked after a threaded fit gets the same fit") {
     return serialize(run(rows.model(), glm(BLB_BINOMIAL), options_for(4, 20)).get());
   };
   const Bytes expected = fit();
+  check_resampled(contents(result_from(expected)));
   const pid_t child = fork();
   REQUIRE(child >= 0);
   if (child == 0) {
