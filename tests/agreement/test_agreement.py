@@ -65,8 +65,9 @@ def python_table(blb, data, case, seed):
 def test_c_r_and_python_agree(blb, matrix, c_program, case):
     data, path = matrix
     in_c = table_from(c_program, path, ROWS, case, SEED)
+    assert in_c.size > 0
     assert np.isfinite(in_c).all()
     assert_allclose(python_table(blb, data, case, SEED), in_c, rtol=1e-8)
     assert_allclose(table_from("Rscript", HERE / "fit.R", path, ROWS, case, SEED), in_c, rtol=1e-8)
     # Another seed does not agree, so the comparison sees the resamples.
-    assert not np.allclose(python_table(blb, data, case, SEED + 1), in_c, rtol=1e-5, atol=0)
+    assert np.abs(python_table(blb, data, case, SEED + 1) / in_c - 1).max() > 1e-5

@@ -3,19 +3,25 @@
 import re
 
 import numpy as np
-from numpy.testing import assert_allclose, assert_array_equal
+
+
+def assert_close(actual, expected, rtol=1e-7, atol=0):
+    """NumPy's own takes NaN for equal to NaN, so it would pass if every resample had failed."""
+    assert np.size(actual) > 0
+    assert np.isfinite(expected).all()
+    np.testing.assert_allclose(actual, expected, rtol, atol)
 
 
 def assert_identical(fit, expected):
     assert fit.names == expected.names
-    assert_array_equal(fit.estimate, expected.estimate)
-    assert_array_equal(fit.deviations, expected.deviations)
+    assert_close(fit.estimate, expected.estimate, rtol=0)
+    assert_close(fit.deviations, expected.deviations, rtol=0)
 
 
 def assert_same_to_rounding(fit, expected):
     assert fit.names == expected.names
-    assert_allclose(fit.estimate, expected.estimate, rtol=1e-7, atol=1e-9)
-    assert_allclose(fit.se, expected.se, rtol=1e-6)
+    assert_close(fit.estimate, expected.estimate, rtol=1e-7, atol=1e-9)
+    assert_close(fit.se, expected.se, rtol=1e-6)
 
 
 def assert_se_near(fit, expected):

@@ -10,8 +10,7 @@ import pyarrow as pa
 import pytest
 import scipy.sparse
 from blb.errors import ArgumentError, DataError
-from numpy.testing import assert_allclose
-from references import assert_identical
+from references import assert_close, assert_identical
 
 
 def within(x, order):
@@ -54,7 +53,7 @@ CONVERTED = {
 def test_every_form_gives_the_same_fit(rng, form):
     x, y = np.round(rng.normal(size=(1500, 3)) * 50), rng.normal(size=1500)
     fit = blb.glm((IN_PLACE | CONVERTED)[form](x), y, seed=1, s=4)
-    assert_allclose(fit.estimate[1:], np.linalg.lstsq(x - x.mean(0), y)[0], rtol=1e-8)
+    assert_close(fit.estimate[1:], np.linalg.lstsq(x - x.mean(0), y)[0], rtol=1e-8)
     assert_identical(fit, blb.glm(x, y, seed=1, s=4))
 
 

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from blb import errors
-from numpy.testing import assert_allclose
-from references import assert_same_to_rounding, weighted_mean
+from references import assert_close, assert_same_to_rounding, weighted_mean
 
 
 def pieces(data, size):
@@ -82,14 +81,14 @@ def test_a_function_needs_only_an_iterator(linear):
         return weighted_mean(x * y[:, np.newaxis], w)
 
     fit = blb.stat(pairs(*linear, 3000), statistic, s=4, seed=1)
-    assert_allclose(fit.se, blb.stat(linear, statistic, s=4, seed=1).se)
+    assert_close(fit.se, blb.stat(linear, statistic, s=4, seed=1).se)
     assert [notice.kind for notice in fit.notices] == ["no_estimate"]
 
 
 def test_one_pass_gives_widths_and_says_so(linear):
     fit = blb.glm(pairs(*linear, 3000), one_pass=True, seed=1)
     assert fit.used["passes"] == 1
-    assert_allclose(fit.se, blb.glm(*linear, sampling="uniform", seed=1).se, rtol=1e-4)
+    assert_close(fit.se, blb.glm(*linear, sampling="uniform", seed=1).se, rtol=1e-4)
     assert "95% width" in repr(fit)
     assert "Note: " in repr(fit)
     with pytest.raises(errors.UnavailableError):

@@ -7,8 +7,7 @@ import pytest
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from blb import errors
-from numpy.testing import assert_allclose
-from references import assert_identical, assert_se_near
+from references import assert_close, assert_identical, assert_se_near
 
 families, links = sm.families, sm.families.links
 
@@ -42,7 +41,7 @@ def test_families_match_statsmodels(rng, arguments, family, draw):
     expected = sm.GLM(y, sm.add_constant(x), family).fit(tol=1e-12, cov_type="HC0")
     fit = blb.glm(x, y, seed=1, **arguments)
     assert fit.names == ("(Intercept)", "x1", "x2")
-    assert_allclose(fit.estimate, expected.params, rtol=1e-6)
+    assert_close(fit.estimate, expected.params, rtol=1e-6)
     assert fit.full_fit["deviance"] == pytest.approx(expected.deviance, rel=1e-8)
     assert_se_near(fit, expected.bse)
 
@@ -62,7 +61,7 @@ def test_weights_and_offset_by_value_or_by_name(rng):
         data["y"], sm.add_constant(data["x"]), families.Poisson(), data["t"], var_weights=data["w"]
     )
     fit = blb.glm(data, "y", family="poisson", weights="w", offset="t", seed=1)
-    assert_allclose(fit.estimate, model.fit(tol=1e-12).params, atol=1e-7)
+    assert_close(fit.estimate, model.fit(tol=1e-12).params, atol=1e-7)
     values = {"weights": data["w"], "offset": data["t"]}
     assert_identical(blb.glm(data["x"], data["y"], family="poisson", seed=1, **values), fit)
 
@@ -71,8 +70,8 @@ def test_ridge_spares_the_intercept(linear):
     x, y = linear
     design = sm.add_constant(x)
     expected = np.linalg.solve(design.T @ design + np.diag([0, 500, 500, 500]), design.T @ y)
-    assert_allclose(blb.glm(x, y, ridge=500, seed=1).estimate, expected, rtol=1e-7)
-    assert_allclose(blb.glm(x, y, ridge=500, solver="lbfgs", seed=1).estimate, expected, rtol=1e-5)
+    assert_close(blb.glm(x, y, ridge=500, seed=1).estimate, expected, rtol=1e-7)
+    assert_close(blb.glm(x, y, ridge=500, solver="lbfgs", seed=1).estimate, expected, rtol=1e-5)
 
 
 @pytest.mark.parametrize("intercept", [True, False])
@@ -84,7 +83,7 @@ def test_factors_match_a_formula(frame, intercept):
     ]
     fit = blb.glm(frame, "cured", family="binomial", intercept=intercept, seed=1)
     assert sorted(fit.names) == sorted(expected.index)
-    assert_allclose(fit.estimate, expected[list(fit.names)], atol=1e-7)
+    assert_close(fit.estimate, expected[list(fit.names)], atol=1e-7)
 
 
 def test_the_reference_level_is_the_first_in_use(frame):
@@ -97,7 +96,7 @@ def test_the_reference_level_is_the_first_in_use(frame):
 def test_levels_make_a_factor_of_numbers(rng):
     month, y = rng.integers(1, 4, 3000), rng.normal(size=3000)
     fit = blb.glm({"month": month}, y, levels={"month": [1, 2, 3]}, intercept=False, seed=1)
-    assert_allclose(fit.estimate, [y[month == level].mean() for level in (1, 2, 3)], atol=1e-10)
+    assert_close(fit.estimate, [y[month == level].mean() for level in (1, 2, 3)], atol=1e-10)
 
 
 @pytest.mark.parametrize("label", [int, float, "site {}".format])
@@ -115,7 +114,8 @@ def test_an_aliased_column_is_nan(linear):
     x, y = linear
     fit = blb.glm(np.column_stack([x, x[:, 0] - x[:, 1]]), y, names=["a", "b", "c", "d"], seed=1)
     assert fit.names[1:] == tuple("abcd")
-    assert_allclose(fit.estimate, [*blb.glm(x, y, seed=1).estimate, np.nan], rtol=1e-8)
+    assert_close(fit.estimate[:4], blb.glm(x, y, seed=1).estimate, rtol=1e-8)
+    assert np.isnan(fit.estimate[4])
     assert np.isnan(fit.se).tolist() == [False] * 4 + [True]
 
 

@@ -10,8 +10,7 @@ import pyarrow as pa
 import pytest
 import statsmodels.formula.api as smf
 from blb import errors
-from numpy.testing import assert_allclose
-from references import assert_identical, assert_same_to_rounding
+from references import assert_close, assert_identical, assert_same_to_rounding
 
 FEW = {"s": 3, "r": 30, "seed": 1}
 ARMS = ["placebo", "low", "high"]
@@ -116,7 +115,7 @@ def in_arrow_pieces(trial):
 def test_categories_give_the_pandas_result(trial, convert):
     expected = blb.glm(trial, "y", **FEW)
     assert list(expected.names[1:]) == ["store[10]", "store[20]", "arm[low]", "arm[high]"]
-    assert_allclose(expected.estimate, smf.ols("y ~ store + arm", trial).fit().params, rtol=1e-8)
+    assert_close(expected.estimate, smf.ols("y ~ store + arm", trial).fit().params, rtol=1e-8)
     fit = blb.glm(convert(trial), "y", **FEW)
     assert fit.names == expected.names
     assert_identical(fit, expected)

@@ -7,7 +7,7 @@ import blb
 import numpy as np
 import pytest
 from blb import errors
-from numpy.testing import assert_allclose, assert_array_equal
+from references import assert_close
 from scipy.stats import norm
 
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -16,19 +16,21 @@ TYPES = ("percentile", "basic", "normal", "bca", "studentized")
 
 @pytest.fixture
 def fit(linear):
-    return blb.glm(*linear, s=5, r=200, studentize=True, seed=1)
+    fit = blb.glm(*linear, s=5, r=200, studentize=True, seed=1)
+    assert np.isfinite([fit.interval(type=kind) for kind in TYPES]).all()
+    return fit
 
 
 def test_covariance_and_intervals_follow_from_the_deviations(fit):
     subsets = fit.deviations.reshape(5, 200, 4)
-    assert_allclose(fit.covariance, np.mean([np.cov(d.T) for d in subsets], 0), rtol=1e-9)
-    assert_allclose(fit.se**2, np.diag(fit.covariance))
+    assert_close(fit.covariance, np.mean([np.cov(d.T) for d in subsets], 0), rtol=1e-9)
+    assert_close(fit.se**2, np.diag(fit.covariance))
     low, high = np.quantile(subsets, [0.1, 0.9], axis=1, method="median_unbiased").mean(1)
-    assert_allclose(fit.interval(0.8).T, fit.estimate + np.array([low, high]))
-    assert_allclose(fit.interval(0.8, "basic").T, fit.estimate - np.array([high, low]))
-    assert_allclose(fit.width(0.8), high - low)
-    assert_allclose(fit.width(0.3, "normal"), 2 * norm.ppf(0.65) * fit.se)
-    assert not np.allclose(fit.interval(center="subsets"), fit.interval())
+    assert_close(fit.interval(0.8).T, fit.estimate + np.array([low, high]))
+    assert_close(fit.interval(0.8, "basic").T, fit.estimate - np.array([high, low]))
+    assert_close(fit.width(0.8), high - low)
+    assert_close(fit.width(0.3, "normal"), 2 * norm.ppf(0.65) * fit.se)
+    assert np.abs(fit.interval(center="subsets") / fit.interval() - 1).max() > 1e-4
 
 
 def test_bad_intervals(fit, linear):
@@ -50,7 +52,7 @@ def test_too_few_resamples_for_the_level(fit):
 
 def test_quality(fit):
     mse = fit.quality(lambda estimates, center: ((estimates - center) ** 2).mean(0))
-    assert_allclose(mse, (fit.deviations**2).mean(0))
+    assert_close(mse, (fit.deviations**2).mean(0))
     assert fit.quality(lambda estimates, center: len(estimates)).tolist() == [200]
     with pytest.raises(ZeroDivisionError):
         fit.quality(lambda estimates, center: 1 / 0)
@@ -60,11 +62,11 @@ def test_transform(fit):
     contrast = np.array([0, 1, -1, 0])
     gap = fit.transform(lambda beta: {"gap": contrast @ beta})
     assert gap.names == ("gap",)
-    assert_allclose(gap.estimate, contrast @ fit.estimate)
-    assert_allclose(gap.se**2, contrast @ fit.covariance @ contrast)
+    assert_close(gap.estimate, contrast @ fit.estimate)
+    assert_close(gap.se**2, contrast @ fit.covariance @ contrast)
     ratios = fit.transform(np.exp)
     assert ratios.names[1] == "exp(x1)"
-    assert_allclose(ratios.interval(), np.exp(fit.interval()), rtol=1e-4)
+    assert_close(ratios.interval(), np.exp(fit.interval()), rtol=1e-4)
     with pytest.raises(errors.CallbackError, match="4 values where 1"):
         fit.transform(np.exp, ["one"])
 
@@ -74,9 +76,7 @@ def test_the_printed_table(fit):
     assert header.split() == ["estimate", "std.", "error", "2.5%", "97.5%"]
     name, *numbers = slope.split()
     assert name == "x1"
-    assert_allclose(
-        np.array(numbers, float), [fit.estimate[1], fit.se[1], *fit.interval()[1]], 1e-4
-    )
+    assert_close(np.array(numbers, float), [fit.estimate[1], fit.se[1], *fit.interval()[1]], 1e-4)
     assert settings.startswith("n = 20,000 rows, b = 1,025, s = 5, r = 200")
 
 
@@ -121,7 +121,7 @@ def test_every_stored_pickle_is_read():
         fit, expected = pickle.loads(path.read_bytes())
         assert fit.names == ("(Intercept)", "dose", "größe[b]")
         assert fit.used["seed"] == 42
-        assert_array_equal(fit.estimate, expected["estimate"])
-        assert_allclose(fit.se, expected["se"], rtol=1e-12)
+        assert_close(fit.estimate, expected["estimate"], rtol=0)
+        assert_close(fit.se, expected["se"], rtol=1e-12)
         for kind in TYPES:
-            assert_allclose(fit.interval(type=kind), expected[kind], rtol=1e-10)
+            assert_close(fit.interval(type=kind), expected[kind], rtol=1e-10)

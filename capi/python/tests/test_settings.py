@@ -4,8 +4,7 @@ import blb
 import numpy as np
 import pytest
 from blb import errors
-from numpy.testing import assert_allclose
-from references import assert_identical, assert_se_near
+from references import assert_close, assert_identical, assert_se_near
 
 
 @pytest.mark.parametrize(
@@ -27,6 +26,7 @@ def test_settings_are_used(linear, settings, used):
 @pytest.mark.parametrize("default", [{"epsilon": 0.05}, {"window_r": 20}, {"max_s": 1000}])
 def test_one_of_a_group_leaves_the_rest_at_the_librarys_defaults(linear, default):
     plain = blb.glm(*linear, s="auto", r="auto", seed=1)
+    assert np.isfinite(plain.se).all()
     assert blb.glm(*linear, s="auto", r="auto", seed=1, **default).used == plain.used
 
 
@@ -44,7 +44,7 @@ def test_adaptive_settings(linear):
 def test_rate_rescales_subsampling(rng):
     x = rng.normal(size=4000)
     half, one = (blb.stat(x, "mean", method="subsampling", b=40, rate=k, seed=1) for k in (0.5, 1))
-    assert_allclose(one.se, half.se / 10)
+    assert_close(one.se, half.se / 10)
 
 
 def test_strata_keep_their_sizes(rng):

@@ -13,12 +13,12 @@ import pytest
 import statsmodels.formula.api as smf
 from blb import errors
 from blb.spark import _jobs
-from numpy.testing import assert_allclose
 from pyspark import TaskContext
 from pyspark.ml.feature import StringIndexer
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as sql
 from references import (
+    assert_close,
     assert_identical,
     assert_prints_the_truth,
     assert_same_to_rounding,
@@ -118,7 +118,7 @@ def test_tasks_that_fail_once_are_retried_with_the_same_result(frame, distribute
         )
     assert sorted(path.name for path in tmp_path.iterdir()) == ["scan", "subset"]
     assert_identical(retried, undisturbed)
-    assert_allclose(retried.deviations, blb.stat(frame.dose, "mean", **FEW).deviations, atol=1e-12)
+    assert_close(retried.deviations, blb.stat(frame.dose, "mean", **FEW).deviations, atol=1e-12)
 
 
 def test_a_task_that_always_fails_is_an_error(spark, frame, distribute):
@@ -139,7 +139,7 @@ def test_an_array_column_and_clusters_without_the_full_fit(linear, distribute):
     expected = blb.glm(x, y, cluster=frame.day, one_pass=True, **FEW)
     assert fit.names == ("(Intercept)", "x1", "x2", "x3")
     assert fit.used["n"] == 4000
-    assert_allclose(fit.se, expected.se, rtol=1e-6)
+    assert_close(fit.se, expected.se, rtol=1e-6)
 
 
 def test_sums_are_merged_in_a_tree(spark, monkeypatch):
@@ -172,7 +172,7 @@ def test_flights(flights, distribute):
     model = smf.ols("arr_delay ~ dep_delay + distance + carrier + origin", flights)
     expected = model.fit(cov_type="HC0")
     terms = ["Intercept", *(name.replace("[", "[T.") for name in fit.names[1:])]
-    assert_allclose(fit.estimate, expected.params[terms], rtol=1e-6)
+    assert_close(fit.estimate, expected.params[terms], rtol=1e-6)
     assert_se_near(fit, expected.bse[terms].to_numpy())
 
 

@@ -12,8 +12,7 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 from blb import errors
-from numpy.testing import assert_allclose
-from references import assert_se_near, weighted_mean
+from references import assert_close, assert_se_near, weighted_mean
 
 SMALL = {"s": 4, "r": 50, "seed": 1}
 
@@ -35,16 +34,16 @@ def test_built_ins_match_numpy_and_normal_theory(rng):
         ("ratio", xy[:, 0].mean() / xy[:, 1].mean(), 0.8 / 25),
     ]:
         fit = blb.stat(xy, name, seed=1)
-        assert_allclose(fit.estimate, estimate, rtol=1e-10)
+        assert_close(fit.estimate, estimate, rtol=1e-10)
         # A median's bootstrap variance converges slowly, at n^(-1/4).
-        assert_allclose(fit.se, np.sqrt(variance / n), rtol=0.25 if name == "median" else 0.07)
+        assert_close(fit.se, np.sqrt(variance / n), rtol=0.25 if name == "median" else 0.07)
 
 
 def test_quantiles(rng):
     x = rng.exponential(size=50_000)
     fit = blb.stat(x, "quantile", q=[0.25, 0.75], names=["low", "high"], seed=1)
     assert fit.names == ("low", "high")
-    assert_allclose(fit.estimate, np.quantile(x, [0.25, 0.75]), rtol=1e-12)
+    assert_close(fit.estimate, np.quantile(x, [0.25, 0.75]), rtol=1e-12)
 
 
 def test_bad_requests(x, frame):
@@ -62,7 +61,7 @@ def test_a_function_gets_the_resamples_of_the_built_in(rng):
     fit = blb.stat(x, weighted_mean, seed=1)
     assert fit.names == ("t1", "t2")
     assert_se_near(fit, x.std(0) / 100)
-    assert_allclose(fit.deviations, blb.stat(x, "mean", seed=1).deviations, atol=1e-12)
+    assert_close(fit.deviations, blb.stat(x, "mean", seed=1).deviations, atol=1e-12)
 
 
 Pair = namedtuple("Pair", "text value")
@@ -82,7 +81,7 @@ Pair = namedtuple("Pair", "text value")
 )
 def test_data_keep_their_form(x, wrap, pick):
     fit = blb.stat(wrap(x), lambda data, w: weighted_mean(pick(data), w), **SMALL)
-    assert_allclose(fit.deviations, blb.stat(x, "mean", **SMALL).deviations, atol=1e-12)
+    assert_close(fit.deviations, blb.stat(x, "mean", **SMALL).deviations, atol=1e-12)
 
 
 def test_names_come_from_the_value(x):
@@ -106,9 +105,9 @@ def test_values_are_matched_by_key(rng, given):
     letters = rng.choice(list("abc"), 3000)
     fit = blb.stat(letters, shares, **given, **SMALL)
     expected = blb.stat({name: letters == name for name in fit.names}, "mean", **SMALL)
-    assert_allclose(fit.deviations, expected.deviations, atol=1e-12)
+    assert_close(fit.deviations, expected.deviations, atol=1e-12)
     if "one_pass" not in given:
-        assert_allclose(fit.estimate, expected.estimate)
+        assert_close(fit.estimate, expected.estimate)
 
 
 def test_an_absent_key_fails_and_a_new_one_is_refused(rng):
@@ -146,8 +145,8 @@ def test_a_statistic_cannot_spoil_later_calls(x):
         return w @ data["v"]
 
     frame = pd.DataFrame({"v": x})
-    assert_allclose(blb.stat(frame, careless, **SMALL).se, blb.stat(x, "mean", **SMALL).se)
-    assert_allclose(frame.v, x)
+    assert_close(blb.stat(frame, careless, **SMALL).se, blb.stat(x, "mean", **SMALL).se)
+    assert_close(frame.v, x)
     with pytest.raises(ValueError, match="read-only"):
         blb.stat(x, lambda data, w: data.sort())
 
@@ -162,7 +161,7 @@ def test_the_full_estimate_can_be_given_or_skipped(rng):
     given = blb.stat(x, never_on_all, estimate=0.001, **SMALL)
     assert given.interval()[0, 0] < given.estimate[0] == 0.001 < given.interval()[0, 1]
     skipped = blb.stat(x, never_on_all, one_pass=True, **SMALL)
-    assert_allclose(skipped.width(), given.width())
+    assert_close(skipped.width(), given.width())
     with pytest.raises(errors.UnavailableError):
         skipped.interval()
     with pytest.warns(errors.SmallBWarning, match="far from the full-data estimate"):
@@ -219,7 +218,7 @@ def test_callbacks_survive_collection(x):
     holder.append(statistic)
     del statistic
     fit = blb.stat(x, holder[0], estimate=x.mean(), progress=lambda *_: None, s=2, r=20, seed=1)
-    assert_allclose(fit.se, blb.stat(x, "mean", s=2, r=20, seed=1).se)
+    assert_close(fit.se, blb.stat(x, "mean", s=2, r=20, seed=1).se)
 
 
 @pytest.mark.parametrize("statistic", ["mean", weighted_mean])
