@@ -15,6 +15,18 @@ with_warnings <- function(expr) {
 
 flagged_terms <- function(fit) unique(unlist(lapply(attr(fit, "warned"), `[[`, "terms")))
 
+# For one side of a comparison, since NA equals NA, and max() and all() of nothing pass any test.
+finite <- function(x) {
+  if (length(x) == 0L || !all(is.finite(x))) stop("Values to compare are absent or not finite.")
+  x
+}
+
+# Two fits would also agree if every resample of both had failed.
+resampled <- function(fit) {
+  finite(vcov(fit, complete = FALSE))
+  fit
+}
+
 standard_errors <- function(fit) sqrt(diag(vcov(fit)))
 
 # Two numeric predictors, two factors, and a response of each kind.
@@ -47,11 +59,12 @@ as_glm <- function(call, env = parent.frame(), start = NULL) {
 coefficient_error <- function(fit, reference) {
   se <- suppressWarnings(standard_errors(reference))
   allowed <- pmax(1e-6 * abs(coef(reference)), 1e-4 * se)
-  max(abs(coef(fit) - coef(reference)) / allowed, na.rm = TRUE)
+  max(finite((abs(coef(fit) - coef(reference)) / allowed)[!is.na(coef(reference))]))
 }
 
 expect_as_glm <- function(fit, reference = as_glm(fit$call, parent.frame())) {
   fit <- quietly(fit)
+  testthat::expect_true(any(is.finite(blb_replicates(fit, "zero"))))
   testthat::expect_identical(is.na(coef(fit)), is.na(coef(reference)))
   testthat::expect_lt(coefficient_error(fit, reference), 1)
   testthat::expect_identical(fit$na.action, reference$na.action)
@@ -78,7 +91,7 @@ hc0_se <- function(model) sqrt(diag(sandwich::vcovHC(model, type = "HC0")))
 
 # Every ratio is within `tolerance` of one.
 expect_near <- function(actual, expected, tolerance) {
-  testthat::expect_lt(max(abs(actual / expected - 1)), tolerance)
+  testthat::expect_lt(max(finite(abs(actual / expected - 1))), tolerance)
 }
 
 weighted_mean <- function(data, w) sum(w * data) / sum(w)

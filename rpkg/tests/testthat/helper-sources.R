@@ -45,14 +45,19 @@ read_back <- function(path, ..., threads = 2) {
   with_source(blb_csv(path, ...), list(all = TRUE), list(threads = threads), "threads", read)
 }
 
-small_fit <- function(formula, data, ...) quietly(blb(formula, data, s = 3, r = 30, seed = 1, ...))
+# nolint start: object_usage_linter.
+small_fit <- function(formula, data, ...) {
+  resampled(quietly(blb(formula, data, s = 3, r = 30, seed = 1, ...)))
+}
 
 small_stat <- function(data, statistic, ...) {
-  quietly(blb_stat(data, statistic, s = 3, r = 30, seed = 1, ...)) # nolint: object_usage_linter.
+  resampled(quietly(blb_stat(data, statistic, s = 3, r = 30, seed = 1, ...)))
 }
+# nolint end
 
 # A seed draws the same subsets and counts wherever the rows are, so only convergence differs.
 expect_same_fit <- function(fit, reference) {
+  resampled(reference) # nolint: object_usage_linter.
   testthat::expect_equal(coef(fit), coef(reference), tolerance = 1e-6)
   testthat::expect_equal(vcov(fit), vcov(reference), tolerance = 1e-3)
   facts <- c("rows", "n", "b", "dropped", "xlevels", "deviance", "null.deviance", "aic")

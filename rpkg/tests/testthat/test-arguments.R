@@ -97,7 +97,7 @@ test_that("`level` and `parm` give the right labels and order", {
     expected <- dimnames(confint(reference, level = level))
     expect_identical(dimnames(confint(fit, level = level)), expected)
   }
-  all <- confint(fit)
+  all <- finite(confint(fit))
   for (parm in list(c("fc", "x"), c(4, 2), -1, "x", c(TRUE, FALSE, FALSE, TRUE))) {
     expect_identical(confint(fit, parm), all[parm, , drop = FALSE])
   }
@@ -108,13 +108,13 @@ test_that("`level` and `parm` give the right labels and order", {
 })
 
 test_that("set.seed() and `seed` both fix the result, and `seed` leaves R's generator alone", {
-  fit <- withr::with_seed(5, blb(y ~ x, rows))
+  fit <- resampled(withr::with_seed(5, blb(y ~ x, rows)))
   expect_identical(vcov(withr::with_seed(5, blb(y ~ x, rows))), vcov(fit))
   withr::local_seed(1)
   state <- .Random.seed
   expect_identical(vcov(blb(y ~ x, rows, seed = fit$seed)), vcov(fit))
   expect_identical(.Random.seed, state)
-  expect_false(identical(vcov(blb(y ~ x, rows, seed = fit$seed + 1)), vcov(fit)))
+  expect_false(identical(finite(vcov(blb(y ~ x, rows, seed = fit$seed + 1))), vcov(fit)))
 })
 
 test_that("the default thread count follows the option and R's limit for checks", {

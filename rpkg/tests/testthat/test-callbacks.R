@@ -32,7 +32,7 @@ test_that("a statistic that returns NA on every tenth call of any kind still has
 test_that("a statistic that mostly fails has no standard error", {
   fragile <- function(data, w) if (w[[1L]] > 7) Inf else weighted_mean(data, w)
   expect_warning(fit <- blb_stat(x, fragile, b = 150, seed = 1), class = "blb_warning_unassessable")
-  expect_true(all(is.na(c(vcov(fit), confint(fit)))))
+  expect_identical(is.na(c(vcov(fit), confint(fit))), rep(TRUE, 3L))
 })
 
 # Behaves until its 30th call.
@@ -76,7 +76,7 @@ test_that("a statistic's warnings and other jumps reach the caller", {
 
 test_that("a statistic may itself call blb()", {
   nested <- function(data, w) coef(quietly(blb(data ~ 1, s = 1, r = 2, weights = w, seed = 1)))
-  fit <- quietly(blb_stat(x, nested, s = 1, r = 10, seed = 1))
+  fit <- resampled(quietly(blb_stat(x, nested, s = 1, r = 10, seed = 1)))
   expect_equal(c(vcov(fit)), c(vcov(quietly(blb_stat(x, "mean", s = 1, r = 10, seed = 1)))))
 })
 

@@ -76,6 +76,6 @@ test_that("a missing value is found wherever it is", {
 })
 
 test_that("predictions do not depend on the size of the blocks", {
-  fit <- quietly(blb(y ~ poly(x, 2) + f, rows, s = 2, seed = 1))
+  fit <- resampled(quietly(blb(y ~ poly(x, 2) + f, rows, s = 2, seed = 1)))
   expect_equal(linear_predictor(fit, fit$model, TRUE, 35), linear_predictor(fit, fit$model, TRUE))
 })

@@ -1,6 +1,6 @@
 rows <- example_rows(3000)
 rows$x[c(2, 40)] <- NA
-fit <- blb(event ~ x + f * g, rows, family = binomial, seed = 1)
+fit <- resampled(blb(event ~ x + f * g, rows, family = binomial, seed = 1))
 reference <- as_glm(fit$call)
 rare <- quietly(blb(y ~ x + h, transform(rows, h = replace(as.character(g), 5, "z")), seed = 1))
 
@@ -49,7 +49,7 @@ test_that("car tests hypotheses on the bootstrap covariance", {
   expected <- car::linearHypothesis(reference, hypothesis, vcov. = vcov(fit))
   expect_equal(car::linearHypothesis(fit, hypothesis)$Chisq, expected$Chisq, tolerance = 1e-6)
   expect_equal(car::Anova(fit)$Chisq, anova(fit)$Chisq)
-  means <- blb_stat(rows[c("z", "w")], "mean", seed = 1)
+  means <- resampled(blb_stat(rows[c("z", "w")], "mean", seed = 1))
   difference <- blb_transform(means, function(mean) mean[["z"]] - mean[["w"]])
   expect_equal(
     car::linearHypothesis(means, "z = w")$Chisq[[2L]], coef(summary(difference))[, "z value"]^2
@@ -57,7 +57,7 @@ test_that("car tests hypotheses on the bootstrap covariance", {
 })
 
 test_that("a coefficient without a standard error blocks only its own hypotheses", {
-  z <- coef(summary(rare))["x", "z value"]
+  z <- finite(coef(summary(rare))["x", "z value"])
   expect_equal(car::linearHypothesis(rare, "x = 0")$Chisq[[2L]], z^2)
   expect_error(car::linearHypothesis(rare, "hz = hv"), "`hz`", class = "blb_error_unavailable")
   expect_error(car::linearHypothesis(rare, c(0, 0, 0, 1)), "`hz`", class = "blb_error_unavailable")
@@ -76,7 +76,7 @@ test_that("emmeans gives glm()'s means with the bootstrap covariance", {
     }
     call <- fits[[i]]$call
     call$data <- data[[i]]
-    expected <- means(as_glm(call), vcov. = vcov(fits[[i]], complete = FALSE))
+    expected <- means(as_glm(call), vcov. = finite(vcov(fits[[i]], complete = FALSE)))
     expect_equal(means(fits[[i]]), expected, tolerance = 1e-6)
   }
   expect_identical(sum(is.na(expected$rate)), 1L)
@@ -90,7 +90,7 @@ test_that("vcovBLB() is blb()'s covariance for an existing model", {
   same <- blb(y ~ text + x + I(2 * x), rows,
     subset = z > 1.2, weights = w, offset = z, contrasts = contrasts, seed = 1
   )
-  expect_identical(vcovBLB(model, seed = 1), vcov(same, complete = FALSE))
+  expect_identical(vcovBLB(model, seed = 1), finite(vcov(same, complete = FALSE)))
   expect_identical(vcovBLB(model, seed = 1, complete = TRUE), vcov(same))
   tests <- lmtest::coeftest(model, vcov. = vcovBLB, seed = 1)
   expect_equal(tests[, "Std. Error"], na.omit(standard_errors(same)), ignore_attr = TRUE)
@@ -99,7 +99,7 @@ test_that("vcovBLB() is blb()'s covariance for an existing model", {
 test_that("vcovBLB() finds clusters for the rows that the model used", {
   rows$id <- rep(1:500, 6)
   model <- lm(y ~ x, rows, subset = f != "a")
-  expected <- vcov(blb(y ~ x, rows, subset = f != "a", cluster = ~id, seed = 1))
+  expected <- finite(vcov(blb(y ~ x, rows, subset = f != "a", cluster = ~id, seed = 1)))
   used <- rows$id[rows$f != "a" & !is.na(rows$x)]
   for (cluster in list(~id, rows$id, used)) {
     expect_identical(vcovBLB(model, cluster = cluster, seed = 1), expected)
@@ -134,7 +134,7 @@ test_that("mice pools fits by Rubin's rules", {
   fits <- with(imputed, blb(y ~ x, seed = 1))
   pooled <- summary(mice::pool(fits))
   estimates <- sapply(fits$analyses, coef)
-  within <- rowMeans(sapply(fits$analyses, standard_errors)^2)
+  within <- finite(rowMeans(sapply(fits$analyses, standard_errors)^2))
   expect_equal(pooled$estimate, summary(mice::pool(with(imputed, glm(y ~ x))))$estimate)
   expect_equal(pooled$std.error, unname(sqrt(within + 4 / 3 * apply(estimates, 1, var))))
 })
@@ -160,7 +160,7 @@ test_that("parameters gives summary()'s table with normal intervals", {
   aliased <- blb(y ~ x + I(2 * x) + f, rows, seed = 1)
   for (model in list(fit, aliased, blb_stat(rows[c("y", "z")], "mean", seed = 1))) {
     table <- suppressWarnings(parameters::model_parameters(model, ci = 0.9, verbose = FALSE))
-    expected <- na.omit(coef(summary(model, level = 0.9, type = "normal")))
+    expected <- na.omit(coef(summary(resampled(model), level = 0.9, type = "normal")))
     expect_identical(table$Parameter, rownames(expected))
     expect_equal(as.matrix(table[c("Coefficient", "SE", "z", "p", "CI_low", "CI_high")]), expected,
       ignore_attr = TRUE
@@ -220,9 +220,9 @@ test_that("car::Anova() gives glm()'s Wald tests, also without the rows or a sta
     doubled <- car::Anova(fit, type, vcov. = 2 * vcov(fit))
     expect_equal(doubled$Chisq, expected$Chisq / 2, tolerance = 1e-6)
   }
-  linear <- blb(y ~ x + f, rows, seed = 1)
+  linear <- resampled(blb(y ~ x + f, rows, seed = 1))
   expected <- suppressMessages(car::Anova(lm(y ~ x + f, rows), vcov. = vcov(linear)))
   expect_equal(as.matrix(car::Anova(linear, test.statistic = "F")), as.matrix(expected))
   expect_warning(table <- car::Anova(rare), "`h`", class = "blb_warning_unassessable")
-  expect_equal(table$Chisq, c(coef(summary(rare))["x", "z value"]^2, NA))
+  expect_equal(table$Chisq, c(finite(coef(summary(rare))["x", "z value"])^2, NA))
 })

@@ -36,7 +36,7 @@ test_that("a family that the library lacks goes through glm.fit()", {
   )
   expect_as_glm(fit)
   # The same estimating equations, solved by the library on the same resamples.
-  native <- update(fit, family = quasipoisson, sampling = "uniform")
+  native <- resampled(update(fit, family = quasipoisson, sampling = "uniform"))
   expect_equal(vcov(fit), vcov(native), tolerance = 0.005)
   expect_equal(predict(fit, se.fit = TRUE), predict(native, se.fit = TRUE), tolerance = 0.005)
   expect_error(update(fit, lambda = 1), "`lambda`", class = "blb_error_argument")
@@ -92,6 +92,7 @@ test_that("L-BFGS loses a level with one row where Newton does, the reference le
     newton <- quietly(blb(y ~ x + h, rows, 500, 2, seed = 1))
     lbfgs <- quietly(update(newton, control = blb_control(solver = "lbfgs")))
     expect_true(anyNA(standard_errors(newton)))
+    expect_gt(standard_errors(newton)[["x"]], 0)
     expect_identical(blb_diagnostics(lbfgs)$rank_deficient, blb_diagnostics(newton)$rank_deficient)
     expect_equal(standard_errors(lbfgs), standard_errors(newton), tolerance = 0.005)
   }

@@ -22,7 +22,8 @@ local({
       function(...) small_stat(rows$y, weighted_mean, ...)
     )
     for (fit in fits) {
-      expect_equal(blb_replicates(fit(backend = "future")), blb_replicates(fit()), tolerance = 1e-8)
+      expected <- finite(blb_replicates(fit()))
+      expect_equal(blb_replicates(fit(backend = "future")), expected, tolerance = 1e-8)
     }
   })
 

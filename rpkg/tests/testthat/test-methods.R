@@ -1,8 +1,8 @@
 rows <- example_rows(3000)
 rows$x[c(2, 40)] <- NA
-fit <- blb(count ~ x + f * g, rows,
+fit <- resampled(blb(count ~ x + f * g, rows,
   family = poisson, offset = log(z), na.action = na.exclude, seed = 1
-)
+))
 reference <- as_glm(fit$call)
 new_rows <- data.frame(x = c(0, NA, 2), f = c("c", "a", "c"), g = "v", z = 1:3)
 
@@ -64,7 +64,7 @@ test_that("confidence limits are normal on the link scale, and ordered under any
   expect_equal(limits, expected)
   expect_identical(dim(predict(fit, interval = "confidence")), c(3000L, 3L))
   falling <- blb(z ~ w, rows, s = 2, family = Gamma, seed = 1)
-  limits <- predict(falling, type = "response", interval = "confidence")
+  limits <- finite(predict(falling, type = "response", interval = "confidence"))
   expect_true(all(limits[, "lwr"] < limits[, "fit"] & limits[, "fit"] < limits[, "upr"]))
 })
 

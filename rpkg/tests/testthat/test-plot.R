@@ -7,7 +7,7 @@ plotted_text <- function(expr) {
 }
 
 rows <- example_rows()
-fit <- blb(y ~ x + z + f, rows, seed = 1)
+fit <- resampled(blb(y ~ x + z + f, rows, seed = 1))
 
 test_that("plot() draws intervals, the trace and replicates, and restores the device", {
   text <- plotted_text({

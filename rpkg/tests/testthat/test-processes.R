@@ -10,21 +10,21 @@ test_that("one seed gives identical fits on 1, 2 and 7 threads", {
     function(...) blb_stat(rows$y, weighted_mean, s = 3, ...)
   )
   for (run in runs) {
-    results <- lapply(c(1, 2, 7), function(count) quietly(run(seed = 1, threads = count))$result)
-    expect_length(unique(results), 1L)
+    fits <- lapply(c(1, 2, 7), function(count) resampled(quietly(run(seed = 1, threads = count))))
+    expect_length(unique(lapply(fits, `[[`, "result")), 1L)
   }
 })
 
 test_that("fits under mclapply() work after a threaded fit", {
   skip_on_os("windows")
   # In a process of its own, so that a hang is a failure.
-  same <- callr::r(function(rows) {
+  covariances <- callr::r(function(rows) {
     fit <- function(seed) {
       vcov(blb::blb(event ~ x + f, rows, family = binomial, seed = seed, threads = 2))
     }
-    identical(lapply(1:2, fit), parallel::mclapply(1:2, fit, mc.cores = 2))
+    list(here = lapply(1:2, fit), forked = parallel::mclapply(1:2, fit, mc.cores = 2))
   }, list(rows), timeout = 120)
-  expect_true(same)
+  expect_identical(covariances$forked, lapply(covariances$here, finite))
 })
 
 build_blas_probe <- function(folder) {
@@ -56,7 +56,7 @@ test_that("Ctrl-C ends a long fit, and leaves R and its BLAS as they were", {
     env = c(callr::rcmd_safe_env(), OPENBLAS_NUM_THREADS = "2"), timeout = 60
   )
   expect_identical(outcome$stopped, rep(TRUE, 3L))
-  expect_identical(outcome$after, outcome$before)
+  expect_identical(outcome$after, lapply(outcome$before, finite))
 })
 
 in_fresh_process <- function(file, use) {
@@ -69,7 +69,7 @@ test_that("a saved fit works in a fresh process", {
     blb::blb_stat(faithful, function(data, w) weighted.mean(data[[1L]], w), s = 2, r = 40, seed = 1)
   ))
   file <- withr::local_tempfile(fileext = ".rds")
-  saveRDS(list(fits = fits), file)
+  saveRDS(list(fits = lapply(fits, resampled)), file)
   expect_equal(in_fresh_process(file, use_every_method), lapply(fits, use_every_method))
 })
 
@@ -98,5 +98,5 @@ test_that("the progress bar waits, draws and clears itself, and is off in script
   expect_length(drawn(progress_bar(delay = 1e6)), 0L)
   expect_identical(blb_control()$progress, interactive())
   with_bar <- blb(y ~ x, rows, seed = 1, control = blb_control(progress = TRUE))
-  expect_identical(with_bar$result, blb(y ~ x, rows, seed = 1)$result)
+  expect_identical(with_bar$result, resampled(blb(y ~ x, rows, seed = 1))$result)
 })

@@ -3,7 +3,9 @@
 for (seed in 1:4) {
   rows <- example_rows(500 * 2^seed, seed)
   scale <- withr::with_seed(seed, 10^runif(1, -6, 6))
-  fit <- function(formula, data = rows, ...) blb(formula, data, s = 4, r = 50, seed = seed, ...)
+  fit <- function(formula, data = rows, ...) {
+    resampled(blb(formula, data, s = 4, r = 50, seed = seed, ...))
+  }
 
   test_that(paste("rescaling a column rescales its interval, seed", seed), {
     for (family in c("gaussian", "binomial", "poisson")) {
@@ -27,7 +29,7 @@ for (seed in 1:4) {
   test_that(paste("the scale of the prior weights changes nothing, seed", seed), {
     expect_equal(
       confint(blb(y ~ x + f, rows, s = 4, weights = w * scale, seed = seed)),
-      confint(blb(y ~ x + f, rows, s = 4, weights = w, seed = seed))
+      finite(confint(blb(y ~ x + f, rows, s = 4, weights = w, seed = seed)))
     )
   })
 

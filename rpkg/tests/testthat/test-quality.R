@@ -1,5 +1,5 @@
 rows <- example_rows(5000)
-fit <- blb(y ~ x + z, rows, seed = 1)
+fit <- resampled(blb(y ~ x + z, rows, seed = 1))
 
 test_that("replicates lie around the estimate, their subset's, or zero", {
   zero <- blb_replicates(fit, "zero")
@@ -18,7 +18,7 @@ test_that("a measure of quality is averaged over subsets, and keeps its shape", 
   for (center in c("full", "subsets")) {
     expect_equal(unname(blb_quality(fit, tails, center)), c(confint(fit, "x", center = center)))
   }
-  ends <- confint(fit, level = 0.8, type = "bca")
+  ends <- finite(confint(fit, level = 0.8, type = "bca"))
   expect_equal(blb_quality(fit, "width", level = 0.8, type = "bca"), ends[, 2L] - ends[, 1L])
 })
 

@@ -36,7 +36,7 @@ test_that("`rate` sets how b out of n rescales", {
   se <- function(...) {
     standard_errors(blb_stat(rows$x, "mean", 100, method = "bofn", seed = 1, control = list(...)))
   }
-  expect_equal(se(rate = 1), se() * sqrt(100 / 10000))
+  expect_equal(se(rate = 1), finite(se()) * sqrt(100 / 10000))
 })
 
 # The paper's Algorithm 2: the first step at which a series of vectors has converged.

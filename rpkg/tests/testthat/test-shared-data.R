@@ -46,7 +46,7 @@ test_that("adding, dropping and renaming columns changes nothing, and no column 
   expect_identical(data.table::address(fits[[1]]$model$z), data.table::address(table$z))
   expect_identical(data.table::address(fits[[2]]$data$z), data.table::address(table$z))
   intervals <- function() lapply(fits, confint, level = 0.8, type = "studentized")
-  before <- intervals()
+  before <- lapply(intervals(), finite)
   data.table::set(table, j = c("more", "y"), value = list(1, NULL))
   data.table::setnames(table, c("x", "z"), c("z", "x"))
   expect_identical(intervals(), before)

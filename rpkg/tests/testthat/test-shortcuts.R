@@ -41,7 +41,7 @@ test_that("an outlier that the pilot lacks is fitted, and drawn", {
 
 test_that("scale, chunks and threads change nothing in single precision", {
   fit <- function(data, ...) blb(event ~ x, data, 6000, 2, 50, binomial, seed = 1, ...)
-  plain <- fit(rows, threads = 1)
+  plain <- resampled(fit(rows, threads = 1))
   expect_identical(vcov(fit(rows, threads = 2)), vcov(plain))
 
   chunks <- blb_chunks(function(i) if (i <= 7) rows[ceiling(1:60000 * 7 / 60000) == i, ])
@@ -62,6 +62,7 @@ test_that("heavy rows fitted in their own columns give what all columns give", {
     coded <- fit(event ~ x + f)
     dense <- fit(event ~ x + dense)
     expect_gt(max(blb_diagnostics(coded)$separated), 10)
+    expect_gt(standard_errors(coded)[["x"]], 0)
     expect_equal(blb_diagnostics(coded), blb_diagnostics(dense),
       tolerance = 1e-5, ignore_attr = TRUE
     )

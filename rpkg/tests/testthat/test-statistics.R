@@ -19,7 +19,7 @@ for (name in names(plain)) {
     repeated <- function(data, w) plain[[name]](data[rep(seq_along(w), round(w)), ])
     reference <- quietly(do.call(blb_stat, c(list(data, repeated), settings)))
     expect_equal(unname(coef(fit)), unname(plain[[name]](data)))
-    expect_equal(blb_replicates(fit, "subsets"), blb_replicates(reference, "subsets"),
+    expect_equal(blb_replicates(fit, "subsets"), finite(blb_replicates(reference, "subsets")),
       ignore_attr = TRUE
     )
   })
@@ -39,7 +39,7 @@ test_that("standard errors match their closed forms", {
 
 test_that("data may be a vector, a matrix or any data frame", {
   fit <- function(data, statistic) unname(confint(blb_stat(data, statistic, s = 3, seed = 1)))
-  expected <- fit(rows$count, "mean")
+  expected <- finite(fit(rows$count, "mean"))
   frames <- list(rows[3L], tibble::as_tibble(rows[3L]), data.table::as.data.table(rows[3L]))
   for (data in c(frames, list(as.matrix(rows[3L])))) {
     expect_equal(fit(data, "mean"), expected)
@@ -59,7 +59,7 @@ test_that("missing values are an error unless `na.rm` drops them", {
   expect_error(blb_stat(padded, "mean"), "na.rm", class = "blb_error_data")
   for (statistic in list("mean", weighted_mean)) {
     fit <- blb_stat(padded, statistic, s = 2, na.rm = TRUE, seed = 1)
-    expect_identical(confint(fit), confint(blb_stat(rows$z, statistic, s = 2, seed = 1)))
+    expect_identical(finite(confint(fit)), confint(blb_stat(rows$z, statistic, s = 2, seed = 1)))
     expect_output(print(fit), "1 row dropped")
   }
 })
@@ -90,7 +90,7 @@ test_that("the estimate may be given, or skipped", {
     largest <<- max(largest, length(data))
     weighted_mean(data, w)
   }
-  full <- blb_stat(rows$z, weighted_mean, s = 3, seed = 1)
+  full <- resampled(blb_stat(rows$z, weighted_mean, s = 3, seed = 1))
   expect_warning(
     given <- blb_stat(rows$z, statistic, s = 3, estimate = 10, seed = 1), "lie far from"
   )
