@@ -70,6 +70,9 @@ host::Options widths_only(int64_t s, int64_t r) {
 }
 
 void report_widths(const host::Result& result, double truth) {
+  for (const auto& notice : host::notices(result)) {
+    std::printf("Notice: %s\n", notice.second.text.c_str());
+  }
   std::printf("Asymptotic width: %.6f\n", truth);
   for (const auto& [name, type] :
        {std::pair{"Percentile", BLB_PERCENTILE}, {"Normal", BLB_NORMAL}}) {
@@ -80,11 +83,9 @@ void report_widths(const host::Result& result, double truth) {
       ratio += width / truth / widths.size();
       error += std::abs(width / truth - 1) / widths.size();
     }
+    if (!std::isfinite(error)) throw std::runtime_error("a width is missing: resamples failed");
     std::printf("%s widths: %.3f times that on average, mean relative error %.3f\n", name, ratio,
                 error);
-  }
-  for (const auto& notice : host::notices(result)) {
-    std::printf("Notice: %s\n", notice.second.text.c_str());
   }
 }
 

@@ -52,7 +52,8 @@ wald <- confint.default(glm(case$formula, case$family, case$rows))
 check(max(abs(coverage$glm_intervals(case, case$truth) - wald)) < 1e-4,
       "the study's Wald intervals are those of glm()")
 healthy <- pooled[pooled$hard, ]
-check(!any(healthy$warned), "%d of %d healthy fits warn", sum(healthy$warned), nrow(healthy))
+check(nrow(healthy) == length(sizes) * data_sets && !any(healthy$warned),
+      "%d of %d healthy fits warn", sum(healthy$warned), nrow(healthy))
 
 # The relative Monte Carlo error of a standard deviation grows with the kurtosis.
 deviation_error <- function(draws) {

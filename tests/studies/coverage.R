@@ -15,6 +15,7 @@ glm_intervals <- function(case, start) {
   stopifnot(linear || fit$converged)
   dispersion <- if (linear) sum(fit$residuals^2) / (nrow(x) - ncol(x)) else 1
   errors <- sqrt(dispersion * diag(chol2inv(if (linear) fit$qr else fit$R)))
+  stopifnot(is.finite(fit$coefficients), is.finite(errors))
   fit$coefficients + outer(errors, qnorm(c(0.025, 0.975)))
 }
 

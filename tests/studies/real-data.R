@@ -50,7 +50,7 @@ score <- function(rows) {
 
 meets_target <- function(rows) {
   found <- score(rows)
-  found$error <= 0.06 && found$silent == 0 && found$flagged <= 0.1
+  isTRUE(found$error <= 0.06 && found$silent == 0 && found$flagged <= 0.1)
 }
 
 summary_table <- function(rows, sampling) {

@@ -117,7 +117,10 @@ replicates <- function(model, resamples, checked = 2) {
   agreed <- vapply(first, refit, problem$estimate)
   expected <- vapply(first, refit_by_glm, problem$estimate, problem = problem)
   replicates <- t(cbind(agreed, replicate(resamples - checked, refit(problem$draw()))))
-  gap <- max(abs(agreed - expected) / apply(replicates, 2, sd, na.rm = TRUE), na.rm = TRUE)
+  gaps <- abs(agreed - expected) / apply(replicates, 2, sd, na.rm = TRUE)
+  # A separated coefficient is NA, but each resample must have others to compare.
+  if (any(colSums(!is.na(gaps)) == 0)) stop("the reference has nothing to compare with glm.fit()")
+  gap <- max(gaps, na.rm = TRUE)
   if (gap > 0.01) stop("the reference is ", signif(gap, 2), " standard errors from glm.fit()")
   replicates
 }

@@ -16,7 +16,7 @@ blb_contender <- function(threads) {
         },
         classes = "blb_warning"
       )
-      stopifnot(summary(fit)$resamples == resamples)
+      stopifnot(identical(fit$resamples, as.numeric(resamples)), any(is.finite(vcov(fit))))
       blb:::last_timings()
     })
   }
