@@ -1,5 +1,5 @@
 # A folder of parsed chunks that lasts for one fit. Their numbers are mapped into memory, not read,
-# by src/columns/spool.cpp.
+# by src/vectors/spool.cpp.
 
 new_cache <- function(parent) {
   cache <- tempfile("blb-cache-", parent %||% tempdir(check = TRUE))

@@ -40,16 +40,16 @@ SEXP records_copied(SEXP reader);
 SEXP doubtful_dates(SEXP path, SEXP dialect, SEXP positions);
 SEXP add_crc32(SEXP crc, SEXP bytes);
 
-// columns/missing.cpp
+// vectors/missing.cpp
 SEXP have_missing(SEXP columns, SEXP threads);
 SEXP sum_and_missing(SEXP x);
 
-// columns/spool.cpp
+// vectors/spool.cpp
 void register_spool_views(DllInfo* library);
 SEXP spool_write(SEXP x, SEXP path);
 SEXP spool_release();
 
-// columns/fingerprint.cpp
+// vectors/fingerprint.cpp
 SEXP fingerprint(SEXP values);
 
 #endif  // BLB_R_ROUTINES_H
