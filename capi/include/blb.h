@@ -135,6 +135,16 @@ BLB_API blb_status blb_table_set_strata(blb_table* table, const int64_t* labels)
 /* One name for each column, after the last term is added. The default is x1, x2, ... */
 BLB_API blb_status blb_table_set_names(blb_table* table, const char* const* names, int64_t count);
 
+typedef enum blb_aliasing {
+  BLB_ESTIMABLE = 0,
+  BLB_ALIASED = 1,  /* made of earlier columns, or zero; a GLM drops it, as R's glm() does */
+  BLB_COLLINEAR = 2 /* kept, but an aliased column is made of it, which changes its meaning */
+} blb_aliasing;
+
+/* Writes one for each of the `length` columns, under the prior weights. Since 1.2. */
+BLB_API blb_status blb_table_aliasing(const blb_table* table, blb_aliasing* aliasing,
+                                      int64_t length);
+
 /* ---- Sources --------------------------------------------------------------------------------- */
 
 /* Sets *chunk to chunk number `index`, or to NULL after the last. Each pass asks for 0, 1, 2, ...
@@ -275,6 +285,20 @@ typedef enum blb_stage {
 typedef void (*blb_progress_fn)(void* user, blb_stage stage, int64_t done, int64_t total);
 /* Polled about every 20 ms. Non-zero ends the call with BLB_ERROR_CANCELLED. */
 typedef int (*blb_cancel_fn)(void* user);
+
+typedef enum blb_setting {
+  BLB_SETTING_S = 0,
+  BLB_SETTING_R = 1,
+  BLB_SETTING_EPSILON = 2,
+  BLB_SETTING_WINDOW_R = 3,
+  BLB_SETTING_WINDOW_S = 4,
+  BLB_SETTING_MAX_R = 5,
+  BLB_SETTING_MAX_S = 6,
+  BLB_SETTING_MEMORY_LIMIT = 7
+} blb_setting;
+
+/* What new options hold, for a caller that sets only one of a group. Since 1.2. */
+BLB_API blb_status blb_options_default(blb_setting which, double* value);
 
 BLB_API blb_status blb_options_create(blb_options** options);
 BLB_API void blb_options_free(blb_options* options);
@@ -441,6 +465,11 @@ BLB_API blb_status blb_result_width(const blb_result* result, blb_interval type,
                                     double* width, int64_t length);
 /* With fewer resamples than *count in all, such an interval is too narrow. Since 1.1. */
 BLB_API blb_status blb_interval_resamples(blb_interval type, double level, int64_t* count);
+/* The words to warn with if this result has too few, else none. Sets *size to their bytes with the
+ * final NUL, and writes them unless `text` is NULL. Since 1.2. */
+BLB_API blb_status blb_result_interval_warning(const blb_result* result, blb_interval type,
+                                               double level, char* text, int64_t capacity,
+                                               int64_t* size);
 
 /* Your own measure of quality, from one subset's resamples x size estimates, which lie around
  * `center`. Failed entries are NaN. */

@@ -31,6 +31,23 @@ double positive_number(double value, const char* name) {
 
 }  // namespace
 
+blb_status blb_options_default(blb_setting which, double* value) {
+  return guarded([&] {
+    const Options usual;
+    const auto real = [](int64_t count) { return static_cast<double>(count); };
+    // In the order of blb_setting.
+    const std::array<double, BLB_SETTING_MEMORY_LIMIT + 1> values{real(usual.s.value()),
+                                                                  real(usual.r.value()),
+                                                                  usual.stopping_r.epsilon,
+                                                                  real(usual.stopping_r.window),
+                                                                  real(usual.stopping_s.window),
+                                                                  real(usual.max_r),
+                                                                  real(usual.max_s),
+                                                                  usual.memory_limit};
+    *present(value, "value") = values.at(checked<size_t>(which, BLB_SETTING_MEMORY_LIMIT, "which"));
+  });
+}
+
 blb_status blb_options_create(blb_options** options) {
   return create(options, "options", [] { return Options(); });
 }

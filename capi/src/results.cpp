@@ -197,6 +197,16 @@ blb_status blb_interval_resamples(blb_interval type, double level, int64_t* coun
   });
 }
 
+blb_status blb_result_interval_warning(const blb_result* result, blb_interval type, double level,
+                                       char* text, int64_t capacity, int64_t* size) {
+  return guarded([&] {
+    const std::string words = interval_warning(
+        result_of(result), checked<Interval>(type, BLB_STUDENTIZED, "type"), level);
+    write_sized(std::vector<char>(words.c_str(), words.c_str() + words.size() + 1), text, capacity,
+                size);
+  });
+}
+
 blb_status blb_result_quality(const blb_result* result, blb_center center, blb_quality_fn measure,
                               void* user, double* quality, int64_t length) {
   return guarded([&] {

@@ -1,4 +1,5 @@
 // Tables and sources.
+#include "columns/table_rank.h"
 #include "convert.h"
 #include "handles.h"
 
@@ -93,6 +94,18 @@ blb_status blb_table_set_names(blb_table* table, const char* const* names, int64
     require(count == static_cast<int64_t>(to.columns()), "count", count,
             "the table's number of columns");
     to.set_names(count == 0 ? std::vector<std::string>() : copy_names(names, to.columns()));
+  });
+}
+
+blb_status blb_table_aliasing(const blb_table* table, blb_aliasing* aliasing, int64_t length) {
+  return guarded([&] {
+    require_length(length, present(table, "table")->value.columns());
+    present(aliasing, "aliasing");
+    const SingleThreadedBlas blas;
+    const ColumnRank rank = table_rank(table->value);
+    std::fill_n(aliasing, length, BLB_ALIASED);
+    for (const uword column : rank.basis.entries) aliasing[column] = BLB_ESTIMABLE;
+    for (const uword kept : rank.collinear) aliasing[rank.basis.entries[kept]] = BLB_COLLINEAR;
   });
 }
 

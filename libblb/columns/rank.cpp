@@ -38,13 +38,19 @@ void condition(Basis& basis, const mat& triangle, const vec& lengths) {
 
 }  // namespace
 
+Basis nonzero_columns(const Schema& schema, const vec& squared_lengths) {
+  if (!squared_lengths.is_finite())
+    fail(Fault::kNumeric, "a column is too large to square: rescale it");
+  return {schema, arma::find(squared_lengths > 0)};
+}
+
 ColumnRank find_rank(const Schema& schema, const mat& gram, const vec& penalty, double rows,
                      const Reducer& reduce) {
-  vec lengths = arma::sqrt(penalty + gram.diag());
-  ColumnRank rank{Basis(schema, arma::find(lengths > 0)), {}};
+  ColumnRank rank{nonzero_columns(schema, penalty + gram.diag()), {}};
   Basis& basis = rank.basis;
   if (basis.size() == 0) return rank;
 
+  vec lengths = arma::sqrt(penalty + gram.diag());
   lengths.replace(0, 1);
   const mat scaled = (gram + arma::diagmat(penalty)) / (lengths * lengths.t());
   mat triangle;

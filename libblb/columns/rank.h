@@ -18,6 +18,9 @@ struct ColumnRank {
   uvec collinear;  // positions of the kept columns that an aliased one is made of
 };
 
+// All that the diagonal of X'X shows.
+Basis nonzero_columns(const Schema& schema, const vec& squared_lengths);
+
 // `gram` is the weighted X'X of `rows` rows, and `penalty` is added to its diagonal. Where that
 // cannot decide, `reduce` takes further passes.
 ColumnRank find_rank(const Schema& schema, const mat& gram, const vec& penalty, double rows,

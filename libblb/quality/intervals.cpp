@@ -100,6 +100,15 @@ int64_t fewest_resamples(Interval type, double level) {
   return type == Interval::kNormal ? 1 : std::llround(1 / tail) - 1;
 }
 
+std::string interval_warning(const Result& result, Interval type, double level) {
+  const int64_t needed = fewest_resamples(type, level);
+  const auto held = static_cast<int64_t>(result.resamples());
+  if (held >= needed) return "";
+  return text("Intervals at level ", level, " need at least ", count_text(needed),
+              " resamples, and with ", count_text(held),
+              " they are too narrow. Raise s or r, or use the normal type of interval.");
+}
+
 mat interval_offsets(const Result& result, Interval type, double level) {
   const double tail = tail_of(level);
   if (type == Interval::kNormal) {

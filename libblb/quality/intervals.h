@@ -11,6 +11,8 @@ enum class Center : uint8_t { kFull, kSubsets };
 mat interval_offsets(const Result& result, Interval type, double level);
 // No quantile lies beyond the most extreme resample, so with fewer the interval is too narrow.
 int64_t fewest_resamples(Interval type, double level);
+// Says so if the result has too few; else empty.
+std::string interval_warning(const Result& result, Interval type, double level);
 // The full-data estimate, or the mean of the subsets' own.
 vec center_of(const Result& result, Center center);
 

@@ -9,7 +9,7 @@
 namespace blb {
 
 struct StoppingRule {
-  double epsilon = 0.05;
+  double epsilon = 0;
   int64_t window = 1;
 
   template <class Self, class Archive>

@@ -55,6 +55,13 @@ inline void require_intact(bool holds) {
   if (!holds) fail(Fault::kFormat, "the serialised data are inconsistent");
 }
 
+// Not negative; with commas between its thousands.
+inline std::string count_text(int64_t count) {
+  std::string digits = text(count);
+  for (size_t end = digits.size(); end > 3; end -= 3) digits.insert(end - 3, ",");
+  return digits;
+}
+
 inline std::string size_text(double bytes) {
   const bool large = bytes >= 1e8;
   return text(std::ceil(bytes / (large ? 1e8 : 1e5)) / 10, large ? " GB" : " MB");

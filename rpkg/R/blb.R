@@ -1,4 +1,4 @@
-blb <- function(formula, data, b = NULL, s = 20, r = 100, family = gaussian(),
+blb <- function(formula, data, b = NULL, s = NULL, r = NULL, family = gaussian(),
                 weights, subset, na.action, offset, contrasts = NULL, # nolint: object_name_linter.
                 cluster = NULL, strata = NULL, lambda = 0,
                 sampling = c("influence", "uniform", "disjoint"),

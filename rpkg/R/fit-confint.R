@@ -25,14 +25,8 @@ interval_widths <- function(fit, level, type) {
 }
 
 check_tails <- function(fit, level, type) {
-  needed <- .Call(C_interval_resamples, type, level)
-  if (fit$resamples < needed) {
-    warn_blb(
-      "few_resamples", "Intervals at level ", level, " need at least ", format_count(needed),
-      " resamples, and with ", format_count(fit$resamples), " they are too narrow. ",
-      "Raise `s` or `r`, or use `type = \"normal\"`."
-    )
-  }
+  text <- .Call(C_result_interval_warning, fit_result(fit), type, level)
+  if (nzchar(text)) warn_blb("few_resamples", text)
 }
 
 percent_labels <- function(level) {

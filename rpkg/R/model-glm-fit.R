@@ -63,18 +63,10 @@ refit_in_r <- function(x, subset, w, family, start) {
   if (is.null(fit) || !fit$converged || fit$boundary) {
     return(rep(NA_real_, ncol(x)))
   }
-  replace(fit$coefficients, undetermined(fit$qr, x), NA)
-}
-
-# The dropped columns, and the columns they depend on, whose coefficients have changed meaning.
-undetermined <- function(qr, x) {
-  kept <- seq_len(qr$rank)
-  if (qr$rank == ncol(x) || qr$rank == 0L) {
-    return(rep(qr$rank == 0L, ncol(x)))
+  if (fit$rank == ncol(x)) {
+    return(fit$coefficients)
   }
-  r <- qr.R(qr)[kept, , drop = FALSE]
-  size <- sqrt(colSums(r^2))
-  shares <- abs(backsolve(r[, kept, drop = FALSE], r[, -kept, drop = FALSE])) * size[kept]
-  involved <- colSums(t(shares) > 1e-7 * size[-kept]) > 0
-  seq_len(ncol(x)) %in% c(qr$pivot[-kept], qr$pivot[kept][involved])
+  # glm.fit() drops columns, which changes what the coefficients of those they are made of mean.
+  design <- list(rows = nrow(x), terms = list(list(x)), weights = fit$weights)
+  replace(fit$coefficients, !.Call(C_estimable_columns, design, ncol(x)), NA)
 }

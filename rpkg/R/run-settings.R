@@ -1,15 +1,16 @@
 # Settings: the plain list that src/glue/options.h turns into the library's options.
 
-blb_control <- function(epsilon = 0.05, window_r = 20, window_s = 3, max_r = 1000, max_s = 1000,
-                        precision = NULL, block = NULL, counts = c("multinomial", "poisson"),
-                        rate = NULL, studentize = FALSE, solver = c("auto", "newton", "lbfgs"),
-                        one_pass = FALSE, memory_limit = NULL, progress = interactive()) {
+blb_control <- function(epsilon = NULL, window_r = NULL, window_s = NULL, max_r = NULL,
+                        max_s = NULL, precision = NULL, block = NULL,
+                        counts = c("multinomial", "poisson"), rate = NULL, studentize = FALSE,
+                        solver = c("auto", "newton", "lbfgs"), one_pass = FALSE,
+                        memory_limit = NULL, progress = interactive()) {
   control <- list(
-    epsilon = check_number(epsilon, "epsilon"),
-    window_r = check_whole(window_r, "window_r"),
-    window_s = check_whole(window_s, "window_s"),
-    max_r = check_whole(max_r, "max_r"),
-    max_s = check_whole(max_s, "max_s"),
+    epsilon = check_number(epsilon %||% default_setting("epsilon"), "epsilon"),
+    window_r = check_whole(window_r %||% default_setting("window_r"), "window_r"),
+    window_s = check_whole(window_s %||% default_setting("window_s"), "window_s"),
+    max_r = check_whole(max_r %||% default_setting("max_r"), "max_r"),
+    max_s = check_whole(max_s %||% default_setting("max_s"), "max_s"),
     precision = if (!is.null(precision)) check_number(precision, "precision"),
     block = if (!is.null(block)) check_number(block, "block"),
     counts = check_choice(counts),
@@ -24,6 +25,8 @@ blb_control <- function(epsilon = 0.05, window_r = 20, window_s = 3, max_r = 100
   structure(control, class = "blb_control")
 }
 
+default_setting <- function(name) .Call(C_default_setting, name)
+
 new_settings <- function(b, s, r, sampling, method, seed, threads, control) {
   if (!inherits(control, "blb_control")) {
     if (!is.list(control)) stop_argument("control", control, "made by blb_control()")
@@ -34,7 +37,8 @@ new_settings <- function(b, s, r, sampling, method, seed, threads, control) {
   settings <- c(
     subset_size(b),
     list(
-      s = check_size(s, "s"), r = check_size(r, "r"), sampling = sampling, method = method,
+      s = check_size(s %||% default_setting("s"), "s"),
+      r = check_size(r %||% default_setting("r"), "r"), sampling = sampling, method = method,
       seed = check_whole(seed %||% sample.int(.Machine$integer.max, 1L), "seed"),
       threads = thread_count(threads)
     ),

@@ -96,7 +96,9 @@ run_designs <- function(designs, estimator, settings, backend, session, rows_of 
 cached_limit <- function(settings, cache) {
   bytes <- sum(file.size(list.files(cache, full.names = TRUE)))
   usual_size <- settings$method == "blb" && is.null(settings$b) && is.null(settings$gamma)
-  if (bytes > 0 && usual_size && !settings$one_pass) min(max(768 * 2^20, floor(bytes / 10)), 2^32)
+  if (bytes > 0 && usual_size && !settings$one_pass) {
+    min(max(768 * 2^20, floor(bytes / 10)), default_setting("memory_limit"))
+  }
 }
 
 scan_on_workers <- function(designs, session) {

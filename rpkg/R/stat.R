@@ -1,4 +1,4 @@
-blb_stat <- function(data, statistic, b = NULL, s = 20, r = 100, ..., estimate = TRUE,
+blb_stat <- function(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimate = TRUE,
                      cluster = NULL, strata = NULL, inclusion = NULL, na.rm = FALSE, # nolint
                      sampling = c("uniform", "disjoint"),
                      method = c("blb", "bootstrap", "bofn", "subsampling"),

@@ -1,6 +1,6 @@
 # The bootstrap covariance of a model that lm() or glm() has fitted.
 
-vcovBLB <- function(model, b = NULL, s = 20, r = 100, ..., # nolint: object_name_linter.
+vcovBLB <- function(model, b = NULL, s = NULL, r = NULL, ..., # nolint: object_name_linter.
                     cluster = NULL, strata = NULL,
                     sampling = c("influence", "uniform", "disjoint"),
                     method = c("blb", "bootstrap", "bofn", "subsampling"),

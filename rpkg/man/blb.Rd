@@ -7,7 +7,7 @@ Bag of Little Bootstraps. They hold under unequal variances, overdispersion and 
 function, provided the rows (or clusters) are independent.
 }
 \usage{
-blb(formula, data, b = NULL, s = 20, r = 100, family = gaussian(),
+blb(formula, data, b = NULL, s = NULL, r = NULL, family = gaussian(),
     weights, subset, na.action, offset, contrasts = NULL,
     cluster = NULL, strata = NULL, lambda = 0,
     sampling = c("influence", "uniform", "disjoint"),
@@ -24,8 +24,8 @@ blb(formula, data, b = NULL, s = 20, r = 100, family = gaussian(),
     between 0 and 1 is the exponent in \eqn{n^\gamma}{n^gamma}. \code{NULL} is \eqn{n^{0.7}}{n^0.7},
     raised to 100 for each coefficient and capped at \eqn{n}. \code{"auto"} doubles \code{b} until
     the standard errors settle.}
-  \item{s, r}{the number of subsets, and of resamples from each. \code{"auto"} stops when the
-    standard errors settle: see \code{\link{blb_control}}.}
+  \item{s, r}{the number of subsets, and of resamples from each. \code{NULL} means 20 subsets and
+    100 resamples. \code{"auto"} stops when the standard errors settle: see \code{\link{blb_control}}.}
   \item{family}{a \code{\link{family}}, a family function or its name. See \sQuote{Families}.}
   \item{weights}{prior weights, as for \code{glm}. Rows are resampled and keep their weight, so a
     row of weight 10 is one observation, not ten. The same holds for a binomial row of ten trials.}

@@ -5,16 +5,16 @@
 Settings for \code{\link{blb}}, \code{\link{blb_stat}} and \code{\link{vcovBLB}}.
 }
 \usage{
-blb_control(epsilon = 0.05, window_r = 20, window_s = 3, max_r = 1000,
-            max_s = 1000, precision = NULL, block = NULL,
+blb_control(epsilon = NULL, window_r = NULL, window_s = NULL, max_r = NULL,
+            max_s = NULL, precision = NULL, block = NULL,
             counts = c("multinomial", "poisson"), rate = NULL,
             studentize = FALSE, solver = c("auto", "newton", "lbfgs"),
             one_pass = FALSE, memory_limit = NULL, progress = interactive())
 }
 \arguments{
   \item{epsilon, window_r, window_s}{the rule for \code{r = "auto"} and \code{s = "auto"}.
-    See \sQuote{Details}.}
-  \item{max_r, max_s}{where adaptive settings give up, with a warning.}
+    \code{NULL} means 0.05, 20 and 3. See \sQuote{Details}.}
+  \item{max_r, max_s}{where adaptive settings give up, with a warning. \code{NULL} is 1,000.}
   \item{precision}{if given, subsets are added beyond \code{s} until the Monte Carlo error of every
     standard error is below this share of it.}
   \item{block}{for a time series, the mean length of a block. Subsets are then runs of consecutive

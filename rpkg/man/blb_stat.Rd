@@ -5,7 +5,7 @@
 The Bag of Little Bootstraps for a built-in statistic, or for an R function that takes row weights.
 }
 \usage{
-blb_stat(data, statistic, b = NULL, s = 20, r = 100, ..., estimate = TRUE,
+blb_stat(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimate = TRUE,
          cluster = NULL, strata = NULL, inclusion = NULL, na.rm = FALSE,
          sampling = c("uniform", "disjoint"),
          method = c("blb", "bootstrap", "bofn", "subsampling"),

@@ -6,7 +6,7 @@ The covariance that \code{\link{blb}} would give for a model already fitted by \
 \code{\link{glm}}, for use wherever a sandwich estimator would go.
 }
 \usage{
-vcovBLB(model, b = NULL, s = 20, r = 100, ..., cluster = NULL, strata = NULL,
+vcovBLB(model, b = NULL, s = NULL, r = NULL, ..., cluster = NULL, strata = NULL,
         sampling = c("influence", "uniform", "disjoint"),
         method = c("blb", "bootstrap", "bofn", "subsampling"),
         seed = NULL, threads = NULL, backend = c("threads", "future"),

@@ -12,13 +12,15 @@
 SEXP run_table(SEXP design, SEXP estimator, SEXP settings);
 SEXP is_built_in(SEXP estimator);
 SEXP check_settings(SEXP settings);
+SEXP default_setting(SEXP name);
+SEXP estimable_columns(SEXP design, SEXP columns);
 
 // glue/result.cpp
 SEXP result_facts(SEXP bytes);
 SEXP result_arrays(SEXP bytes, SEXP names);
 SEXP result_interval(SEXP bytes, SEXP type, SEXP center, SEXP level);
 SEXP result_width(SEXP bytes, SEXP type, SEXP level);
-SEXP interval_resamples(SEXP type, SEXP level);
+SEXP result_interval_warning(SEXP bytes, SEXP type, SEXP level);
 SEXP result_quality(SEXP bytes, SEXP center, SEXP measure, SEXP length);
 SEXP result_transform(SEXP bytes, SEXP function, SEXP names);
 

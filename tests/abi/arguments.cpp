@@ -153,6 +153,10 @@ TEST_CASE("tables and sources refuse bad arguments") {
   for (const int64_t count : {-1, 3}) REFUSED(blb_table_set_names, table, labelled, count);
   REFUSED(blb_table_set_names, table, unlabelled, 4);
 
+  blb_aliasing aliasing[4];
+  REFUSES_NULLS(blb_table_aliasing, table, aliasing, 4);
+  for (const int64_t count : {-1, 3}) REFUSED(blb_table_aliasing, table, aliasing, count);
+
   // Four names fit only if none of the failed calls has added a column.
   REFUSES_NULLS(blb_table_set_names, table, labelled, 4);
 }
@@ -205,6 +209,9 @@ TEST_CASE("options refuse null pointers") {
   blb_options* made = nullptr;
   const double estimate = 1;
 
+  double value = 0;
+  REFUSES_NULLS(blb_options_default, BLB_SETTING_R, &value);
+  for (const int which : {-1, 8}) REFUSED(blb_options_default, which, &value);
   REFUSES_NULLS(blb_options_create, &made);
   REFUSES_NULLS(blb_options_set_b, options, BLB_AUTO);
   REFUSES_NULLS(blb_options_set_gamma, options, 0.6);
@@ -295,6 +302,9 @@ TEST_CASE("runs and results refuse bad arguments") {
   REFUSES_NULLS(blb_result_width, result, BLB_BASIC, 0.9, lower, p);
   int64_t needed = 0;
   REFUSES_NULLS(blb_interval_resamples, BLB_BASIC, 0.9, &needed);
+  REFUSES_NULLS(blb_result_interval_warning, result, BLB_BASIC, 0.9, nullptr, 0, &count);
+  REFUSED(blb_result_interval_warning, result, BLB_BASIC, 0.99, std::string(9, ' ').data(), 9,
+          &count);
   REFUSES_NULLS(blb_result_quality, result, BLB_CENTER_FULL, first_center, nullptr, lower, 1);
   REFUSES_NULLS(blb_result_transform, result, first_entry, nullptr, 1, nullptr, &made);
   REFUSES_NULLS(blb_result_serialize, result, nullptr, 0, &count);
@@ -307,6 +317,7 @@ TEST_CASE("runs and results refuse bad arguments") {
     REFUSED(blb_result_interval, result, which, BLB_CENTER_FULL, 0.9, lower, upper, p);
     REFUSED(blb_result_interval, result, BLB_BASIC, which, 0.9, lower, upper, p);
     REFUSED(blb_result_width, result, which, 0.9, lower, p);
+    REFUSED(blb_result_interval_warning, result, which, 0.9, nullptr, 0, &count);
     REFUSED(blb_interval_resamples, which, 0.9, &needed);
     REFUSED(blb_result_quality, result, which, first_center, nullptr, lower, 1);
   }
@@ -320,6 +331,7 @@ TEST_CASE("runs and results refuse bad arguments") {
   for (const double level : {0.0, 1.0, 95.0, kNaN}) {
     REFUSED(blb_result_interval, result, BLB_BASIC, BLB_CENTER_FULL, level, lower, upper, p);
     REFUSED(blb_result_width, result, BLB_BASIC, level, lower, p);
+    REFUSED(blb_result_interval_warning, result, BLB_BASIC, level, nullptr, 0, &count);
     REFUSED(blb_interval_resamples, BLB_BASIC, level, &needed);
   }
   for (const int64_t index : {-p, p, kHuge}) {

@@ -30,12 +30,10 @@ GlmModel describe(const GlmSpec& spec, const Schema& schema, const GlmSums& sums
 
 ModelChoice choose_model(const GlmSpec& spec, const Schema& schema, const GlmSums& sums,
                          const Reducer& reduce) {
-  if (!sums.gram.is_finite()) fail(Fault::kNumeric, "a column is too large to square: rescale it");
   GlmModel model = describe(spec, schema, sums);
   vec ridge = filled(schema.columns(), spec.ridge);
   if (schema.intercept) ridge[*schema.intercept] = 0;
-  // With only the diagonal of X'X, all that shows is a column of zeros.
-  ColumnRank rank = model.lbfgs ? ColumnRank{Basis(schema, arma::find(ridge + sums.gram > 0)), {}}
+  ColumnRank rank = model.lbfgs ? ColumnRank{nonzero_columns(schema, ridge + sums.gram), {}}
                                 : find_rank(schema, sums.gram, ridge, sums.observations, reduce);
   model.basis = std::move(rank.basis);
   return {std::move(model), std::move(rank.collinear)};

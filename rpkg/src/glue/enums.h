@@ -50,6 +50,15 @@ inline const Names<blb_method> kMethods = {{"blb", BLB_METHOD_BLB},
                                            {"bofn", BLB_METHOD_B_OUT_OF_N},
                                            {"subsampling", BLB_METHOD_SUBSAMPLING}};
 
+inline const Names<blb_setting> kSettings = {{"s", BLB_SETTING_S},
+                                             {"r", BLB_SETTING_R},
+                                             {"epsilon", BLB_SETTING_EPSILON},
+                                             {"window_r", BLB_SETTING_WINDOW_R},
+                                             {"window_s", BLB_SETTING_WINDOW_S},
+                                             {"max_r", BLB_SETTING_MAX_R},
+                                             {"max_s", BLB_SETTING_MAX_S},
+                                             {"memory_limit", BLB_SETTING_MEMORY_LIMIT}};
+
 inline const Names<blb_counts> kCounts = {{"multinomial", BLB_COUNTS_MULTINOMIAL},
                                           {"poisson", BLB_COUNTS_POISSON}};
 

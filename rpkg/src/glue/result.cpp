@@ -204,12 +204,18 @@ SEXP result_width(SEXP bytes, SEXP type, SEXP level) {
   });
 }
 
-SEXP interval_resamples(SEXP type, SEXP level) {
+SEXP result_interval_warning(SEXP bytes, SEXP type, SEXP level) {
   return glue::entry([&] {
-    int64_t count = 0;
-    glue::check(
-        blb_interval_resamples(glue::from_name(glue::kIntervals, type), Rf_asReal(level), &count));
-    return static_cast<double>(count);
+    const glue::Result result(bytes);
+    const auto read = [&](char* text, int64_t capacity) {
+      int64_t size = 0;
+      glue::check(blb_result_interval_warning(result.get(), glue::from_name(glue::kIntervals, type),
+                                              Rf_asReal(level), text, capacity, &size));
+      return size;
+    };
+    std::vector<char> text(read(nullptr, 0));
+    read(text.data(), static_cast<int64_t>(text.size()));
+    return std::string(text.data());
   });
 }
 

@@ -58,3 +58,21 @@ SEXP check_settings(SEXP settings) {
     return R_NilValue;
   });
 }
+
+SEXP default_setting(SEXP name) {
+  return glue::entry([&] {
+    double value = 0;
+    glue::check(blb_options_default(glue::from_name(glue::kSettings, name), &value));
+    return value;
+  });
+}
+
+SEXP estimable_columns(SEXP design, SEXP columns) {
+  return glue::entry([&] {
+    std::vector<blb_aliasing> aliasing(Rf_asInteger(columns));
+    Rcpp::LogicalVector estimable(aliasing.size());
+    glue::check(blb_table_aliasing(glue::Table(design).get(), aliasing.data(), estimable.size()));
+    for (R_xlen_t j = 0; j < estimable.size(); ++j) estimable[j] = aliasing[j] == BLB_ESTIMABLE;
+    return estimable;
+  });
+}

@@ -60,6 +60,15 @@ test_that("glm.fit() resamples that lose a level count as failures of that level
   expect_lt(abs(lost[[3L]] - 200 * exp(-2)), 4 * sqrt(200 * exp(-2)))
 })
 
+test_that("glm.fit() resamples that lose the reference level fail for the intercept too", {
+  rows <- example_rows(300)
+  rows$common <- seq_len(300) > 2
+  fit <- quietly(blb(y ~ x + common, rows, b = 300, s = 2, family = quasi(), seed = 1))
+  lost <- blb_diagnostics(fit)$not_finite
+  expect_gt(lost[[3L]], 0)
+  expect_identical(lost, c(1, 0, 1) * lost[[3L]])
+})
+
 test_that("ridge solves the penalised equations and spares the intercept", {
   rows <- example_rows()
   x <- model.matrix(~ x + z + f, rows)

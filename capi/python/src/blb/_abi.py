@@ -30,6 +30,7 @@ STATISTIC = _numbered("mean variance median correlation ratio")
 SAMPLING = _numbered("default uniform disjoint influence contiguous given")
 METHOD = _numbered("blb bootstrap b_out_of_n subsampling")
 COUNTS = _numbered("multinomial poisson")
+SETTING = _numbered("s r epsilon window_r window_s max_r max_s memory_limit")
 STAGE = _numbered("scan resample")
 INTEGER = _numbered(
     "size rows units used_b used_s used_r resamples used_sampling used_method used_seed "
@@ -90,6 +91,7 @@ FALLIBLE: dict[str, list[Any]] = {
     "estimator_callback": [estimate_fn, ptr, i64, c_uint32, ptr],
     "estimator_set_prepare": [ptr, prepare_fn, release_fn],
     "estimator_set_names": [ptr, ptr, i64],
+    "options_default": [enum, ptr],
     "options_create": [ptr],
     "options_set_b": [ptr, i64],
     "options_set_gamma": [ptr, real],
@@ -119,7 +121,7 @@ FALLIBLE: dict[str, list[Any]] = {
     "result_notice": [ptr, i64, ptr, ptr, ptr, i64],
     "result_interval": [ptr, enum, enum, real, ptr, ptr, i64],
     "result_width": [ptr, enum, real, ptr, i64],
-    "interval_resamples": [enum, real, ptr],
+    "result_interval_warning": [ptr, enum, real, ptr, i64, ptr],
     "result_quality": [ptr, enum, quality_fn, ptr, ptr, i64],
     "result_transform": [ptr, transform_fn, ptr, i64, ptr, ptr],
     "result_serialize": [ptr, ptr, i64, ptr],

@@ -98,11 +98,16 @@ def create(kind: str, name: str, *arguments: object) -> Handle:
     return handle
 
 
-def serialize(kind: str, handle: object) -> bytes:
-    size = read(ctypes.c_int64, f"{kind}_serialize", handle, None, 0)
+def read_bytes(name: str, *arguments: object) -> bytes:
+    """Calls a function that ends with a buffer, its capacity and the place for the size."""
+    size = read(ctypes.c_int64, name, *arguments, None, 0)
     buffer = ctypes.create_string_buffer(size)
-    read(ctypes.c_int64, f"{kind}_serialize", handle, buffer, size)
+    read(ctypes.c_int64, name, *arguments, buffer, size)
     return buffer.raw
+
+
+def serialize(kind: str, handle: object) -> bytes:
+    return read_bytes(f"{kind}_serialize", handle)
 
 
 def deserialize(kind: str, stored: bytes) -> Handle:

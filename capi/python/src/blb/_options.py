@@ -1,5 +1,6 @@
 """The settings that every fit takes, and their passage to a blb_options."""
 
+import ctypes
 import difflib
 import secrets
 from collections.abc import Callable, Mapping
@@ -8,7 +9,7 @@ from typing import Literal, TypedDict
 from . import _abi
 from ._arguments import choice, flag, number, refusal, whole, without_none
 from ._guard import Guard
-from ._library import Handle, call, create
+from ._library import Handle, call, create, read
 
 Count = int | Literal["auto"]
 
@@ -65,10 +66,7 @@ _CONVERTERS: dict[str, Callable[[str, object], object]] = {
 }
 
 # The library sets these together, so those left out need their defaults.
-_GROUPS: dict[str, dict[str, float]] = {
-    "stopping": {"epsilon": 0.05, "window_r": 20, "window_s": 3},
-    "caps": {"max_r": 1000, "max_s": 1000},
-}
+_GROUPS = {"stopping": ("epsilon", "window_r", "window_s"), "caps": ("max_r", "max_s")}
 
 
 def make_options(settings: Settings, guard: Guard) -> Handle:
@@ -79,13 +77,8 @@ def make_options(settings: Settings, guard: Guard) -> Handle:
     for name, convert in _CONVERTERS.items():
         if name in given:
             call(f"options_set_{name}", options, convert(name, given[name]))
-    for setter, defaults in _GROUPS.items():
-        if given.keys() & defaults.keys():
-            values = [
-                (number if name == "epsilon" else whole)(name, given.get(name, default))
-                for name, default in defaults.items()
-            ]
-            call(f"options_set_{setter}", options, *values)
+    for setter, names in _GROUPS.items():
+        call(f"options_set_{setter}", options, *(_given_or_default(given, name) for name in names))
     if "b" in given:
         _set_b(options, given["b"])
     if "progress" in given:
@@ -94,6 +87,13 @@ def make_options(settings: Settings, guard: Guard) -> Handle:
     # Entering Python is what lets a pending Ctrl-C be handled; the guard then answers "stop".
     call("options_set_cancel", options, guard.callback(_abi.cancel_fn, lambda: None), None)
     return options
+
+
+def _given_or_default(given: Mapping[str, object], name: str) -> float:
+    default = read(ctypes.c_double, "options_default", _abi.SETTING[name])
+    if name == "epsilon":
+        return number(name, given.get(name, default))
+    return whole(name, given.get(name, int(default)))
 
 
 def _refuse_unknown(settings: Mapping[str, object]) -> None:

@@ -14,7 +14,7 @@ from ._arguments import Floats, choice, number, texts
 from ._display import describe
 from ._entries import Entries
 from ._guard import Guard
-from ._library import Handle, c_texts, call, deserialize, read, serialize
+from ._library import Handle, c_texts, call, deserialize, read, read_bytes, serialize
 from ._options import METHODS
 from .errors import BlbWarning, FormatError
 
@@ -225,13 +225,8 @@ class Result:
         return values
 
     def _check_tails(self, kind: int, level: float) -> None:
-        needed = read(ctypes.c_int64, "interval_resamples", kind, level)
-        held = self._integer("resamples")
-        if held < needed:
-            text = (
-                f"Intervals at level {level} need at least {needed:,} resamples, and with {held:,} "
-                'they are too narrow. Raise s or r, or use type="normal".'
-            )
+        text = read_bytes("result_interval_warning", self._handle, kind, level)[:-1].decode()
+        if text:
             warnings.warn(BlbWarning(text, self.names), stacklevel=3)
 
     def _notice(self, index: int) -> Notice:
