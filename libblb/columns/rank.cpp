@@ -45,7 +45,7 @@ Basis nonzero_columns(const Schema& schema, const vec& squared_lengths) {
 }
 
 ColumnRank find_rank(const Schema& schema, const mat& gram, const vec& penalty, double rows,
-                     const Reducer& reduce) {
+                     const Reducer& reduce, const Shortcuts& shortcuts) {
   ColumnRank rank{nonzero_columns(schema, penalty + gram.diag()), {}};
   Basis& basis = rank.basis;
   if (basis.size() == 0) return rank;
@@ -55,7 +55,7 @@ ColumnRank find_rank(const Schema& schema, const mat& gram, const vec& penalty, 
   const mat scaled = (gram + arma::diagmat(penalty)) / (lengths * lengths.t());
   mat triangle;
   if (arma::chol(triangle, scaled(basis.kept, basis.kept)) &&
-      square(triangle.diag().min()) > kUsableConditioning) {
+      square(triangle.diag().min()) > kUsableConditioning && shortcuts.take(Shortcut::kGramRank)) {
     condition(basis, triangle, lengths);
     return rank;
   }
@@ -63,7 +63,11 @@ ColumnRank find_rank(const Schema& schema, const mat& gram, const vec& penalty, 
   const uvec sequence = basis.kept(arma::sort_index(basis.entries));
   const bool penalised = arma::any(penalty > 0);
   Elimination found = eliminate_gram(scaled, sequence);
-  if (penalised || passes_are_cheap(schema, rows) || !dropped_are_aliased(found, lengths, reduce)) {
+  const bool confirmed =
+      !penalised && !passes_are_cheap(schema, rows) &&
+      shortcuts.take(found.dropped.empty() ? Shortcut::kGramRank : Shortcut::kAliasCheck) &&
+      dropped_are_aliased(found, lengths, reduce);
+  if (!confirmed) {
     mat stacked = reduce(QrPass()).triangle();
     if (penalised) stacked = arma::join_cols(stacked, arma::diagmat(arma::sqrt(penalty)));
     found = eliminate_triangle(stacked.each_row() / lengths.t(), sequence);

@@ -3,6 +3,7 @@
 
 #include "columns/basis.h"
 #include "data/pass.h"
+#include "support/shortcuts.h"
 
 namespace blb {
 
@@ -24,6 +25,6 @@ Basis nonzero_columns(const Schema& schema, const vec& squared_lengths);
 // `gram` is the weighted X'X of `rows` rows, and `penalty` is added to its diagonal. Where that
 // cannot decide, `reduce` takes further passes.
 ColumnRank find_rank(const Schema& schema, const mat& gram, const vec& penalty, double rows,
-                     const Reducer& reduce);
+                     const Reducer& reduce, const Shortcuts& shortcuts);
 
 }  // namespace blb

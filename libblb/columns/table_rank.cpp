@@ -31,7 +31,7 @@ ColumnRank table_rank(const Table& table) {
     return totals;
   }};
   return find_rank(schema, arma::symmatu(gram), filled(schema.columns(), 0),
-                   static_cast<double>(rows.size()), reduce);
+                   static_cast<double>(rows.size()), reduce, {});
 }
 
 }  // namespace blb

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdlib>
+
 #include "engine/blas_threads.h"
 #include "engine/options.h"
 #include "engine/processors.h"
@@ -12,7 +14,7 @@ struct Context {
   explicit Context(const Options& options)
       : threads(options.threads ? *options.threads : usable_processors()),
         memory_limit(options.memory_limit),
-        monitor(options.hooks) {
+        monitor(with_environment(options.hooks)) {
     if (!blas_is_thread_safe()) threads = 1;
   }
 
@@ -21,6 +23,13 @@ struct Context {
   Monitor monitor;
   Timings timings;
   SingleThreadedBlas blas;
+
+ private:
+  static Hooks with_environment(Hooks hooks) {
+    const char* off = std::getenv("BLB_SHORTCUTS_OFF");
+    if (off != nullptr) hooks.shortcuts.off |= shortcuts_named(off);
+    return hooks;
+  }
 };
 
 }  // namespace blb

@@ -24,7 +24,10 @@ Dataset::Dataset(const Source& source, SharedEstimator estimator, const Options&
                  Context& context)
     : source_(source), estimator_(std::move(estimator)), context_(context) {
   context.monitor.report(Stage::kScan, 0, 0);
-  const Plan plan{estimator_, {}, estimator_->first_pass(options.estimating()), {}};
+  const Plan plan{estimator_,
+                  {},
+                  estimator_->first_pass(options.estimating(), context.monitor.shortcuts()),
+                  {}};
   const auto* chunks = std::get_if<ChunkReader>(&source);
   if (chunks != nullptr && suits_one_pass(options, *estimator_)) {
     first_ = draw_in_first_pass(plan, *chunks, options, context);

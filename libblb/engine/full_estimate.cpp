@@ -41,8 +41,8 @@ FullFit full_estimate(Dataset& data, const SharedEstimator& estimator, const Opt
   const auto pilot = [&](const SharedEstimator& fitter, int64_t rows) {
     return run_pilot(data, fitter, rows);
   };
-  FullFit fit = estimator->fit_full_data(
-      {data.schema(), data.rows(), options.estimating(), data.first_pass(), reduce, pilot});
+  FullFit fit = estimator->fit_full_data({data.schema(), data.rows(), options.estimating(),
+                                          data.first_pass(), reduce, pilot, monitor.shortcuts()});
   if (!fit.for_subsets) fit.for_subsets = estimator;
   if (options.estimate) fit.estimate = options.estimate;
   if (options.estimating() && !estimator->capabilities().full_fit && data.table() != nullptr) {

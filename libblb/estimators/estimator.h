@@ -38,7 +38,10 @@ class Estimator : public Portable {
   virtual Capabilities capabilities() const { return {}; }
 
   // What the pass that checks and counts the rows is also to add up; null for nothing.
-  virtual std::shared_ptr<const Pass> first_pass(bool /*estimating*/) const { return nullptr; }
+  virtual std::shared_ptr<const Pass> first_pass(bool /*estimating*/,
+                                                 const Shortcuts& /*shortcuts*/) const {
+    return nullptr;
+  }
   // Called once in every run, so that it can check the data even if it is not to estimate.
   virtual FullFit fit_full_data(const FullData& /*data*/) const { return {}; }
   // About how many numbers its passes add up, so that a thread takes enough rows to outweigh them.

@@ -22,6 +22,7 @@ struct FullData {
   Reducer reduce;
   // SubsetFit::warm_start() of that estimator, on this many random rows.
   std::function<WarmStart(const std::shared_ptr<const Estimator>&, int64_t rows)> pilot;
+  const Shortcuts& shortcuts;
 };
 
 // Any member may be left as it is.

@@ -62,7 +62,8 @@ class NewtonRun {
         return;
       }
       // An evaluation that is predicted to be the last needs no Hessian to step by.
-      final_ = settings_.quadratic || is_last(next, predicted(next, decrement, true), !on_tail_);
+      final_ = settings_.quadratic ||
+               (is_last(next, predicted(next, decrement, true), !on_tail_) && may_predict());
       if (!search(step, decrement)) return;
       previous = decrement;
     }
@@ -73,11 +74,13 @@ class NewtonRun {
     return decrement <= kRoundedDecrement * at_.magnitude;
   }
 
+  bool may_predict() const { return settings_.shortcuts.take(Shortcut::kPredictedConvergence); }
+
   bool is_last(double decrement, double next, bool short_step) const {
     const double goal = settings_.tolerance * at_.dispersion + kLeastDecrement * at_.magnitude;
     const std::optional<double>& limit = settings_.prediction_tolerance;
     const bool near = short_step && limit && decrement <= *limit * at_.dispersion;
-    return decrement <= goal || (near && next <= goal);
+    return decrement <= goal || (near && next <= goal && may_predict());
   }
 
   Request final_request(const vec& parameters) const {
@@ -150,6 +153,7 @@ class NewtonRun {
   void extrapolate(const vec& step, double decrement) {
     if (arma::dot(at_.gradient, step) < kTailSlope * decrement) return;
     on_tail_ = true;
+    if (!settings_.shortcuts.take(Shortcut::kExtrapolation)) return;
     for (const double extra : {2.0, 4.0, 8.0}) {
       const vec parameters = state_.parameters + extra * step;
       Evaluation trial = objective_({parameters, Curvature::kObserved});

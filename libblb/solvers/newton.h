@@ -5,6 +5,7 @@
 
 #include "linalg/cholesky.h"
 #include "solvers/objective.h"
+#include "support/shortcuts.h"
 
 namespace blb {
 
@@ -23,6 +24,7 @@ struct NewtonSettings {
   std::optional<double> earlier_decrement;
   // The first step is expected to arrive, so the evaluation after it is a final one.
   bool expects_one_step = false;
+  Shortcuts shortcuts;
 };
 
 struct Solution {

@@ -34,9 +34,10 @@ struct BorrowedSteps {
 // Stops where a Newton step is predicted to lower the objective by under `goal` times the
 // dispersion. If the steps do not shrink quickly, it gives the last point up to which they did.
 BorrowedSteps step_by_borrowed_hessian(const Objective& objective, const WarmStart& start,
-                                       double observations, double goal) {
+                                       double observations, double goal,
+                                       const Shortcuts& shortcuts) {
   BorrowedSteps reached{start.parameters, {}};
-  if (start.inverse.is_empty()) return reached;
+  if (start.inverse.is_empty() || !shortcuts.take(Shortcut::kBorrowedHessian)) return reached;
   vec parameters = start.parameters;
   std::optional<double> first;
   for (std::optional<double> previous;;) {
@@ -71,8 +72,9 @@ std::optional<int64_t> pilot_size(int64_t rows, uword parameters) {
 
 Solution newton_from_pilot(const Objective& objective, NewtonSettings settings,
                            const WarmStart& pilot, double observations) {
-  const BorrowedSteps near = step_by_borrowed_hessian(
-      objective, pilot, observations, last_hessian_decrement(settings, observations));
+  const BorrowedSteps near =
+      step_by_borrowed_hessian(objective, pilot, observations,
+                               last_hessian_decrement(settings, observations), settings.shortcuts);
   settings.prediction_tolerance = kPilotPredictionTolerance;
   settings.final_curvature = Curvature::kNone;
   // Ending after one Hessian costs no more than a second, even where it proves too soon.
@@ -84,7 +86,8 @@ Solution newton_from_full_fit(const Objective& objective, NewtonSettings setting
                               const WarmStart& full, double observations, vec reference) {
   // Well inside the decrement at which Newton's method may stop, since this is only a prediction.
   const double goal = settings.prediction_tolerance.value_or(settings.tolerance) / 4;
-  const BorrowedSteps near = step_by_borrowed_hessian(objective, full, observations, goal);
+  const BorrowedSteps near =
+      step_by_borrowed_hessian(objective, full, observations, goal, settings.shortcuts);
   settings.earlier_decrement = near.first_decrement;
   const Curvature curvature =
       near.first_decrement ? settings.final_curvature : Curvature::kObserved;

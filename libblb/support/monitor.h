@@ -6,6 +6,8 @@
 #include <functional>
 #include <thread>
 
+#include "support/shortcuts.h"
+
 namespace blb {
 
 enum class Stage : uint8_t { kScan, kResample };
@@ -13,18 +15,20 @@ enum class Stage : uint8_t { kScan, kResample };
 struct Hooks {
   std::function<bool()> cancelled;
   std::function<void(Stage, int64_t done, int64_t total)> progress;
+  Shortcuts shortcuts;
 };
 
 // Carries cancellation to every thread of a run, and progress back. Any thread may call check()
 // and advance(); the hooks run only on the thread that made the monitor.
 class Monitor {
  public:
-  static constexpr std::chrono::milliseconds kPollInterval{20};
+  static constexpr std::chrono::milliseconds kPollInterval{20};  // too short to notice
 
   explicit Monitor(Hooks hooks = {}) : hooks_(std::move(hooks)) {}
 
   // Throws Fault::kCancelled once the run is stopping.
   void check();
+  const Shortcuts& shortcuts() const { return hooks_.shortcuts; }
   void stop() { stopping_ = true; }
   void advance(int64_t steps) { done_ += steps; }
   void report(Stage stage, int64_t done, int64_t total);

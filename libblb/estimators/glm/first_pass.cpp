@@ -118,7 +118,6 @@ GlmSums::GlmSums(const GlmFirstPass& pass, const Schema& schema, Totals& totals)
 }
 
 bool GlmSums::settles_rank() const {
-  if (thinned_share.is_empty()) return true;
   const vec shrink = arma::sqrt(thinned_share / gram.diag());
   const mat least = gram % (shrink * shrink.t());
   mat triangle;

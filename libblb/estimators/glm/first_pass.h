@@ -24,7 +24,7 @@ struct GlmFirstPass : Pass {
 struct GlmSums {
   GlmSums(const GlmFirstPass& pass, const Schema& schema, Totals& totals);
 
-  // Whether `gram` is exact, or proves that no column is aliased or ill-conditioned.
+  // Whether a thinned `gram` proves that no column is aliased or ill-conditioned.
   bool settles_rank() const;
 
   double observations;

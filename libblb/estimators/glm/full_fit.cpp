@@ -32,14 +32,16 @@ Solution solve_normal_equations(const GlmModel& model, const GlmSums& sums,
 
 Solution solve_by_newton(const GlmModel& model, const GlmSums& sums, const FullData& data,
                          const Objective& objective) {
-  NewtonSettings settings = newton_settings(model.spec);
+  NewtonSettings settings = newton_settings(model.spec, data.shortcuts);
   settings.summary = true;
   settings.prediction_tolerance.reset();
-  if (settings.quadratic && model.basis.upper.is_empty()) {
+  if (settings.quadratic && model.basis.upper.is_empty() &&
+      data.shortcuts.take(Shortcut::kNormalEquations)) {
     return solve_normal_equations(model, sums, objective, settings);
   }
   const std::optional<int64_t> pilot_rows = pilot_size(data.rows, model.basis.size());
-  if (pilot_rows && !settings.quadratic && !passes_are_cheap(data.schema, sums.observations)) {
+  if (pilot_rows && !settings.quadratic && !passes_are_cheap(data.schema, sums.observations) &&
+      data.shortcuts.take(Shortcut::kPilot)) {
     const WarmStart pilot = data.pilot(starting_from({model, {}, {}}), *pilot_rows);
     pilot.validate(model.basis.size());
     if (!pilot.parameters.is_empty()) {
@@ -53,7 +55,7 @@ Solution solve_by_newton(const GlmModel& model, const GlmSums& sums, const FullD
 }  // namespace
 
 FullFit fit_glm(const GlmSpec& spec, const GlmSums& sums, const FullData& data) {
-  const GlmModel model = choose_model(spec, data.schema, sums, data.reduce).model;
+  const GlmModel model = choose_model(spec, data.schema, sums, data.reduce, data.shortcuts).model;
   if (model.basis.size() == 0)
     fail(Fault::kData, "every column is zero, so there is nothing to fit");
   const Objective objective = objective_by_passes(model, data.reduce);
@@ -87,7 +89,7 @@ FullFit fit_glm(const GlmSpec& spec, const GlmSums& sums, const FullData& data) 
   fit.for_subsets =
       starting_from({model, warm_start_from(model, solution, diagnosis), solution.reference});
   if (solved) {
-    add_influence(model, sums, solution, diagnosis, fit);
+    add_influence(model, sums, solution, diagnosis, data.shortcuts, fit);
   } else {
     fit.why_no_influence = model.lbfgs ? "it needs a Hessian, which L-BFGS does not form"
                                        : "the full-data fit did not converge";

@@ -12,6 +12,12 @@
 namespace blb {
 namespace {
 
+GlmSpec allowed_spec(GlmSpec spec, const Shortcuts& shortcuts) {
+  if (spec.solver == Solver::kAuto && !shortcuts.allow(Shortcut::kAutomaticLbfgs))
+    spec.solver = Solver::kNewton;
+  return spec;
+}
+
 GlmSums checked_sums(const GlmSpec& spec, const FullData& data) {
   GlmFirstPass pass;
   pass.spec = spec;
@@ -21,7 +27,10 @@ GlmSums checked_sums(const GlmSpec& spec, const FullData& data) {
     fail(Fault::kData, "column '", data.schema.name(Role::kWeight), "' gives ", sums.observations,
          " rows a positive weight, but the bootstrap needs at least 2");
   }
-  if (sums.settles_rank()) return sums;
+  if (sums.thinned_share.is_empty() ||
+      (sums.settles_rank() && data.shortcuts.take(Shortcut::kThinnedGram))) {
+    return sums;
+  }
   Totals exact = data.reduce(pass);
   return {pass, data.schema, exact};
 }
@@ -62,18 +71,24 @@ Capabilities GlmEstimator::capabilities() const {
   return offered;
 }
 
-std::shared_ptr<const Pass> GlmEstimator::first_pass(bool estimating) const {
+std::shared_ptr<const Pass> GlmEstimator::first_pass(bool estimating,
+                                                     const Shortcuts& shortcuts) const {
   auto pass = std::make_shared<GlmFirstPass>();
-  pass->spec = spec;
+  pass->spec = allowed_spec(spec, shortcuts);
   pass->products = estimating;
-  pass->thinning = true;
+  pass->thinning = shortcuts.allow(Shortcut::kThinnedGram);
   return pass;
 }
 
 FullFit GlmEstimator::fit_full_data(const FullData& data) const {
-  const GlmSums sums = checked_sums(spec, data);
-  FullFit fit = data.estimating ? fit_glm(spec, sums, data) : FullFit();
-  fit.solver = uses_lbfgs(spec, data.schema) ? Solver::kLbfgs : Solver::kNewton;
+  const GlmSpec used = allowed_spec(spec, data.shortcuts);
+  const GlmSums sums = checked_sums(used, data);
+  FullFit fit = data.estimating ? fit_glm(used, sums, data) : FullFit();
+  if (!fit.for_subsets) fit.for_subsets = std::make_shared<GlmEstimator>(used);
+  const bool lbfgs =
+      uses_lbfgs(used, data.schema) &&
+      (used.solver == Solver::kLbfgs || data.shortcuts.take(Shortcut::kAutomaticLbfgs));
+  fit.solver = lbfgs ? Solver::kLbfgs : Solver::kNewton;
   if (sums.fractional) {
     fit.notices.push_back(
         {NoticeKind::kFractionalCounts,

@@ -28,7 +28,8 @@ struct GlmEstimator : Estimator {
   std::vector<std::string> entry_names(const Schema& schema) const override;
   std::unique_ptr<SubsetFit> fit_subset(const SubsetData& data) const override;
   Capabilities capabilities() const override;
-  std::shared_ptr<const Pass> first_pass(bool estimating) const override;
+  std::shared_ptr<const Pass> first_pass(bool estimating,
+                                         const Shortcuts& shortcuts) const override;
   FullFit fit_full_data(const FullData& data) const override;
   uword summed_values(const Schema& schema) const override;
   uword free_coefficients(const Schema& schema) const override;

@@ -62,7 +62,7 @@ std::optional<double> outlying_variance(const GlmModel& model, const GlmSums& su
 }  // namespace
 
 void add_influence(const GlmModel& model, const GlmSums& sums, const Solution& solution,
-                   const Diagnosis& diagnosis, FullFit& fit) {
+                   const Diagnosis& diagnosis, const Shortcuts& shortcuts, FullFit& fit) {
   const Basis& basis = model.basis;
   const Evaluation& at = solution.last;
   const mat inverse = diagnosis.factor.inverse();
@@ -81,7 +81,8 @@ void add_influence(const GlmModel& model, const GlmSums& sums, const Solution& s
   influence->parameters = solution.parameters;
   influence->inverse = inverse;
   influence->outlying_variance = outlying_variance(model, sums, at.meat, inverse, modelled);
-  if (basis.dense == basis.size() && basis.dense >= kCostlyHessianColumns) {
+  if (basis.dense == basis.size() && basis.dense >= kCostlyHessianColumns &&
+      shortcuts.take(Shortcut::kImportanceBound)) {
     influence->bound = importance_bound(basis, inverse, precision_of(variance), at.meat);
   }
   fit.influence = std::move(influence);

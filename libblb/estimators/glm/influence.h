@@ -32,7 +32,7 @@ struct GlmInfluence : Influence {
 
 // Sets the fit's influence and row variance, from a solution that has a summary.
 void add_influence(const GlmModel& model, const GlmSums& sums, const Solution& solution,
-                   const Diagnosis& diagnosis, FullFit& fit);
+                   const Diagnosis& diagnosis, const Shortcuts& shortcuts, FullFit& fit);
 
 // Returns x' inverse x for each row, the variance of its linear predictor, and leaves in
 // `directions` (rows x kept columns) how the coefficients move for a unit of each row's score.

@@ -6,7 +6,8 @@
 namespace blb {
 namespace {
 
-GlmModel describe(const GlmSpec& spec, const Schema& schema, const GlmSums& sums) {
+GlmModel describe(const GlmSpec& spec, const Schema& schema, const GlmSums& sums,
+                  const Shortcuts& shortcuts) {
   GlmModel model;
   model.spec = spec;
   model.lbfgs = uses_lbfgs(spec, schema);
@@ -19,7 +20,8 @@ GlmModel describe(const GlmSpec& spec, const Schema& schema, const GlmSums& sums
                                  : sums.response_squares / sums.observations;
   const bool binary =
       likelihood_of(spec).variance == Variance::kBinomial && sums.response_squares == sums.response;
-  if (binary && schema.intercept && model.mean > 0 && model.mean < 1) {
+  if (binary && schema.intercept && model.mean > 0 && model.mean < 1 &&
+      shortcuts.take(Shortcut::kBinaryNullDeviance)) {
     model.constant_deviance = -2 * (sums.response * std::log(model.mean) +
                                     (sums.weight - sums.response) * std::log1p(-model.mean));
   }
@@ -29,12 +31,13 @@ GlmModel describe(const GlmSpec& spec, const Schema& schema, const GlmSums& sums
 }  // namespace
 
 ModelChoice choose_model(const GlmSpec& spec, const Schema& schema, const GlmSums& sums,
-                         const Reducer& reduce) {
-  GlmModel model = describe(spec, schema, sums);
+                         const Reducer& reduce, const Shortcuts& shortcuts) {
+  GlmModel model = describe(spec, schema, sums, shortcuts);
   vec ridge = filled(schema.columns(), spec.ridge);
   if (schema.intercept) ridge[*schema.intercept] = 0;
-  ColumnRank rank = model.lbfgs ? ColumnRank{nonzero_columns(schema, ridge + sums.gram), {}}
-                                : find_rank(schema, sums.gram, ridge, sums.observations, reduce);
+  ColumnRank rank = model.lbfgs
+                        ? ColumnRank{nonzero_columns(schema, ridge + sums.gram), {}}
+                        : find_rank(schema, sums.gram, ridge, sums.observations, reduce, shortcuts);
   model.basis = std::move(rank.basis);
   return {std::move(model), std::move(rank.collinear)};
 }

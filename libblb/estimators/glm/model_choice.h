@@ -3,6 +3,7 @@
 
 #include "estimators/glm/first_pass.h"
 #include "estimators/glm/model.h"
+#include "support/shortcuts.h"
 
 namespace blb {
 
@@ -12,6 +13,6 @@ struct ModelChoice {
 };
 
 ModelChoice choose_model(const GlmSpec& spec, const Schema& schema, const GlmSums& sums,
-                         const Reducer& reduce);
+                         const Reducer& reduce, const Shortcuts& shortcuts);
 
 }  // namespace blb

@@ -4,8 +4,9 @@
 
 namespace blb {
 
-NewtonSettings newton_settings(const GlmSpec& spec) {
+NewtonSettings newton_settings(const GlmSpec& spec, const Shortcuts& shortcuts) {
   NewtonSettings settings;
+  settings.shortcuts = shortcuts;
   settings.quadratic = is_linear(spec);
   if (settings.quadratic) settings.final_curvature = Curvature::kNone;
   return settings;

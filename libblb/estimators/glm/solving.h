@@ -6,7 +6,7 @@
 
 namespace blb {
 
-NewtonSettings newton_settings(const GlmSpec& spec);
+NewtonSettings newton_settings(const GlmSpec& spec, const Shortcuts& shortcuts);
 
 // From glm()'s starting point, or from as near to it as keeps every mean in range.
 Solution newton_from_scratch(const GlmModel& model, const Objective& objective,

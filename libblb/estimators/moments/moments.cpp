@@ -151,7 +151,8 @@ Capabilities MomentEstimator::capabilities() const {
   return offered;
 }
 
-std::shared_ptr<const Pass> MomentEstimator::first_pass(bool estimating) const {
+std::shared_ptr<const Pass> MomentEstimator::first_pass(bool estimating,
+                                                        const Shortcuts& /*shortcuts*/) const {
   return estimating ? std::make_shared<MomentPass>() : nullptr;
 }
 

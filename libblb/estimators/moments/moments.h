@@ -14,7 +14,8 @@ struct MomentEstimator : Estimator {
   std::vector<std::string> entry_names(const Schema& schema) const override;
   std::unique_ptr<SubsetFit> fit_subset(const SubsetData& data) const override;
   Capabilities capabilities() const override;
-  std::shared_ptr<const Pass> first_pass(bool estimating) const override;
+  std::shared_ptr<const Pass> first_pass(bool estimating,
+                                         const Shortcuts& shortcuts) const override;
   FullFit fit_full_data(const FullData& data) const override;
 
   template <class Self, class Archive>

@@ -37,7 +37,10 @@ class ChordResampler : public GlmResampler {
         find_leverages(subset, rows, sandwich.predictor_variance, dispersion, block);
     contraction_ = leverages.contraction;
     // With most rows of high leverage, there is too little left to share.
-    together_ = std::isfinite(dispersion) && 2 * leverages.high.n_elem <= subset.rows.size();
+    together_ =
+        std::isfinite(dispersion) && 2 * leverages.high.n_elem <= subset.rows.size() &&
+        subset.rows.shortcuts().take(Shortcut::kChord) &&
+        (leverages.high.is_empty() || subset.rows.shortcuts().take(Shortcut::kLeverageRows));
     if (together_ && !leverages.high.is_empty()) high_.emplace(subset, leverages.high, rows.score);
   }
 
@@ -114,7 +117,8 @@ class ChordResampler : public GlmResampler {
     const Solution& own = subset_.solution;
     const Objective objective = subset_.rows.objective(counts);
     const Solution solution =
-        newton(objective, newton_settings(subset_.rows.model.spec), own.parameters, own.reference);
+        newton(objective, newton_settings(subset_.rows.model.spec, subset_.rows.shortcuts()),
+               own.parameters, own.reference);
     fits.steps.col(k) = solution.parameters - own.parameters;
     fits.failures[k] =
         diagnose(Variables::of(basis_), objective, solution, subset_.diagnosis.failures).failures;

@@ -35,18 +35,19 @@ ModelChoice choose_own_model(const GlmSpec& spec, const Schema& schema, const Bl
   Totals totals = reduce(pass);
   GlmSums sums(pass, schema, totals);
   sums.observations = arma::accu(weight);
-  return choose_model(spec, schema, sums, reduce);
+  return choose_model(spec, schema, sums, reduce, monitor.shortcuts());
 }
 
-Solution solve_subset(const GlmModel& model, const Objective& objective,
+Solution solve_subset(const GlmRows& rows, const Objective& objective,
                       const GlmStartingPoint& starting_point) {
+  const GlmModel& model = rows.model;
   const WarmStart& start = starting_point.start;
   const bool warm = !start.parameters.is_empty();
   if (model.lbfgs) {
     return minimise_by_lbfgs(objective, warm ? start.parameters : model.constant_parameters(),
                              starting_point.reference, false);
   }
-  const NewtonSettings settings = newton_settings(model.spec);
+  const NewtonSettings settings = newton_settings(model.spec, rows.shortcuts());
   return warm ? newton_from_full_fit(objective, settings, start, model.observations,
                                      starting_point.reference)
               : newton_from_scratch(model, objective, settings);
@@ -55,7 +56,7 @@ Solution solve_subset(const GlmModel& model, const Objective& objective,
 void solve(FittedRows& fitted, const GlmStartingPoint& starting_point) {
   const GlmModel& model = fitted.rows.model;
   const Objective objective = fitted.rows.objective(fitted.weight.memptr());
-  fitted.solution = solve_subset(model, objective, starting_point);
+  fitted.solution = solve_subset(fitted.rows, objective, starting_point);
   fitted.diagnosis = diagnose_glm(model, objective, fitted.solution);
 }
 
@@ -112,7 +113,8 @@ class GlmSubset : public SubsetFit {
 
   uword group_size() const override {
     const uword factor_size = model_.lbfgs ? 1 : model_.basis.size() * model_.basis.size() + 1;
-    const bool streamed = !model_.lbfgs && model_.basis.dense >= kStreamedColumns;
+    const bool streamed = !model_.lbfgs && model_.basis.dense >= kStreamedColumns &&
+                          fitted_.rows.shortcuts().take(Shortcut::kLargeGroups);
     return std::clamp<uword>(kMostFactorValues / factor_size, 1, (streamed ? 2 : 1) * kGroupSize);
   }
 

@@ -8,7 +8,9 @@ namespace blb {
 
 ResampleGradients::ResampleGradients(const GlmRows& rows, vec parameters)
     : rows_(rows), parameters_(std::move(parameters)), values_(rows.values_at(parameters_)) {
-  if (SinglePrecisionChanges::suit(rows)) singles_.emplace(rows, values_);
+  if (SinglePrecisionChanges::suit(rows) && rows.shortcuts().take(Shortcut::kSinglePrecision)) {
+    singles_.emplace(rows, values_);
+  }
 }
 
 double ResampleGradients::product_flops(uword rows, uword resamples) const {

@@ -122,8 +122,8 @@ std::optional<Diagnosis> LeverageRows::fit(const double* counts, const vec& low_
     at.magnitude = own.last.magnitude;
     return at;
   };
-  const Solution solution =
-      newton(objective, newton_settings(rows_.model.spec), start, own.reference(free));
+  const Solution solution = newton(objective, newton_settings(rows_.model.spec, rows_.shortcuts()),
+                                   start, own.reference(free));
   if (!solution.converged) return std::nullopt;
   const Variables variables{own.parameters.n_elem,
                             [this](const Cholesky& factor) { return undetermined(factor); },

@@ -28,6 +28,8 @@ struct GlmRows {
 
   uword size() const { return (blocks.size() - 1) * kBlockRows + blocks.back().rows(); }
 
+  const Shortcuts& shortcuts() const { return monitor->shortcuts(); }
+
   RowValues values_at(const vec& parameters) const;
   // X' (score * counts), for each column of `counts`
   mat gradients(const mat& counts, const vec& score) const;
