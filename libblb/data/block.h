@@ -11,6 +11,9 @@ namespace blb {
 // Few enough rows that a block and its products with 25 resamples stay in the L2 cache.
 constexpr uword kBlockRows = kKernelRows;
 
+// The doubles in a cache line.
+constexpr uword kLineValues = 8;
+
 // A few rows of the model matrix X, laid out as Schema describes. Every estimator works on these.
 struct Block {
   uword columns = 0;

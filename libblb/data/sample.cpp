@@ -62,9 +62,9 @@ void Sample::load(const Schema& schema, const Selection& positions, Block& block
   block.extras.set_size(n, schema.extras.size());
   std::array<const double*, kBlockRows> records{};
   for (uword i = 0; i < n; ++i) records[i] = records_[static_cast<size_t>(positions[i])];
-  // Eight columns at a time use all of each cache line read, and write to few.
-  for (uword begin = 0; begin < schema.dense; begin += 8) {
-    const uword end = std::min(schema.dense, begin + 8);
+  // So many columns at a time use all of each cache line read, and write to few.
+  for (uword begin = 0; begin < schema.dense; begin += kLineValues) {
+    const uword end = std::min(schema.dense, begin + kLineValues);
     for (uword i = 0; i < n; ++i) {
       for (uword j = begin; j < end; ++j) block.dense.at(i, j) = records[i][j];
     }

@@ -23,7 +23,6 @@ void cross_columns(const mat& factor, uword width, double* out) {
 
 // A pass reads more columns in turn than the processor can follow, so this fetches ahead.
 void copy_ahead(const Selection& rows, const double* column, double* out) {
-  constexpr uword kLine = 8;         // doubles in a cache line
   constexpr uword kGatherLead = 32;  // enough rows to outlast a load from memory
   uword i = 0;
   if (rows.list != nullptr) {
@@ -32,9 +31,10 @@ void copy_ahead(const Selection& rows, const double* column, double* out) {
       out[i] = column[rows.list[i]];
     }
   } else {
-    for (const double* from = column + rows.first; i + kLine <= rows.count; i += kLine) {
+    for (const double* from = column + rows.first; i + kLineValues <= rows.count;
+         i += kLineValues) {
       __builtin_prefetch(from + rows.count + i, 0, 2);
-      std::memcpy(out + i, from + i, kLine * sizeof(double));
+      std::memcpy(out + i, from + i, kLineValues * sizeof(double));
     }
   }
   for (; i < rows.count; ++i) out[i] = column[rows[i]];
@@ -98,9 +98,9 @@ uword Variable::level_of(int64_t row) const {
 }
 
 void Variable::load_strided(const Selection& rows, double* out) const {
-  // Eight columns at a time use all of each cache line read, and write to few.
-  for (uword begin = 0; begin < columns_; begin += 8) {
-    const uword end = std::min(columns_, begin + 8);
+  // So many columns at a time use all of each cache line read, and write to few.
+  for (uword begin = 0; begin < columns_; begin += kLineValues) {
+    const uword end = std::min(columns_, begin + kLineValues);
     for (uword i = 0; i < rows.count; ++i) {
       const double* row = values_ + rows[i] * row_step_;
       for (uword j = begin; j < end; ++j) {

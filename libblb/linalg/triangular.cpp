@@ -40,10 +40,11 @@ mat qr_triangle(mat rows) {
   // arma::qr_econ would also form Q, at twice the cost.
   auto height = static_cast<arma::blas_int>(rows.n_rows);
   auto width = static_cast<arma::blas_int>(rows.n_cols);
-  arma::blas_int work_size = 64 * width;
+  constexpr int kPanel = 64;  // at least LAPACK's own block size
+  arma::blas_int work_size = kPanel * width;
   arma::blas_int status = 0;
   vec reflectors(rows.n_cols);
-  vec work(64 * rows.n_cols);
+  vec work(kPanel * rows.n_cols);
   arma::lapack::geqrf(&height, &width, rows.memptr(), &height, reflectors.memptr(), work.memptr(),
                       &work_size, &status);
   if (status != 0) fail(Fault::kInternal, "the QR decomposition failed");

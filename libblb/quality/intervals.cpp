@@ -44,7 +44,7 @@ class Distribution {
     if (groups_.empty() || std::isnan(lower + upper)) return {kNaN, kNaN};
     const double tail = std::min(lower, 1 - upper);
     const auto thin = [&](const std::vector<double>& group) {
-      return static_cast<double>(group.size()) * tail < 2 - 1e-9;
+      return static_cast<double>(group.size()) * tail < 2 - kCountSlack;
     };
     if (pooled_ || std::any_of(groups_.begin(), groups_.end(), thin)) pool();
     arma::rowvec2 sum{0, 0};

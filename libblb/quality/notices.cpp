@@ -46,8 +46,8 @@ void notice_failed_resamples(Result& result, const uvec& entries, const mat& cou
   if (entries.is_empty()) return;
   const mat concerned = counts.rows(entries);
   const double worst = arma::sum(concerned, 1).max() / static_cast<double>(result.resamples());
-  const std::string share = text(entries.n_elem > 1 ? "up to " : "", std::ceil(100 * worst - 1e-9),
-                                 "% of the resamples failed");
+  const std::string share = text(entries.n_elem > 1 ? "up to " : "",
+                                 std::ceil(100 * worst - kCountSlack), "% of the resamples failed");
   const std::string names = list_names(result, entries);
   result.notices.push_back(
       {kind,

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "support/error.h"
+#include "support/numeric.h"
 
 namespace blb {
 namespace {
@@ -35,7 +36,7 @@ void SamplingDesign::allocate(int64_t b, int64_t units, const GroupSums& strata_
     // Disjoint subsets must fit side by side, so they round down and get no minimum.
     const int64_t take =
         scheme == Scheme::kDisjoint
-            ? static_cast<int64_t>(entry.amount * share + 1e-9)
+            ? static_cast<int64_t>(entry.amount * share + kCountSlack)
             : std::max<int64_t>(kFewestInStratum, std::llround(entry.amount * share));
     strata.push_back({size, std::min(size, take), {}});
   }

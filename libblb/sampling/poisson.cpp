@@ -32,7 +32,7 @@ AliasTable poisson_table(double mean) {
   AliasTable table;
   table.first = std::max(0.0, std::floor(mean - kTableDeviations * std::sqrt(mean)));
   const double span = mean + kTableDeviations * std::sqrt(mean) + kTableMargin - table.first;
-  uint32_t cells = 16;
+  uint32_t cells = 16;  // the first power of two above the margin
   while (cells < span) cells *= 2;
 
   // Each cell's mass, in units of 1 / cells.

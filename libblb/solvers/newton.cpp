@@ -1,5 +1,7 @@
 #include "solvers/newton.h"
 
+#include <array>
+
 namespace blb {
 namespace {
 
@@ -31,6 +33,8 @@ constexpr double kSmallestFlatSlope = 1e-10;
 constexpr double kDamping = 0.01;
 // A full step leaves none of the slope on a quadratic, and 1/e of it on an exponential tail.
 constexpr double kTailSlope = 0.3;
+// With the step itself these gain e^15, so that two such searches reach the tolerance.
+constexpr std::array kExtraSteps{2.0, 4.0, 8.0};
 
 // Convergence is quadratic with a new Hessian, and linear with that of the point before.
 double predicted(double decrement, double previous, bool old_hessian) {
@@ -154,7 +158,7 @@ class NewtonRun {
     if (arma::dot(at_.gradient, step) < kTailSlope * decrement) return;
     on_tail_ = true;
     if (!settings_.shortcuts.take(Shortcut::kExtrapolation)) return;
-    for (const double extra : {2.0, 4.0, 8.0}) {
+    for (const double extra : kExtraSteps) {
       const vec parameters = state_.parameters + extra * step;
       Evaluation trial = objective_({parameters, Curvature::kObserved});
       if (!trial.finite() || trial.objective > at_.objective) return;

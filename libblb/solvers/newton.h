@@ -12,9 +12,11 @@ namespace blb {
 // The decrement is what a step would take off the objective. Over the dispersion, it is the squared
 // length of the step in standard errors.
 struct NewtonSettings {
-  // Stops at this decrement over the dispersion, and takes the step.
+  // Stops at this decrement over the dispersion, and takes the step. That leaves far less than the
+  // 3e-5 standard errors of the step itself.
   double tolerance = 1e-9;
-  // Or at this one, if convergence is so fast that the step after it would be within tolerance.
+  // Or at this one, a hundredth of a standard error, if convergence is so fast that the step after
+  // it would be within tolerance.
   std::optional<double> prediction_tolerance = 1e-4;
   // What the evaluation at the solution is to hold.
   Curvature final_curvature = Curvature::kInterior;

@@ -84,8 +84,9 @@ Solution newton_from_pilot(const Objective& objective, NewtonSettings settings,
 
 Solution newton_from_full_fit(const Objective& objective, NewtonSettings settings,
                               const WarmStart& full, double observations, vec reference) {
-  // Well inside the decrement at which Newton's method may stop, since this is only a prediction.
-  const double goal = settings.prediction_tolerance.value_or(settings.tolerance) / 4;
+  // Half as far as where Newton's method may stop, since this is only a prediction.
+  constexpr double kMargin = 4;
+  const double goal = settings.prediction_tolerance.value_or(settings.tolerance) / kMargin;
   const BorrowedSteps near =
       step_by_borrowed_hessian(objective, full, observations, goal, settings.shortcuts);
   settings.earlier_decrement = near.first_decrement;

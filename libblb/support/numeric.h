@@ -10,6 +10,8 @@ constexpr double kPi = 3.14159265358979323846;
 constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
+// Keeps a product that should be a whole number from being rounded to the next.
+constexpr double kCountSlack = 1e-9;
 
 inline double square(double x) { return x * x; }
 
@@ -26,7 +28,8 @@ inline double normal_quantile(double probability) {
   const double tail = std::min(probability, 1 - probability);
   if (!(tail > 0)) return tail == 0 ? std::copysign(kInfinity, probability - 0.5) : kNaN;
   double z = -std::sqrt(-2 * std::log(2 * tail));
-  for (double step = 1; std::abs(step) > 1e-9;) {
+  constexpr double kLastStep = 1e-9;  // it leaves its square
+  for (double step = 1; std::abs(step) > kLastStep;) {
     const double mass = normal_cdf(z);
     step = std::log(tail / mass) * mass * std::sqrt(2 * kPi) * std::exp(z * z / 2);
     z += step;

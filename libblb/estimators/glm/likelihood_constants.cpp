@@ -11,6 +11,8 @@ namespace {
 // How far from whole R's binomial() lets a count be, and its dpois() as a share of the count.
 constexpr double kBinomialSlack = 1e-3;
 constexpr double kPoissonSlack = 1e-7;
+// A count may fall short of a whole number by rounding.
+constexpr double kWholeSlack = 1e-6;
 
 bool is_whole(double value, double tolerance) {
   constexpr double kRounder = 0x1p52;
@@ -23,13 +25,13 @@ double saturated_poisson(double y) {
   const auto compute = [](double count) {
     return x_log_y(count, count) - count - log_gamma(count + 1);
   };
+  constexpr size_t kTabulated = 1024;  // nearly all counts, in 8 KB
   static const auto table = [&] {
-    std::array<double, 1024> values{};
+    std::array<double, kTabulated> values{};
     for (size_t i = 0; i < values.size(); ++i) values[i] = compute(static_cast<double>(i));
     return values;
   }();
-  const double count = y + 1e-6;  // y may fall short of a whole number by rounding
-  return y < table.size() - 1 ? table[static_cast<size_t>(count)] : compute(y);
+  return y < kTabulated - 1 ? table[static_cast<size_t>(y + kWholeSlack)] : compute(y);
 }
 
 double saturated_negative_binomial(double y, double theta) {

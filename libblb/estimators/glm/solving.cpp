@@ -1,5 +1,7 @@
 #include "estimators/glm/solving.h"
 
+#include <array>
+
 #include "estimators/glm/family.h"
 
 namespace blb {
@@ -23,7 +25,9 @@ Solution newton_from_scratch(const GlmModel& model, const Objective& objective,
     parameters = Cholesky(guess.hessian, reference).solve(guess.gradient);
   }
   Evaluation first;
-  for (const double share : {1.0, 0.5, 0.25, 0.1, 0.0}) {
+  // Of the way from the constant fit, which is always in range. Each costs a pass, so they are few.
+  constexpr std::array kShares{1.0, 0.5, 0.25, 0.1, 0.0};
+  for (const double share : kShares) {
     const vec start = safe + share * (parameters - safe);
     first = objective({start, Curvature::kObserved});
     if (first.finite() || share == 0) {
