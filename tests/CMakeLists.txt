@@ -47,6 +47,8 @@ add_test(NAME loaded-example
          COMMAND "${scripts}/check-example" $<TARGET_FILE:loaded> $<TARGET_FILE:blb>)
 
 if(NOT BLB_SANITIZE)
+  add_test(NAME layers
+           COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/core/check-layers" "${PROJECT_SOURCE_DIR}/libblb")
   add_test(NAME exports COMMAND "${scripts}/check-exports" $<TARGET_FILE:blb>)
   add_test(NAME baseline COMMAND "${scripts}/check-baseline" $<TARGET_FILE:blb>)
 
