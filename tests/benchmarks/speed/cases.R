@@ -13,6 +13,9 @@ simulated <- function(family, n, p) {
   }
 }
 
+# A case with another formula, in terms of its columns x1, x2, ...
+rewritten <- function(make, formula) function() utils::modifyList(make(), list(formula = formula))
+
 flights <- function() {
   path <- file.path(Sys.getenv("BLB_DATA", "."), "flights.csv.gz")
   if (!file.exists(path)) stop("There is no ", path, ": set BLB_DATA, or name the other cases.")
@@ -33,6 +36,12 @@ cases <- list(
   linear = list(make = simulated("gaussian", 1e6, 20L), peers = c("fit", "sandwich")),
   wide = list(make = simulated("binomial", 1e6, 100L), peers = c("blb_alone", "fit")),
   long = list(make = simulated("binomial", 1e7, 20L), peers = "fit"),
+  aliased = list(
+    make = rewritten(simulated("binomial", 1e6, 20L), y ~ . + I(x1 + x2)), peers = "fit"
+  ),
+  rates = list(
+    make = rewritten(simulated("poisson", 1e6, 20L), y ~ . + offset(x1 / 4)), peers = "fit"
+  ),
   flights = list(make = flights, peers = "fit"),
   mean = list(make = sample_for("mean"), peers = "scipy"),
   median = list(make = sample_for("median"), peers = "scipy")
