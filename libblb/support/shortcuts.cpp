@@ -8,22 +8,11 @@
 namespace blb {
 namespace {
 
-constexpr std::array<const char*, kShortcuts> kShortcutNames{"thinned-gram",
-                                                             "gram-rank",
-                                                             "alias-check",
-                                                             "normal-equations",
-                                                             "pilot",
-                                                             "borrowed-hessian",
-                                                             "predicted-convergence",
-                                                             "extrapolation",
-                                                             "binary-null-deviance",
-                                                             "rate-start",
-                                                             "automatic-lbfgs",
-                                                             "importance-bound",
-                                                             "chord",
-                                                             "leverage-rows",
-                                                             "single-precision",
-                                                             "large-groups"};
+constexpr std::array<const char*, kShortcuts> kShortcutNames{
+    "thinned-gram",  "gram-rank",        "alias-check",           "normal-equations",
+    "pilot",         "borrowed-hessian", "predicted-convergence", "extrapolation",
+    "rate-start",    "automatic-lbfgs",  "importance-bound",      "chord",
+    "leverage-rows", "single-precision"};
 
 }  // namespace
 

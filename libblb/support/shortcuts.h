@@ -18,16 +18,14 @@ enum class Shortcut : uint8_t {
   kBorrowedHessian,       // first steps by the Hessian of other rows
   kPredictedConvergence,  // no Hessian, or no step, where it is predicted not to be needed
   kExtrapolation,         // longer steps on an exponential tail
-  kBinaryNullDeviance,    // by its formula
   kRateStart,             // a null model with an offset starts from the overall rate
   kAutomaticLbfgs,        // in place of Newton's method, for very many columns
   kImportanceBound,       // exact importance only where it could change the draw
   kChord,                 // resamples share the subset's Hessian
   kLeverageRows,          // even where some rows need a Hessian of their own
   kSinglePrecision,       // for the changes in their gradients
-  kLargeGroups,           // twice as many resamples at once, for many columns
 };
-constexpr size_t kShortcuts = static_cast<size_t>(Shortcut::kLargeGroups) + 1;
+constexpr size_t kShortcuts = static_cast<size_t>(Shortcut::kSinglePrecision) + 1;
 
 struct Shortcuts {
   std::bitset<kShortcuts> off;

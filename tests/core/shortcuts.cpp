@@ -40,8 +40,8 @@ const std::vector<ModelCase>& model_cases() {
   const GlmSpec linear = spec_of(Family::kGaussian, Link::kIdentity);
   static const std::vector<ModelCase> cases{
       {"logistic", logistic, 60000, 16, 6000,
-       "thinned-gram,gram-rank,pilot,borrowed-hessian,predicted-convergence,binary-null-deviance,"
-       "importance-bound,chord,single-precision"},
+       "thinned-gram,gram-rank,pilot,borrowed-hessian,predicted-convergence,importance-bound,chord,"
+       "single-precision"},
       {"Poisson", poisson, 20000, 16, 6000, "pilot,borrowed-hessian,chord,single-precision"},
       {"linear", linear, 5000, 16, 1700, "normal-equations,importance-bound,chord"},
       {"probit", spec_of(Family::kBinomial, Link::kProbit), 20000, 5, 1000, "pilot,chord"},
@@ -52,7 +52,7 @@ const std::vector<ModelCase>& model_cases() {
        "pilot,chord"},
       {"ridge", spec_of(Family::kBinomial, Link::kLogit, Solver::kAuto, 30), 20000, 5, 1000,
        "pilot,chord"},
-      {"50 columns", logistic, 5000, 50, 2500, "large-groups,single-precision", Twist::kNone, 27},
+      {"50 columns", logistic, 5000, 50, 2500, "single-precision"},
       {"rare levels", logistic, 4000, 3, 800, "leverage-rows,extrapolation", Twist::kRareLevels,
        25},
       {"rare counts", poisson, 4000, 3, 800, "leverage-rows", Twist::kRareLevels, 25},
@@ -170,7 +170,7 @@ TEST_CASE("shortcuts change neither the fit nor any resample") {
   // The full fit's Hessian decides importance, and a change in its last digits may move a row into
   // a subset and so change all the counts. To keep the draws, these go first and the rest after.
   const ShortcutSet of_resamples =
-      shortcuts_named("importance-bound,chord,leverage-rows,single-precision,large-groups");
+      shortcuts_named("importance-bound,chord,leverage-rows,single-precision");
   for (const ModelCase& model : model_cases()) {
     CAPTURE(std::string(model.name));
     const ModelRows rows(model);

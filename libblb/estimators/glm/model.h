@@ -20,7 +20,6 @@ struct GlmModel {
   double observations = 0;
   double mean = 0;   // of the response
   double scale = 1;  // a deviance that tolerances can be measured against before any fit
-  std::optional<double> constant_deviance;  // of predicting `mean`, where it has a formula
 
   // Half the gradient of the ridge penalty.
   mat penalty_times(const mat& parameters) const;
@@ -32,7 +31,7 @@ struct GlmModel {
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
     archive(self.spec, self.basis, self.lbfgs, self.fractional, self.observations, self.mean,
-            self.scale, self.constant_deviance);
+            self.scale);
   }
 };
 

@@ -6,8 +6,7 @@
 namespace blb {
 namespace {
 
-GlmModel describe(const GlmSpec& spec, const Schema& schema, const GlmSums& sums,
-                  const Shortcuts& shortcuts) {
+GlmModel describe(const GlmSpec& spec, const Schema& schema, const GlmSums& sums) {
   GlmModel model;
   model.spec = spec;
   model.lbfgs = uses_lbfgs(spec, schema);
@@ -18,13 +17,6 @@ GlmModel describe(const GlmSpec& spec, const Schema& schema, const GlmSums& sums
   model.scale = is_bounded(spec) ? std::min(1.0, sums.weight / sums.observations) *
                                        (model.mean > 0 ? std::min(1.0, model.mean) : 1)
                                  : sums.response_squares / sums.observations;
-  const bool binary =
-      likelihood_of(spec).variance == Variance::kBinomial && sums.response_squares == sums.response;
-  if (binary && schema.intercept && model.mean > 0 && model.mean < 1 &&
-      shortcuts.take(Shortcut::kBinaryNullDeviance)) {
-    model.constant_deviance = -2 * (sums.response * std::log(model.mean) +
-                                    (sums.weight - sums.response) * std::log1p(-model.mean));
-  }
   return model;
 }
 
@@ -32,7 +24,7 @@ GlmModel describe(const GlmSpec& spec, const Schema& schema, const GlmSums& sums
 
 ModelChoice choose_model(const GlmSpec& spec, const Schema& schema, const GlmSums& sums,
                          const Reducer& reduce, const Shortcuts& shortcuts) {
-  GlmModel model = describe(spec, schema, sums, shortcuts);
+  GlmModel model = describe(spec, schema, sums);
   vec ridge = filled(schema.columns(), spec.ridge);
   if (schema.intercept) ridge[*schema.intercept] = 0;
   ColumnRank rank = model.lbfgs

@@ -90,7 +90,6 @@ void add_summary(const GlmModel& model, const Block& block, const vec& weight, T
           weight[i] / trials[i] * binomial_log_mass(y, trials[i], y - work.residual[i]);
     }
   }
-  if (model.constant_deviance) return;
   if (model.basis.intercept) {
     work.eta.fill(link_function(model.spec.link, model.mean));
   } else {
@@ -142,8 +141,7 @@ Evaluation evaluation_from(const GlmModel& model, const Request& request, Totals
   const mat& sums = totals.sum(kTermSums, kTermSumCount);
   Evaluation at;
   at.objective = sums[kDevianceSum];
-  at.statistics = {sums[kDevianceSum], sums[kPearsonSum],
-                   model.constant_deviance.value_or(sums[kConstantDevianceSum]),
+  at.statistics = {sums[kDevianceSum], sums[kPearsonSum], sums[kConstantDevianceSum],
                    sums[kRoundedLikelihoodSum]};
   // Under separation the residuals vanish, so they cannot set the scale.
   at.dispersion = is_bounded(model.spec) ? model.scale : sums[kPearsonSum] / model.observations;

@@ -10,7 +10,7 @@ broad_rows <- function(n = 60000, p = 17) {
 
 rows <- broad_rows()
 
-test_that("fits that approach on gradients are glm()'s", {
+test_that("fits that step by a borrowed Hessian are glm()'s", {
   expect_as_glm(blb(event ~ x, rows, s = 2, r = 10, family = binomial, seed = 1))
   expect_as_glm(blb(count ~ x, rows, s = 2, r = 10, family = poisson, seed = 1))
   expect_as_glm(blb(event ~ x, rows, s = 2, r = 10, family = binomial("probit"), seed = 1))
@@ -52,7 +52,7 @@ test_that("scale, chunks and threads change nothing in single precision", {
   expect_near(standard_errors(fit(rows)) * c(1, scales), standard_errors(plain), 1e-7)
 })
 
-test_that("heavy rows fitted in their own columns give what all columns give", {
+test_that("high-leverage rows fitted in their own columns give what all columns give", {
   withr::local_seed(2)
   for (rare in c("a", "m")) {
     f <- factor(c(rep(rare, 6), sample(setdiff(letters[1:20], rare), 2994, TRUE)))

@@ -11,8 +11,6 @@ namespace {
 
 // Weights are scaled to total n, so that of a row which is always drawn is only near 1.
 constexpr double kCertainWeight = 1.2;
-// From this many dense columns a subset outgrows the caches, so more resamples share each reading.
-constexpr uword kStreamedColumns = 50;
 // Each resample of a group may hold a factor of its own Hessian: at most 240 MB for each thread.
 constexpr uword kMostFactorValues = 30000000;
 
@@ -113,9 +111,7 @@ class GlmSubset : public SubsetFit {
 
   uword group_size() const override {
     const uword factor_size = model_.lbfgs ? 1 : model_.basis.size() * model_.basis.size() + 1;
-    const bool streamed = !model_.lbfgs && model_.basis.dense >= kStreamedColumns &&
-                          fitted_.rows.shortcuts().take(Shortcut::kLargeGroups);
-    return std::clamp<uword>(kMostFactorValues / factor_size, 1, (streamed ? 2 : 1) * kGroupSize);
+    return std::clamp<uword>(kMostFactorValues / factor_size, 1, kGroupSize);
   }
 
   std::optional<Asymptotics> asymptotics() const override {
