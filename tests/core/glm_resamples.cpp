@@ -153,6 +153,20 @@ TEST_CASE("a far row takes its block back to double precision, and is still fitt
   }
 }
 
+TEST_CASE("single precision finds the scale of a column that most blocks lack") {
+  LogisticRows rows(8500, 12, 0);
+  rows.x.col(11).zeros();
+  rows.x.col(11).subvec(kBlockRows, 4 * kBlockRows - 1).fill(1e-50);
+  const FittedSubset fit(rows, Units::equal(8500, 8500));
+  const mat counts = fit.counts(2);
+  mat found = fit->resample(counts, false).values;
+  rows.x.col(11) *= 1e50;
+  found.row(11) /= 1e50;
+  for (uword k = 0; k < counts.n_cols; ++k) {
+    CHECK(error_in_standard_errors(rows, counts.col(k), found.col(k)) < 0.01);
+  }
+}
+
 TEST_CASE("whole weights are repeated rows") {
   const LogisticRows rows(200, 4, 0);
   std::vector<uword> copies;

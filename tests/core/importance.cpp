@@ -6,6 +6,7 @@
 #include "estimators/glm/glm.h"
 #include "estimators/glm/influence.h"
 #include "largest.h"
+#include "one_worker.h"
 #include "random.h"
 
 using namespace blb;
@@ -52,6 +53,7 @@ struct DrawPlan {
   // The number and probability of each row drawn, subset after subset.
   std::vector<std::pair<int64_t, double>> drawn(const Table& table) {
     plan.draw = draw;
+    plan = through_bytes(Message::of(plan)).as<Plan>("plan", "a plan");
     Scan scan = empty_scan(plan);
     scan_table(plan, table, 0, Residence::kInMemory, context, scan);
     std::vector<std::pair<int64_t, double>> all;
@@ -112,4 +114,9 @@ TEST_CASE("a GLM's squared influences add up to the variance that its Hessian an
   Scan scan;
   scan_table(planned.plan, rows.table, 0, Residence::kInMemory, planned.context, scan);
   CHECK(largest(pass->variance(scan.totals) / importance.variance - 1) < 1e-6);
+}
+
+TEST_CASE("there is no bound where a coefficient has no variance") {
+  CHECK_FALSE(
+      importance_bound(Basis(2, 2, {0, 1}), arma::diagmat(vec{1, 0}), {1, 0}, arma::eye(2, 2)));
 }

@@ -2,9 +2,9 @@
 #include <doctest/doctest.h>
 
 #include "engine/run.h"
-#include "engine/stages.h"
 #include "estimators/families.h"
 #include "largest.h"
+#include "one_worker.h"
 #include "quality/measures.h"
 #include "random.h"
 #include "scaled_slope.h"
@@ -71,24 +71,38 @@ Result fit_slope(const Source& source, int64_t s = 20) {
   return run(source, std::make_shared<scaled_slope::Model>(), options);
 }
 
-Message through_bytes(const Message& message) {
-  const Bytes bytes = store_message(message);
-  return load_message(bytes.data(), bytes.size());
-}
-
-Dispatcher one_worker(const Table& table) {
-  return [&table](const Message& sent, Message reply) {
-    const Message plan = through_bytes(sent);
-    const Message scan = through_bytes(scan_shard(plan, &table, 0, {}));
-    if (planned_subsets(plan) == 0) reply.merge(scan);
-    for (int64_t k = 0; k < planned_subsets(plan); ++k) {
-      reply.merge(through_bytes(run_drawn_subset(plan, subset_of_scan(scan, k), nullptr, {})));
+// It offers only what is required: the total time.
+struct TotalTime : Estimator {
+  struct Fit : SubsetFit {
+    using SubsetFit::SubsetFit;
+    Estimates resample(const mat& counts, bool /*with_errors*/) const override {
+      Estimates totals{mat(1, counts.n_cols, arma::fill::zeros), {}, {}};
+      data_.for_each_block([&](const Block& block, uword first) {
+        totals.values += block.extras.t() * counts.rows(first, first + block.rows() - 1);
+      });
+      return totals;
     }
-    return reply;
   };
-}
+
+  std::vector<std::string> entry_names(const Schema& /*schema*/) const override {
+    return {"total"};
+  }
+  std::unique_ptr<SubsetFit> fit_subset(const SubsetData& data) const override {
+    return std::make_unique<Fit>(data);
+  }
+};
 
 }  // namespace
+
+TEST_CASE("an estimator needs no more than an estimate on weighted rows") {
+  TimedRows rows;
+  rows.time.clamp(0, 2);
+  const Result result = run(&rows.table, std::make_shared<TotalTime>(), {});
+  CHECK(result.sampling == Sampling::kUniform);
+  CHECK(result.full_estimate()[0] == doctest::Approx(arma::accu(rows.time)));
+  const double error = arma::stddev(rows.time) * std::sqrt(kTimedRows);
+  CHECK(std::abs(standard_errors(result)[0] / error - 1) < kRareZ * monte_carlo_error(result)[0]);
+}
 
 TEST_CASE("a new estimator inherits influence sampling and the sandwich, by rows or clusters") {
   for (const int64_t cluster_size : {1, 4}) {

@@ -16,7 +16,7 @@ namespace {
 
 using ShortcutSet = std::bitset<kShortcuts>;
 
-enum class Twist : uint8_t { kNone, kRareLevels, kAliased, kOffset, kClusters };
+enum class Twist : uint8_t { kNone, kFactor, kRareLevels, kAliased, kOffset, kClusters };
 
 struct ModelCase {
   const char* name;
@@ -56,6 +56,7 @@ const std::vector<ModelCase>& model_cases() {
       {"rare levels", logistic, 4000, 3, 800, "leverage-rows,extrapolation", Twist::kRareLevels,
        25},
       {"rare counts", poisson, 4000, 3, 800, "leverage-rows", Twist::kRareLevels, 25},
+      {"factor", poisson, 5000, 3, 2000, "chord", Twist::kFactor},
       {"aliased", logistic, 20000, 5, 1000, "alias-check", Twist::kAliased},
       {"rates", poisson, 3000, 3, 500, "rate-start", Twist::kOffset},
       {"clusters", logistic, 20000, 5, 600, "pilot,chord", Twist::kClusters},
@@ -78,17 +79,18 @@ class ModelRows {
     const vec signal = arma::sum(x_, 1) / std::sqrt(model.columns) + offset_;
     for (uword i = 0; i < model.rows; ++i) {
       y_[i] = response(signal[i], random);
-      // Level 9 has six rows with two events, so some resamples lose it, or its events.
-      const uword rare = 6;
-      codes_.push_back(i < rare ? 9 : static_cast<int32_t>(i % 9));
-      if (i < rare && model.twist == Twist::kRareLevels) y_[i] = i % 3 == 0 ? 1 : 0;
+      // A rare level has six rows with two events, so some resamples lose it, or its events.
+      const uword rare = model.twist == Twist::kRareLevels ? 6 : 0;
+      codes_.push_back(i < rare ? 9 : static_cast<int32_t>(i % (rare > 0 ? 9 : 10)));
+      if (i < rare) y_[i] = i % 3 == 0 ? 1 : 0;
       clusters_.push_back(static_cast<int64_t>(i / 4));
     }
     table_.add(Term());
     table_.add(Term(Variable::matrix(x_.memptr(), model.columns, 1, table_.rows())));
     table_.set_values(Role::kResponse, y_.memptr(), nullptr);
-    if (model.twist == Twist::kRareLevels)
+    if (model.twist == Twist::kFactor || model.twist == Twist::kRareLevels) {
       table_.add(Term(Variable::factor(codes_.data(), 0, 10, nullptr, 9)));
+    }
     if (model.twist == Twist::kOffset) table_.set_values(Role::kOffset, offset_.memptr(), nullptr);
     if (model.twist == Twist::kClusters) table_.set_clusters(clusters_.data());
   }

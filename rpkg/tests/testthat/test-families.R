@@ -69,6 +69,16 @@ test_that("glm.fit() resamples that lose the reference level fail for the interc
   expect_identical(lost, c(1, 0, 1) * lost[[3L]])
 })
 
+test_that("binomial counts that are not whole get glm()'s rounded likelihood, and a warning", {
+  rows <- transform(example_rows(), share = plogis(x + z), trials = 2.5 * (seq_along(x) %% 4))
+  expect_warning(
+    fit <- blb(share ~ x, rows, s = 2, r = 20, family = binomial, weights = trials, seed = 1),
+    class = "blb_warning_fractional_counts"
+  )
+  reference <- suppressWarnings(glm(share ~ x, binomial, rows, trials))
+  expect_equal(fit$aic, reference$aic)
+})
+
 test_that("ridge solves the penalised equations and spares the intercept", {
   rows <- example_rows()
   x <- model.matrix(~ x + z + f, rows)
