@@ -46,7 +46,7 @@ struct TimedRows {
   }
 
   vec bootstrap_errors() const {
-    const auto clusters = static_cast<uword>(cluster.back() + 1);
+    const auto clusters = static_cast<uword>(cluster.back()) + 1;
     const auto of_row = arma::conv_to<uvec>::from(cluster);
     Stream stream(2);
     mat estimates(2, kReferenceResamples);

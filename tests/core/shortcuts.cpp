@@ -141,7 +141,8 @@ class ModelRows {
 // in different places, or everywhere.
 double largest_gap(const mat& fast, const mat& plain, const vec& scale) {
   const mat gaps = (fast - plain).eval().each_row() / scale.t();
-  const uvec either = arma::find((fast == fast) || (plain == plain));
+  const uvec either =
+      arma::unique(arma::join_cols(arma::find_finite(fast), arma::find_finite(plain)));
   return largest(gaps(either));
 }
 
