@@ -141,8 +141,7 @@ class ModelRows {
 // in different places, or everywhere.
 double largest_gap(const mat& fast, const mat& plain, const vec& scale) {
   const mat gaps = (fast - plain).eval().each_row() / scale.t();
-  const uvec either =
-      arma::unique(arma::join_cols(arma::find_finite(fast), arma::find_finite(plain)));
+  const uvec either = arma::find(fast <= kInfinity || plain <= kInfinity);  // is not NaN
   return largest(gaps(either));
 }
 
