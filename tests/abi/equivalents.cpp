@@ -34,11 +34,11 @@ TEST_CASE("a many-level factor, times a covariate or nearly collinear, is its de
     } else {
       add(dense, near_level, 1);
     }
-    for (const blb_array which : {BLB_ESTIMATE, BLB_STANDARD_ERROR}) {
-      // A resample is solved to 0.002 standard errors.
-      CHECK(distance(array(fit(sparse), which), array(fit(dense), which)) <
-            (which == BLB_ESTIMATE ? 1e-8 : 2e-3));
-    }
+    const Result actual = fit(sparse);
+    const Result expected = fit(dense);
+    CHECK(distance(array(actual, BLB_ESTIMATE), array(expected, BLB_ESTIMATE)) < 1e-8);
+    // A resample is solved to 0.002 standard errors.
+    CHECK(distance(array(actual, BLB_STANDARD_ERROR), array(expected, BLB_STANDARD_ERROR)) < 2e-3);
   }
 }
 
@@ -72,9 +72,10 @@ TEST_CASE("the built-in statistics on shards are those on one table") {
   const Rows rows(1000, BLB_GAUSSIAN);
   for (const blb_statistic which : {BLB_VARIANCE, BLB_MEDIAN}) {
     Shards shards(rows, {0, 300, 1000});
+    const Result actual = run(shards.source(), statistic(which), options_for(2, 10));
+    const Result expected = run(rows.model(), statistic(which), options_for(2, 10));
     for (const blb_array part : {BLB_ESTIMATE, BLB_DEVIATIONS}) {
-      CHECK(distance(array(run(shards.source(), statistic(which), options_for(2, 10)), part),
-                     array(run(rows.model(), statistic(which), options_for(2, 10)), part)) < 1e-12);
+      CHECK(distance(array(actual, part), array(expected, part)) < 1e-12);
     }
   }
 }

@@ -5,11 +5,8 @@ namespace host {
 namespace {
 
 bool has_notice(const Result& result, blb_notice wanted, const char* words) {
-  for (int64_t index = 0; index < integer(result, BLB_NOTICES); ++index) {
-    blb_notice kind{};
-    const char* text = nullptr;
-    ok(blb_result_notice(result.get(), index, &kind, &text, nullptr, 0));
-    if (kind == wanted && std::string(text).find(words) != std::string::npos) return true;
+  for (const auto& [kind, notice] : notices(result)) {
+    if (kind == wanted && notice.text.find(words) != std::string::npos) return true;
   }
   return false;
 }
