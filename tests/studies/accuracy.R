@@ -1,24 +1,27 @@
-# The accuracy study: standard errors on real data and coverage on simulated data. It prints the
+# The accuracy study: standard errors and coverage, of models and of other statistics. It prints the
 # tables of docs/accuracy.md as Markdown.
 
 usage <- paste("Rscript tests/studies/accuracy.R DATA_FOLDER [--cache=FOLDER]",
-               "[--only=real|coverage] [--data-sets=1000]")
+               "[--only=real|coverage|statistics|statistic-coverage] [--data-sets=1000]")
 
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
 here <- dirname(gsub("~+~", " ", script, fixed = TRUE))
 source(file.path(here, "../../examples/paper/import.R"))
 command <- import(file.path(here, "../../examples/paper/command.R"))
+parts <- c("real", "coverage", "statistics", "statistic-coverage")
 chosen <- command$read_options(
-  list(data = NULL, cache = NULL, only = c("real", "coverage"), "data-sets" = "1000"), usage
+  list(data = NULL, cache = NULL, only = parts, "data-sets" = "1000"), usage
 )
 stopifnot(
-  "--only must be real or coverage" = all(chosen$only %in% c("real", "coverage")),
+  "--only must be real, coverage, statistics or statistic-coverage" = all(chosen$only %in% parts),
   "--data-sets must be a positive whole number" = grepl("^[1-9][0-9]*$", chosen[["data-sets"]])
 )
+if (is.null(chosen$data) && any(c("real", "statistics") %in% chosen$only)) {
+  stop("Name the data folder.\nUsage: ", usage, call. = FALSE)
+}
 cached <- command$cache_in(chosen$cache)
 
 if ("real" %in% chosen$only) {
-  if (is.null(chosen$data)) stop("Name the data folder.\nUsage: ", usage, call. = FALSE)
   models <- import(file.path(here, "real-models.R"))
   real_data <- import(file.path(here, "real-data.R"))
   ratios <- real_data$compare(c(models$main(chosen$data), models$further), 1:3, cached)
@@ -34,4 +37,18 @@ if ("coverage" %in% chosen$only) {
   scenarios <- import(file.path(here, "scenarios.R"))$scenarios
   trials <- coverage$study(scenarios, as.integer(chosen[["data-sets"]]), cached)
   command$print_table("Coverage of 95% intervals", coverage$summary_table(trials))
+}
+
+if ("statistics" %in% chosen$only) {
+  errors <- import(file.path(here, "statistic-errors.R"))
+  ratios <- errors$compare(chosen$data, 1:10, cached)
+  command$print_table("Standard errors of statistics", errors$summary_table(ratios))
+  warned <- errors$warnings_table(ratios)
+  if (NROW(warned) > 0) command$print_table("Statistics that warn", warned)
+}
+
+if ("statistic-coverage" %in% chosen$only) {
+  coverage <- import(file.path(here, "statistic-coverage.R"))
+  trials <- coverage$study(coverage$scenarios, as.integer(chosen[["data-sets"]]), cached)
+  command$print_table("Coverage of 95% intervals for statistics", coverage$summary_table(trials))
 }
