@@ -127,6 +127,13 @@ BLB_API blb_status blb_table_set_values(blb_table* table, blb_role role, const d
  * blb_subset_extra(). The values must be finite, and the name new to the table. Since 1.2. */
 BLB_API blb_status blb_table_add_extra(blb_table* table, const double* values, const char* name);
 
+/* Guides show which rows are unusual, for influence sampling with a callback. Give one for each
+ * variable that it may use: as numbers, `stride` apart (0 means 1), where one that is not finite is
+ * missing; or as labels of classes. No callback sees them. A table without guides is judged by its
+ * columns, extras and response. Since 1.2. */
+BLB_API blb_status blb_table_add_guide(blb_table* table, const double* values, int64_t stride);
+BLB_API blb_status blb_table_add_guide_labels(blb_table* table, const int64_t* labels);
+
 /* Rows with equal labels form a cluster, which is sampled and weighted whole; n and b then count
  * clusters. Resamples keep the size of each stratum. A cluster must lie in one stratum. */
 BLB_API blb_status blb_table_set_clusters(blb_table* table, const int64_t* labels);
@@ -202,6 +209,7 @@ BLB_API blb_status blb_estimator_set_ridge(blb_estimator* glm, double lambda);
 BLB_API blb_status blb_estimator_set_solver(blb_estimator* glm, blb_solver solver);
 
 typedef enum blb_statistic {
+  /* All take prior weights. Unless those are frequencies, they are scaled to a mean of 1. */
   BLB_MEAN = 0,        /* of each column */
   BLB_VARIANCE = 1,    /* of each column, with divisor n - 1 */
   BLB_MEDIAN = 2,      /* of each column */
@@ -215,8 +223,9 @@ BLB_API blb_status blb_estimator_quantiles(const double* probabilities, int64_t 
                                            blb_estimator** estimator);
 
 /* Writes all of `estimate` from the subset's rows, row i counting weights[i] times. Weights are
- * whole numbers in a resample, but not in every call. NaN or an infinity in an entry counts as a
- * failure of that entry, and the run goes on. `state` is from blb_prepare_fn, or NULL. */
+ * whole numbers in a resample, but not in every call. Any prior weights are left for it to multiply
+ * by. NaN or an infinity in an entry counts as a failure of that entry, and the run goes on.
+ * `state` is from blb_prepare_fn, or NULL. */
 typedef int (*blb_estimate_fn)(void* user, void* state, const blb_subset* subset,
                                const double* weights, double* estimate);
 /* Called once for a subset, before its estimates. One thread at a time uses a state. */
@@ -225,8 +234,11 @@ typedef int (*blb_prepare_fn)(void* user, const blb_subset* subset, void** state
 typedef void (*blb_release_fn)(void* user, void* state);
 
 typedef enum blb_callback_flags {
-  BLB_CALLBACK_ANY_THREAD = 0,    /* may be called from several threads at once */
-  BLB_CALLBACK_CALLING_THREAD = 1 /* only from the thread that called the library */
+  BLB_CALLBACK_ANY_THREAD = 0,     /* may be called from several threads at once */
+  BLB_CALLBACK_CALLING_THREAD = 1, /* only from the thread that called the library */
+  /* To be added to either: it takes any number of rows, and a row more than once. Its default
+   * sampling is then by influence, and a run checks that its weights act as copies. Since 1.2. */
+  BLB_CALLBACK_ANY_ROWS = 2
 } blb_callback_flags;
 
 /* `size` is the length of the estimate. */
@@ -252,6 +264,9 @@ BLB_API const double* blb_subset_matrix(const blb_subset* subset);
 BLB_API const double* blb_subset_values(const blb_subset* subset, blb_role role);
 /* The extra column of that name; NULL if the table has none. Since 1.2. */
 BLB_API const double* blb_subset_extra(const blb_subset* subset, const char* name);
+/* Non-zero for the rows that check BLB_CALLBACK_ANY_ROWS: a few, some of them repeated. A failure
+ * on those ends only the check. Since 1.2. */
+BLB_API int blb_subset_is_trial(const blb_subset* subset);
 
 /* ---- Options --------------------------------------------------------------------------------- */
 
@@ -259,10 +274,10 @@ BLB_API const double* blb_subset_extra(const blb_subset* subset, const char* nam
 #define BLB_AUTO (-1)
 
 typedef enum blb_sampling {
-  BLB_SAMPLING_DEFAULT = 0,    /* influence for a GLM where it can be had, else uniform */
+  BLB_SAMPLING_DEFAULT = 0,    /* influence where it can be had; but see blb_callback_flags */
   BLB_SAMPLING_UNIFORM = 1,    /* b rows without replacement: the paper's algorithm */
   BLB_SAMPLING_DISJOINT = 2,   /* parts of one random partition; needs s * b <= n */
-  BLB_SAMPLING_INFLUENCE = 3,  /* GLMs only: rows that matter are drawn more and weigh less */
+  BLB_SAMPLING_INFLUENCE = 3,  /* rows that matter are drawn more, so subsets exceed b */
   BLB_SAMPLING_CONTIGUOUS = 4, /* not set but reported, after blb_options_set_block() */
   BLB_SAMPLING_GIVEN = 5       /* not set but reported, for a table with BLB_PROBABILITIES */
 } blb_sampling;
@@ -339,8 +354,13 @@ BLB_API blb_status blb_options_set_studentize(blb_options* options, int studenti
 BLB_API blb_status blb_options_set_estimate(blb_options* options, const double* estimate,
                                             int64_t size);
 /* Non-zero: no full-data estimate, so standard errors and widths but no intervals around it.
- * Uniform subsets of a chunk source without clusters or strata then take one pass. */
+ * Subsets are then uniform, except a callback's on a table or dispatch source. Those of a chunk
+ * source without clusters or strata take one pass. */
 BLB_API blb_status blb_options_set_skip_estimate(blb_options* options, int skip);
+/* Non-zero: the prior weights are whole numbers that count independent observations, and those are
+ * resampled in place of the rows; in a binomial model each is a success or a failure. Zero: a row
+ * is one observation, as by default, and BLB_NOTICE_COUNTED_WEIGHTS is not given. Since 1.2. */
+BLB_API blb_status blb_options_set_freq(blb_options* options, int freq);
 /* The most bytes for stored resamples, and the most for subset rows held at once; subsets that do
  * not fit together take further passes. Default 4 GiB. */
 BLB_API blb_status blb_options_set_memory_limit(blb_options* options, int64_t bytes);
@@ -442,6 +462,10 @@ typedef enum blb_notice {
   BLB_NOTICE_CAP_REACHED = 7,
   BLB_NOTICE_FEW_CLUSTERS = 8,
   BLB_NOTICE_FRACTIONAL_COUNTS = 9,  /* a binomial or Poisson response is not whole counts */
+  BLB_NOTICE_COUNTED_WEIGHTS = 10,   /* as frequencies they would give other errors; since 1.2 */
+  BLB_NOTICE_UNLIKE_COPIES = 11,     /* a callback's weights do not act as copies; since 1.2 */
+  BLB_NOTICE_COARSE = 12,            /* it jumps between a subset's rows; since 1.2 */
+  BLB_NOTICE_NOISY = 13,             /* a standard error rests on a few resamples; since 1.2 */
   BLB_NOTICE_UNIFORM_FALLBACK = 100, /* influence sampling could not be used */
   BLB_NOTICE_NO_ESTIMATE = 101
 } blb_notice;

@@ -113,10 +113,12 @@ blb_status blb_estimator_callback(blb_estimate_fn estimate, void* user, int64_t 
                                   uint32_t flags, blb_estimator** estimator) {
   return create(estimator, "estimator", [&] {
     checked_size(size, "size");
-    require(flags <= BLB_CALLBACK_CALLING_THREAD, "flags", flags, "a blb_callback_flags");
+    require(flags <= (BLB_CALLBACK_CALLING_THREAD | BLB_CALLBACK_ANY_ROWS), "flags", flags,
+            "a sum of blb_callback_flags");
     auto callback = std::make_shared<CallbackEstimator>();
     callback->size = size;
-    callback->calling_thread_only = flags == BLB_CALLBACK_CALLING_THREAD;
+    callback->calling_thread_only = (flags & BLB_CALLBACK_CALLING_THREAD) != 0;
+    callback->any_rows = (flags & BLB_CALLBACK_ANY_ROWS) != 0;
     callback->estimate = [estimate = present(estimate, "estimate"), user](
                              void* state, const SubsetView& view, const double* weights,
                              double* out) {
@@ -184,4 +186,8 @@ const double* blb_subset_values(const blb_subset* subset, blb_role role) {
 const double* blb_subset_extra(const blb_subset* subset, const char* name) {
   return read_subset(subset,
                      [&](const SubsetView& view) { return view.extra(present(name, "name")); });
+}
+
+int blb_subset_is_trial(const blb_subset* subset) {
+  return read_subset(subset, [](const SubsetView& view) { return view.trial() ? 1 : 0; });
 }

@@ -155,6 +155,10 @@ blb_status blb_options_set_skip_estimate(blb_options* options, int skip) {
   return change_options(options, [&](Options& to) { to.skip_estimate = skip != 0; });
 }
 
+blb_status blb_options_set_freq(blb_options* options, int freq) {
+  return change_options(options, [&](Options& to) { to.frequencies = freq != 0; });
+}
+
 blb_status blb_options_set_memory_limit(blb_options* options, int64_t bytes) {
   return change_options(options, [&](Options& to) {
     to.memory_limit = static_cast<double>(at_least_one(bytes, "memory_limit"));

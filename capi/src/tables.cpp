@@ -80,6 +80,18 @@ blb_status blb_table_add_extra(blb_table* table, const double* values, const cha
   });
 }
 
+blb_status blb_table_add_guide(blb_table* table, const double* values, int64_t stride) {
+  return guarded([&] {
+    Table& to = table_of(table);
+    require(stride >= 0 && stride <= kMaxRows, "stride", stride, "from 0 to 2^53");
+    to.add_guide(rows_at(values, "values", to), std::max<int64_t>(stride, 1));
+  });
+}
+
+blb_status blb_table_add_guide_labels(blb_table* table, const int64_t* labels) {
+  return guarded([&] { table_of(table).add_guide(rows_at(labels, "labels", table->value)); });
+}
+
 blb_status blb_table_set_clusters(blb_table* table, const int64_t* labels) {
   return guarded([&] { table_of(table).set_clusters(rows_at(labels, "labels", table->value)); });
 }

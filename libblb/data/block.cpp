@@ -134,6 +134,13 @@ mat Block::expanded() const {
   return all;
 }
 
+void Block::in_order(const uvec& order, mat& out) const {
+  const mat sparse = dense.n_cols < columns ? expanded() : mat();
+  const mat& all = dense.n_cols < columns ? sparse : dense;
+  out.set_size(rows(), columns);
+  for (uword j = 0; j < columns; ++j) std::copy_n(all.colptr(j), rows(), out.colptr(order(j)));
+}
+
 Blocks pick_rows(const Blocks& blocks, const uvec& rows) {
   Blocks picked;
   for (uword begin = 0; begin < rows.n_elem; begin += kBlockRows) {

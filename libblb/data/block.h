@@ -28,6 +28,9 @@ struct Block {
   vec probability;
   std::vector<int64_t> cluster;
   std::vector<int64_t> stratum;
+  // Only in a pass: a column for each guide that is a number, and for each that is a label.
+  mat guide_numbers;
+  arma::Mat<int64_t> guide_labels;
 
   uword rows() const { return dense.n_rows; }
 
@@ -44,6 +47,8 @@ struct Block {
   // The diagonal of X * product', which is x' A x for each row if product = X A.
   vec row_products(const mat& product) const;
   mat expanded() const;
+  // That, with column j at order[j].
+  void in_order(const uvec& order, mat& out) const;
 };
 
 // Blocks of kBlockRows rows, the last perhaps fewer.

@@ -51,7 +51,7 @@ uint64_t checksum_rows(const Block& block, int64_t first_row) {
   for (uword i = 0; i < n; ++i) hashes[i] = mix(static_cast<uint64_t>(first_row) + i);
   for (const mat* values : std::initializer_list<const mat*>{
            &block.dense, &block.slot_value, &block.response, &block.weight, &block.offset,
-           &block.trials, &block.probability, &block.extras}) {
+           &block.trials, &block.probability, &block.extras, &block.guide_numbers}) {
     kernels().fold(n, {values->memptr(), values->n_elem / n, n}, hashes.data());
   }
   const auto fold_integers = [&](const auto& values) {
@@ -64,6 +64,7 @@ uint64_t checksum_rows(const Block& block, int64_t first_row) {
   fold_integers(block.slot_column);
   fold_integers(block.cluster);
   fold_integers(block.stratum);
+  fold_integers(block.guide_labels);
   uint64_t checksum = 0;
   for (uword i = 0; i < n; ++i) checksum += mix(hashes[i]);
   return checksum;

@@ -53,13 +53,34 @@ void GroupSums::consolidate() {
   sorted_ = entries_.size();
 }
 
+void GroupSums::raise_to(const GroupSums& other, double factor) {
+  std::vector<Entry> raised;
+  auto own = entries_.begin();
+  for (Entry entry : other.entries_) {
+    for (; own != entries_.end() && own->label < entry.label; ++own) raised.push_back(*own);
+    entry.amount *= factor;
+    if (own != entries_.end() && own->label == entry.label) {
+      entry.amount = std::max(entry.amount, own++->amount);
+    }
+    raised.push_back(entry);
+  }
+  raised.insert(raised.end(), own, entries_.end());
+  entries_ = std::move(raised);
+  sorted_ = entries_.size();
+}
+
+size_t GroupSums::first_from(int64_t label) const {
+  return static_cast<size_t>(
+      std::lower_bound(entries_.begin(), entries_.end(), Entry{label}, label_precedes) -
+      entries_.begin());
+}
+
 size_t GroupSums::index_of(int64_t label) const {
-  const auto found =
-      std::lower_bound(entries_.begin(), entries_.end(), Entry{label}, label_precedes);
-  if (found == entries_.end() || found->label != label) {
+  const size_t index = first_from(label);
+  if (index == entries_.size() || entries_[index].label != label) {
     fail(Fault::kData, "the source changed between passes: the label ", label, " is new");
   }
-  return static_cast<size_t>(found - entries_.begin());
+  return index;
 }
 
 }  // namespace blb

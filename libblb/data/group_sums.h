@@ -24,9 +24,13 @@ class GroupSums {
   void merge(const GroupSums& other);
   // Leaves one entry for each label, in ascending order.
   void consolidate();
+  // Raises each amount to `factor` times the other's, which is added if it is new. Both are in
+  // order.
+  void raise_to(const GroupSums& other, double factor);
 
   const std::vector<Entry>& entries() const { return entries_; }
-  // On consolidated sums. Throws if the label is absent.
+  // Both on consolidated sums. The second throws if the label is absent.
+  size_t first_from(int64_t label) const;
   size_t index_of(int64_t label) const;
 
   template <class Self, class Archive>

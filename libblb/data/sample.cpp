@@ -117,6 +117,13 @@ void Rows::load(uword begin, Block& block) const {
   } else {
     table_->load(*schema_, rows, block);
   }
+  if (single_) block.weight.ones();
+  if (!responses_.empty()) std::copy_n(&responses_[begin], rows.count, block.response.memptr());
+}
+
+void Rows::make_single(std::vector<double> responses) {
+  single_ = true;
+  responses_ = std::move(responses);
 }
 
 Rows Rows::pick(const std::vector<uword>& indices) const {
@@ -124,8 +131,13 @@ Rows Rows::pick(const std::vector<uword>& indices) const {
   for (size_t i = 0; i < list.size(); ++i) {
     list[i] = list_.empty() ? static_cast<int64_t>(indices[i]) : list_[indices[i]];
   }
-  return sample_ != nullptr ? Rows(*schema_, *sample_, std::move(list))
-                            : Rows(*schema_, *table_, std::move(list));
+  Rows picked = sample_ != nullptr ? Rows(*schema_, *sample_, std::move(list))
+                                   : Rows(*schema_, *table_, std::move(list));
+  picked.single_ = single_;
+  for (size_t i = 0; !responses_.empty() && i < indices.size(); ++i) {
+    picked.responses_.push_back(responses_[indices[i]]);
+  }
+  return picked;
 }
 
 }  // namespace blb

@@ -67,6 +67,8 @@ class Rows {
   // Up to kBlockRows rows from `begin`.
   void load(uword begin, Block& block) const;
   Rows pick(const std::vector<uword>& indices) const;
+  // Makes each a single observation: of weight 1, and with these responses unless there are none.
+  void make_single(std::vector<double> responses);
 
  private:
   const Schema* schema_;
@@ -74,6 +76,8 @@ class Rows {
   const Sample* sample_ = nullptr;
   std::vector<int64_t> list_;
   uword size_;
+  bool single_ = false;
+  std::vector<double> responses_;
 };
 
 }  // namespace blb

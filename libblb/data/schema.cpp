@@ -21,7 +21,8 @@ void Schema::require_same(const Schema& other) const {
   }
   bool same = arma::all(order == other.order) && dense == other.dense && slots == other.slots &&
               intercept == other.intercept && clustered == other.clustered &&
-              stratified == other.stratified && extras == other.extras;
+              stratified == other.stratified && extras == other.extras &&
+              guide_numbers == other.guide_numbers && guide_labels == other.guide_labels;
   for (size_t role = 0; role < kRoles; ++role) {
     same = same && roles[role].has_value() == other.roles[role].has_value();
   }
@@ -34,7 +35,8 @@ void Schema::require_same(const Schema& other) const {
 void Schema::validate() const {
   require_intact(dense <= columns() && slots <= columns() - dense && roles.size() == kRoles &&
                  (names.empty() || names.size() == columns()) &&
-                 (!intercept || *intercept < dense) && arma::all(order < columns()));
+                 (!intercept || *intercept < dense) && arma::all(order < columns()) &&
+                 guide_numbers <= kMaxColumns && guide_labels <= kMaxColumns);
 }
 
 }  // namespace blb

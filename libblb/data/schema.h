@@ -28,6 +28,8 @@ struct Schema {
   std::vector<std::string> names;  // in model-matrix order; empty for the defaults
   std::vector<std::optional<std::string>> roles{kRoles};  // the name of each that is present
   std::vector<std::string> extras;  // the names of further columns, outside the model matrix
+  uword guide_numbers = 0;          // columns that only show which rows are unusual
+  uword guide_labels = 0;
   bool clustered = false;
   bool stratified = false;
 
@@ -43,6 +45,7 @@ struct Schema {
   std::vector<std::string> column_names() const;
   // Its column in Block::extras, if there is one of that name.
   std::optional<uword> extra(const std::string& name) const;
+  uword guides() const { return guide_numbers + guide_labels; }
   const char* unit_name() const { return clustered ? "clusters" : "rows"; }
 
   // Throws unless rows of the two can be mixed.
@@ -53,7 +56,7 @@ struct Schema {
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
     archive(self.order, self.dense, self.slots, self.intercept, self.names, self.roles, self.extras,
-            self.clustered, self.stratified);
+            self.guide_numbers, self.guide_labels, self.clustered, self.stratified);
   }
 };
 

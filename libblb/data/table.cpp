@@ -65,6 +65,16 @@ void Table::add_extra(const std::string& name, const double* values) {
   }
 }
 
+void Table::add_guide(const double* values, int64_t step) {
+  require_columns_within_limit(guide_numbers_.size() + 1);
+  guide_numbers_.push_back(Variable::matrix(values, 1, step, 0));
+}
+
+void Table::add_guide(const int64_t* labels) {
+  require_columns_within_limit(guide_labels_.size() + 1);
+  guide_labels_.push_back(labels);
+}
+
 void Table::set_names(std::vector<std::string> names) { names_ = std::move(names); }
 
 Schema Table::schema() const {
@@ -87,6 +97,8 @@ Schema Table::schema() const {
     if (values_[role] != nullptr) schema.roles[role] = value_names_[role];
   }
   for (const auto& extra : extras_) schema.extras.push_back(extra.first);
+  schema.guide_numbers = guide_numbers_.size();
+  schema.guide_labels = guide_labels_.size();
   schema.clustered = clusters_ != nullptr;
   schema.stratified = strata_ != nullptr;
   return schema;
@@ -108,6 +120,17 @@ void Table::load_labels(const Selection& rows, Block& block) const {
   load_integers(clusters_, rows, block.cluster);
   load_integers(strata_, rows, block.stratum);
   load_role(Role::kProbability, rows, block.probability);
+}
+
+void Table::load_guides(const Selection& rows, Block& block) const {
+  block.guide_numbers.set_size(rows.count, guide_numbers_.size());
+  block.guide_labels.set_size(rows.count, guide_labels_.size());
+  for (uword j = 0; j < guide_numbers_.size(); ++j) {
+    guide_numbers_[j].load(rows, block.guide_numbers.colptr(j));
+  }
+  for (uword j = 0; j < guide_labels_.size(); ++j) {
+    rows.copy(guide_labels_[j], block.guide_labels.colptr(j));
+  }
 }
 
 void Table::load(const Schema& schema, const Selection& rows, Block& block) const {

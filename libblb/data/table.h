@@ -23,6 +23,8 @@ class Table {
   void interact(int64_t terms);
   void set_values(Role role, const double* values, const char* name);
   void add_extra(const std::string& name, const double* values);
+  void add_guide(const double* values, int64_t step);
+  void add_guide(const int64_t* labels);
   void set_clusters(const int64_t* labels) { clusters_ = labels; }
   void set_strata(const int64_t* labels) { strata_ = labels; }
   // One for each column.
@@ -36,6 +38,7 @@ class Table {
   void load(const Schema& schema, const Selection& rows, Block& block) const;
   // Only what sampling needs: clusters, strata and probabilities.
   void load_labels(const Selection& rows, Block& block) const;
+  void load_guides(const Selection& rows, Block& block) const;
 
  private:
   void require_unnamed() const;
@@ -47,6 +50,8 @@ class Table {
   std::array<const double*, kRoles> values_{};
   std::array<std::string, kRoles> value_names_;
   std::map<std::string, const double*> extras_;
+  std::vector<Variable> guide_numbers_;
+  std::vector<const int64_t*> guide_labels_;
   const int64_t* clusters_ = nullptr;
   const int64_t* strata_ = nullptr;
   std::vector<std::string> names_;

@@ -13,6 +13,14 @@ mat& Totals::sum(size_t slot, uword rows, uword columns) {
   return total;
 }
 
+LabelSums& Totals::label_sums(size_t slot, const LabelSums& empty) {
+  if (label_sums_.size() <= slot) label_sums_.resize(slot + 1);
+  LabelSums& total = label_sums_[slot];
+  if (total.width() == 0) total = empty;
+  require_intact(total.width() == empty.width());
+  return total;
+}
+
 void Totals::stack(const mat& rows) {
   if (rows.is_empty()) return;
   require_intact(triangle_.is_empty() || triangle_.n_cols == rows.n_cols);
@@ -27,6 +35,15 @@ void Totals::merge(const Totals& other) {
   require_intact(other.triangle_.is_square());
   stack(other.triangle_);
   group_sums_.merge(other.group_sums_);
+  if (label_sums_.size() < other.label_sums_.size()) label_sums_.resize(other.label_sums_.size());
+  for (size_t slot = 0; slot < other.label_sums_.size(); ++slot) {
+    const LabelSums& part = other.label_sums_[slot];
+    if (label_sums_[slot].width() == 0) {
+      label_sums_[slot] = part;
+    } else if (part.width() > 0) {
+      label_sums_[slot].merge(part);
+    }
+  }
 }
 
 }  // namespace blb

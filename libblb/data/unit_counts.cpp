@@ -1,8 +1,30 @@
 #include "data/unit_counts.h"
 
+#include "data/counting.h"
+
 namespace blb {
 
-void UnitCounts::add(const Block& block, uword rows) {
+void UnitCounts::add_weights(const Block& block) {
+  for (const double weight : block.weight) {
+    weights_.total += weight;
+    weights_.squares += weight * weight;
+    weights_.positive += weight > 0 ? 1 : 0;
+    if (!weights_.fractional && !is_count(weight)) weights_.fractional = weight;
+  }
+  for (uword i = 0; i < block.stratum.size(); ++i) {
+    stratum_weights_.add({block.stratum[i], 0, 0, std::round(block.weight[i])});
+  }
+}
+
+void UnitCounts::add(const Block& block, bool weighted) {
+  const uword rows = block.rows();
+  if (weighted) {
+    add_weights(block);
+  } else {
+    for (double* sum : {&weights_.total, &weights_.squares, &weights_.positive}) {
+      *sum += static_cast<double>(rows);
+    }
+  }
   stratified_ = !block.stratum.empty();
   if (block.cluster.empty()) {
     for (const int64_t label : block.stratum) strata_.add({label, 0, 0, 1});
@@ -18,6 +40,11 @@ void UnitCounts::add(const Block& block, uword rows) {
 void UnitCounts::merge(const UnitCounts& other) {
   clusters_.merge(other.clusters_);
   strata_.merge(other.strata_);
+  stratum_weights_.merge(other.stratum_weights_);
+  weights_.total += other.weights_.total;
+  weights_.squares += other.weights_.squares;
+  weights_.positive += other.weights_.positive;
+  if (!weights_.fractional) weights_.fractional = other.weights_.fractional;
   stratified_ = stratified_ || other.stratified_;
   probabilities_ += other.probabilities_;
 }
@@ -29,6 +56,17 @@ void UnitCounts::finish() {
     probabilities_ += cluster.probability;
   }
   strata_.consolidate();
+  stratum_weights_.consolidate();
+}
+
+vec UnitCounts::resampled(int64_t rows, bool counted) const {
+  if (!stratified_)
+    return {counted ? std::round(weights_.total) : static_cast<double>(units(rows))};
+  std::vector<double> totals;
+  for (const GroupSums::Entry& stratum : (counted ? stratum_weights_ : strata_).entries()) {
+    totals.push_back(stratum.amount);
+  }
+  return totals;
 }
 
 int64_t UnitCounts::units(int64_t rows) const {

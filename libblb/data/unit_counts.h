@@ -1,33 +1,57 @@
 #pragma once
 
+#include <optional>
+
 #include "data/block.h"
 #include "data/group_sums.h"
 
 namespace blb {
 
+// Of the prior weights, which are 1 where there are none.
+struct WeightSums {
+  double total = 0;
+  double squares = 0;
+  double positive = 0;               // rows
+  std::optional<double> fractional;  // one that is not a whole number
+
+  template <class Self, class Archive>
+  static void fields(Self& self, Archive& archive) {
+    archive(self.total, self.squares, self.positive, self.fractional);
+  }
+};
+
 // Counts the units of the data: its clusters if it has any, else its rows.
 class UnitCounts {
  public:
-  // `block` holds labels for `rows` rows.
-  void add(const Block& block, uword rows);
+  void add(const Block& block, bool weighted);
   void merge(const UnitCounts& other);
   // Once all rows are in.
   void finish();
 
   int64_t units(int64_t rows) const;
+  // The rows of each cluster; empty if there are none.
+  const GroupSums& clusters() const { return clusters_; }
   // The units of each stratum; empty if there are no strata.
   const GroupSums& strata() const { return strata_; }
+  const WeightSums& weights() const { return weights_; }
+  // What a resample holds of each stratum, or of the data as one: units, or their `counted` weight.
+  vec resampled(int64_t rows, bool counted) const;
   // The units in a subset drawn with the rows' own inclusion probabilities, on average.
   double expected_units() const { return probabilities_; }
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
-    archive(self.clusters_, self.strata_, self.stratified_, self.probabilities_);
+    archive(self.clusters_, self.strata_, self.stratum_weights_, self.weights_, self.stratified_,
+            self.probabilities_);
   }
 
  private:
+  void add_weights(const Block& block);
+
   GroupSums clusters_;
   GroupSums strata_;
+  GroupSums stratum_weights_;
+  WeightSums weights_;
   bool stratified_ = false;
   double probabilities_ = 0;
 };

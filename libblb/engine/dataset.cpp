@@ -5,10 +5,31 @@
 namespace blb {
 namespace {
 
-bool suits_one_pass(const Options& options, const Estimator& estimator) {
-  const bool estimating = options.estimating() && estimator.capabilities().full_fit;
-  return !estimating && options.method == Method::kBlb && !options.block && !options.search_b &&
+// Skipping the estimate is a way to save passes. Influence needs them too, unless it comes from the
+// data alone, and no single pass was promised.
+bool affords_influence(const Source& source, const Options& options, const Capabilities& offered) {
+  const bool cheap =
+      !std::holds_alternative<ChunkReader>(source) || options.sampling == Sampling::kInfluence;
+  return options.wants_influence(offered) &&
+         (!options.skip_estimate || (!offered.full_fit && cheap));
+}
+
+bool suits_one_pass(const Options& options) {
+  return options.method == Method::kBlb && !options.block && !options.search_b &&
          options.sampling != Sampling::kDisjoint;
+}
+
+void check_weights(const Schema& schema, const WeightSums& weights, bool frequencies) {
+  if (!frequencies) return;
+  const std::string name = schema.name(Role::kWeight);
+  if (weights.fractional) {
+    fail(Fault::kData, "column '", name, "' has the value ", *weights.fractional,
+         ", but with freq the weights count observations, and must be whole numbers");
+  }
+  if (weights.total > static_cast<double>(kMaxRows)) {
+    fail(Fault::kLimit, "column '", name, "' counts ", weights.total,
+         " observations; the limit is 2^53");
+  }
 }
 
 template <class Reply>
@@ -22,14 +43,16 @@ Reply ask(const Dispatcher& dispatch, const Plan& plan, Reply empty) {
 
 Dataset::Dataset(const Source& source, SharedEstimator estimator, const Options& options,
                  Context& context)
-    : source_(source), estimator_(std::move(estimator)), context_(context) {
+    : source_(source),
+      estimator_(std::move(estimator)),
+      context_(context),
+      by_influence_(affords_influence(source, options, estimator_->capabilities())),
+      estimating_(by_influence_ || (options.estimating() && estimator_->capabilities().full_fit)) {
   context.monitor.report(Stage::kScan, 0, 0);
-  const Plan plan{estimator_,
-                  {},
-                  estimator_->first_pass(options.estimating(), context.monitor.shortcuts()),
-                  {}};
+  const Plan plan{
+      estimator_, {}, estimator_->first_pass(estimating_, context.monitor.shortcuts()), {}};
   const auto* chunks = std::get_if<ChunkReader>(&source);
-  if (chunks != nullptr && suits_one_pass(options, *estimator_)) {
+  if (chunks != nullptr && !estimating_ && suits_one_pass(options)) {
     first_ = draw_in_first_pass(plan, *chunks, options, context);
     count_pass();
   } else {
@@ -38,7 +61,12 @@ Dataset::Dataset(const Source& source, SharedEstimator estimator, const Options&
   if (!first_.schema) fail(Fault::kData, "the data have no rows");
   first_.unit_counts.finish();
   shape_ = {*first_.schema, first_.ranges};
-  if (units() < 2) {
+  const bool frequencies = options.frequencies.value_or(false) && schema().has(Role::kWeight);
+  check_weights(schema(), unit_counts().weights(), frequencies);
+  // A cluster is resampled whole, whatever its rows count.
+  counted_ = frequencies && !schema().clustered;
+  by_influence_ = by_influence_ && !schema().has(Role::kProbability);
+  if (units() < 2 && !counted_) {
     fail(Fault::kData, "the data have only one ", rows() > 1 ? "cluster" : "row",
          ", but the bootstrap needs at least 2");
   }
@@ -91,6 +119,9 @@ std::vector<TaskResult> Dataset::dispatch_batch(const Dispatcher& dispatch, cons
   for (TaskResult& answer : answers) {
     require_intact(answer.index == draw.first + static_cast<int64_t>(in_order.size()));
     if (draw.task == Task::kResample) answer.result.validate(entries);
+    for (const vec* probe : {&answer.probes.roughness, &answer.probes.unlike_copies}) {
+      require_intact(probe->is_empty() || probe->n_elem == entries);
+    }
     context_.monitor.advance(static_cast<int64_t>(answer.result.deviations.n_rows));
     in_order.push_back(std::move(answer));
   }

@@ -16,6 +16,14 @@ class Dataset {
   const UnitCounts& unit_counts() const { return first_.unit_counts; }
   int64_t rows() const { return ranges().rows(); }
   int64_t units() const { return unit_counts().units(rows()); }
+  // The estimator's fit_full_data() is to do its work, as FullData::estimating says.
+  bool estimating() const { return estimating_; }
+  // Subsets are to be drawn by influence, if that fit gives it.
+  bool by_influence() const { return by_influence_; }
+  // A resample draws the observations that the rows count, and not the rows.
+  bool counted() const { return counted_; }
+  // How many it draws of each stratum, or of the data as one.
+  vec resampled() const { return unit_counts().resampled(rows(), counted_); }
   int64_t passes() const { return passes_; }
   // Null unless the rows are in memory.
   const Table* table() const;
@@ -42,6 +50,9 @@ class Dataset {
   Shape shape_;
   int64_t passes_ = 0;
   bool resampling_ = false;
+  bool by_influence_;
+  bool estimating_;
+  bool counted_ = false;
 };
 
 }  // namespace blb

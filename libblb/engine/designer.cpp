@@ -3,23 +3,29 @@
 namespace blb {
 namespace {
 
-Sampling choose_sampling(const Schema& schema, const Options& options, const FullFit& fit) {
+// Screening is always done if it adds at most this share to the estimator's calls.
+constexpr double kCheapScreening = 0.25;
+
+Sampling choose_sampling(const Dataset& data, const Options& options, const FullFit& fit) {
   if (options.block) return Sampling::kContiguous;
-  if (schema.has(Role::kProbability)) return Sampling::kGiven;
-  if (options.sampling == Sampling::kUniform || options.sampling == Sampling::kDisjoint) {
-    return options.sampling;
-  }
-  return fit.influence && options.method == Method::kBlb ? Sampling::kInfluence
-                                                         : Sampling::kUniform;
+  if (data.schema().has(Role::kProbability)) return Sampling::kGiven;
+  if (options.sampling == Sampling::kDisjoint) return options.sampling;
+  return fit.influence && data.by_influence() ? Sampling::kInfluence : Sampling::kUniform;
 }
+
+// Enough subsets, taking their turns, to hold every unit.
+int64_t covering_subsets(int64_t units, int64_t b) { return (units - 1) / b + 1; }
 
 }  // namespace
 
-Designer::Designer(Dataset& data, const Options& options, const FullFit& fit)
+Designer::Designer(Dataset& data, const Options& options, const FullFit& fit,
+                   const InfluenceSums& sums, uword entries)
     : data_(data),
       options_(options),
       fit_(fit),
-      sampling_(choose_sampling(data.schema(), options, fit)) {}
+      sums_(sums),
+      entries_(entries),
+      sampling_(choose_sampling(data, options, fit)) {}
 
 ResampleSettings Designer::resampling(int64_t b) const {
   ResampleSettings resampling;
@@ -31,6 +37,7 @@ ResampleSettings Designer::resampling(int64_t b) const {
   resampling.r = options_.r.value_or(options_.max_r);
   if (!options_.r) resampling.stopping = options_.stopping_r;
   resampling.studentize = options_.studentize;
+  resampling.matched = sums_.matching.has_value();
   if (is_rescaled(options_.method)) {
     resampling.shrink =
         std::pow(static_cast<double>(b) / static_cast<double>(data_.units()), options_.rate);
@@ -63,6 +70,7 @@ void Designer::cut_into_parts(int64_t b, SubsetSetup& setup) {
   search.task = Task::kCuts;
   search.design = design;
   search.design.scheme = Scheme::kUniform;
+  search.design.counting = Counting::kRows;
   search.parts = setup.most_subsets;
   for (SamplingDesign::Stratum& stratum : search.design.strata) {
     if (stratum.take < 2) {
@@ -79,18 +87,25 @@ void Designer::cut_into_parts(int64_t b, SubsetSetup& setup) {
 
 void Designer::weigh_by_importance(int64_t b, SubsetSetup& setup) {
   SamplingDesign& design = setup.draw.design;
+  Importance& importance = setup.draw.importance.value();
   const Failures& failures = fit_.failures;
   const uword rank =
-      failures.size() - std::count(failures.begin(), failures.end(), Failure::kRankDeficient);
-  const double scale = design.importance_scale.emplace(importance_scale_for(b, rank));
-  setup.subset_units += scale * static_cast<double>(rank);
-  if (!design.clustered) return;
-  if (cluster_importance_.entries().empty()) {
-    const auto pass = std::make_shared<Importance>(setup.draw.importance.value());
-    cluster_importance_ = std::move(data_.reduce(pass).group_sums());
+      entries_ - std::count(failures.begin(), failures.end(), Failure::kRankDeficient);
+  const ImportanceScale scale = fit_.influence->importance_scale(b, std::max<uword>(rank, 1));
+  design.importance_scale = scale.factor;
+  setup.subset_units += scale.units;
+  // So that no sampled row stands for over twice the usual number of observations.
+  if (data_.counted()) {
+    importance.of_a_count = static_cast<double>(b) / 2 / arma::accu(design.counted) / scale.factor;
+  }
+  if (design.clustered && cluster_importance_.entries().empty()) {
+    cluster_importance_ =
+        std::move(data_.reduce(std::make_shared<Importance>(importance)).group_sums());
     cluster_importance_.consolidate();
   }
-  design.cluster_importance = cluster_importance_;
+  design.unit_importance = cluster_importance_;
+  design.unit_importance.raise_to(sums_.cluster_shares, scale.units / scale.factor);
+  design.unit_importance.raise_to(screened_, 1 / scale.factor);
 }
 
 SubsetSetup Designer::set_up(int64_t b) {
@@ -100,6 +115,10 @@ SubsetSetup Designer::set_up(int64_t b) {
   design.seed = options_.seed;
   design.clustered = data_.schema().clustered;
   design.given_probabilities = sampling_ == Sampling::kGiven;
+  if (data_.counted()) {
+    design.counting = fit_.counting;
+    design.counted = data_.resampled();
+  }
   design.allocate(b, data_.units(), data_.unit_counts().strata());
   for (const SamplingDesign::Stratum& stratum : design.strata) {
     setup.subset_units += static_cast<double>(stratum.take);
@@ -108,7 +127,9 @@ SubsetSetup Designer::set_up(int64_t b) {
     Importance& importance = setup.draw.importance.emplace();
     importance.influence = fit_.influence;
     importance.variance = fit_.row_variance;
+    importance.counting = design.counting;
   }
+  if (sums_.matching) setup.matching = &*sums_.matching;
   setup.draw.resampling = resampling(b);
   if (design.scheme == Scheme::kContiguous) design.rows = data_.ranges();
   if (design.scheme == Scheme::kDisjoint) cut_into_parts(b, setup);
@@ -116,6 +137,30 @@ SubsetSetup Designer::set_up(int64_t b) {
     weigh_by_importance(b, setup);
   }
   return setup;
+}
+
+bool Designer::can_screen(int64_t b) const {
+  return sampling_ == Sampling::kInfluence && b < data_.units() &&
+         fit_.influence->fidelity() == Fidelity::kProxy;
+}
+
+bool Designer::screens_cheaply(int64_t b) const {
+  const double calls = static_cast<double>(covering_subsets(data_.units(), b)) * kScreeningCalls;
+  return can_screen(b) && calls <= kCheapScreening * options_.usual_resamples();
+}
+
+void Designer::screen(int64_t b) {
+  SubsetSetup setup = set_up(b);
+  Draw& draw = setup.draw;
+  draw.task = Task::kScreen;
+  // Other subsets than the run's, so that a unit's probability does not depend on its turn.
+  draw.design.seed = stream_key(options_.seed, Purpose::kScreening, -++screenings_);
+  draw.count = covering_subsets(data_.units(), b);
+  std::vector<Screened> subsets;
+  for (TaskResult& answer : data_.run(setup.estimator, draw, setup.subset_units)) {
+    subsets.push_back(std::move(answer.screened));
+  }
+  screened_.raise_to(screened_probabilities(subsets, entries_, b, data_.units()), 1);
 }
 
 }  // namespace blb

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/dataset.h"
+#include "engine/influence_sums.h"
 
 namespace blb {
 
@@ -10,15 +10,23 @@ struct SubsetSetup {
   Draw draw;
   double subset_units = 0;  // expected, or a little more
   int64_t most_subsets = 0;
+  const Whitening* matching = nullptr;
 };
 
 // Turns the options into a way of drawing and resampling. The arguments must outlive it.
 class Designer {
  public:
-  Designer(Dataset& data, const Options& options, const FullFit& fit);
+  Designer(Dataset& data, const Options& options, const FullFit& fit, const InfluenceSums& sums,
+           uword entries);
 
   Sampling sampling() const { return sampling_; }
   SubsetSetup set_up(int64_t b);
+
+  // Whether the estimator can be asked which units matter, and whether that is cheap.
+  bool can_screen(int64_t b) const;
+  bool screens_cheaply(int64_t b) const;
+  // Later set-ups draw those units more often.
+  void screen(int64_t b);
 
  private:
   ResampleSettings resampling(int64_t b) const;
@@ -29,8 +37,12 @@ class Designer {
   Dataset& data_;
   const Options& options_;
   const FullFit& fit_;
+  const InfluenceSums& sums_;
+  uword entries_;
   Sampling sampling_;
   GroupSums cluster_importance_;
+  GroupSums screened_;
+  int64_t screenings_ = 0;
 };
 
 }  // namespace blb

@@ -35,14 +35,17 @@ Failures failures_of(const vec& estimate, bool given) {
 }  // namespace
 
 FullFit full_estimate(Dataset& data, const SharedEstimator& estimator, const Options& options,
-                      Monitor& monitor) {
+                      int64_t b, Monitor& monitor) {
   const Reducer reduce{
       [&](std::shared_ptr<const Pass> pass) { return data.reduce(std::move(pass)); }};
   const auto pilot = [&](const SharedEstimator& fitter, int64_t rows) {
     return run_pilot(data, fitter, rows);
   };
-  FullFit fit = estimator->fit_full_data({data.schema(), data.rows(), options.estimating(),
-                                          data.first_pass(), reduce, pilot, monitor.shortcuts()});
+  const bool partial = data.by_influence() && b < data.units();
+  FullFit fit = estimator->fit_full_data({data.schema(), data.rows(), data.estimating(),
+                                          data.first_pass(), reduce, pilot, monitor.shortcuts(),
+                                          data.unit_counts(), options.frequencies.value_or(false),
+                                          partial ? std::optional(b) : std::nullopt});
   if (!fit.for_subsets) fit.for_subsets = estimator;
   if (options.estimate) fit.estimate = options.estimate;
   if (options.estimating() && !estimator->capabilities().full_fit && data.table() != nullptr) {
@@ -50,13 +53,6 @@ FullFit full_estimate(Dataset& data, const SharedEstimator& estimator, const Opt
   }
   if (!fit.estimate) return fit;
   if (fit.failures.empty()) fit.failures = failures_of(*fit.estimate, options.estimate.has_value());
-  if (fit.influence && fit.row_variance.is_empty()) {
-    VariancePass pass;
-    pass.influence = fit.influence;
-    pass.entries = fit.estimate->n_elem;
-    Totals totals = reduce(pass);
-    fit.row_variance = pass.variance(totals);
-  }
   return fit;
 }
 

@@ -28,6 +28,9 @@ void check_options(const Options& options, const Estimator& estimator) {
   refuse_if(options.block && (special || options.poisson_counts),
             "a block length means contiguous subsets and block resamples: leave sampling and "
             "counts unset");
+  refuse_if(options.frequencies.value_or(false) && (rescaled || options.block),
+            "freq cannot be combined with b out of n, subsampling or a "
+            "block length");
   refuse_if(options.estimate && !estimator.capabilities().given_estimate,
             "an estimate is given, but this estimator finds its own");
 }
@@ -41,6 +44,8 @@ void check_options(const Options& options, const Estimator& estimator, const Sch
       given && (options.sets_b() || options.sampling > Sampling::kUniform ||
                 options.method != Method::kBlb),
       "inclusion probabilities fix how subsets are drawn: leave b, sampling and method unset");
+  refuse_if(options.frequencies.value_or(false) && !schema.has(Role::kWeight),
+            "freq says that the weights count observations, but there are no weights or trials");
   if (options.estimate && options.estimate->n_elem != entries) {
     fail(Fault::kArgument, "the given estimate has ", options.estimate->n_elem,
          " values, but the estimator has ", entries);
@@ -57,7 +62,11 @@ void require_storable(const Options& options, int64_t subsets, uword entries) {
   constexpr double kOtherValues = 8;
   constexpr double kOverhead = 1500;
   const int64_t r = options.r.value_or(options.max_r);
-  const double columns = static_cast<double>(r) * (options.studentize ? 2 : 1) + kOtherValues;
+  const bool may_match =
+      options.method == Method::kBlb &&
+      (options.sampling == Sampling::kDefault || options.sampling == Sampling::kInfluence);
+  const double copies = 1 + (options.studentize ? 1 : 0) + (may_match ? 1 : 0);
+  const double columns = static_cast<double>(r) * copies + kOtherValues;
   const double bytes = static_cast<double>(subsets) *
                        (columns * static_cast<double>(entries) * sizeof(double) + kOverhead);
   if (bytes <= options.memory_limit) return;

@@ -32,17 +32,29 @@ struct Options {
   bool studentize = false;
   std::optional<vec> estimate;
   bool skip_estimate = false;
+  std::optional<bool> frequencies;  // whether weights count observations; empty if not said
   double memory_limit = 0x1p32;
   Hooks hooks;
 
   bool sets_b() const { return search_b || b.count || b.gamma; }
   // The run is to find the full-data estimate.
   bool estimating() const { return !skip_estimate && !estimate; }
+  // Subsets are to be drawn by influence, if that can be had.
+  bool wants_influence(const Capabilities& offered) const {
+    return offered.influence && method == Method::kBlb && !block &&
+           (sampling == Sampling::kInfluence ||
+            (sampling == Sampling::kDefault && offered.any_rows));
+  }
   // The number of subsets to start with. An adaptive s needs one more than its window, and usually
   // settles within a few more.
   int64_t first_wave() const {
     constexpr int64_t kSpare = 3;
     return s.value_or(std::min(max_s - kSpare, stopping_s.window) + kSpare);
+  }
+  // Of each subset, and of the first wave. An adaptive r is taken to end near the usual one.
+  int64_t usual_r() const { return r.value_or(std::min<int64_t>(100, max_r)); }
+  double usual_resamples() const {
+    return static_cast<double>(first_wave()) * static_cast<double>(usual_r());
   }
 };
 

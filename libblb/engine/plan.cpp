@@ -6,6 +6,12 @@ namespace {
 void validate_design(const SamplingDesign& design, const Shape& shape) {
   require_intact(design.scheme <= Scheme::kIndependent && !design.strata.empty());
   design.rows.validate();
+  require_intact(design.counting <= Counting::kTrials);
+  if (design.counting != Counting::kRows) {
+    require_intact(
+        !design.clustered && design.counted.n_elem == design.strata.size() &&
+        arma::all(design.counted >= 0 && design.counted <= static_cast<double>(kMaxRows)));
+  }
   for (const SamplingDesign::Stratum& stratum : design.strata) {
     require_intact(stratum.take > 0 && stratum.take <= stratum.units &&
                    stratum.units <= shape.ranges.rows());
@@ -21,7 +27,7 @@ void validate_draw(const Draw& draw, const Shape& shape) {
       resampling.method <= Method::kSubsampling && resampling.law <= CountLaw::kStationary &&
       resampling.block >= 1 && resampling.r > 0 && resampling.r <= INT32_MAX &&
       (!resampling.stopping || resampling.stopping->window > 0));
-  require_intact(draw.importance || !draw.needs_row_importance());
+  require_intact(draw.importance || (!draw.needs_row_importance() && !resampling.matched));
   if (draw.importance) draw.importance->validate(shape.schema);
 }
 

@@ -22,18 +22,20 @@ struct ResampleSettings {
   bool studentize = false;
   double shrink = 1;  // rescaled methods multiply their deviations by this
   vec center;         // and take them from this, unless it is empty
+  bool matched = false;
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
     archive(self.method, self.law, self.block, self.r, self.stopping, self.studentize, self.shrink,
-            self.center);
+            self.center, self.matched);
   }
 };
 
 enum class Task : uint8_t {
   kResample,
-  kPilot,  // find a start for the full-data fit
-  kCuts    // split the units drawn into `parts` disjoint subsets
+  kPilot,   // find a start for the full-data fit
+  kScreen,  // find the units that the estimator rests on
+  kCuts     // split the units drawn into `parts` disjoint subsets
 };
 
 // Subsets first, first + 1, ..., and what to do with each.

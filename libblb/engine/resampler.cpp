@@ -2,6 +2,7 @@
 
 #include "engine/parallel.h"
 #include "engine/perturbations.h"
+#include "engine/probing.h"
 #include "quality/running_errors.h"
 
 namespace blb {
@@ -60,10 +61,13 @@ mat collect(const std::vector<Estimates>& groups, SubsetResult& result) {
   mat& values = result.deviations;
   mat errors(groups.front().errors.is_empty() ? 0 : values.n_rows, values.n_cols);
   result.failures.zeros(values.n_cols, kFailureCauses);
+  const uword scores = groups.front().score_sums.n_rows;
+  if (scores > 0) result.controls.set_size(values.n_rows, scores);
   uword row = 0;
   for (const Estimates& group : groups) {
     for (uword k = 0; k < group.values.n_cols && row < values.n_rows; ++k, ++row) {
       if (!errors.is_empty()) errors.row(row) = group.errors.col(k).t();
+      if (scores > 0) result.controls.row(row) = group.score_sums.col(k).t();
       for (uword j = 0; j < values.n_cols; ++j) {
         values.at(row, j) = group.values(j, k);
         if (std::isfinite(values.at(row, j))) continue;
@@ -91,15 +95,23 @@ Resampler::Resampler(const Estimator& estimator, const Draw& draw, const Subset&
   } else {
     fit_ = fit_to(subset, true);
     counts_.emplace(subset.units, settings_.law, settings_.block);
-    own_ = fit_->own().values;
+    // An estimator that repeats rows would cut each fraction off, and more of a small weight.
+    own_ = guided()
+               ? fit_->resample(subset.units.for_rows(subset.units.whole_weights()), false).values
+               : fit_->own().values;
   }
   own_(arma::find_nonfinite(own_)).fill(kNaN);
+}
+
+bool Resampler::guided() const {
+  return draw_.design.importance_scale && draw_.importance &&
+         draw_.importance->influence->fidelity() == Fidelity::kProxy;
 }
 
 std::unique_ptr<SubsetFit> Resampler::fit_to(const Subset& subset, bool resampled) const {
   const Influence* influence = draw_.importance ? draw_.importance->influence.get() : nullptr;
   return estimator_.fit_subset({subset, monitor_, resampled, settings_.block, influence,
-                                draw_.design.importance_scale.has_value()});
+                                draw_.design.importance_scale.has_value(), settings_.matched});
 }
 
 Estimates Resampler::full_size_group(int64_t index, uword first, uword count) const {
@@ -110,6 +122,9 @@ Estimates Resampler::full_size_group(int64_t index, uword first, uword count) co
                   counts.colptr(k));
   }
   Estimates estimates = fit_->resample(counts, settings_.studentize);
+  if (settings_.matched && estimates.score_sums.is_empty()) {
+    estimates.score_sums = fit_->score_sums(counts);
+  }
   if (settings_.studentize && estimates.errors.is_empty()) {
     estimates.errors.set_size(arma::size(estimates.values));
     for (uword k = 0; k < count; ++k) {
@@ -197,6 +212,21 @@ SubsetResult Resampler::run(int64_t index, int threads, double& flops) const {
   result.deviations *= settings_.shrink;
   if (fit_) add_asymptotics(index, errors, result);
   return result;
+}
+
+Probes Resampler::probe(int64_t index) const {
+  const uint64_t seed = draw_.design.seed;
+  Probes probes;
+  if (fit_ && guided()) {
+    probes.roughness =
+        probe_roughness(*fit_, subset_.units, own_, stream_key(seed, Purpose::kRoughness, index));
+  }
+  // In a time series the order of the rows has a meaning, which copies would change.
+  if (index == 0 && estimator_.capabilities().unproven_weights && settings_.block == 1) {
+    probes.unlike_copies =
+        probe_copies(estimator_, subset_, monitor_, stream_key(seed, Purpose::kCopies, index));
+  }
+  return probes;
 }
 
 }  // namespace blb

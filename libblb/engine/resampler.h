@@ -4,6 +4,7 @@
 
 #include "engine/plan.h"
 #include "estimators/estimator.h"
+#include "quality/probes.h"
 #include "quality/subset_result.h"
 
 namespace blb {
@@ -16,8 +17,11 @@ class Resampler {
 
   // The resamples of subset number `index`. Adds the work of their matrix products to `flops`.
   SubsetResult run(int64_t index, int threads, double& flops) const;
+  Probes probe(int64_t index) const;
 
  private:
+  // The subset has unequal weights, for an estimator that is known only by its values.
+  bool guided() const;
   std::unique_ptr<SubsetFit> fit_to(const Subset& subset, bool resampled) const;
   Estimates full_size_group(int64_t index, uword first, uword count) const;
   Estimates small_resample_at(int64_t index, uword replicate) const;

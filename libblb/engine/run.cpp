@@ -22,7 +22,9 @@ std::vector<std::string> checked_names(const Estimator& estimator, const Options
 }
 
 bool has_settled(const Result& smaller, const Result& larger) {
-  const auto is_small_b = [](const Notice& notice) { return notice.kind == NoticeKind::kSmallB; };
+  const auto is_small_b = [](const Notice& notice) {
+    return notice.kind == NoticeKind::kSmallB || notice.kind == NoticeKind::kCoarse;
+  };
   if (smaller.withheld.n_elem != larger.withheld.n_elem ||
       std::any_of(larger.notices.begin(), larger.notices.end(), is_small_b)) {
     return false;
@@ -46,7 +48,8 @@ class Analysis {
     blank_.names = checked_names(*estimator, options, data_.schema());
     blank_.b = first_b(data_, options, blank_.size());
     check_b(blank_.b, data_, *estimator, options);
-    fit_ = full_estimate(data_, estimator, options, context.monitor);
+    fit_ = full_estimate(data_, estimator, options, blank_.b, context.monitor);
+    sums_ = sum_influence(data_, options, blank_.size(), blank_.b < data_.units(), fit_);
     blank_.rows = data_.rows();
     blank_.units = data_.units();
     blank_.strata = static_cast<int64_t>(data_.unit_counts().strata().entries().size());
@@ -56,14 +59,22 @@ class Analysis {
     blank_.estimate = fit_.estimate;
     blank_.summary = fit_.summary;
     blank_.row_variance = fit_.row_variance;
-    blank_.knows_influence = fit_.influence != nullptr;
+    blank_.knows_influence = estimator->capabilities().influence && !options.skip_estimate &&
+                             fit_.why_no_influence.empty();
   }
 
   Result resample() {
-    Designer designer(data_, options_, fit_);
+    Designer designer(data_, options_, fit_, sums_, blank_.size());
     blank_.sampling = designer.sampling();
+    blank_.discrete = blank_.sampling == Sampling::kInfluence && fit_.discrete;
+    if (designer.screens_cheaply(blank_.b)) designer.screen(blank_.b);
     Result result = options_.search_b ? search(designer) : at(designer, blank_.b);
-    add_run_notices(data_.schema(), estimator_, options_, fit_, result);
+    if (designer.can_screen(result.b) && subsets_disagree(result)) {
+      designer.screen(result.b);
+      result = at(designer, result.b);
+    }
+    add_run_notices(data_, estimator_, options_, fit_, result);
+    notice_noise(result);
     result.passes = data_.passes();
     result.timings = context_.timings;
     return result;
@@ -104,6 +115,7 @@ class Analysis {
   Context& context_;
   Dataset data_;
   FullFit fit_;
+  InfluenceSums sums_;
   Result blank_;  // all but what resampling finds
 };
 

@@ -1,5 +1,7 @@
 #include "engine/run_notices.h"
 
+#include "engine/influence_sums.h"
+#include "quality/measures.h"
 #include "quality/notices.h"
 
 namespace blb {
@@ -10,10 +12,59 @@ constexpr int64_t kFewestClusters = 20;
 constexpr int64_t kFewestInMeanStratum = 10;
 constexpr int64_t kSmallestSubsamplingRatio = 5;
 
+// Standard errors under the two readings of a weight differ much from this factor on. Chance alone
+// gives it only with under about 15 rows.
+constexpr double kLargestCountedRatio = 1.5;
+// Of the weights' own effect. Another rule for interpolating a quantile stays below it.
+constexpr double kLargestUnlikeness = 0.3;
+
+void notice_counted_weights(Dataset& data, const Options& options, const FullFit& fit,
+                            Result& result) {
+  const WeightSums& weights = data.unit_counts().weights();
+  if (options.frequencies || !fit.often_counted || !fit.influence || data.schema().clustered ||
+      options.block || weights.fractional || weights.total <= weights.positive) {
+    return;
+  }
+  const vec counted = arma::sqrt(counted_variance(data, fit));
+  // An error that few resamples leave is not the weights' doing, so the sandwiches are compared.
+  vec own = arma::sqrt(fit.row_variance);
+  own.replace(kNaN, 0);
+  const uvec entries =
+      arma::find(own > kLargestCountedRatio * counted || counted > kLargestCountedRatio * own);
+  if (entries.is_empty()) return;
+  result.notices.push_back(
+      {NoticeKind::kCountedWeights,
+       text("Each of the ", count_text(result.rows),
+            " rows was resampled as one observation, but their weights or trials are counts. As ",
+            count_text(std::llround(weights.total)),
+            " independent observations they would give a much different standard error for ",
+            list_names(result, entries),
+            ". Set freq = TRUE if that is what they are, or freq = FALSE if the rows are the "
+            "independent units."),
+       entries});
+}
+
+void notice_unlike_copies(Result& result) {
+  const vec& unlikeness = result.probes.front().unlike_copies;
+  if (unlikeness.is_empty()) return;
+  // A function that ignores its weights has been warned of.
+  const uvec entries = arma::find(unlikeness > kLargestUnlikeness && standard_errors(result) > 0);
+  if (entries.is_empty()) return;
+  result.notices.push_back(
+      {NoticeKind::kUnlikeCopies,
+       text("The function does not treat weights as repetition: a weight of k and k copies of the "
+            "row gave different values for ",
+            list_names(result, entries),
+            ", so the standard error is likely to be wrong. Use the weights in every sum, and "
+            "their total in place of the number of rows."),
+       entries});
+}
+
 }  // namespace
 
-void add_run_notices(const Schema& schema, const Estimator& estimator, const Options& options,
+void add_run_notices(Dataset& data, const Estimator& estimator, const Options& options,
                      const FullFit& fit, Result& result) {
+  const Schema& schema = data.schema();
   const auto add = [&](NoticeKind kind, std::string words, bool concerns_all) {
     result.notices.push_back(
         {kind, std::move(words), index_range(0, concerns_all ? result.size() : 0)});
@@ -51,14 +102,15 @@ void add_run_notices(const Schema& schema, const Estimator& estimator, const Opt
         true);
   }
   result.notices.insert(result.notices.end(), fit.notices.begin(), fit.notices.end());
-  const bool wanted_influence =
-      options.sampling == Sampling::kDefault || options.sampling == Sampling::kInfluence;
-  if (wanted_influence && estimator.capabilities().influence &&
-      result.sampling == Sampling::kUniform && !result.whole()) {
+  notice_counted_weights(data, options, fit, result);
+  notice_unlike_copies(result);
+  if (options.wants_influence(estimator.capabilities()) && result.sampling == Sampling::kUniform &&
+      !result.whole()) {
     add(NoticeKind::kUniformFallback,
         text("Subsets were drawn uniformly, not by influence: ",
-             options.estimating() ? fit.why_no_influence
-                                  : "it needs the full-data fit, which was skipped",
+             data.by_influence()
+                 ? fit.why_no_influence
+                 : "it needs the full-data fit or further passes, which were skipped",
              ". Standard errors that rest on rare levels or outlying rows may be wrong."),
         false);
   }

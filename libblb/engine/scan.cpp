@@ -46,10 +46,13 @@ class TableScanner {
       const Selection rows{first, std::min(kBlockRows, static_cast<uword>(end - first))};
       const int64_t number = first_row_ + first;
       table_.load_labels(rows, block);
-      if (needs_values_) table_.load(schema_, rows, block);
+      if (needs_values_) {
+        table_.load(schema_, rows, block);
+        table_.load_guides(rows, block);
+      }
       if (!plan_.shape) {
         check_rows(schema_, block, number);
-        scan.unit_counts.add(block, rows.count);
+        scan.unit_counts.add(block, schema_.has(Role::kWeight));
       }
       if (passing_) checksum += checksum_rows(block, number);
       if (plan_.pass) plan_.pass->add({schema_, block, number}, scan.totals, work);

@@ -1,5 +1,6 @@
 #include "engine/schedule.h"
 
+#include "quality/matching.h"
 #include "quality/measures.h"
 #include "quality/notices.h"
 #include "quality/running_errors.h"
@@ -14,8 +15,6 @@ constexpr int64_t kFewestForPrecision = 10;
 constexpr double kGrowthMargin = 1.05;
 constexpr double kLeastGrowth = 1.1;
 constexpr double kMostGrowth = 4;
-// What a progress bar assumes of an adaptive r.
-constexpr int64_t kUsualAdaptiveR = 100;
 
 class Schedule {
  public:
@@ -27,6 +26,7 @@ class Schedule {
     extend_to(options_.first_wave());
     if (!options_.s) run_until_settled();
     if (options_.precision) run_until_precise(*options_.precision);
+    if (setup_.matching != nullptr) match(*setup_.matching, result_);
     const auto capped = std::count_if(result_.subsets.begin(), result_.subsets.end(),
                                       [](const SubsetResult& subset) { return subset.capped; });
     if (capped > 0) {
@@ -49,10 +49,10 @@ class Schedule {
     if (draw.count <= 0) return false;
     require_storable(options_, draw.first + draw.count, result_.size());
     const auto done = static_cast<int64_t>(result_.resamples());
-    monitor_.report(Stage::kResample, done,
-                    done + draw.count * options_.r.value_or(kUsualAdaptiveR));
+    monitor_.report(Stage::kResample, done, done + draw.count * options_.usual_r());
     for (TaskResult& answer : data_.run(setup_.estimator, std::move(draw), setup_.subset_units)) {
       result_.subsets.push_back(std::move(answer.result));
+      result_.probes.push_back(std::move(answer.probes));
     }
     return true;
   }
@@ -74,7 +74,9 @@ class Schedule {
   void run_until_precise(double precision) {
     if (!result_.whole()) extend_to(kFewestForPrecision);
     for (;;) {
-      vec errors = monte_carlo_error(result_);
+      Result so_far = result_;
+      if (setup_.matching != nullptr) match(*setup_.matching, so_far);
+      vec errors = monte_carlo_error(so_far);
       errors(unassessable_entries(result_)).zeros();
       errors.replace(kNaN, 0);
       if (errors.max() < precision) return;

@@ -46,7 +46,7 @@ void check_b(int64_t b, const Dataset& data, const Estimator& estimator, const O
     fail(Fault::kArgument, "b = ", b, ", but it must be above the number of coefficients, ",
          coefficients);
   }
-  require(b >= 2, "b", b, "at least 2");
+  require(b >= 2 || b == n, "b", b, "at least 2");
   if (options.sampling == Sampling::kDisjoint && options.s.value_or(1) > n / b) {
     fail(Fault::kArgument, "s = ", options.s.value_or(1), " disjoint subsets of b = ", b,
          " do not fit: s * b must be at most the ", n, " ", data.schema().unit_name(), " in use");

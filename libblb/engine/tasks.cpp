@@ -47,6 +47,11 @@ class TaskRunner {
       answer.pilot = estimator_.fit_subset({subset, context_.monitor, false})->warm_start();
       return answer;
     }
+    if (draw_.task == Task::kScreen) {
+      answer.screened = screen_subset(*estimator_.fit_subset({subset, context_.monitor}), subset,
+                                      stream_key(draw_.design.seed, Purpose::kScreening, index));
+      return answer;
+    }
     return resample(resampler_for(subset), index, threads, watch);
   }
 
@@ -93,7 +98,9 @@ class TaskRunner {
   TaskResult resample(const Resampler& resampler, int64_t index, int threads, Stopwatch& watch) {
     const double preparing = watch.lap();
     double flops = 0;
-    TaskResult answer{index, resampler.run(index, shareable() ? threads : 1, flops), {}, {}};
+    TaskResult answer{index, resampler.run(index, shareable() ? threads : 1, flops),
+                      {},    {},
+                      {},    resampler.probe(index)};
     const std::lock_guard<std::mutex> lock(recording_);
     spent_.subsets += preparing;
     spent_.replicates += watch.lap();

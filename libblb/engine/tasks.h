@@ -4,6 +4,7 @@
 #include "data/sample.h"
 #include "engine/context.h"
 #include "engine/plan.h"
+#include "engine/screening.h"
 
 namespace blb {
 
@@ -13,10 +14,12 @@ struct TaskResult {
   SubsetResult result;
   WarmStart pilot;
   std::vector<std::vector<uint64_t>> cuts;  // for each stratum
+  Screened screened;
+  Probes probes;  // these come with the result
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
-    archive(self.index, self.result, self.pilot, self.cuts);
+    archive(self.index, self.result, self.pilot, self.cuts, self.screened, self.probes);
   }
 };
 

@@ -8,9 +8,14 @@ void require_columns(const Schema& schema) {
 
 void require_plain_columns(const Schema& schema) {
   require_columns(schema);
-  if (schema.has(Role::kWeight) || schema.has(Role::kOffset)) {
-    fail(Fault::kArgument, "the built-in statistics take no prior weights or offset");
-  }
+  if (schema.has(Role::kOffset)) fail(Fault::kArgument, "the built-in statistics take no offset");
+}
+
+void require_observations(const FullData& data) {
+  const WeightSums& weights = data.units.weights();
+  if ((data.frequencies ? weights.total : weights.positive) >= 2) return;
+  fail(Fault::kData, "column '", data.schema.name(Role::kWeight), "' gives ", weights.positive,
+       " rows a positive weight, but the bootstrap needs at least 2");
 }
 
 }  // namespace blb

@@ -20,11 +20,15 @@ enum class Concurrency : uint8_t {
 struct Capabilities {
   // fit_full_data() finds the estimate. If not, a table's rows are fitted as one subset.
   bool full_fit = false;
-  // It also gives each row's influence, or the reason why it could not.
+  // fit_full_data() gives each row's influence, or the reason why it could not.
   bool influence = false;
   // The caller may give the full-data estimate instead.
   bool given_estimate = true;
   Concurrency concurrency = Concurrency::kResamples;
+  // If not, it gets over b rows only when the caller asks for influence sampling.
+  bool any_rows = true;
+  // A weight may fail to act as that many copies of its row, so a run tries that.
+  bool unproven_weights = false;
 };
 
 class Estimator : public Portable {
@@ -38,6 +42,7 @@ class Estimator : public Portable {
   virtual Capabilities capabilities() const { return {}; }
 
   // What the pass that checks and counts the rows is also to add up; null for nothing.
+  // `estimating` is as in FullData.
   virtual std::shared_ptr<const Pass> first_pass(bool /*estimating*/,
                                                  const Shortcuts& /*shortcuts*/) const {
     return nullptr;
@@ -62,8 +67,10 @@ class Estimator : public Portable {
 
 using SharedEstimator = std::shared_ptr<const Estimator>;
 
-// For entry_names(). The second also refuses prior weights and an offset.
+// For entry_names(). The second also refuses an offset.
 void require_columns(const Schema& schema);
 void require_plain_columns(const Schema& schema);
+// For fit_full_data(). Throws unless there are two observations with a positive weight.
+void require_observations(const FullData& data);
 
 }  // namespace blb

@@ -2,6 +2,7 @@
 
 #include "columns/rank_passes.h"
 #include "influence/importance.h"
+#include "influence/score_pass.h"
 
 // Calls the function that the family's folder defines.
 #define BLB_FAMILY(name)           \
@@ -15,7 +16,7 @@ Registry& estimator_classes() {
     Registry classes;
     classes.add<QrPass>("QR");
     classes.add<LengthPass>("lengths");
-    classes.add<VariancePass>("variance");
+    classes.add<ScorePass>("scores");
     classes.add<Importance>("importance");
 
     BLB_FAMILY(callback);

@@ -3,6 +3,8 @@
 
 #include <optional>
 
+#include "data/counting.h"
+#include "data/unit_counts.h"
 #include "estimators/model_summary.h"
 #include "estimators/notice.h"
 #include "influence/influence.h"
@@ -17,12 +19,21 @@ class Estimator;
 struct FullData {
   const Schema& schema;
   int64_t rows;
-  bool estimating;     // if not, the estimate was given or is to be skipped
+  bool estimating;     // the fit is wanted: for its estimate, or else for the rows' influence
   Totals& first_pass;  // what Estimator::first_pass() added up
   Reducer reduce;
   // SubsetFit::warm_start() of that estimator, on this many random rows.
   std::function<WarmStart(const std::shared_ptr<const Estimator>&, int64_t rows)> pilot;
   const Shortcuts& shortcuts;
+  const UnitCounts& units;
+  bool frequencies;  // the weights count observations
+  // Set if subsets of this size, less than the whole, are to be drawn by influence.
+  std::optional<int64_t> influence_b;
+
+  // What makes a statistic's weights count observations, or else have a mean of 1 where positive.
+  double weight_scale() const {
+    return frequencies ? 1 : units.weights().positive / units.weights().total;
+  }
 };
 
 // Any member may be left as it is.
@@ -34,7 +45,16 @@ struct FullFit {
 
   std::shared_ptr<const Influence> influence;
   std::string why_no_influence;  // ends the sentence of a notice
-  vec row_variance;              // as in Asymptotics; with influence, a further pass finds it
+  // With an exact influence, a further pass finds those of these that are left empty.
+  vec row_variance;    // as in Asymptotics
+  mat score_products;  // these two are summed over the rows
+  vec score_total;
+  // Subsets drawn by influence give the same few values, which averaging their quantiles would
+  // blur.
+  bool discrete = false;
+
+  Counting counting = Counting::kCopies;  // how a weight is read, if it counts observations
+  bool often_counted = false;             // so a caller who has not said is asked
 
   Solver solver = Solver::kAuto;
   std::optional<ModelSummary> summary;

@@ -19,6 +19,10 @@ enum class NoticeKind : uint8_t {
   kCapReached = 7,
   kFewClusters = 8,
   kFractionalCounts = 9,
+  kCountedWeights = 10,
+  kUnlikeCopies = 11,
+  kCoarse = 12,
+  kNoisy = 13,
   kUniformFallback = 100,
   kNoEstimate = 101
 };

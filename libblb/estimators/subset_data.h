@@ -13,7 +13,9 @@ struct SubsetData {
   bool resampled = true;  // if not, resample() will not be called
   double block = 1;       // the mean number of adjacent rows that are resampled together
   const Influence* influence = nullptr;  // on the full-data estimate, if that is known
-  bool drawn_by_influence = false;
+  bool drawn_by_influence = false;       // and is less than the whole
+  bool matched = false;                  // so Estimates::score_sums will be used
+  bool trial = false;  // the rows only try the estimator out, so a failure is not the run's
 
   vec row_weights() const { return subset.units.for_rows(subset.units.weight); }
 
@@ -32,11 +34,20 @@ struct SubsetData {
   mat matrix() const {
     const Schema& schema = subset.rows.schema();
     mat all(subset.rows.size(), schema.columns(), arma::fill::none);
+    mat part;
     for_each_block([&](const Block& rows, uword first) {
-      const mat part = rows.expanded();
-      for (uword j = 0; j < part.n_cols; ++j) {
-        std::copy_n(part.colptr(j), part.n_rows, all.colptr(schema.order[j]) + first);
-      }
+      rows.in_order(schema.order, part);
+      all.rows(first, first + rows.rows() - 1) = part;
+    });
+    return all;
+  }
+
+  // The rows' prior weights times `scale`; empty if there are none.
+  vec prior_weights(double scale) const {
+    if (!subset.rows.schema().has(Role::kWeight)) return {};
+    vec all(subset.rows.size(), arma::fill::none);
+    for_each_block([&](const Block& rows, uword first) {
+      all.subvec(first, first + rows.rows() - 1) = scale * rows.weight;
     });
     return all;
   }

@@ -15,6 +15,7 @@ struct Estimates {
   std::vector<Failures> failures;  // empty if the estimator cannot tell why
   mat errors;                      // standard errors, if they were asked for and have a formula
   double flops = 0;                // of dense matrix products
+  mat score_sums{};                // as SubsetFit::score_sums(), if they come cheaply with the rest
 };
 
 // An estimator on the rows of one subset.
@@ -38,6 +39,8 @@ class SubsetFit {
   // Its own fit as a pilot's; empty if any part of that failed.
   virtual WarmStart warm_start() const { return {}; }
 
+  // Scores x resamples: the rows' scores on the full data, times their counts less their weights.
+  mat score_sums(const mat& counts) const;
   // group_size(), lowered where the counts of a group would take too much memory.
   uword affordable_group() const;
 

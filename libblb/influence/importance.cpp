@@ -1,15 +1,21 @@
 #include "influence/importance.h"
 
 namespace blb {
-namespace {
 
-// A row that carries 1/scale of a direction is in every subset, and lighter ones are drawn so that
-// none carries more there. So no sampled row carries over 5% of a variance, however small b is,
-constexpr double kSmallestScale = 20;
-// nor over 1% where b allows. Past that the scale grows at half the rate, to keep subsets near b.
-constexpr double kAmpleScale = 100;
-
-}  // namespace
+vec Importance::of(const Block& block, Workspace& work, const RowScreen& screen) const {
+  if (counting == Counting::kRows) return influence->importance(block, variance, screen, work);
+  vec sum(block.rows(), arma::fill::zeros);
+  if (influence->fidelity() == Fidelity::kExact) {
+    for_each_observation(block, counting, [&](const Block& single, const vec& counts) {
+      vec each = influence->importance(single, variance, nullptr, work);
+      each(arma::find(counts == 0)).zeros();
+      sum += counts % each;
+    });
+  } else {
+    sum = influence->importance(block, variance, nullptr, work);
+  }
+  return arma::max(sum, of_a_count * block.weight);
+}
 
 void Importance::add(const ScannedBlock& scanned, Totals& totals, Workspace& work) const {
   const vec importance = of(scanned.block, work);
@@ -19,14 +25,8 @@ void Importance::add(const ScannedBlock& scanned, Totals& totals, Workspace& wor
 }
 
 void Importance::validate(const Schema& schema) const {
-  require_intact(influence != nullptr);
+  require_intact(influence != nullptr && counting <= Counting::kTrials);
   influence->validate(schema, variance.n_elem);
-}
-
-// Importance adds up to at most about twice the rank, so a scale of b / rank adds at most 2b rows.
-double importance_scale_for(int64_t b, uword rank) {
-  const double each = static_cast<double>(b) / static_cast<double>(rank);
-  return std::max({kSmallestScale, std::min(kAmpleScale, each), each / 2});
 }
 
 }  // namespace blb

@@ -7,22 +7,32 @@ namespace blb {
 vec Influence::importance(const Block& block, const vec& variance, const RowScreen& /*screen*/,
                           Workspace& work) const {
   const mat influence = of(block, work);
+  require_intact(influence.n_cols == variance.n_elem);
   vec largest(block.rows(), arma::fill::zeros);
   for (uword j = 0; j < variance.n_elem; ++j) {
     if (!(variance[j] > 0)) continue;
     kernels().raise_to_scaled(block.rows(), influence.colptr(j), 1 / std::sqrt(variance[j]),
                               largest.memptr());
   }
-  return arma::square(largest);
+  kernels().multiply(block.rows(), largest.memptr(), largest.memptr(), largest.memptr());
+  return largest;
 }
 
-void VariancePass::add(const ScannedBlock& scanned, Totals& totals, Workspace& work) const {
-  variance(totals) += arma::sum(arma::square(influence->of(scanned.block, work)), 0).t();
+// A row that carries 1/factor of a variance is in every subset, and lighter ones are drawn so that
+// none carries more there.
+ImportanceScale Influence::importance_scale(int64_t b, uword rank) const {
+  // So no sampled row carries over 5%, however small b is, nor over 1% where b allows.
+  constexpr double kSmallestFactor = 20;
+  constexpr double kAmpleFactor = 100;
+  const auto entries = static_cast<double>(rank);
+  const double factor = std::clamp(static_cast<double>(b) / entries, kSmallestFactor, kAmpleFactor);
+  return {factor, factor * entries};
 }
 
-void VariancePass::validate(const Schema& schema) const {
-  require_intact(influence && entries <= kMaxColumns);
-  influence->validate(schema, entries);
+mat Influence::scores_or_influence(const Block& block, Workspace& work) const {
+  mat found = scores(block, work);
+  if (found.is_empty()) found = of(block, work);
+  return found;
 }
 
 }  // namespace blb

@@ -8,34 +8,43 @@ namespace blb {
 // Lists the rows of a block whose importance matters, given an upper bound on that of each.
 using RowScreen = std::function<uvec(const vec& bounds)>;
 
+enum class Fidelity : uint8_t {
+  kExact,
+  kUpToScale,  // each entry's is off by an unknown factor
+  kProxy       // the columns are not the entries', but the estimate is likely to depend on them
+};
+
+// A unit's probability is at least `factor` times its importance, which adds at most about `units`
+// of them to a subset.
+struct ImportanceScale {
+  double factor = 0;
+  double units = 0;
+};
+
 class Influence : public Portable {
  public:
   // Rows x entries: how far the estimate moves for one more copy of each row. That is the row's
   // vector of scores times the inverse Hessian. NaN for an entry that has no estimate.
   virtual mat of(const Block& block, Workspace& work) const = 0;
 
+  // The rest is optional.
+  virtual Fidelity fidelity() const { return Fidelity::kExact; }
+  // Columns that span the same space and are better conditioned; empty if those of of() will do.
+  virtual mat scores(const Block& /*block*/, Workspace& /*work*/) const { return {}; }
+  virtual uword score_count(uword entries) const { return entries; }
+
   // How much each row matters to the standard errors: by default, its greatest share of an entry's
-  // `variance`. May give 0 for a row that `screen`, if there is one, leaves out.
+  // `variance`, which is known if the influence is exact. May give 0 for a row that `screen`, if
+  // there is one, leaves out.
   virtual vec importance(const Block& block, const vec& variance, const RowScreen& screen,
                          Workspace& work) const;
+  // For subsets of size b, where `rank` entries are estimated.
+  virtual ImportanceScale importance_scale(int64_t b, uword rank) const;
 
-  // Throws unless a deserialised one is safe on such rows, and has this many entries.
+  // Throws unless a deserialised one is safe on such rows, and if exact has this many entries.
   virtual void validate(const Schema& /*schema*/, uword /*entries*/) const {}
-};
 
-// The sandwich variance of each entry, taking rows as independent.
-struct VariancePass : Pass {
-  std::shared_ptr<const Influence> influence;
-  uword entries = 0;
-
-  void add(const ScannedBlock& scanned, Totals& totals, Workspace& work) const override;
-  void validate(const Schema& schema) const override;
-  mat& variance(Totals& totals) const { return totals.sum(0, entries); }
-
-  template <class Self, class Archive>
-  static void fields(Self& self, Archive& archive) {
-    archive(self.influence, self.entries);
-  }
+  mat scores_or_influence(const Block& block, Workspace& work) const;
 };
 
 }  // namespace blb

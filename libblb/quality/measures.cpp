@@ -80,13 +80,27 @@ mat error_trace(const Result& result) {
   });
 }
 
-mat all_deviations(const Result& result) {
-  mat all(result.resamples(), result.size(), arma::fill::none);
+mat stacked(const Result& result, mat SubsetResult::*kind) {
+  mat all(result.resamples(), (result.subsets.front().*kind).n_cols, arma::fill::none);
   uword first = 0;
   for (const SubsetResult& subset : result.subsets) {
-    all.rows(first, first + subset.deviations.n_rows - 1) = subset.deviations;
+    all.rows(first, first + subset.deviations.n_rows - 1) = subset.*kind;
     first += subset.deviations.n_rows;
   }
+  return all;
+}
+
+mat centred(const Result& result, mat SubsetResult::*kind) {
+  mat all = stacked(result, kind);
+  const uword groups = result.pooled() ? 1 : result.subsets.size();
+  for (uword k = 0, first = 0; k < groups; ++k) {
+    const uword rows = groups == 1 ? all.n_rows : result.subsets[k].deviations.n_rows;
+    auto group = all.rows(first, first + rows - 1);
+    first += rows;
+    group.each_row() -= ColumnMoments(group).mean.t();
+    group /= std::sqrt(static_cast<double>(groups * std::max<uword>(rows - 1, 1)));
+  }
+  all.replace(kNaN, 0);
   return all;
 }
 
@@ -113,10 +127,31 @@ vec resampling_error(const Result& result) {
 
 vec monte_carlo_error(const Result& result) {
   vec error = resampling_error(result);
-  if (result.pooled()) return error;
-  const ColumnMoments variances(arma::square(subset_errors(result)));
-  const vec between = variances.errors() / arma::sqrt(variances.count) / (2 * variances.means());
-  for (uword j = 0; j < error.n_elem; ++j) {
+  vec between = filled(result.size(), kNaN);
+  const bool matched = !result.subsets.front().controls.is_empty();
+  if (matched || result.discrete) {
+    // Each resample's part in the variance, without that which the controls fix.
+    const mat deviations = centred(result, &SubsetResult::deviations);
+    mat parts = arma::square(deviations);
+    const vec twice_variance = 2 * arma::sum(parts, 0).t();
+    const auto error_of_sum = [&](const mat& terms) -> vec {
+      return ColumnMoments(terms).errors() * std::sqrt(terms.n_rows) / twice_variance;
+    };
+    if (matched) {
+      const mat controls = centred(result, &SubsetResult::controls);
+      parts -= arma::square(controls * (controls.t() * deviations));
+      error = result.assessed(error_of_sum(parts).replace(kNaN, 0));
+    }
+    uword end = 0;
+    between = error_of_sum(row_for_each_subset(result, [&](const SubsetResult& subset) {
+      end += subset.deviations.n_rows;
+      return vec(arma::sum(parts.rows(end - subset.deviations.n_rows, end - 1), 0).t());
+    }));
+  } else if (!result.pooled()) {
+    const ColumnMoments variances(arma::square(subset_errors(result)));
+    between = variances.errors() / arma::sqrt(variances.count) / (2 * variances.means());
+  }
+  for (uword j = 0; !result.whole() && j < error.n_elem; ++j) {
     if (between[j] > error[j]) error[j] = between[j];
   }
   return error;

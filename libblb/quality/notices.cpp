@@ -123,4 +123,23 @@ void notice_zero_widths(Result& result) {
        entries});
 }
 
+void notice_noise(Result& result) {
+  // A Monte Carlo error is to be expected of few resamples, so it must also be this many times what
+  // normal ones would leave. At the default s and r the two limits nearly meet.
+  constexpr double kLargestNoise = 0.05;
+  constexpr double kTimesNormal = 3;
+  const double normal = 1 / std::sqrt(2 * static_cast<double>(result.resamples()));
+  vec noise = arma::min(resampling_error(result), monte_carlo_error(result));
+  for (const Notice& notice : result.notices) noise(notice.entries).zeros();
+  const uvec entries = arma::find(noise > std::max(kLargestNoise, kTimesNormal * normal));
+  if (entries.is_empty()) return;
+  result.notices.push_back(
+      {NoticeKind::kNoisy,
+       text("The standard error of ", list_names(result, entries),
+            " rests on a few extreme resamples, so it has a Monte Carlo error of ",
+            entries.n_elem > 1 ? "up to " : "", std::round(100 * noise(entries).max()),
+            "%. Raise s or r, or set a precision."),
+       entries});
+}
+
 }  // namespace blb

@@ -22,4 +22,7 @@ void apply_failure_policy(Result& result, const Failures& failures, const Remedi
 
 void notice_zero_widths(Result& result);
 
+// For standard errors that rest on a few extreme resamples, and have no other warning.
+void notice_noise(Result& result);
+
 }  // namespace blb

@@ -3,8 +3,8 @@
 namespace blb {
 namespace {
 
-// The magic number spells "blbresul".
-constexpr Format kResultFormat{0x6c75736572626c62ULL, 1, "result"};
+// The magic number spells "blbresul". Version 1 lacks the controls, and whether it is discrete.
+constexpr Format kResultFormat{0x6c75736572626c62ULL, 2, "result", nullptr, 1};
 
 void validate_result(const Result& result) {
   const uword size = result.size();
@@ -16,7 +16,8 @@ void validate_result(const Result& result) {
                  arma::all(result.withheld < size));
   for (const SubsetResult& subset : result.subsets) {
     subset.validate(size);
-    require_intact(subset.studentized.is_empty() != result.studentized());
+    require_intact(subset.studentized.is_empty() != result.studentized() &&
+                   subset.controls.n_cols == result.subsets.front().controls.n_cols);
   }
   for (const Notice& notice : result.notices) require_intact(arma::all(notice.entries < size));
 }

@@ -6,6 +6,7 @@
 
 #include "estimators/model_summary.h"
 #include "estimators/notice.h"
+#include "quality/probes.h"
 #include "quality/subset_result.h"
 #include "sampling/method.h"
 #include "solvers/solver.h"
@@ -39,7 +40,9 @@ struct Result {
   SubsetResults subsets;
   uvec withheld;  // the entries that get no standard error
   std::vector<Notice> notices;
-  Timings timings;  // these two are not stored
+  bool discrete = false;  // as in FullFit
+  Timings timings;        // these three are not stored
+  std::vector<Probes> probes;
   bool knows_influence = false;
 
   uword size() const { return names.size(); }
@@ -48,7 +51,7 @@ struct Result {
   // Every subset is the whole data, so they differ only by Monte Carlo error.
   bool whole() const { return method != Method::kBlb || b == units; }
   // The resamples are summarised together, not subset by subset.
-  bool pooled() const { return whole() || largest_r() == 1; }
+  bool pooled() const { return whole() || discrete || largest_r() == 1; }
   bool studentized() const { return !subsets.front().studentized.is_empty(); }
   // Throws if the estimate was skipped.
   const vec& full_estimate() const;
@@ -61,6 +64,7 @@ struct Result {
     archive(self.names, self.rows, self.units, self.strata, self.b, self.passes, self.seed,
             self.sampling, self.method, self.solver, self.estimate, self.summary, self.row_variance,
             self.subsets, self.withheld, self.notices);
+    if (archive.version() >= 2) archive(self.discrete);
   }
 };
 

@@ -19,16 +19,48 @@ constexpr double kFewestBlocks = 10;
 constexpr uword kFewestResamples = 10;
 // Beyond this, averaged interval ends are over 10% too close.
 constexpr double kLargestSpread = 0.5;
+// Where the rows were chosen by the data alone, a smaller spread shows that some were missed.
+constexpr double kLargestGuidedSpread = 0.25;
+// Of a standard error's square. A quantile's roughness reaches it with about 15 rows of a subset
+// within a standard error, and its standard error is then some 5% off.
+constexpr double kLargestRoughness = 0.03;
 // A bias that is allowed in a subset's estimate, in its own standard errors.
 constexpr double kLargestSubsetBias = 0.5;
 // Chance exceeds this many of its standard errors once in 16,000, and this many of its variances
 // once in 20.
 constexpr double kChanceMargin = 4;
 
+// Beyond this, the mean of 20 subsets' standard errors is uncertain by over 3%.
+constexpr double kSpreadWorthScreening = 0.15;
+
+// 1 for each entry whose standard error varies between subsets by this share, beyond chance.
+uvec disagree(const Result& result, double spread) {
+  const vec noise =
+      arma::square(resampling_error(result)) * static_cast<double>(result.subsets.size());
+  return arma::square(subset_spread(result)) > square(spread) + kChanceMargin * noise;
+}
+
 class SubsetChecks {
  public:
   explicit SubsetChecks(const Result& result)
       : result_(result), errors_(standard_errors(result)), open_(errors_ > 0) {}
+
+  void check_roughness() {
+    ColumnMoments roughness(result_.size());
+    for (const Probes& probes : result_.probes) {
+      if (!probes.roughness.is_empty()) roughness.add(probes.roughness.t());
+    }
+    const uvec entries = take_open(roughness.mean > kLargestRoughness * arma::square(errors_));
+    if (entries.is_empty()) return;
+    notices_.push_back(
+        {NoticeKind::kCoarse,
+         text("The standard error of ", list_names(result_, entries),
+              " may be wrong: on subsets of b = ", result_.b,
+              " the estimator moves in jumps, as a quantile does, or at random. Raising b helps "
+              "little. Use a built-in quantile if that is all it is, or else method = "
+              "\"bootstrap\". On data without ties, method = \"bofn\" is a cheaper remedy."),
+         entries});
+  }
 
   void check_distortion() {
     const vec ratio = distortion(result_);
@@ -61,10 +93,9 @@ class SubsetChecks {
   }
 
   void check_spread() {
-    if (result_.pooled()) return;
-    const vec noise =
-        arma::square(resampling_error(result_)) * static_cast<double>(result_.subsets.size());
-    add(arma::square(subset_spread(result_)) > square(kLargestSpread) + kChanceMargin * noise,
+    if (result_.whole() || result_.largest_r() == 1) return;
+    const bool guided = !result_.probes.front().roughness.is_empty();
+    add(disagree(result_, guided ? kLargestGuidedSpread : kLargestSpread),
         "the subsets' standard errors disagree widely, as when a few rows dominate");
   }
 
@@ -85,10 +116,15 @@ class SubsetChecks {
 
  private:
   // Each entry is flagged once, for the first reason found.
-  void add(const uvec& flagged, const std::string& reason) {
-    const uvec entries = arma::find(open_ && flagged);
-    if (entries.is_empty()) return;
+  uvec take_open(const uvec& flagged) {
+    uvec entries = arma::find(open_ && flagged);
     open_(entries).zeros();
+    return entries;
+  }
+
+  void add(const uvec& flagged, const std::string& reason) {
+    const uvec entries = take_open(flagged);
+    if (entries.is_empty()) return;
     notices_.push_back({NoticeKind::kSmallB,
                         text("b = ", result_.b, " is too small to trust the standard error of ",
                              list_names(result_, entries), ": ", reason, ". Raise b",
@@ -110,9 +146,16 @@ std::vector<Notice> check_subset_size(const Result& result, double block) {
   checks.check_distortion();
   checks.check_size();
   checks.check_blocks(block);
+  checks.check_roughness();
   checks.check_spread();
   checks.check_location();
   return checks.take();
+}
+
+bool subsets_disagree(const Result& result) {
+  const auto is_coarse = [](const Notice& notice) { return notice.kind == NoticeKind::kCoarse; };
+  return !result.pooled() && arma::any(disagree(result, kSpreadWorthScreening)) &&
+         std::none_of(result.notices.begin(), result.notices.end(), is_coarse);
 }
 
 }  // namespace blb

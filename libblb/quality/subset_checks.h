@@ -8,4 +8,7 @@ namespace blb {
 // `block` is the mean block length of a time series, or 1.
 std::vector<Notice> check_subset_size(const Result& result, double block);
 
+// Of a checked result: enough to suggest that a few rows matter, which were not drawn with care.
+bool subsets_disagree(const Result& result);
+
 }  // namespace blb

@@ -18,6 +18,7 @@ struct SubsetResult {
   vec acceleration;  // these two are empty where they are not known
   vec row_variance;
   bool capped = false;  // adaptive r gave up
+  mat controls;         // a row for each resample, as in quality/matching.h; or empty
 
   void validate(uword size) const {
     require_intact(rows > 0 && estimate.n_elem == size && deviations.n_rows > 0 &&
@@ -25,13 +26,15 @@ struct SubsetResult {
                    failures.n_cols == kFailureCauses &&
                    (studentized.is_empty() || arma::size(studentized) == arma::size(deviations)) &&
                    (acceleration.is_empty() || acceleration.n_elem == size) &&
-                   (row_variance.is_empty() || row_variance.n_elem == size));
+                   (row_variance.is_empty() || row_variance.n_elem == size) &&
+                   (controls.is_empty() || controls.n_rows == deviations.n_rows));
   }
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
     archive(self.rows, self.estimate, self.deviations, self.studentized, self.failures,
             self.acceleration, self.row_variance, self.capped);
+    if (archive.version() >= 2) archive(self.controls);
   }
 };
 

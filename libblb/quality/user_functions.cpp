@@ -30,6 +30,7 @@ class Transformer {
     SubsetResult to;
     to.rows = from.rows;
     to.capped = from.capped;
+    to.controls = from.controls;
     to.estimate = (*this)(from.estimate);
     to.deviations.set_size(from.deviations.n_rows, size_);
     to.failures.zeros(size_, kFailureCauses);

@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "data/counting.h"
 #include "data/group_sums.h"
 #include "data/row_ranges.h"
 #include "linalg/armadillo.h"
@@ -50,7 +51,7 @@ enum class Scheme : uint8_t {
   kUniform,      // those with the smallest keys
   kDisjoint,     // those whose keys lie between two cuts
   kContiguous,   // a window of rows
-  kIndependent,  // each on its own, with a probability that importance may raise
+  kIndependent,  // each with a probability that importance may raise, and in its turn
 };
 
 // Which units belong to which subset. Membership is a function of a unit's hashed key, so any
@@ -75,8 +76,10 @@ struct SamplingDesign {
   bool given_probabilities = false;
   // If set, a unit's probability is at least this times its importance.
   std::optional<double> importance_scale;
-  GroupSums cluster_importance;  // consolidated; empty if there is none
-  RowRanges rows;                // kContiguous
+  GroupSums unit_importance;  // consolidated: of every cluster, or more for a few rows
+  RowRanges rows;             // kContiguous
+  Counting counting = Counting::kRows;
+  vec counted;  // the observations in each stratum, unless they are rows
 
   // One stratum of `units`, or those in `strata_sizes`, with b shared out among them.
   void allocate(int64_t b, int64_t units, const GroupSums& strata_sizes);
@@ -87,7 +90,8 @@ struct SamplingDesign {
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
     archive(self.scheme, self.seed, self.clustered, self.labels, self.strata,
-            self.given_probabilities, self.cluster_importance, self.importance_scale, self.rows);
+            self.given_probabilities, self.unit_importance, self.importance_scale, self.rows,
+            self.counting, self.counted);
   }
 };
 

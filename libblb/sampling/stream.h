@@ -13,7 +13,10 @@ enum class Purpose : uint8_t {
   kJackknife = 3,
   kInner = 4,
   kStart = 5,
-  kUnits = 6
+  kUnits = 6,
+  kScreening = 7,
+  kRoughness = 8,
+  kCopies = 9
 };
 
 // A stream depends on what it is for, never on the thread or machine that uses it.

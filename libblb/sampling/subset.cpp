@@ -6,6 +6,7 @@
 #include <unordered_set>
 
 #include "support/error.h"
+#include "support/numeric.h"
 
 namespace blb {
 namespace {
@@ -36,6 +37,62 @@ std::vector<int64_t> kept_positions(const SamplingDesign& design, int64_t index,
     }
   }
   return positions;
+}
+
+// A unit that is `own` observations, drawn with a probability, stands for as many more as make up
+// its stratum. One that is in every subset stands only for itself.
+void weigh_units(Units& units, const vec& own, const vec& probability) {
+  units.weight = own / probability;
+  for (const Units::Stratum& stratum : units.strata) {
+    double certain = 0;
+    double sampled = 0;
+    for (uword i = stratum.begin; i < stratum.end; ++i) {
+      (probability[i] < 1 ? sampled : certain) += units.weight[i];
+    }
+    const bool shared = sampled == 0 || certain >= stratum.total;
+    const double factor =
+        shared ? stratum.total / (certain + sampled) : (stratum.total - certain) / sampled;
+    for (uword i = stratum.begin; i < stratum.end; ++i) {
+      if (shared || probability[i] < 1) units.weight[i] *= factor;
+    }
+  }
+  units.excess = arma::clamp(units.weight - own, 0, kInfinity);
+}
+
+// A unit for each kind of observation that a row counts.
+Subset counted_subset(const SamplingDesign& design, const Subset& drawn, const vec& probability) {
+  mat counts(design.counting == Counting::kTrials ? 2 : 1, drawn.rows.size());
+  Block block;
+  for (uword first = 0; first < counts.n_cols; first += kBlockRows) {
+    drawn.rows.load(first, block);
+    uword kind = 0;
+    for_each_observation(block, design.counting, [&](const Block& /*single*/, const vec& held) {
+      counts(kind++, arma::span(first, first + held.n_elem - 1)) = held.t();
+    });
+  }
+  Units units;
+  std::vector<uword> rows;
+  std::vector<double> own;
+  std::vector<double> responses;
+  for (size_t h = 0; h < drawn.units.strata.size(); ++h) {
+    const uword begin = rows.size();
+    for (uword i = drawn.units.strata[h].begin; i < drawn.units.strata[h].end; ++i) {
+      for (uword kind = 0; kind < counts.n_rows; ++kind) {
+        if (!(counts(kind, i) > 0)) continue;
+        rows.push_back(i);
+        own.push_back(counts(kind, i));
+        if (counts.n_rows > 1) responses.push_back(kind == 0 ? 1 : 0);
+      }
+    }
+    if (design.counted(h) == 0) continue;
+    if (rows.size() == begin) fail(Fault::kData, "a subset drew only counts of zero: raise b");
+    units.strata.push_back({begin, rows.size(), design.counted(h)});
+  }
+  require_intact(!units.strata.empty());
+  weigh_units(units, own, probability(uvec(rows)));
+  Subset counted{drawn.rows.pick(rows), std::move(units)};
+  counted.rows.make_single(std::move(responses));
+  return counted;
 }
 
 // Floyd's algorithm.
@@ -96,33 +153,38 @@ Subset assemble_subset(const SamplingDesign& design, int64_t index, const Schema
   std::inplace_merge(positions.begin(), rest, positions.end(), precedes);
 
   Units units;
-  std::vector<double> weights;
-  weights.reserve(positions.size());
+  std::vector<double> probabilities;
+  probabilities.reserve(positions.size());
   const Member* previous = nullptr;
   for (size_t i = 0; i < positions.size(); ++i) {
     const Member& next = member(positions[i]);
     if (previous == nullptr || next.stratum != previous->stratum) {
       units.strata.push_back(
-          {weights.size(), 0, static_cast<double>(design.stratum(next.stratum).units)});
+          {probabilities.size(), 0, static_cast<double>(design.stratum(next.stratum).units)});
     }
     if (previous == nullptr || next.unit != previous->unit) {
-      weights.push_back(1 / next.probability);
+      probabilities.push_back(next.probability);
       if (design.clustered) units.row_end.push_back(0);
+      if (design.clustered) units.label.push_back(next.unit);
     }
     if (design.clustered) units.row_end.back() = i + 1;
-    units.strata.back().end = weights.size();
+    units.strata.back().end = probabilities.size();
     previous = &next;
   }
   if (units.strata.size() != design.strata.size()) {
     fail(Fault::kData, "a subset has no row of some stratum: raise the inclusion probabilities");
   }
-  units.weight = vec(weights);
-  units.normalise(units.weight);
+  weigh_units(units, filled(probabilities.size(), 1), probabilities);
   require_intact(units.rows() == positions.size());
 
-  if (table == nullptr) return {Rows(schema, sample, std::move(positions)), std::move(units)};
-  for (int64_t& position : positions) position = member(position).row;
-  return {Rows(schema, *table, std::move(positions)), std::move(units)};
+  if (table != nullptr) {
+    for (int64_t& position : positions) position = member(position).row;
+  }
+  Subset drawn{table == nullptr ? Rows(schema, sample, std::move(positions))
+                                : Rows(schema, *table, std::move(positions)),
+               std::move(units)};
+  if (design.counting == Counting::kRows) return drawn;
+  return counted_subset(design, drawn, probabilities);
 }
 
 Subset small_resample(const Subset& whole, const SamplingDesign& design, bool replace,

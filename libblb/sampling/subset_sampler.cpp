@@ -8,11 +8,14 @@
 namespace blb {
 namespace {
 
+// A weight between 1 and 2 saves few rows, and is far from a whole number.
+double certain_if_likely(double probability) { return probability > 0.5 ? 1 : probability; }
+
 // Rounds up to base * 2^(k/2), so that few distinct weights share few alias tables. Any
 // probability is valid, as long as the weights use the same one.
 double raised(double base, double wanted) {
   if (!(wanted > base)) return base;
-  return std::min(1.0, base * std::exp2(std::ceil(2 * std::log2(wanted / base)) / 2));
+  return certain_if_likely(base * std::exp2(std::ceil(2 * std::log2(wanted / base)) / 2));
 }
 
 double base_probability(const SamplingDesign::Stratum& stratum) {
@@ -38,15 +41,19 @@ SubsetSampler::SubsetSampler(const SamplingDesign& design, int64_t first, size_t
   }
 }
 
-double SubsetSampler::probability(const Block& block, uword i, const vec& importance,
+Member SubsetSampler::member_at(const Block& block, const Selection& rows, uword i) const {
+  return {rows[i], design_.clustered ? block.cluster[i] : rows[i],
+          design_.labels.entries().empty() ? 0 : block.stratum[i]};
+}
+
+double SubsetSampler::probability(const Block& block, uword i, double importance,
                                   const Member& member) const {
   if (design_.given_probabilities) return block.probability(i);
-  const double base = base_probability(design_.stratum(member.stratum));
-  const GroupSums& clusters = design_.cluster_importance;
-  if (!clusters.entries().empty()) {
-    return raised(base, scale_ * clusters.entries()[clusters.index_of(member.unit)].amount);
+  const GroupSums& known = design_.unit_importance;
+  if (design_.clustered && !known.entries().empty()) {
+    importance = known.entries()[known.index_of(member.unit)].amount;
   }
-  return importance.is_empty() ? base : raised(base, scale_ * importance[i]);
+  return raised(base_probability(design_.stratum(member.stratum)), scale_ * importance);
 }
 
 bool SubsetSampler::excludes(size_t k, const Member& member) const {
@@ -58,39 +65,67 @@ bool SubsetSampler::excludes(size_t k, const Member& member) const {
          orders_[k].key(member.unit) <= design_.stratum(member.stratum).cuts.at(subset - 1);
 }
 
-void SubsetSampler::draw(const Block& block, const Selection& rows, const vec& importance,
-                         bool values, std::vector<Sample>& samples) const {
-  const bool stratified = !design_.labels.entries().empty();
-  require_intact((!design_.clustered || block.cluster.size() == rows.count) &&
-                 (!stratified || block.stratum.size() == rows.count));
-  const bool plain = !stratified && !design_.given_probabilities && !design_.clustered;
-  const SamplingDesign::Stratum& only = design_.strata.at(0);
-  const bool independent = design_.scheme == Scheme::kIndependent;
-  const bool uniform = design_.scheme == Scheme::kUniform;
-  const double usual = independent ? base_probability(only) : 1;
-  const uint64_t usual_limit =
-      uniform ? generous_key_limit(only.take, only.units) : key_limit(usual);
+// Subset j takes a unit whose hash, less j times its probability, falls within that probability of
+// zero on the circle of keys. So each subset draws its units independently, yet a unit is in as
+// near to its share of the subsets as can be, and their noise cancels.
+template <class Add>
+void SubsetSampler::draw_in_turns(const Block& block, const Selection& rows, vec importance,
+                                  const Add& add) const {
+  if (importance.is_empty()) importance.zeros(rows.count);
+  const std::vector<GroupSums::Entry>& known = design_.unit_importance.entries();
+  if (!design_.clustered) {
+    for (size_t k = design_.unit_importance.first_from(rows[0]);
+         k < known.size() && known[k].label <= rows[rows.count - 1]; ++k) {
+      double& own = importance(static_cast<uword>(known[k].label - rows[0]));
+      own = std::max(own, known[k].amount);
+    }
+  }
+  const bool plain =
+      design_.labels.entries().empty() && !design_.given_probabilities && !design_.clustered;
+  const double usual = base_probability(design_.strata.at(0));
+  const size_t count = orders_.size();
+  const auto turned = static_cast<uint64_t>(first_);
+  const uint64_t usual_turn = turned * (key_limit(usual) + 1);
+  const uint64_t usual_reach = key_limit(static_cast<double>(count + 1) * usual);
+  const auto is_usual = [&](uword i) { return plain && scale_ * importance[i] <= usual; };
 
-  const auto member_at = [&](uword i) {
-    return Member{rows[i], design_.clustered ? block.cluster[i] : rows[i],
-                  stratified ? block.stratum[i] : 0};
+  std::array<uint32_t, kBlockRows> candidates;
+  size_t found = 0;
+  for (uint32_t i = 0; i < rows.count; ++i) {
+    candidates[found] = i;
+    found += !is_usual(i) || orders_.front().hash(rows[i]) - usual_turn <= usual_reach ? 1 : 0;
+  }
+  for (size_t hit = 0; hit < found; ++hit) {
+    const uword i = candidates[hit];
+    Member member = member_at(block, rows, i);
+    member.probability = is_usual(i) ? usual : probability(block, i, importance[i], member);
+    const uint64_t limit = key_limit(member.probability);
+    const uint64_t step = limit + 1;  // 0 for a certain unit
+    uint64_t key = orders_.front().hash(member.unit) - turned * step;
+    for (size_t k = 0; k < count; ++k, key -= step) {
+      const uint64_t wait = key <= limit ? 0 : key / step;
+      if (wait >= count - k) break;
+      k += wait;
+      key -= wait * step;
+      add(k, i, member);
+    }
+  }
+}
+
+template <class Add>
+void SubsetSampler::draw_by_keys(const Block& block, const Selection& rows, const Add& add) const {
+  const bool stratified = !design_.labels.entries().empty();
+  const auto limit_in = [&](const SamplingDesign::Stratum& stratum) {
+    return design_.scheme == Scheme::kUniform ? generous_key_limit(stratum.take, stratum.units)
+                                              : UINT64_MAX;
   };
+  const uint64_t usual_limit = limit_in(design_.strata.at(0));
   std::array<uint64_t, kBlockRows> hashes;
   std::array<uint64_t, kBlockRows> limits;
-  std::array<double, kBlockRows> probabilities;
   for (uword i = 0; i < rows.count; ++i) {
-    const Member member = member_at(i);
+    const Member member = member_at(block, rows, i);
     hashes[i] = orders_.front().hash(member.unit);
-    probabilities[i] = usual;
-    limits[i] = usual_limit;
-    if (plain && (importance.is_empty() || scale_ * importance[i] <= usual)) continue;
-    if (independent) {
-      probabilities[i] = probability(block, i, importance, member);
-      limits[i] = key_limit(probabilities[i]);
-    } else if (uniform) {
-      const SamplingDesign::Stratum& stratum = design_.stratum(member.stratum);
-      limits[i] = generous_key_limit(stratum.take, stratum.units);
-    }
+    limits[i] = stratified ? limit_in(design_.stratum(member.stratum)) : usual_limit;
   }
 
   std::array<uint32_t, kBlockRows> chosen;
@@ -99,10 +134,9 @@ void SubsetSampler::draw(const Block& block, const Selection& rows, const vec& i
         (rows[0] > windows_[k].second || rows[rows.count - 1] < windows_[k].first)) {
       continue;
     }
-    if (design_.scheme == Scheme::kDisjoint) {
-      for (uword i = 0; i < rows.count; ++i) {
-        limits[i] = design_.stratum(member_at(i).stratum).cuts.at(static_cast<size_t>(first_) + k);
-      }
+    for (uword i = 0; design_.scheme == Scheme::kDisjoint && i < rows.count; ++i) {
+      limits[i] = design_.stratum(member_at(block, rows, i).stratum)
+                      .cuts.at(static_cast<size_t>(first_) + k);
     }
     const UnitKeys order = orders_[k];
     size_t found = 0;
@@ -111,20 +145,33 @@ void SubsetSampler::draw(const Block& block, const Selection& rows, const vec& i
       if (__builtin_expect(order.key_from(hashes[i]) <= limits[i], 0)) chosen[found++] = i;
     }
     for (size_t hit = 0; hit < found; ++hit) {
-      Member member = member_at(chosen[hit]);
-      member.probability = probabilities[chosen[hit]];
-      if (excludes(k, member)) continue;
-      if (values) {
-        samples[k].add(member, block, chosen[hit]);
-      } else {
-        samples[k].add(member);
-      }
+      const Member member = member_at(block, rows, chosen[hit]);
+      if (!excludes(k, member)) add(k, chosen[hit], member);
     }
+  }
+}
+
+void SubsetSampler::draw(const Block& block, const Selection& rows, vec importance, bool values,
+                         std::vector<Sample>& samples) const {
+  require_intact((!design_.clustered || block.cluster.size() == rows.count) &&
+                 (design_.labels.entries().empty() || block.stratum.size() == rows.count));
+  const auto add = [&](size_t k, uword i, const Member& member) {
+    if (values) {
+      samples[k].add(member, block, i);
+    } else {
+      samples[k].add(member);
+    }
+  };
+  if (design_.scheme == Scheme::kIndependent) {
+    draw_in_turns(block, rows, std::move(importance), add);
+  } else {
+    draw_by_keys(block, rows, add);
   }
 }
 
 uvec SubsetSampler::undecided(const Selection& rows, const vec& bounds) const {
   constexpr double kMostRounding = 1.415;  // by raised()
+  const auto turns = static_cast<double>(first_) + static_cast<double>(orders_.size());
   std::array<uword, kBlockRows> listed;
   uword count = 0;
   for (uword i = 0; i < rows.count; ++i) {
@@ -134,11 +181,9 @@ uvec SubsetSampler::undecided(const Selection& rows, const vec& bounds) const {
   uword kept = 0;
   for (uword k = 0; k < count; ++k) {
     const uword i = listed[k];
-    const uint64_t hash = orders_.front().hash(rows[i]);
-    uint64_t smallest = UINT64_MAX;
-    for (const UnitKeys& order : orders_) smallest = std::min(smallest, order.key_from(hash));
+    const double reach = turns * certain_if_likely(kMostRounding * scale_ * bounds[i]);
     listed[kept] = i;
-    kept += smallest <= key_limit(kMostRounding * scale_ * bounds[i]) ? 1 : 0;
+    kept += orders_.front().hash(rows[i]) <= key_limit(reach) ? 1 : 0;
   }
   return {listed.data(), kept};
 }

@@ -14,7 +14,7 @@ class SubsetSampler {
   SubsetSampler(const SamplingDesign& design, int64_t first, size_t count);
 
   // `importance` is empty or has a value for each row. Without `values`, rows are only listed.
-  void draw(const Block& block, const Selection& rows, const vec& importance, bool values,
+  void draw(const Block& block, const Selection& rows, vec importance, bool values,
             std::vector<Sample>& samples) const;
 
   // The rows whose importance may decide whether or how they are drawn, given a bound on each's.
@@ -24,8 +24,14 @@ class SubsetSampler {
   void prune(std::vector<Sample>& samples) const;
 
  private:
-  double probability(const Block& block, uword i, const vec& importance,
-                     const Member& member) const;
+  Member member_at(const Block& block, const Selection& rows, uword i) const;
+  double probability(const Block& block, uword i, double importance, const Member& member) const;
+  // Each calls `add(k, i, member)` for row i of the block in subset number first + k.
+  template <class Add>
+  void draw_in_turns(const Block& block, const Selection& rows, vec importance,
+                     const Add& add) const;
+  template <class Add>
+  void draw_by_keys(const Block& block, const Selection& rows, const Add& add) const;
   bool excludes(size_t k, const Member& member) const;
 
   const SamplingDesign& design_;

@@ -12,12 +12,16 @@ struct Units {
   struct Stratum {
     uword begin = 0;
     uword end = 0;
-    double total = 0;  // its units in the full data, which its weights add up to
+    double total =
+        0;  // its units or counted observations in the full data, which its weights add up to
   };
 
   vec weight;                  // each unit's expected count
   std::vector<uword> row_end;  // of each unit; empty if units are rows
   std::vector<Stratum> strata;
+  // These two are known of a subset that was drawn.
+  vec excess{};                  // the part of a weight that stands for units outside the subset
+  std::vector<int64_t> label{};  // of each cluster
 
   uword size() const { return weight.n_elem; }
   bool clustered() const { return !row_end.empty(); }
@@ -48,6 +52,11 @@ struct Units {
       const double sum = arma::accu(part);
       if (sum > 0) part *= stratum.total / sum;
     }
+  }
+
+  // The weights as whole numbers, with the same running sum.
+  vec whole_weights() const {
+    return arma::diff(arma::join_cols(vec{0.0}, arma::round(arma::cumsum(weight))));
   }
 
   // `rows` rows that together stand for `total`.

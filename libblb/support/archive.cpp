@@ -59,10 +59,11 @@ Reader::Reader(const Format& format, const uint8_t* bytes, size_t size)
   if (size < 24 || word() != format.magic) {
     fail(Fault::kFormat, "these bytes are not a blb ", format.name);
   }
-  const uint64_t version = word();
-  if (version != format.version) {
+  const uint64_t version = format_.version = word();
+  if (version < format.oldest || version > format.version) {
     fail(Fault::kFormat, "this ", format.name, " has format version ", version,
-         ", but this copy of blb reads version ", format.version);
+         ", but this copy of blb reads ",
+         format.oldest < format.version ? "versions up to " : "version ", format.version);
   }
   end_ -= 8;
   if (size % 8 != 0 || load_word(end_) != archive_checksum(bytes, size - 8)) {

@@ -36,6 +36,7 @@ struct Format {
   uint64_t version;
   const char* name;
   Registry& (*classes)() = nullptr;  // needed if it holds pointers
+  uint64_t oldest = version;         // that can still be read
 };
 
 // `size` is a multiple of 8.
@@ -59,6 +60,7 @@ class Writer {
  public:
   explicit Writer(const Format& format);
   Bytes seal();
+  uint64_t version() const { return format_.version; }
 
   template <class... Values>
   void operator()(const Values&... values) {
@@ -114,6 +116,8 @@ class Reader {
  public:
   Reader(const Format& format, const uint8_t* bytes, size_t size);
   void finish() const { require_intact(next_ == end_); }
+  // That of the bytes, so that `fields` can leave out what they lack.
+  uint64_t version() const { return format_.version; }
 
   template <class... Values>
   void operator()(Values&... values) {

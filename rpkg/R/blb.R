@@ -4,7 +4,7 @@ blb <- function(formula, data, b = NULL, s = NULL, r = NULL, family = gaussian()
                 sampling = c("influence", "uniform", "disjoint"),
                 method = c("blb", "bootstrap", "bofn", "subsampling"),
                 seed = NULL, threads = NULL, backend = c("threads", "future"),
-                control = blb_control()) {
+                control = blb_control(), freq = NULL) {
   call <- match.call()
   env <- parent.frame()
   backend <- check_choice(backend)
@@ -23,7 +23,7 @@ blb <- function(formula, data, b = NULL, s = NULL, r = NULL, family = gaussian()
   )
   if (missing(data)) data <- environment(model$formula)
   check_argument_order(data, b)
-  settings <- new_settings(b, s, r, sampling, method, seed, threads, control)
+  settings <- new_settings(b, s, r, sampling, method, seed, threads, control, freq)
   run <- if (inherits(data, "blb_source")) {
     run_model_source(model, data, settings, backend)
   } else {
@@ -46,7 +46,7 @@ check_argument_order <- function(data, b) {
 # `dropped`, `clustered` and, where the data are in memory, `frame`.
 run_model_frame <- function(frame, model, settings, backend = "threads",
                             design = model_design(frame, model)) {
-  check_rows_left(frame)
+  check_rows_left(frame, settings$freq)
   c(run_model(design, frame, model, settings, backend), list(
     terms = attr(frame, "terms"), design = design, dropped = dropped_rows(frame),
     clustered = !is.null(design$cluster), frame = frame
@@ -62,6 +62,12 @@ run_model <- function(design, frame, model, settings, backend = "threads") {
   if (model$lambda != 0) {
     stop_argument("lambda", model$lambda, "0 for a family or link that is not built in")
   }
+  if (isTRUE(settings$freq) && is_proportion(model$family) && !all(design$response %in% 0:1)) {
+    stop_blb(
+      "argument", "With a link that is not built in, `freq = TRUE` needs a response of 0 or 1. ",
+      "Give the successes and the failures rows of their own, with their numbers as `weights`."
+    )
+  }
   full <- fit_in_r(design, frame, model$family)
   if (!settings$one_pass) settings$estimate <- full$estimate
   estimator <- glm_fit_estimator(model$family, full$estimate)
@@ -69,8 +75,8 @@ run_model <- function(design, frame, model, settings, backend = "threads") {
 }
 
 # With too few rows every factor has one level, and that error would hide the cause.
-check_rows_left <- function(frame) {
-  if (nrow(frame) >= 2L) {
+check_rows_left <- function(frame, freq = NULL) {
+  if (nrow(frame) >= 2L - isTRUE(freq)) {
     return(invisible())
   }
   missing <- attr(frame, "missing")

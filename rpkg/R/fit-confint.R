@@ -34,6 +34,13 @@ percent_labels <- function(level) {
   paste(format(tails, trim = TRUE, scientific = FALSE, digits = 3L), "%")
 }
 
+# The default sampling has not always been what it is. A result of format 1, whose version is its
+# ninth byte, was not matched, so with b = n it is the same as a uniform one.
+drew_uniformly <- function(fit) {
+  unmatched <- fit$sampling == "influence" && fit$b == fit$n && fit$result[[9L]] == 1L
+  unmatched || fit$sampling == "uniform"
+}
+
 # Studentizing is costly, so it is left until asked for. The same seed gives the same resamples.
 result_for <- function(fit, type) {
   result <- fit_result(fit)
@@ -47,6 +54,7 @@ result_for <- function(fit, type) {
     fit$settings,
     list(studentize = TRUE, threads = thread_count(), progress = interactive())
   )
+  if (drew_uniformly(fit)) settings$sampling <- "uniform"
   rows <- held_rows(fit) %||% stop_blb(
     "unavailable", "This fit does not hold its rows. For studentized intervals, fit it with ",
     "`control = blb_control(studentize = TRUE)`."

@@ -3,6 +3,7 @@
 
 held_fingerprint <- function(fit) {
   inputs <- fit[["task"]][c("arguments", "cluster", "strata", "inclusion")]
+  inputs$weights <- fit[["task"]][["weights"]]
   .Call(C_fingerprint, list(fit[["model"]], fit[["data"]], inputs))
 }
 

@@ -75,6 +75,7 @@ describe_run <- function(x) {
     method, if (x$method == "blb") paste0(", ", x$sampling, " sampling"),
     ": n = ", format_count(x$n),
     if (isTRUE(x$clustered)) paste0(" clusters (", format_count(x$rows), " rows)"),
+    if (isTRUE(x$settings$freq) && !isTRUE(x$clustered)) " counted rows",
     if (isTRUE(x$strata > 0)) paste(" in", format_count(x$strata), "strata"),
     ", b = ", format_count(x$b), ", s = ", format_count(x$s),
     if (x$resamples == x$s * x$r) ", r = " else ", r up to ", format_count(x$r),

@@ -70,7 +70,7 @@ without_term <- function(term, fit, frame) {
     factors = if (any(kept)) attr(terms, "factors")[, kept, drop = FALSE] else integer()
   )
   control <- blb_control(solver = fit$settings$solver, progress = FALSE)
-  settings <- new_settings(NULL, 1, 2, "default", "blb", fit$settings$seed, NULL, control)
+  settings <- new_settings(NULL, 1, 2, "default", "blb", fit$settings$seed, NULL, control, FALSE)
   model <- fit[c("family", "lambda", "contrasts")]
   quiet_resamples(new_glm_fit(run_model_frame(frame, model, settings), model, NULL, settings))
 }

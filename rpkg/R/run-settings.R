@@ -27,7 +27,7 @@ blb_control <- function(epsilon = NULL, window_r = NULL, window_s = NULL, max_r 
 
 default_setting <- function(name) .Call(C_default_setting, name)
 
-new_settings <- function(b, s, r, sampling, method, seed, threads, control) {
+new_settings <- function(b, s, r, sampling, method, seed, threads, control, freq = NULL) {
   if (!inherits(control, "blb_control")) {
     if (!is.list(control)) stop_argument("control", control, "made by blb_control()")
     unknown <- !names(control) %in% names(formals(blb_control))
@@ -44,6 +44,7 @@ new_settings <- function(b, s, r, sampling, method, seed, threads, control) {
     ),
     unclass(control)
   )
+  if (!is.null(freq)) settings$freq <- check_flag(freq, "freq")
   .Call(C_check_settings, settings)
   settings
 }

@@ -58,7 +58,8 @@ on_rows <- function(estimator, shipped) {
   task <- estimator$task
   if (!is.null(task)) {
     estimator$prepare <- function(subset) {
-      bind_statistic(task, subset_rows(shipped$data, match(subset$rows, shipped$numbers)))
+      data <- subset_rows(shipped$data, match(subset$rows, shipped$numbers))
+      bind_subset(task, data, subset, estimator$size)
     }
   }
   estimator

@@ -6,7 +6,8 @@
 #   statistic                             a built-in statistic
 #   probs                                 built-in quantiles
 #   prepare, size                         R code: prepare(subset) returns a function of the weights.
-# A subset has `rows` (from 1) and, where the design has them, `x`, `response`, `weights`, `offset`.
+# A subset has `rows` (from 1), says whether it is a `trial` (see blb.h) and, where the design has
+# them, has `x`, `response`, `weights` and `offset`.
 
 last_run <- new.env(parent = emptyenv())
 

@@ -1,7 +1,7 @@
 # blb_stat() on a source.
 
 run_statistic_source <- function(task, data, settings, backend) {
-  variables <- group_arguments(task[c("cluster", "strata", "inclusion")])
+  variables <- group_arguments(task[row_arguments])
   in_r <- is.function(task$statistic)
   estimator <- if (!in_r) built_in_statistic(task)
   with_source(data, wanted_columns(variables, TRUE), settings, backend, function(chunks, session) {
@@ -13,6 +13,7 @@ run_statistic_source <- function(task, data, settings, backend) {
       frame = statistic_chunk_frame, design = statistic_chunk_design
     )
     frames <- survey_source(chunks, job, session, settings$one_pass)
+    if (wants_guides(task, settings)) job$guides <- guide_columns(frames$survey()$examples)
     designs <- source_designs(frames, job, session)
     run <- if (in_r) {
       run_r_statistic_source(task, frames, designs, settings, backend, session)
@@ -32,18 +33,17 @@ statistic_chunk_frame <- function(chunk, job) {
 }
 
 statistic_chunk_design <- function(frame, job) {
-  statistic <- job$task$statistic
   c(
-    list(rows = nrow(frame), inclusion = check_row_values(frame[["(inclusion)"]], "inclusion")),
-    settled_groups(frame, job$groups),
-    if (!is.function(statistic)) built_in_columns(frame[job$columns], statistic)
+    row_values(frame), settled_groups(frame, job$groups),
+    list(guides = chunk_guides(frame, job$guides)),
+    if (!is.function(job$task$statistic)) built_in_columns(frame[job$columns], job$task)
   )
 }
 
 run_r_statistic_source <- function(task, frames, designs, settings, backend, session) {
   survey <- frames$survey()
   n <- sum(survey$rows)
-  if (is.null(frames$files)) {
+  if (is.null(frames$files) && !wants_guides(task, settings)) {
     # The library needs only the number of rows in each chunk, and their groups.
     files <- stash_stream(designs$read, session$cache)
     designs$read <- cached_stream(files)

@@ -13,8 +13,15 @@ built_in_statistic <- function(task) {
   list(probs = as.double(probs))
 }
 
-# The `terms` and `names` of a design that holds every column of `data`.
-built_in_columns <- function(data, statistic) {
+# The `terms` and `names` of a design that holds every column of `data` but that of the weights.
+built_in_columns <- function(data, task) {
+  statistic <- task$statistic
+  if (inherits(task$weights, "formula") && is.name(task$weights[[2L]]) && NCOL(data) > 1L) {
+    at <- match(as.character(task$weights[[2L]]), colnames(data), 0L)
+    if (at > 0L) {
+      data <- if (is.matrix(data)) data[, -at, drop = FALSE] else new_chunk(bare_columns(data)[-at])
+    }
+  }
   columns <- statistic_columns(data)
   numeric <- vapply(columns, function(x) is.numeric(x) || is.logical(x) || is_duration(x), NA)
   if (!all(numeric)) {

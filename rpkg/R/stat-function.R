@@ -24,13 +24,13 @@ is_unweighted_standard <- function(statistic) {
     !isTRUE(names(formals(statistic))[2L] %in% c("w", "wt"))
 }
 
+own_arguments <- function(statistic) {
+  if (is.function(statistic)) setdiff(names(formals(statistic))[-(1:2)], "...")
+}
+
 # Only arguments that the statistic names are passed on, so that `...` swallows no misspelling.
 check_statistic_arguments <- function(task) {
-  known <- if (is.function(task$statistic)) {
-    setdiff(names(formals(task$statistic))[-(1:2)], "...")
-  } else if (task$statistic == "quantile") {
-    "probs"
-  }
+  known <- if (identical(task$statistic, "quantile")) "probs" else own_arguments(task$statistic)
   given <- names(task$arguments) %||% character(length(task$arguments))
   do.call(check_no_dots, task$arguments[!given %in% known], quote = TRUE)
 }
@@ -45,6 +45,19 @@ bind_statistic <- function(task, data) {
     function(w) as_estimate(call_user(statistic(lend(data), w, ...)), "statistic")
   }
   do.call(bind, task$arguments, quote = TRUE)
+}
+
+# The same on a subset of the library's, whose counts multiply its prior weights.
+bind_subset <- function(task, data, subset, size) {
+  bound <- bind_statistic(task, data)
+  weighted <- if (is.null(subset$weights)) bound else function(w) bound(w * subset$weights)
+  if (!subset$trial) {
+    return(weighted)
+  }
+  function(w) {
+    value <- tryCatch(suppressWarnings(weighted(w)), error = function(error) NULL)
+    if (length(value) == size) value else rep(NA_real_, size)
+  }
 }
 
 as_estimate <- function(value, name) {
@@ -68,41 +81,49 @@ try_statistic <- function(task, data, weight = 1) {
   read <- FALSE
   weights <- function() {
     read <<- TRUE
-    rep(weight, NROW(data))
+    rep_len(weight, NROW(data))
   }
   value <- bind_statistic(task, data)(weights())
   list(value = value, names = default_names(value, "t"), ignores_weights = !read)
 }
 
 # Where the full data are not to be used, evenly spaced rows stand in for them.
-try_on_some_rows <- function(task, data) {
+try_on_some_rows <- function(task, data, weights) {
   n <- NROW(data)
   rows <- unique(round(seq(1, n, length.out = min(n, max(1000, n^0.7)))))
-  try_statistic(task, subset_rows(data, rows), n / length(rows))
+  try_statistic(task, subset_rows(data, rows), n / length(rows) * (weights[rows] %||% 1))
 }
 
 run_r_statistic <- function(task, rows, settings, backend) {
   given <- settings$estimate
   on_all_rows <- is.null(given) && !settings$one_pass
-  trial <- if (on_all_rows) try_statistic(task, rows$data) else try_on_some_rows(task, rows$data)
+  weights <- rows$design$weights
+  trial <- if (on_all_rows) {
+    try_statistic(task, rows$data, weights %||% 1)
+  } else {
+    try_on_some_rows(task, rows$data, weights)
+  }
   if (on_all_rows) settings$estimate <- trial$value
   if (!is.null(given) && length(given) != length(trial$value)) {
     stop_argument("estimate", given, paste("as long as the statistic:", length(trial$value)))
   }
   estimator <- list(size = length(trial$value), names = trial$names)
+  if (wants_guides(task, settings)) rows$design$guides <- guide_columns(rows$data)
   run <- if (backend == "future") {
     run_statistic_future(task, rows$data, rows$design, estimator, settings)
   } else {
-    estimator$prepare <- function(subset) bind_statistic(task, subset_rows(rows$data, subset$rows))
+    estimator$prepare <- function(subset) {
+      bind_subset(task, subset_rows(rows$data, subset$rows), subset, length(trial$value))
+    }
     run_design(rows$design, estimator, settings)
   }
   c(run, trial[c("names", "ignores_weights")])
 }
 
 # Mistakes that only R can see: weights never read, or taken for boot()'s row numbers.
-weight_notices <- function(task, run, columns) {
+with_weight_notices <- function(notices, task, run, columns) {
   if (!is.function(task$statistic)) {
-    return(NULL)
+    return(notices)
   }
   second <- names(formals(task$statistic))[2L]
   deviations <- .Call(C_result_arrays, run$result, "deviations")[[1L]]
@@ -114,8 +135,12 @@ weight_notices <- function(task, run, columns) {
   } else if (second %in% c("i", "idx", "ind", "inds", "index", "indices")) {
     paste0("The second argument of `statistic`, `", second, "`, gets weights, not row numbers.")
   }
-  if (!is.null(text)) {
-    text <- paste(text, "In statistic(data, w), row i must count w[i] times.")
-    list(list(kind = "weights_ignored", warning = TRUE, text = text, terms = run$names))
+  if (is.null(text)) {
+    return(notices)
   }
+  text <- paste(text, "In statistic(data, w), row i must count w[i] times.")
+  c(
+    list(list(kind = "weights_ignored", warning = TRUE, text = text, terms = run$names)),
+    Filter(function(notice) notice$kind != "unlike_copies", notices)
+  )
 }

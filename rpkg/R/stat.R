@@ -1,20 +1,26 @@
 blb_stat <- function(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimate = TRUE,
                      cluster = NULL, strata = NULL, inclusion = NULL, na.rm = FALSE, # nolint
-                     sampling = c("uniform", "disjoint"),
+                     sampling = c("influence", "uniform", "disjoint"),
                      method = c("blb", "bootstrap", "bofn", "subsampling"),
                      seed = NULL, threads = NULL, backend = c("threads", "future"),
-                     control = blb_control()) {
+                     control = blb_control(), weights = NULL, freq = NULL) {
   call <- match.call()
   backend <- check_choice(backend)
   method <- check_choice(method)
   sampling <- if (missing(sampling)) "default" else check_choice(sampling)
+  statistic <- check_statistic(statistic)
+  # A statistic that has arguments of these names gets them, as it does any other.
+  theirs <- intersect(c("weights", "freq"), as.character(own_arguments(statistic)))
+  given <- c(weights = !missing(weights), freq = !missing(freq))
   task <- list(
-    statistic = check_statistic(statistic), arguments = list(...),
+    statistic = statistic, arguments = c(list(...), mget(theirs[given[theirs]], environment())),
     cluster = check_group(cluster), strata = check_group(strata),
     inclusion = check_group(inclusion), na.rm = check_flag(na.rm, "na.rm")
   )
+  if (!"weights" %in% theirs) task$weights <- check_group(weights)
+  if ("freq" %in% theirs) freq <- NULL
   check_statistic_arguments(task)
-  settings <- new_settings(b, s, r, sampling, method, seed, threads, control)
+  settings <- new_settings(b, s, r, sampling, method, seed, threads, control, freq)
   settings <- with_estimate(settings, estimate)
   run <- if (inherits(data, "blb_source")) {
     run_statistic_source(task, data, settings, backend)
@@ -23,7 +29,8 @@ blb_stat <- function(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimat
   }
   fit <- new_fit(run$result, call, settings, run$names)
   columns <- if (is.data.frame(data)) names(data)
-  fit$notices <- c(weight_notices(task, run, columns), lapply(fit$notices, advise_na_rm, fit, task))
+  notices <- lapply(fit$notices, advise_na_rm, fit, task)
+  fit$notices <- with_weight_notices(notices, task, run, columns)
   fit <- c(fit, list(
     task = task, data = if (!inherits(data, "blb_source")) own_column_list(data),
     dropped = run$dropped, clustered = !is.null(cluster)
@@ -53,20 +60,22 @@ with_estimate <- function(settings, estimate) {
 # A statistic's run may also have `names`, `dropped` and `ignores_weights`.
 run_statistic <- function(task, data, settings, backend = "threads") {
   rows <- statistic_rows(task, data, settings$threads)
-  check_rows_left(rows$frame)
+  check_rows_left(rows$frame, settings$freq)
   run <- if (is.function(task$statistic)) {
     run_r_statistic(task, rows, settings, backend)
   } else {
-    design <- c(rows$design, built_in_columns(rows$data, task$statistic))
+    design <- c(rows$design, built_in_columns(rows$data, task))
     run_design(design, built_in_statistic(task), settings, backend)
   }
   c(run, list(dropped = dropped_rows(rows$frame)))
 }
 
+row_arguments <- c("cluster", "strata", "inclusion", "weights")
+
 # The rows to use: `data`, a `design` without columns, and a `frame` that records dropped rows.
 statistic_rows <- function(task, data, threads = 1) {
   check_statistic_data(data)
-  extras <- lapply(setNames(nm = c("cluster", "strata", "inclusion")), function(name) {
+  extras <- lapply(setNames(nm = row_arguments), function(name) {
     values <- group_labels(task[[name]], data, name)
     if (!is.null(values) && length(values) != NROW(data)) {
       stop_argument(name, values, paste("a formula, or a value for each of", NROW(data), "rows"))
@@ -89,11 +98,15 @@ statistic_rows <- function(task, data, threads = 1) {
     frame <- drop_incomplete(frame, incomplete, "omit")
     data <- subset_rows(data, attr(frame, "row.names"))
   }
-  list(data = data, frame = frame, design = list(
-    rows = nrow(frame),
-    cluster = group_codes(frame[["(cluster)"]]), strata = group_codes(frame[["(strata)"]]),
-    inclusion = check_row_values(frame[["(inclusion)"]], "inclusion")
-  ))
+  groups <- lapply(group_columns, function(name) group_codes(frame[[name]]))
+  list(data = data, frame = frame, design = c(row_values(frame), groups))
+}
+
+row_values <- function(frame) {
+  list(
+    rows = nrow(frame), inclusion = check_row_values(frame[["(inclusion)"]], "inclusion"),
+    weights = check_row_values(frame[["(weights)"]], "weights")
+  )
 }
 
 check_statistic_data <- function(data) {

@@ -5,7 +5,7 @@ vcovBLB <- function(model, b = NULL, s = NULL, r = NULL, ..., # nolint: object_n
                     sampling = c("influence", "uniform", "disjoint"),
                     method = c("blb", "bootstrap", "bofn", "subsampling"),
                     seed = NULL, threads = NULL, backend = c("threads", "future"),
-                    control = blb_control(), complete = FALSE) {
+                    control = blb_control(), complete = FALSE, freq = NULL) {
   check_no_dots(...)
   check_refittable(model)
   cluster <- check_group(cluster)
@@ -13,7 +13,7 @@ vcovBLB <- function(model, b = NULL, s = NULL, r = NULL, ..., # nolint: object_n
   backend <- check_choice(backend)
   method <- check_choice(method)
   sampling <- if (missing(sampling)) "default" else check_choice(sampling)
-  settings <- new_settings(b, s, r, sampling, method, seed, threads, control)
+  settings <- new_settings(b, s, r, sampling, method, seed, threads, control, freq)
   frame <- settle_levels(columns_by_value(model.frame(model)), NULL)
   frame[["(cluster)"]] <- labels_of_fitted_rows(model, frame, cluster, "cluster")
   frame[["(strata)"]] <- labels_of_fitted_rows(model, frame, strata, "strata")

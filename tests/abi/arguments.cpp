@@ -107,6 +107,7 @@ TEST_CASE("null is accepted where the header says so") {
   CHECK(blb_subset_matrix(nullptr) == nullptr);
   CHECK(blb_subset_values(nullptr, BLB_RESPONSE) == nullptr);
   CHECK(blb_subset_extra(nullptr, "time") == nullptr);
+  CHECK(blb_subset_is_trial(nullptr) == 0);
 }
 
 TEST_CASE("tables and sources refuse bad arguments") {
@@ -129,6 +130,9 @@ TEST_CASE("tables and sources refuse bad arguments") {
   REFUSES_NULLS(blb_table_set_values, table, BLB_RESPONSE, values, nullptr);
   REFUSES_NULLS(blb_table_add_extra, table, values, "time");
   REFUSED(blb_table_add_extra, table, values, "time");
+  REFUSES_NULLS(blb_table_add_guide, table, values, 2);
+  REFUSED(blb_table_add_guide, table, values, -1);
+  REFUSES_NULLS(blb_table_add_guide_labels, table, labels);
   REFUSES_NULLS(blb_table_set_clusters, table, labels);
   REFUSES_NULLS(blb_table_set_strata, table, labels);
   REFUSES_NULLS(blb_source_from_table, table, &source);
@@ -193,7 +197,7 @@ TEST_CASE("estimators refuse bad arguments") {
     REFUSED(blb_estimator_callback, estimate_nothing, nullptr, size, 0, &made);
   }
   REFUSED(blb_estimator_set_theta, model.get(), 0);
-  REFUSED(blb_estimator_callback, estimate_nothing, nullptr, 1, 2, &made);
+  REFUSED(blb_estimator_callback, estimate_nothing, nullptr, 1, 4, &made);
   REFUSED(blb_estimator_set_names, custom.get(), name, -1);
 
   // A setting for one kind of estimator does not pass silently on another.
@@ -230,6 +234,7 @@ TEST_CASE("options refuse null pointers") {
   REFUSES_NULLS(blb_options_set_studentize, options, 1);
   REFUSES_NULLS(blb_options_set_estimate, options, &estimate, 1);
   REFUSES_NULLS(blb_options_set_skip_estimate, options, 0);
+  REFUSES_NULLS(blb_options_set_freq, options, 1);
   REFUSES_NULLS(blb_options_set_memory_limit, options, 1 << 20);
   REFUSES_NULLS(blb_options_set_progress, options, nullptr, nullptr);
   REFUSES_NULLS(blb_options_set_cancel, options, nullptr, nullptr);

@@ -48,7 +48,10 @@ TEST_CASE("the build of OpenBLAS is the one that was asked for") {
 TEST_CASE("two threads are in the BLAS at once only if it allows that") {
   const Rows rows(2000, BLB_BINOMIAL);
   const auto fit = [&](int32_t threads) {
-    run(rows.model(), glm(BLB_BINOMIAL), options_for(12, 5, threads));
+    // Each uniform subset factors a Hessian of its own.
+    const Options options = options_for(12, 5, threads);
+    ok(blb_options_set_sampling(options.get(), BLB_SAMPLING_UNIFORM));
+    run(rows.model(), glm(BLB_BINOMIAL), options);
   };
   met_in_lapack = false;
   watching_lapack = true;

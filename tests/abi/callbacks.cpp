@@ -62,7 +62,9 @@ TEST_CASE("a callback for the mean gives what the built-in mean gives") {
   const Table table = create<blb_table>(blb_table_create, rows.n);
   ok(blb_table_add_matrix(table.get(), rows.y.data(), 1, BLB_COLUMN_MAJOR, 0));
   const Result custom = run(table, mean_callback(), options_for(4, 30));
-  const Result native = run(table, statistic(BLB_MEAN), options_for(4, 30));
+  const Options uniform = options_for(4, 30);
+  ok(blb_options_set_sampling(uniform.get(), BLB_SAMPLING_UNIFORM));
+  const Result native = run(table, statistic(BLB_MEAN), uniform);
   for (const blb_array which : {BLB_ESTIMATE, BLB_SUBSET_ESTIMATES, BLB_DEVIATIONS}) {
     CHECK(distance(array(custom, which), array(native, which)) < 1e-10);
   }

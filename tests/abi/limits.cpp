@@ -53,13 +53,13 @@ TEST_CASE("the documented limits are enforced") {
               "one subset of b = 400 rows");
 }
 
-TEST_CASE("a built-in statistic does not ignore prior weights") {
+TEST_CASE("a built-in statistic does not ignore an offset") {
   const Rows rows(100, BLB_GAUSSIAN);
-  const Values weights(100, 2);
+  const Values offset(100, 2);
   const Table table = rows.columns();
-  ok(blb_table_set_values(table.get(), BLB_WEIGHTS, weights.data(), nullptr));
+  ok(blb_table_set_values(table.get(), BLB_OFFSET, offset.data(), nullptr));
   check_fails(try_run(table, statistic(BLB_MEAN), options_for(2, 10)), BLB_ERROR_ARGUMENT,
-              "no prior weights");
+              "no offset");
 }
 
 TEST_CASE("subsets that cannot be drawn as asked are refused") {

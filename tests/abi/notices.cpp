@@ -33,6 +33,7 @@ TEST_CASE("too few resamples, units in a stratum or blocks are each named") {
 TEST_CASE("a search that ends at its cap says so, and a function of the result repeats it") {
   Rows rows(5000, BLB_GAUSSIAN);
   const Options precise = options_for(2, 10);
+  ok(blb_options_set_sampling(precise.get(), BLB_SAMPLING_UNIFORM));
   ok(blb_options_set_precision(precise.get(), 1e-3));
   ok(blb_options_set_caps(precise.get(), 10, 12));
   CHECK(has_notice(means_of(rows, precise), BLB_NOTICE_CAP_REACHED,
@@ -41,6 +42,7 @@ TEST_CASE("a search that ends at its cap says so, and a function of the result r
   // No subset that fits in memory is likely to hold the outlier, so b never settles.
   rows.x[0] = 1000;
   const Options searching = options_for(2, 10);
+  ok(blb_options_set_sampling(searching.get(), BLB_SAMPLING_UNIFORM));
   ok(blb_options_set_b(searching.get(), BLB_AUTO));
   ok(blb_options_set_memory_limit(searching.get(), 40000));
   const Result result = means_of(rows, searching);

@@ -27,10 +27,9 @@ TEST_CASE("settings that do not suit the data are refused with their value") {
     ok(blb_options_set_method(options.get(), BLB_METHOD_BOOTSTRAP));
     words = "bootstrap";
   }
-  SUBCASE("influence sampling without a model") {
-    estimator = mean_callback();
-    ok(blb_options_set_sampling(options.get(), BLB_SAMPLING_INFLUENCE));
-    words = "influence";
+  SUBCASE("counts without weights") {
+    ok(blb_options_set_freq(options.get(), 1));
+    words = "no weights";
   }
   SUBCASE("a negative binomial without its shape") {
     estimator = glm(BLB_NEGATIVE_BINOMIAL);

@@ -60,7 +60,7 @@ TEST_CASE("a result reports the settings used, and refuses what it does not hold
   CHECK(integer(result, BLB_USED_B) == std::llround(std::pow(20000, 0.7)));
   CHECK(integer(result, BLB_USED_S) == 20);
   CHECK(integer(result, BLB_USED_R) == 100);
-  CHECK(integer(result, BLB_USED_SAMPLING) == BLB_SAMPLING_UNIFORM);
+  CHECK(integer(result, BLB_USED_SAMPLING) == BLB_SAMPLING_INFLUENCE);
   CHECK(integer(result, BLB_NOTICES) == 0);
   check_fails(outcome_of([&] { interval(result, BLB_STUDENTIZED); }), BLB_ERROR_UNAVAILABLE);
 }

@@ -71,12 +71,14 @@ TEST_CASE("bytes are read back exactly, and refused if damaged or of the other k
   }
 }
 
-TEST_CASE("a result stored by version 1.0 still reads as it did") {
-  const std::string stem = BLB_FIXTURES "/result-1.0";
-  std::ifstream file(stem + ".bin", std::ios::binary);
-  REQUIRE(file.is_open());
-  const Result stored = result_from(Bytes(std::istreambuf_iterator<char>(file), {}));
-  check_close(contents(stored), read_contents(stem + ".txt"), 1e-12);
+TEST_CASE("a result of each format still reads as it did") {
+  for (const std::string stem : {BLB_FIXTURES "/result-1.0", BLB_FIXTURES "/result-1.2"}) {
+    std::ifstream file(stem + ".bin", std::ios::binary);
+    REQUIRE(file.is_open());
+    const Result stored = result_from(Bytes(std::istreambuf_iterator<char>(file), {}));
+    check_close(contents(stored), read_contents(stem + ".txt"), 1e-12);
+    check_identical(result_from(serialize(stored.get())), stored);
+  }
 }
 
 }  // namespace host

@@ -5,6 +5,7 @@
 #include "engine/full_estimate.h"
 #include "estimators/glm/glm.h"
 #include "estimators/glm/influence.h"
+#include "influence/score_pass.h"
 #include "largest.h"
 #include "one_worker.h"
 #include "random.h"
@@ -44,8 +45,8 @@ struct DrawPlan {
     const SharedEstimator estimator =
         std::make_shared<GlmEstimator>(GlmSpec{Family::kBinomial, Link::kLogit, {}});
     Dataset data(source, estimator, options, context);
-    const FullFit fit = full_estimate(data, estimator, options, context.monitor);
-    draw = Designer(data, options, fit).set_up(400).draw;
+    const FullFit fit = full_estimate(data, estimator, options, 400, context.monitor);
+    draw = Designer(data, options, fit, {}, fit.failures.size()).set_up(400).draw;
     draw.count = 4;
     plan = {estimator, Shape{data.schema(), data.ranges()}, nullptr, {}};
   }
@@ -107,7 +108,8 @@ TEST_CASE("a GLM's squared influences add up to the variance that its Hessian an
   const SkewedRows rows(true);
   DrawPlan planned(rows.table);
   const Importance& importance = planned.draw.importance.value();
-  const auto pass = std::make_shared<VariancePass>();
+  const auto pass = std::make_shared<ScorePass>();
+  pass->with_variance = true;
   pass->influence = importance.influence;
   pass->entries = importance.variance.n_elem;
   planned.plan.pass = pass;

@@ -11,13 +11,15 @@ using namespace blb;
 
 namespace {
 
-Result run_moment(Moment moment, const mat& values, int64_t s) {
+Result run_moment(Moment moment, const mat& values, int64_t s,
+                  Sampling sampling = Sampling::kDefault) {
   const auto rows = static_cast<int64_t>(values.n_rows);
   Table table(rows);
   table.add(Term(Variable::matrix(values.memptr(), values.n_cols, 1, rows)));
   Options options;
   options.s = s;
   options.r = 20;
+  options.sampling = sampling;
   return run(&table, std::make_shared<MomentEstimator>(moment), options);
 }
 
@@ -50,7 +52,7 @@ TEST_CASE("the influence functions give the normal theory variances, in full and
 TEST_CASE("an outlier that no subset drew is not passed over in silence") {
   mat values = normal_pairs(10000);
   values(0, 0) = 300;
-  const Result result = run_moment(Moment::kMean, values, 2);
+  const Result result = run_moment(Moment::kMean, values, 2, Sampling::kUniform);
   REQUIRE(standard_errors(result)[0] < 0.02);
   REQUIRE(result.notices.size() == 1);
   CHECK(result.notices[0].kind == NoticeKind::kSmallB);

@@ -11,7 +11,7 @@ namespace scaled_slope {
 
 using namespace blb;
 
-inline mat scores(const Block& block, const vec& at) {
+inline mat row_scores(const Block& block, const vec& at) {
   const vec residual = block.response - at[0] * block.extras;
   const double precision = std::exp(-2 * at[1]);
   return arma::join_rows(precision * residual % block.extras,
@@ -19,7 +19,7 @@ inline mat scores(const Block& block, const vec& at) {
 }
 
 inline void add_terms(const Block& block, const vec& weights, const vec& at, Totals& totals) {
-  const mat score = scores(block, at);
+  const mat score = row_scores(block, at);
   totals.sum(0, 1) += arma::dot(weights, score.col(1) + 1 + 2 * at[1]);
   totals.sum(1, 2) += score.t() * weights;
   totals.sum(2, 2) += vec{std::exp(-2 * at[1]) * arma::dot(weights, arma::square(block.extras)),
@@ -54,7 +54,7 @@ struct RowInfluence : Influence {
   WarmStart fit;
 
   mat of(const Block& block, Workspace& /*work*/) const override {
-    return scores(block, fit.parameters) * fit.inverse;
+    return row_scores(block, fit.parameters) * fit.inverse;
   }
 
   template <class Self, class Archive>

@@ -98,8 +98,17 @@ TEST_CASE("given probabilities are followed, and weights undo them") {
   CHECK(
       arma::all(misses <= kRareZ * arma::sqrt(chances % (1 - chances) / kSubsets) + 1 / kSubsets));
   CHECK(largest(arma::sum(weights, 0) - 100) < 1e-10);
-  const vec undone = weights.col(0) % chances;
+  // The last row is in every subset, and stands only for itself.
+  CHECK(arma::all(weights.row(99) == 1));
+  const vec undone = weights.col(0).head(99) % chances.head(99);
   CHECK(arma::stddev(arma::nonzeros(undone)) < 1e-12);
+}
+
+TEST_CASE("rows take turns, so each is in its share of the subsets to within one") {
+  vec chances = arma::linspace(0.01, 0.99, 300);
+  Table table(300);
+  table.set_values(Role::kProbability, chances.memptr(), nullptr);
+  CHECK(largest(arma::sum(members_of(subset_weights(table, {}, 20)), 1) - 20 * chances) < 1);
 }
 
 TEST_CASE("clusters are drawn whole, and b counts them") {

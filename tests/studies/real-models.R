@@ -54,6 +54,6 @@ further <- list(
 
 # The reference makes 1,000 resamples, but more where they are cheap.
 reference_resamples <- function(name) {
-  if (name %in% c("diamonds", "flights, logistic", "parkinsons")) return(4000)
+  if (name %in% c("diamonds", "Shuttle", "flights, logistic", "parkinsons")) return(4000)
   if (name %in% c("magic04", "poker", "flchain", "nafld1", "txhousing")) 2000 else 1000
 }

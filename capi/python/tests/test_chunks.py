@@ -81,8 +81,8 @@ def test_a_function_needs_only_an_iterator(linear):
         return weighted_mean(x * y[:, np.newaxis], w)
 
     fit = blb.stat(pairs(*linear, 3000), statistic, s=4, seed=1)
-    assert_close(fit.se, blb.stat(linear, statistic, s=4, seed=1).se)
-    assert [notice.kind for notice in fit.notices] == ["no_estimate"]
+    assert_close(fit.se, blb.stat(linear, statistic, s=4, sampling="uniform", seed=1).se)
+    assert [notice.kind for notice in fit.notices] == ["uniform_fallback", "no_estimate"]
 
 
 def test_one_pass_gives_widths_and_says_so(linear):

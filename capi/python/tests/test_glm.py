@@ -60,9 +60,9 @@ def test_weights_and_offset_by_value_or_by_name(rng):
     model = sm.GLM(
         data["y"], sm.add_constant(data["x"]), families.Poisson(), data["t"], var_weights=data["w"]
     )
-    fit = blb.glm(data, "y", family="poisson", weights="w", offset="t", seed=1)
+    fit = blb.glm(data, "y", family="poisson", weights="w", offset="t", freq=False, seed=1)
     assert_close(fit.estimate, model.fit(tol=1e-12).params, atol=1e-7)
-    values = {"weights": data["w"], "offset": data["t"]}
+    values = {"weights": data["w"], "offset": data["t"], "freq": False}
     assert_identical(blb.glm(data["x"], data["y"], family="poisson", seed=1, **values), fit)
 
 

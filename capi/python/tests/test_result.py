@@ -30,6 +30,11 @@ def test_covariance_and_intervals_follow_from_the_deviations(fit):
     assert_close(fit.interval(0.8, "basic").T, fit.estimate - np.array([high, low]))
     assert_close(fit.width(0.8), high - low)
     assert_close(fit.width(0.3, "normal"), 2 * norm.ppf(0.65) * fit.se)
+    assert_close(fit.interval(center="subsets"), fit.interval())
+
+
+def test_only_uniform_subsets_have_centres_of_their_own(linear):
+    fit = blb.glm(*linear, s=5, sampling="uniform", seed=1)
     assert np.abs(fit.interval(center="subsets") / fit.interval() - 1).max() > 1e-4
 
 

@@ -50,7 +50,8 @@ def test_rate_rescales_subsampling(rng):
 def test_strata_keep_their_sizes(rng):
     stratum = rng.integers(0, 2, 10_000)
     x = rng.normal(size=10_000) + 20 * stratum
-    assert_se_near(blb.stat(x, "mean", strata=stratum, seed=1), 0.01)
+    within = x - np.array([x[stratum == h].mean() for h in (0, 1)])[stratum]
+    assert_close(blb.stat(x, "mean", strata=stratum, seed=1).se, within.std() / 100)
 
 
 def test_given_probabilities(rng):

@@ -118,7 +118,8 @@ def test_tasks_that_fail_once_are_retried_with_the_same_result(frame, distribute
         )
     assert sorted(path.name for path in tmp_path.iterdir()) == ["scan", "subset"]
     assert_identical(retried, undisturbed)
-    assert_close(retried.deviations, blb.stat(frame.dose, "mean", **FEW).deviations, atol=1e-12)
+    in_memory = blb.stat(frame.dose, lambda dose, w: np.average(dose, weights=w), **FEW)
+    assert_close(retried.deviations, in_memory.deviations, atol=1e-12)
 
 
 def test_a_task_that_always_fails_is_an_error(spark, frame, distribute):
@@ -195,3 +196,18 @@ def test_long_decimal_ids_stay_apart(spark):
     ids = "cast('1000000000000000000000' as decimal(30, 0)) + id % 50 as user"
     rows = spark.range(0, 500, 1, 2).selectExpr(ids, "sin(id) as x")
     assert blb.spark.stat(rows, "mean", cluster="user", **FEW).used["n"] == 50
+
+
+def test_statistics_of_counted_rows_give_the_result_in_memory(distribute, rng):
+    n = 12_000
+    rows = pd.DataFrame({"x": rng.lognormal(0, 2, n), "k": rng.integers(0, 5, n)})
+    frame = distribute("x double, k long", rows[:5000], rows[5000:])
+    settings = {"weights": "k", "freq": True, **FEW}
+    expected = blb.stat(rows, "median", **settings)
+    assert_same_to_rounding(blb.spark.stat(frame, "median", **settings), expected)
+
+    def mean(data, w):
+        return np.average(data["x"], weights=w)
+
+    expected = blb.stat(rows, mean, **settings)
+    assert_close(blb.spark.stat(frame, mean, **settings).deviations, expected.deviations, atol=1e-9)

@@ -15,6 +15,8 @@ from blb import errors
 from references import assert_close, assert_se_near, weighted_mean
 
 SMALL = {"s": 4, "r": 50, "seed": 1}
+# A function and a built-in statistic then get the same resamples.
+UNIFORM = SMALL | {"sampling": "uniform"}
 
 
 @pytest.fixture
@@ -61,7 +63,8 @@ def test_a_function_gets_the_resamples_of_the_built_in(rng):
     fit = blb.stat(x, weighted_mean, seed=1)
     assert fit.names == ("t1", "t2")
     assert_se_near(fit, x.std(0) / 100)
-    assert_close(fit.deviations, blb.stat(x, "mean", seed=1).deviations, atol=1e-12)
+    own, built_in = (blb.stat(x, statistic, **UNIFORM) for statistic in (weighted_mean, "mean"))
+    assert_close(own.deviations, built_in.deviations, atol=1e-12)
 
 
 Pair = namedtuple("Pair", "text value")
@@ -80,8 +83,11 @@ Pair = namedtuple("Pair", "text value")
     ],
 )
 def test_data_keep_their_form(x, wrap, pick):
-    fit = blb.stat(wrap(x), lambda data, w: weighted_mean(pick(data), w), **SMALL)
-    assert_close(fit.deviations, blb.stat(x, "mean", **SMALL).deviations, atol=1e-12)
+    fit = blb.stat(wrap(x), lambda data, w: weighted_mean(pick(data), w), **UNIFORM)
+    assert_close(fit.deviations, blb.stat(x, "mean", **UNIFORM).deviations, atol=1e-12)
+    assert_se_near(
+        blb.stat(wrap(x), lambda d, w: weighted_mean(pick(d), w), s=8, seed=1), x.std() / 3000**0.5
+    )
 
 
 def test_names_come_from_the_value(x):
@@ -103,8 +109,8 @@ def shares(data, w):
 )
 def test_values_are_matched_by_key(rng, given):
     letters = rng.choice(list("abc"), 3000)
-    fit = blb.stat(letters, shares, **given, **SMALL)
-    expected = blb.stat({name: letters == name for name in fit.names}, "mean", **SMALL)
+    fit = blb.stat(letters, shares, **given, **UNIFORM)
+    expected = blb.stat({name: letters == name for name in fit.names}, "mean", **UNIFORM)
     assert_close(fit.deviations, expected.deviations, atol=1e-12)
     if "one_pass" not in given:
         assert_close(fit.estimate, expected.estimate)
@@ -113,7 +119,7 @@ def test_values_are_matched_by_key(rng, given):
 def test_an_absent_key_fails_and_a_new_one_is_refused(rng):
     letters = np.append(rng.choice(list("ab"), 3000), "z")
     with pytest.warns(errors.UnassessableWarning) as caught:
-        blb.stat(letters, shares, **SMALL)
+        blb.stat(letters, shares, **UNIFORM)
     assert caught[0].message.terms == ("z",)
     with pytest.raises(errors.CallbackError, match="the key 'b', which is not among"):
         blb.stat(letters[:-1], shares, estimate={"a": 0.5, "c": 0.5}, **SMALL)
@@ -134,7 +140,8 @@ def test_a_subset_is_built_once_and_used_on_the_calling_thread(x):
         return weighted_mean(data, w)
 
     blb.stat(x, statistic, estimate=0, threads=4, **SMALL)
-    assert len(set(map(id, bases))) == SMALL["s"]
+    # The check of the weights builds six more.
+    assert len(set(map(id, bases))) == SMALL["s"] + 6
     assert threads == {threading.get_ident()}
 
 
@@ -145,7 +152,7 @@ def test_a_statistic_cannot_spoil_later_calls(x):
         return w @ data["v"]
 
     frame = pd.DataFrame({"v": x})
-    assert_close(blb.stat(frame, careless, **SMALL).se, blb.stat(x, "mean", **SMALL).se)
+    assert_close(blb.stat(frame, careless, **SMALL).se, blb.stat(x, weighted_mean, **SMALL).se)
     assert_close(frame.v, x)
     with pytest.raises(ValueError, match="read-only"):
         blb.stat(x, lambda data, w: data.sort())
@@ -218,7 +225,7 @@ def test_callbacks_survive_collection(x):
     holder.append(statistic)
     del statistic
     fit = blb.stat(x, holder[0], estimate=x.mean(), progress=lambda *_: None, s=2, r=20, seed=1)
-    assert_close(fit.se, blb.stat(x, "mean", s=2, r=20, seed=1).se)
+    assert_close(fit.se, blb.stat(x, weighted_mean, s=2, r=20, seed=1).se)
 
 
 @pytest.mark.parametrize("statistic", ["mean", weighted_mean])

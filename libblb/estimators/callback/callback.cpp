@@ -1,5 +1,6 @@
 #include "estimators/callback/callback.h"
 
+#include "estimators/callback/guided_influence.h"
 #include "support/registry.h"
 #include "support/written.h"
 
@@ -43,6 +44,7 @@ class CallbackSubset : public SubsetFit {
 
 SubsetView::SubsetView(const SubsetData& data)
     : data_{data.subset, idle_}, rows_(data.subset.rows.size()) {
+  data_.trial = data.trial;
   for (uword i = 0; i < rows_.size(); ++i) rows_[i] = data.subset.rows.number(i);
 }
 
@@ -76,7 +78,12 @@ const double* SubsetView::extra(const std::string& name) const {
   return column ? all_values().colptr(kSubsetRoles + *column) : nullptr;
 }
 
-void register_callback(Registry& classes) { classes.add<CallbackEstimator>("callback"); }
+void register_callback(Registry& classes) {
+  classes.add<CallbackEstimator>("callback");
+  classes.add<TallyPass>("guide tallies");
+  classes.add<GuidePass>("guide sums");
+  classes.add<GuidedInfluence>("guided influence");
+}
 
 std::vector<std::string> numbered_names(int64_t size) {
   std::vector<std::string> names;
@@ -96,7 +103,21 @@ std::unique_ptr<SubsetFit> CallbackEstimator::fit_subset(const SubsetData& data)
 Capabilities CallbackEstimator::capabilities() const {
   Capabilities offered;
   offered.concurrency = calling_thread_only ? Concurrency::kNone : Concurrency::kSubsets;
+  offered.influence = true;
+  offered.any_rows = offered.unproven_weights = any_rows;
   return offered;
+}
+
+std::shared_ptr<const Pass> CallbackEstimator::first_pass(bool estimating,
+                                                          const Shortcuts& /*shortcuts*/) const {
+  return estimating ? std::make_shared<TallyPass>() : nullptr;
+}
+
+FullFit CallbackEstimator::fit_full_data(const FullData& data) const {
+  require_observations(data);
+  FullFit fit;
+  if (data.estimating) fit.influence = guided_influence(data);
+  return fit;
 }
 
 const Estimator& CallbackEstimator::on_worker(const Estimator* given) const {

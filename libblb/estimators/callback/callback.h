@@ -16,6 +16,7 @@ class SubsetView {
 
   const std::vector<int64_t>& rows() const { return rows_; }
   uword columns() const { return data_.subset.rows.schema().columns(); }
+  bool trial() const { return data_.trial; }
   // These are built on first use, and are null if there is no such thing.
   const double* matrix() const;
   const double* values(Role role) const;
@@ -41,10 +42,14 @@ struct CallbackEstimator : Estimator {
   std::function<void*(const SubsetView&)> prepare;
   std::function<void(void* state)> release;
   bool calling_thread_only = false;
+  bool any_rows = false;  // as in Capabilities, and also some twice
 
   std::vector<std::string> entry_names(const Schema& schema) const override;
   std::unique_ptr<SubsetFit> fit_subset(const SubsetData& data) const override;
   Capabilities capabilities() const override;
+  std::shared_ptr<const Pass> first_pass(bool estimating,
+                                         const Shortcuts& shortcuts) const override;
+  FullFit fit_full_data(const FullData& data) const override;
   const Estimator& on_worker(const Estimator* given) const override;
 
   template <class Self, class Archive>

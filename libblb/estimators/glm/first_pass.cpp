@@ -3,6 +3,7 @@
 #include <array>
 
 #include "columns/rank.h"
+#include "data/counting.h"
 #include "estimators/glm/family.h"
 #include "estimators/glm/likelihood_constants.h"
 #include "estimators/glm/objective.h"
@@ -19,6 +20,7 @@ enum FirstSum : uint8_t {
   kExposure,
   kConstants,
   kFractions,
+  kSplitSuccesses,
   kThinnedBlocks,
   kFirstSumCount
 };
@@ -64,6 +66,10 @@ void add_response_sums(const GlmSpec& spec, const ScannedBlock& scanned, mat& su
   if (scanned.schema.has(Role::kOffset) && spec.link == Link::kLog) {
     sums[kExposure] += arma::accu(block.weight % arma::exp(block.offset));
   }
+  if (spec.family == Family::kQuasibinomial) {
+    const vec successes = block.weight % block.response;
+    sums[kSplitSuccesses] += std::all_of(successes.begin(), successes.end(), is_count) ? 0 : 1;
+  }
   const Constants constants = likelihood_constants(spec, block);
   sums[kConstants] += constants.value;
   sums[kFractions] += constants.fractional ? 1 : 0;
@@ -103,6 +109,7 @@ GlmSums::GlmSums(const GlmFirstPass& pass, const Schema& schema, Totals& totals)
   exposure = sums[kExposure];
   constants = sums[kConstants];
   fractional = sums[kFractions] > 0;
+  split_successes = sums[kSplitSuccesses] > 0;
   if (!pass.products) return;
   const uword columns = schema.columns();
   if (uses_lbfgs(pass.spec, schema)) {

@@ -18,12 +18,31 @@ std::shared_ptr<const Estimator> starting_from(GlmStartingPoint point) {
   return estimator;
 }
 
+// Unless its columns were made orthogonal.
+mat linear_hessian(const GlmModel& model, const GlmSums& sums) {
+  const uvec& kept = model.basis.kept;
+  return sums.gram(kept, kept) + model.penalty_times(arma::eye(kept.n_elem, kept.n_elem));
+}
+
+// Keeps the last Hessian that `objective` forms.
+Objective remembering(Objective objective, GlmAnchor& anchor) {
+  return [objective = std::move(objective), &anchor](const Request& request) {
+    Evaluation at = objective(request);
+    const bool full =
+        request.curvature != Curvature::kGram && request.curvature != Curvature::kDiagonal;
+    if (full && !at.hessian.is_empty() && at.finite() && !request.parameters.is_empty()) {
+      anchor.request = {request.parameters, request.curvature};
+      anchor.hessian = at.hessian;
+    }
+    return at;
+  };
+}
+
 // The first pass has already formed them, so only their check is left.
 Solution solve_normal_equations(const GlmModel& model, const GlmSums& sums,
                                 const Objective& objective, const NewtonSettings& settings) {
   const uvec& kept = model.basis.kept;
-  const mat hessian =
-      sums.gram(kept, kept) + model.penalty_times(arma::eye(kept.n_elem, kept.n_elem));
+  const mat hessian = linear_hessian(model, sums);
   const vec parameters = Cholesky(hessian, hessian.diag()).solve(sums.product(kept));
   Evaluation first = objective({parameters, Curvature::kNone, true});
   first.hessian = hessian;
@@ -58,7 +77,8 @@ FullFit fit_glm(const GlmSpec& spec, const GlmSums& sums, const FullData& data) 
   const GlmModel model = choose_model(spec, data.schema, sums, data.reduce, data.shortcuts).model;
   if (model.basis.size() == 0)
     fail(Fault::kData, "every column is zero, so there is nothing to fit");
-  const Objective objective = objective_by_passes(model, data.reduce);
+  GlmAnchor anchor;
+  const Objective objective = remembering(objective_by_passes(model, data.reduce), anchor);
   Solution solution = model.lbfgs
                           ? minimise_by_lbfgs(objective, model.constant_parameters(), {}, true)
                           : solve_by_newton(model, sums, data, objective);
@@ -86,14 +106,19 @@ FullFit fit_glm(const GlmSpec& spec, const GlmSums& sums, const FullData& data) 
   fit.estimate = model.basis.scatter(coefficients);
   fit.failures = model.basis.scatter(diagnosis.failures);
   fit.summary = summarise(model, sums, data, solution.last);
-  fit.for_subsets =
-      starting_from({model, warm_start_from(model, solution, diagnosis), solution.reference});
+  GlmStartingPoint point{model, warm_start_from(model, solution, diagnosis), solution.reference};
   if (solved) {
-    add_influence(model, sums, solution, diagnosis, data.shortcuts, fit);
+    anchor.inverse = diagnosis.factor.inverse();
+    anchor.failures = diagnosis.failures;
+    if (anchor.hessian.is_empty()) anchor.hessian = linear_hessian(model, sums);
+    if (is_linear(spec)) anchor.request = {solution.parameters, Curvature::kObserved};
+    add_influence(model, sums, solution, anchor, data.shortcuts, fit);
+    if (data.influence_b) point.anchor = std::move(anchor);
   } else {
     fit.why_no_influence = model.lbfgs ? "it needs a Hessian, which L-BFGS does not form"
                                        : "the full-data fit did not converge";
   }
+  fit.for_subsets = starting_from(std::move(point));
   return fit;
 }
 

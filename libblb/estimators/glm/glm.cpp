@@ -23,10 +23,6 @@ GlmSums checked_sums(const GlmSpec& spec, const FullData& data) {
   pass.spec = spec;
   pass.products = data.estimating;
   GlmSums sums(pass, data.schema, data.first_pass);
-  if (sums.observations < 2) {
-    fail(Fault::kData, "column '", data.schema.name(Role::kWeight), "' gives ", sums.observations,
-         " rows a positive weight, but the bootstrap needs at least 2");
-  }
   if (sums.thinned_share.is_empty() ||
       (sums.settles_rank() && data.shortcuts.take(Shortcut::kThinnedGram))) {
     return sums;
@@ -81,6 +77,7 @@ std::shared_ptr<const Pass> GlmEstimator::first_pass(bool estimating,
 }
 
 FullFit GlmEstimator::fit_full_data(const FullData& data) const {
+  require_observations(data);
   const GlmSpec used = allowed_spec(spec, data.shortcuts);
   const GlmSums sums = checked_sums(used, data);
   FullFit fit = data.estimating ? fit_glm(used, sums, data) : FullFit();
@@ -89,6 +86,12 @@ FullFit GlmEstimator::fit_full_data(const FullData& data) const {
       uses_lbfgs(used, data.schema) &&
       (used.solver == Solver::kLbfgs || data.shortcuts.take(Shortcut::kAutomaticLbfgs));
   fit.solver = lbfgs ? Solver::kLbfgs : Solver::kNewton;
+  // A quasi family's response may be a share that no count of successes stands behind.
+  if (spec.family == Family::kBinomial ||
+      (spec.family == Family::kQuasibinomial && !sums.split_successes)) {
+    fit.counting = Counting::kTrials;
+  }
+  fit.often_counted = spec.family == Family::kBinomial || spec.family == Family::kPoisson;
   if (sums.fractional) {
     fit.notices.push_back(
         {NoticeKind::kFractionalCounts,
@@ -117,7 +120,14 @@ void GlmEstimator::validate(const Schema& schema) const {
   validate_spec(spec);
   if (!starting_point) return;
   starting_point->model.validate(schema);
-  starting_point->start.validate(starting_point->model.basis.size());
+  const uword size = starting_point->model.basis.size();
+  starting_point->start.validate(size);
+  if (!starting_point->anchor) return;
+  const GlmAnchor& anchor = *starting_point->anchor;
+  require_intact(starting_point->start.parameters.n_elem == size && !starting_point->model.lbfgs &&
+                 anchor.request.parameters.n_elem == size && anchor.failures.size() == size &&
+                 arma::size(anchor.hessian) == arma::size(size, size) &&
+                 arma::size(anchor.inverse) == arma::size(size, size));
 }
 
 }  // namespace blb

@@ -3,18 +3,33 @@
 
 #include "estimators/estimator.h"
 #include "estimators/glm/model.h"
+#include "solvers/objective.h"
 
 namespace blb {
+
+// The full data's curvature, which anchored subsets take as their own.
+struct GlmAnchor {
+  Request request;  // that gave the Hessian, which may be a step short of the estimate
+  mat hessian;
+  mat inverse;
+  Failures failures;  // of the kept columns
+
+  template <class Self, class Archive>
+  static void fields(Self& self, Archive& archive) {
+    archive(self.request, self.hessian, self.inverse, self.failures);
+  }
+};
 
 // What subsets take over from the full data.
 struct GlmStartingPoint {
   GlmModel model;
   WarmStart start;
   vec reference;  // a typical diagonal of the Hessian
+  std::optional<GlmAnchor> anchor{};
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
-    archive(self.model, self.start, self.reference);
+    archive(self.model, self.start, self.reference, self.anchor);
   }
 };
 

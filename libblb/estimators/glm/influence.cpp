@@ -62,19 +62,21 @@ std::optional<double> outlying_variance(const GlmModel& model, const GlmSums& su
 }  // namespace
 
 void add_influence(const GlmModel& model, const GlmSums& sums, const Solution& solution,
-                   const Diagnosis& diagnosis, const Shortcuts& shortcuts, FullFit& fit) {
+                   const GlmAnchor& anchor, const Shortcuts& shortcuts, FullFit& fit) {
   const Basis& basis = model.basis;
   const Evaluation& at = solution.last;
-  const mat inverse = diagnosis.factor.inverse();
+  const mat& inverse = anchor.inverse;
   const mat bread = basis.coefficients(inverse);
   vec variance = arma::sum((bread * at.meat) % bread, 1);
   const mat modelled = basis.covariance(inverse);
   const bool exact = fits_exactly(model, at);
   for (uword j = 0; j < variance.n_elem; ++j) {
     const bool real = variance[j] > kRoundedVariance * at.dispersion * modelled(j, j);
-    if (exact || diagnosis.failures[j] != Failure::kNone || !real) variance[j] = kNaN;
+    if (exact || anchor.failures[j] != Failure::kNone || !real) variance[j] = kNaN;
   }
   fit.row_variance = basis.scatter(variance);
+  fit.score_products = at.meat;
+  fit.score_total = model.penalty_times(solution.parameters);
 
   auto influence = std::make_shared<GlmInfluence>();
   influence->model = model;
@@ -102,6 +104,23 @@ mat GlmInfluence::of(const Block& raw, Workspace& work) const {
   evaluate_rows(model, block, parameters, buffers);
   influence_directions(model.basis, block, inverse, buffers.directions);
   return model.basis.scatter((buffers.directions.each_col() % buffers.score).t()).t();
+}
+
+mat GlmInfluence::scores(const Block& raw, Workspace& work) const {
+  auto& buffers = work.get<GlmBuffers>();
+  const Block& block = model.basis.apply(raw, buffers.block);
+  evaluate_rows(model, block, parameters, buffers);
+  mat values = block.expanded();
+  values.each_col() %= buffers.score;
+  return values;
+}
+
+// Matching does nothing for what outlying rows do beyond first order, so a large b holds more of
+// them.
+ImportanceScale GlmInfluence::importance_scale(int64_t b, uword rank) const {
+  const ImportanceScale usual = Influence::importance_scale(b, rank);
+  const double half = static_cast<double>(b) / 2;
+  return usual.units >= half ? usual : ImportanceScale{half / static_cast<double>(rank), half};
 }
 
 vec GlmInfluence::importance(const Block& raw, const vec& variance, const RowScreen& screen,

@@ -2,6 +2,7 @@
 
 #include "estimators/full_fit.h"
 #include "estimators/glm/first_pass.h"
+#include "estimators/glm/glm.h"
 #include "estimators/glm/importance_bound.h"
 #include "estimators/glm/model.h"
 #include "solvers/diagnosis.h"
@@ -18,6 +19,10 @@ struct GlmInfluence : Influence {
   std::optional<ImportanceBound> bound;
 
   mat of(const Block& raw, Workspace& work) const override;
+  // In the model's basis.
+  mat scores(const Block& raw, Workspace& work) const override;
+  uword score_count(uword /*entries*/) const override { return model.basis.size(); }
+  ImportanceScale importance_scale(int64_t b, uword rank) const override;
   // The larger of the default and the row's leverage. An outlying row that is fitted well has
   // neither, yet it stops the resamples that move its way, so it counts by x' inverse x.
   vec importance(const Block& raw, const vec& variance, const RowScreen& screen,
@@ -30,9 +35,9 @@ struct GlmInfluence : Influence {
   }
 };
 
-// Sets the fit's influence and row variance, from a solution that has a summary.
+// Sets the fit's influence and its sums, from a solution that has a summary.
 void add_influence(const GlmModel& model, const GlmSums& sums, const Solution& solution,
-                   const Diagnosis& diagnosis, const Shortcuts& shortcuts, FullFit& fit);
+                   const GlmAnchor& anchor, const Shortcuts& shortcuts, FullFit& fit);
 
 // Returns x' inverse x for each row, the variance of its linear predictor, and leaves in
 // `directions` (rows x kept columns) how the coefficients move for a unit of each row's score.

@@ -1,41 +1,36 @@
 #include "estimators/moments/influence.h"
 
-#include "support/error.h"
-#include "support/numeric.h"
-
 namespace blb {
 
-vec MomentInfluence::variance(const mat& values, const vec& weights) const {
-  const uword columns = values.n_cols;
-  require_intact(mean.n_elem == columns);
-  std::vector<double> sums;
-  const auto add = [&](const auto& influence) {
-    double sum = 0;
-    for (uword i = 0; i < values.n_rows; ++i) sum += weights[i] * square(influence(i));
-    sums.push_back(sum / square(total));
-  };
-  const auto centred = [&](uword i, uword j) { return values.at(i, j) - mean[j]; };
-  if (moment == Moment::kRatio) {
-    const double ratio = mean(0) / mean(1);
-    add([&](uword i) { return (centred(i, 0) - ratio * centred(i, 1)) / mean[1]; });
-    return sums;
-  }
-  for (uword j = 0; j < columns; ++j) {
-    if (moment == Moment::kMean) add([&](uword i) { return centred(i, j); });
-    if (moment == Moment::kVariance)
-      add([&](uword i) { return square(centred(i, j)) - products(j); });
-    for (uword k = j + 1; moment == Moment::kCorrelation && k < columns; ++k) {
-      const double first = 1 / std::sqrt(products(j, j));
-      const double second = 1 / std::sqrt(products(k, k));
-      const double correlation = products(j, k) * first * second;
-      add([&](uword i) {
-        const double u = centred(i, j) * first;
-        const double v = centred(i, k) * second;
-        return u * v - correlation * (u * u + v * v) / 2;
-      });
-    }
-  }
-  return sums;
+uword moment_entries(Moment moment, uword columns) {
+  if (moment == Moment::kCorrelation) return columns * (columns - 1) / 2;
+  return moment == Moment::kRatio ? 1 : columns;
+}
+
+uword product_columns(Moment moment, uword columns) {
+  return moment == Moment::kCorrelation ? columns : moment == Moment::kVariance ? 1 : 0;
+}
+
+mat MomentInfluence::of(const Block& block, Workspace& work) const {
+  mat& centred = work.get<mat>();
+  block.in_order(order, centred);
+  centred.each_row() -= mean.t();
+  const vec weight = weight_scale * block.weight;
+  mat influence(block.rows(), moment_entries(moment, mean.n_elem), arma::fill::none);
+  uword entry = 0;
+  linearise(
+      weight, [&](uword j) -> vec { return weight % centred.col(j); },
+      [&](uword j, uword k) -> vec { return weight % centred.col(j) % centred.col(k); },
+      [&](const auto& change) { influence.col(entry++) = change; });
+  return influence;
+}
+
+void MomentInfluence::validate(const Schema& schema, uword entries) const {
+  const uword columns = schema.columns();
+  require_intact(moment <= Moment::kRatio && (moment != Moment::kRatio || columns == 2) &&
+                 entries == moment_entries(moment, columns) && mean.n_elem == columns &&
+                 order.n_elem == columns && arma::all(order == schema.order) &&
+                 arma::size(products) == arma::size(columns, product_columns(moment, columns)));
 }
 
 }  // namespace blb

@@ -1,5 +1,6 @@
 #include "estimators/moments/moments.h"
 
+#include "estimators/moments/sums.h"
 #include "support/registry.h"
 
 namespace blb {
@@ -7,114 +8,77 @@ namespace {
 
 // Their pairs are then just under the most entries that an estimate may have.
 constexpr uword kMostCorrelatedColumns = 1414;
-// Rounding may leave this share of a constant column's sum of squares.
-constexpr double kRoundedSquares = 1e-13;
-
-uword product_columns(Moment moment, uword columns) {
-  return moment == Moment::kCorrelation ? columns : 1;
-}
-
-// `first` and `second` are sums over `total` rows of the columns less `centre`, and of their
-// squares (one column) or all their products.
-vec moment_from_sums(Moment moment, const vec& centre, double total, const vec& first,
-                     const mat& second) {
-  const vec mean = centre + first / total;
-  if (moment == Moment::kMean) return mean;
-  if (moment == Moment::kRatio) return {mean(0) / mean(1)};
-  if (moment == Moment::kVariance) {
-    return arma::clamp(second - arma::square(first) / total, 0, kInfinity) / (total - 1);
-  }
-  const mat products = second - first * first.t() / total;
-  std::vector<double> correlations;
-  for (uword i = 0; i < first.n_elem; ++i) {
-    for (uword j = i + 1; j < first.n_elem; ++j) {
-      const bool varies = products(i, i) > kRoundedSquares * second(i, i) &&
-                          products(j, j) > kRoundedSquares * second(j, j);
-      const double scale = std::sqrt(products(i, i)) * std::sqrt(products(j, j));
-      correlations.push_back(varies ? std::clamp(products(i, j) / scale, -1.0, 1.0) : kNaN);
-    }
-  }
-  return correlations;
-}
-
-// Sums of the columns less `centre`, and of the products that the moment needs.
-struct MomentPass : Pass {
-  Moment moment = Moment::kMean;
-  vec centre;                                // empty for zeros
-  std::optional<MomentInfluence> influence;  // if set, its variance is summed instead
-
-  void add(const ScannedBlock& scanned, Totals& totals, Workspace& work) const override {
-    const uword columns = scanned.block.columns;
-    mat& values = work.get<mat>();
-    values.set_size(scanned.block.rows(), columns);
-    values.cols(scanned.schema.order) = scanned.block.expanded();
-    if (influence) {
-      const vec variance = influence->variance(values, scanned.block.weight);
-      totals.sum(0, variance.n_elem) += variance;
-      return;
-    }
-    if (!centre.is_empty()) values.each_row() -= centre.t();
-    totals.sum(0, columns) += arma::sum(values, 0).t();
-    if (moment == Moment::kVariance)
-      totals.sum(1, columns) += arma::sum(arma::square(values), 0).t();
-    if (moment == Moment::kCorrelation) totals.sum(1, columns, columns) += values.t() * values;
-  }
-
-  template <class Self, class Archive>
-  static void fields(Self& self, Archive& archive) {
-    archive(self.moment, self.centre, self.influence);
-  }
-};
+// The influence of a block's rows on this many entries takes 40 MB.
+constexpr uword kMostInfluenceEntries = 20000;
 
 class MomentSubset : public SubsetFit {
  public:
-  MomentSubset(Moment moment, const SubsetData& data)
+  MomentSubset(const MomentEstimator& estimator, const SubsetData& data)
       : SubsetFit(data),
-        moment_(moment),
-        weight_(data.row_weights()),
-        values_(data.matrix()),
-        // A value of the data as centre leaves a constant column exactly zero.
-        centre_(values_.row(0).t()) {
+        moment_(estimator.moment),
+        full_(data.drawn_by_influence || data.matched
+                  ? dynamic_cast<const MomentInfluence*>(data.influence)
+                  : nullptr),
+        prior_(data.prior_weights(estimator.weight_scale)),
+        values_(data.matrix()) {
+    require_intact(full_ == nullptr || full_->moment == moment_);
+    // A value of the data as centre leaves a constant column exactly zero.
+    centre_ = full_ != nullptr ? full_->mean : vec(values_.row(0).t());
     values_.each_row() -= centre_.t();
-    const vec shift = values_.t() * weight_ / arma::accu(weight_);
-    values_.each_row() -= shift.t();
-    centre_ += shift;
-    if (moment == Moment::kVariance) squares_ = arma::square(values_);
+    const vec weight = data.row_weights();
+    if (full_ == nullptr) {
+      const vec shift = values_.t() * weight / arma::accu(weight);
+      values_.each_row() -= shift.t();
+      centre_ += shift;
+    }
+    if (moment_ == Moment::kVariance) squares_ = arma::square(values_);
+    if (full_ != nullptr) own_ = sums(weight);
   }
 
   Estimates resample(const mat& counts, bool /*with_errors*/) const override {
-    const mat first = values_.t() * counts;
-    const mat squares = squares_.is_empty() ? mat(0, counts.n_cols) : squares_.t() * counts;
-    Estimates estimates;
+    Estimates estimates{mat(moment_entries(moment_, centre_.n_elem), counts.n_cols), {}, {}};
+    if (full_ != nullptr && data_.matched)
+      estimates.score_sums.set_size(arma::size(estimates.values));
     for (uword k = 0; k < counts.n_cols; ++k) {
       data_.monitor.check();
-      const mat second = second_sums(counts.col(k), squares.col(k));
-      const vec value =
-          moment_from_sums(moment_, centre_, arma::accu(counts.col(k)), first.col(k), second);
-      if (k == 0) estimates.values.set_size(value.n_elem, counts.n_cols);
-      estimates.values.col(k) = value;
+      MomentSums found = sums(counts.unsafe_col(k));
+      if (full_ != nullptr) {
+        const MomentSums change{found.total - own_.total, found.first - own_.first,
+                                found.second - own_.second};
+        if (data_.matched) linearise(change, estimates.score_sums.colptr(k));
+        found = {full_->total + change.total, change.first,
+                 full_->total * full_->products + change.second};
+      }
+      estimates.values.col(k) = found.estimate(moment_, centre_);
     }
     return estimates;
   }
 
-  std::optional<Asymptotics> asymptotics() const override {
-    const double total = arma::accu(weight_);
-    const mat second = second_sums(weight_, squares_.is_empty() ? vec() : squares_.t() * weight_);
-    const MomentInfluence influence{moment_, total, centre_, second / total};
-    return Asymptotics{influence.variance(values_.each_row() + centre_.t(), weight_), {}, {}};
+ private:
+  MomentSums sums(const vec& counts) const {
+    const vec weighted = prior_.is_empty() ? vec() : vec(counts % prior_);
+    const vec& weights = prior_.is_empty() ? counts : weighted;
+    MomentSums found{arma::accu(weights), values_.t() * weights, mat(centre_.n_elem, 0)};
+    if (moment_ == Moment::kVariance) found.second = squares_.t() * weights;
+    if (moment_ == Moment::kCorrelation)
+      found.second = values_.t() * (values_.each_col() % weights);
+    return found;
   }
 
- private:
-  mat second_sums(const vec& counts, const vec& squares) const {
-    return moment_ == Moment::kCorrelation ? mat(values_.t() * (values_.each_col() % counts))
-                                           : mat(squares);
+  void linearise(const MomentSums& change, double* out) const {
+    full_->linearise(
+        change.total, [&](uword j) { return change.first[j]; },
+        [&](uword j, uword k) { return change.second(j, moment_ == Moment::kVariance ? 0 : k); },
+        [&](double value) { *out++ = value; });
   }
 
   Moment moment_;
-  vec weight_;
+  const MomentInfluence* full_;  // if the sums are anchored
+  vec prior_;
   mat values_;
   vec centre_;
   mat squares_;
+  MomentSums own_;
 };
 
 }  // namespace
@@ -122,6 +86,7 @@ class MomentSubset : public SubsetFit {
 void register_moments(Registry& classes) {
   classes.add<MomentEstimator>("moments");
   classes.add<MomentPass>("moment sums");
+  classes.add<MomentInfluence>("moment influence");
 }
 
 std::vector<std::string> MomentEstimator::entry_names(const Schema& schema) const {
@@ -142,12 +107,13 @@ std::vector<std::string> MomentEstimator::entry_names(const Schema& schema) cons
 }
 
 std::unique_ptr<SubsetFit> MomentEstimator::fit_subset(const SubsetData& data) const {
-  return std::make_unique<MomentSubset>(moment, data);
+  return std::make_unique<MomentSubset>(*this, data);
 }
 
 Capabilities MomentEstimator::capabilities() const {
   Capabilities offered;
   offered.full_fit = true;
+  offered.influence = true;
   return offered;
 }
 
@@ -157,24 +123,36 @@ std::shared_ptr<const Pass> MomentEstimator::first_pass(bool estimating,
 }
 
 FullFit MomentEstimator::fit_full_data(const FullData& data) const {
+  require_observations(data);
   FullFit fit;
+  auto scaled = std::make_shared<MomentEstimator>(moment);
+  const double scale = scaled->weight_scale = data.weight_scale();
+  fit.for_subsets = std::move(scaled);
   if (!data.estimating) return fit;
+
   const uword columns = data.schema.columns();
-  const auto total = static_cast<double>(data.rows);
+  const double total = std::round(scale * data.units.weights().total);
   MomentPass pass;
+  MomentSums sums = pass.sums(data.first_pass, columns, scale, total);
   pass.moment = moment;
-  pass.centre = data.first_pass.sum(0, columns) / total;
-  vec first = filled(columns, 0);
-  mat second;
-  if (moment == Moment::kVariance || moment == Moment::kCorrelation) {
+  pass.centre = sums.first / total;
+  sums.first.zeros();
+  if (product_columns(moment, columns) > 0) {
     Totals centred = data.reduce(pass);
-    first = centred.sum(0, columns);
-    second = centred.sum(1, columns, product_columns(moment, columns));
+    sums = pass.sums(centred, columns, scale, total);
   }
-  const vec& estimate =
-      fit.estimate.emplace(moment_from_sums(moment, pass.centre, total, first, second));
-  pass.influence = {moment, total, pass.centre, second / total};
-  fit.row_variance = data.reduce(pass).sum(0, estimate.n_elem);
+  if (fit.estimate.emplace(sums.estimate(moment, pass.centre)).n_elem > kMostInfluenceEntries) {
+    fit.why_no_influence = text("it is limited to ", count_text(kMostInfluenceEntries), " values");
+    return fit;
+  }
+  auto influence = std::make_shared<MomentInfluence>();
+  influence->moment = moment;
+  influence->order = data.schema.order;
+  influence->weight_scale = scale;
+  influence->total = total;
+  influence->mean = pass.centre + sums.first / total;
+  influence->products = sums.centred(moment) / total;
+  fit.influence = std::move(influence);
   return fit;
 }
 

@@ -10,6 +10,7 @@ struct MomentEstimator : Estimator {
   explicit MomentEstimator(Moment which = Moment::kMean) : moment(which) {}
 
   Moment moment;
+  double weight_scale = 1;  // as in FullData
 
   std::vector<std::string> entry_names(const Schema& schema) const override;
   std::unique_ptr<SubsetFit> fit_subset(const SubsetData& data) const override;
@@ -20,7 +21,7 @@ struct MomentEstimator : Estimator {
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
-    archive(self.moment);
+    archive(self.moment, self.weight_scale);
   }
 };
 

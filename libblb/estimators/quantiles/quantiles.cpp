@@ -1,6 +1,8 @@
 #include "estimators/quantiles/quantiles.h"
 
-#include "estimators/quantiles/selection.h"
+#include "estimators/quantiles/influence.h"
+#include "estimators/quantiles/position.h"
+#include "estimators/quantiles/quantile_subset.h"
 #include "support/registry.h"
 
 namespace blb {
@@ -8,92 +10,50 @@ namespace {
 
 // Each takes two histograms of 16 KB on every thread, so this many may take 640 MB.
 constexpr double kMostQuantiles = 20000;
-// Fractional weights add up to a whole number only within rounding. A total is rounded to this
-// fraction of a row, and a rank counts as reached within the slack.
-constexpr double kTotalSteps = 1024;
-constexpr double kRankSlack = 1e-6;
+// A resample's quantile leaves a band of this many standard deviations once in a million, and a
+// few more rows allow for the skewness in a thin tail. Beyond the band a subset's own rows serve.
+constexpr double kBandDeviations = 5;
+constexpr double kBandMargin = 20;
+// The bands travel with every plan, so they are narrowed to about this many values, or 50 MB.
+constexpr double kMostBandValues = 2e6;
 
-// A quantile lies `share` of the way from the value of this rank, counted from 0, to the next.
-struct Position {
-  Position(double probability, double total)
-      : rank(std::floor((total - 1) * probability)), share((total - 1) * probability - rank) {}
-
-  double between(double low, double high) const {
-    return share > 0 && high != low ? (1 - share) * low + share * high : low;
+// The variance of the weight below a quantile, over tau (1 - tau). With clusters it is taken to be
+// as large as if each lay on one side.
+double weight_variance(const FullData& data) {
+  const WeightSums& weights = data.units.weights();
+  if (data.frequencies && !data.schema.clustered) return weights.total;
+  const double of_rows = weights.squares * square(data.weight_scale());
+  double squared_sizes = 0;
+  for (const GroupSums::Entry& cluster : data.units.clusters().entries()) {
+    squared_sizes += square(cluster.amount);
   }
+  return of_rows * std::max(1.0, squared_sizes / static_cast<double>(data.rows));
+}
 
-  double rank;
-  double share;
-};
+// In ranks, for each probability.
+vec band_reach(const FullData& data, const vec& probabilities, double total) {
+  if (!data.influence_b) return filled(probabilities.n_elem, 0);
+  const vec reach = kBandMargin + kBandDeviations * arma::sqrt(probabilities % (1 - probabilities) *
+                                                               weight_variance(data));
+  const double values = std::min(1.0, 2 * arma::accu(reach) / total) *
+                        data.units.weights().positive * static_cast<double>(data.schema.columns());
+  if (values <= kMostBandValues) return reach;
+  return reach * kMostBandValues / values * std::min(1.0, total / 2 / arma::accu(reach));
+}
 
-class QuantileSubset : public SubsetFit {
- public:
-  QuantileSubset(const std::vector<double>& probabilities, const SubsetData& data)
-      : SubsetFit(data),
-        probabilities_(probabilities),
-        ascending_(arma::stable_sort_index(probabilities_)),
-        sorted_(data.matrix()),
-        order_(arma::size(sorted_)) {
-    for (uword j = 0; j < sorted_.n_cols; ++j) {
-      data_.monitor.check();
-      const vec column = sorted_.col(j);
-      // Assigned, because Armadillo leaks if building from an expression runs out of memory.
-      uvec order;
-      order = arma::sort_index(column);
-      order_.col(j) = order;
-      sorted_.col(j) = column(order);
-    }
-  }
-
-  Estimates resample(const mat& counts, bool /*with_errors*/) const override {
-    Estimates estimates{mat(probabilities_.n_elem * sorted_.n_cols, counts.n_cols), {}, {}};
-    for (uword k = 0; k < counts.n_cols; ++k) {
-      data_.monitor.check();
-      const double total = std::round(arma::accu(counts.col(k)) * kTotalSteps) / kTotalSteps;
-      for (uword j = 0; j < sorted_.n_cols; ++j) {
-        select(j, counts.colptr(k), total, estimates.values.colptr(k) + j * probabilities_.n_elem);
-      }
-    }
-    return estimates;
-  }
-
- private:
-  struct Cursor {
-    uword at = 0;
-    double before = 0;  // the weight of the rows before it
-  };
-
-  double seek(uword column, const double* counts, double rank, Cursor& cursor) const {
-    const uword* order = order_.colptr(column);
-    while (cursor.at + 1 < order_.n_rows &&
-           cursor.before + counts[order[cursor.at]] <= rank + kRankSlack) {
-      cursor.before += counts[order[cursor.at++]];
-    }
-    return sorted_.at(cursor.at, column);
-  }
-
-  void select(uword column, const double* counts, double total, double* quantiles) const {
-    Cursor cursor;
-    for (const uword i : ascending_) {
-      const Position position(probabilities_[i], total);
-      const double low = seek(column, counts, position.rank, cursor);
-      Cursor next = cursor;
-      const double high = seek(column, counts, std::min(position.rank + 1, total - 1), next);
-      quantiles[i] = total >= 1 ? position.between(low, high) : kNaN;
-    }
-  }
-
-  vec probabilities_;
-  uvec ascending_;
-  mat sorted_;
-  arma::umat order_;
-};
+double value_of_rank(const Bands& bands, double rank) {
+  return bands.values[static_cast<uword>(
+      std::upper_bound(bands.through.begin(), bands.through.end() - 1, rank) -
+      bands.through.begin())];
+}
 
 }  // namespace
 
 void register_quantiles(Registry& classes) {
   classes.add<QuantileEstimator>("quantiles");
   classes.add<HistogramPass>("radix histogram");
+  classes.add<BandPass>("quantile bands");
+  classes.add<QuantileInfluence>("quantile influence");
 }
 
 std::vector<std::string> QuantileEstimator::entry_names(const Schema& schema) const {
@@ -117,33 +77,54 @@ std::vector<std::string> QuantileEstimator::entry_names(const Schema& schema) co
 }
 
 std::unique_ptr<SubsetFit> QuantileEstimator::fit_subset(const SubsetData& data) const {
-  return std::make_unique<QuantileSubset>(probabilities, data);
+  return fit_quantile_subset(*this, data);
 }
 
 Capabilities QuantileEstimator::capabilities() const {
   Capabilities offered;
   offered.full_fit = true;
+  offered.influence = true;
   return offered;
 }
 
 FullFit QuantileEstimator::fit_full_data(const FullData& data) const {
+  require_observations(data);
   FullFit fit;
+  auto known = std::make_shared<QuantileEstimator>(*this);
+  known->weight_scale = data.weight_scale();
+  known->total = std::round(known->weight_scale * data.units.weights().total);
+  fit.for_subsets = known;
   if (!data.estimating) return fit;
-  const auto total = static_cast<double>(data.rows);
-  std::vector<Position> positions;
-  std::vector<OrderStatistic> wanted;
+
+  const vec reach = band_reach(data, probabilities, known->total);
+  std::vector<RankRange> wanted;
   for (uword j = 0; j < data.schema.columns(); ++j) {
-    for (const double probability : probabilities) {
-      const double rank = positions.emplace_back(probability, total).rank;
-      wanted.insert(wanted.end(), {{j, rank}, {j, std::min(rank + 1, total - 1)}});
+    for (uword i = 0; i < reach.n_elem; ++i) {
+      const QuantilePosition position(probabilities[i], known->total);
+      wanted.push_back({j, std::max(0.0, position.low - reach[i]), position.high + reach[i]});
     }
   }
-  const vec values = select_order_statistics(wanted, data.schema.columns(), data.reduce);
-  vec& quantiles = fit.estimate.emplace(positions.size());
-  for (uword i = 0; i < quantiles.n_elem; ++i) {
-    quantiles[i] = positions[i].between(values[2 * i], values[2 * i + 1]);
+  std::vector<Bands> bands =
+      select_bands(wanted, data.schema.columns(), known->weight_scale, data.reduce);
+  vec& quantiles = fit.estimate.emplace(wanted.size());
+  for (uword entry = 0; entry < quantiles.n_elem; ++entry) {
+    const QuantilePosition position(probabilities[entry % reach.n_elem], known->total);
+    const Bands& around = bands[wanted[entry].column];
+    quantiles[entry] =
+        position.between(value_of_rank(around, position.low), value_of_rank(around, position.high));
   }
+  fit.influence = quantile_influence(data, probabilities, quantiles, bands);
+  fit.discrete = true;
+  if (data.influence_b) known->bands = std::move(bands);
   return fit;
+}
+
+void QuantileEstimator::validate(const Schema& schema) const {
+  require_intact(bands.empty() || bands.size() == schema.columns());
+  for (const Bands& of_column : bands) {
+    require_intact(of_column.below.n_elem == of_column.values.n_elem &&
+                   of_column.through.n_elem == of_column.values.n_elem);
+  }
 }
 
 }  // namespace blb

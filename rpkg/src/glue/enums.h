@@ -80,6 +80,10 @@ inline const Names<blb_notice> kNotices = {{"separation", BLB_NOTICE_SEPARATION}
                                            {"cap_reached", BLB_NOTICE_CAP_REACHED},
                                            {"few_clusters", BLB_NOTICE_FEW_CLUSTERS},
                                            {"fractional_counts", BLB_NOTICE_FRACTIONAL_COUNTS},
+                                           {"counted_weights", BLB_NOTICE_COUNTED_WEIGHTS},
+                                           {"unlike_copies", BLB_NOTICE_UNLIKE_COPIES},
+                                           {"coarse", BLB_NOTICE_COARSE},
+                                           {"noisy", BLB_NOTICE_NOISY},
                                            {"uniform_fallback", BLB_NOTICE_UNIFORM_FALLBACK},
                                            {"no_estimate", BLB_NOTICE_NO_ESTIMATE}};
 

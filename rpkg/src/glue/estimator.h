@@ -13,7 +13,8 @@ class Estimator {
       create_glm(description);
     } else if (has(description, "prepare")) {
       estimator_ = create<EstimatorHandle>(blb_estimator_callback, estimate, this,
-                                           count(description, "size"), BLB_CALLBACK_CALLING_THREAD);
+                                           count(description, "size"),
+                                           BLB_CALLBACK_CALLING_THREAD | BLB_CALLBACK_ANY_ROWS);
       check(blb_estimator_set_prepare(estimator_.get(), prepare, release));
     } else if (has(description, "probs")) {
       const Rcpp::NumericVector probs(element(description, "probs"));
@@ -54,7 +55,8 @@ class Estimator {
     Rcpp::NumericVector rows(Rcpp::no_init(size));
     std::transform(positions, positions + size, rows.begin(),
                    [](int64_t row) { return static_cast<double>(row + 1); });
-    Rcpp::List list = Rcpp::List::create(Rcpp::Named("rows") = rows);
+    Rcpp::List list = Rcpp::List::create(Rcpp::Named("rows") = rows,
+                                         Rcpp::Named("trial") = blb_subset_is_trial(subset) != 0);
     if (const int64_t columns = blb_subset_columns(subset); columns > 0) {
       const double* x = blb_subset_matrix(subset);
       if (x == nullptr) throw CoreError(BLB_ERROR_MEMORY, "no memory for a subset's matrix");

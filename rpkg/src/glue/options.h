@@ -23,6 +23,7 @@ class Options {
     set_number(settings, "block", blb_options_set_block);
     set_number(settings, "precision", blb_options_set_precision);
     set_number(settings, "studentize", blb_options_set_studentize);
+    set_number(settings, "freq", blb_options_set_freq);
     set_number(settings, "one_pass", blb_options_set_skip_estimate);
     set_number(settings, "memory_limit", blb_options_set_memory_limit);
     set_choice(settings, "sampling", kSamplings, blb_options_set_sampling);

@@ -3,6 +3,7 @@
 #define BLB_R_TABLE_H
 
 #include "glue/enums.h"
+#include "glue/labels.h"
 
 namespace glue {
 
@@ -21,13 +22,13 @@ class Table {
       if (has(design, name)) set_values(role, name);
     }
     if (has(design, "cluster")) {
-      clusters_ = widen(element(design, "cluster"));
-      check(blb_table_set_clusters(table_.get(), clusters_.data()));
+      check(blb_table_set_clusters(table_.get(), widen(element(design, "cluster"))));
     }
     if (has(design, "strata")) {
-      strata_ = widen(element(design, "strata"));
-      check(blb_table_set_strata(table_.get(), strata_.data()));
+      check(blb_table_set_strata(table_.get(), widen(element(design, "strata"))));
     }
+    SEXP guides = element(design, "guides");
+    for (R_xlen_t i = 0; i < Rf_xlength(guides); ++i) add_guides(VECTOR_ELT(guides, i));
   }
 
   [[nodiscard]] const blb_table* get() const { return table_.get(); }
@@ -61,6 +62,21 @@ class Table {
                                indicators ? levels : Rf_ncols(contrasts)));
   }
 
+  void add_guides(SEXP values) {
+    if (TYPEOF(values) == STRSXP || Rf_isFactor(values) == TRUE) {
+      require(Rf_xlength(values) == rows_);
+      labels_.push_back(TYPEOF(values) == STRSXP ? text_labels(values) : factor_labels(values));
+      check(blb_table_add_guide_labels(table_.get(), labels_.back().data()));
+      return;
+    }
+    const int64_t columns = Rf_isMatrix(values) == TRUE ? Rf_ncols(values) : 1;
+    const double* numbers =
+        doubles(TYPEOF(values) == REALSXP ? values : SEXP(numbers_.emplace_back(values)), columns);
+    for (int64_t j = 0; j < columns; ++j) {
+      check(blb_table_add_guide(table_.get(), numbers + j * rows_, 0));
+    }
+  }
+
   void set_values(blb_role role, const char* name) {
     const auto label = utf8(element(element(design_, "labels"), name));
     check(blb_table_set_values(table_.get(), role, doubles(element(design_, name), 1),
@@ -77,9 +93,9 @@ class Table {
     return TYPEOF(values) == LGLSXP ? LOGICAL_RO(values) : INTEGER_RO(values);
   }
 
-  [[nodiscard]] std::vector<int64_t> widen(SEXP labels) const {
+  const int64_t* widen(SEXP labels) {
     const int32_t* values = integers(labels);
-    return {values, values + rows_};
+    return labels_.emplace_back(values, values + rows_).data();
   }
 
   static void require(bool well_formed) {
@@ -88,8 +104,8 @@ class Table {
 
   Rcpp::RObject design_;  // keeps the borrowed columns alive
   int64_t rows_;
-  std::vector<int64_t> clusters_;
-  std::vector<int64_t> strata_;
+  std::vector<std::vector<int64_t>> labels_;
+  std::vector<Rcpp::NumericVector> numbers_;  // guides that were integers
   TableHandle table_;
 };
 

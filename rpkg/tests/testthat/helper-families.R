@@ -43,7 +43,7 @@ family_rows <- function(family, n, seed = 1) {
 replicate_error <- function(family, n = 6000, b = 1200) {
   rows <- family_rows(family, n)
   fit <- blb(y ~ x + f + offset(shift), rows, b, 2, 10, family,
-    weights = rows$w, sampling = "uniform", seed = 3
+    weights = rows$w, sampling = "uniform", seed = 3, freq = FALSE
   )
   family$aic <- function(...) NA
   # The weights are not whole counts, of which binomial() would warn.
@@ -53,7 +53,7 @@ replicate_error <- function(family, n = 6000, b = 1200) {
       offset = data$shift, family = family, control = glm.control(1e-13, 100L)
     )$coefficients
   }
-  reference <- blb_stat(rows, refit, b, 2, 10, seed = 3)
+  reference <- blb_stat(rows, refit, b, 2, 10, sampling = "uniform", seed = 3)
   gaps <- blb_replicates(fit, "subsets") - blb_replicates(reference, "subsets")
   max(abs(t(gaps)) / sqrt(diag(vcov(reference))))
 }

@@ -72,7 +72,7 @@ test_that("the reported Monte Carlo error is the spread over seeds", {
 
 test_that("counts are multinomial: exact total, binomial margins, negative covariance", {
   first <- function(data, w) c(sum(w), w[1:3])
-  fit <- quietly(blb_stat(1:1000, first, b = 5, s = 1, r = 4000, seed = 1))
+  fit <- quietly(blb_stat(1:1000, first, b = 5, s = 1, r = 4000, sampling = "uniform", seed = 1))
   drawn <- blb_replicates(fit, "subsets")
   expect_equal(range(drawn[, 1L]), c(1000, 1000))
   breaks <- c(-Inf, qbinom(1:9 / 10, 1000, 0.2), Inf)

@@ -76,8 +76,8 @@ test_that("a statistic's warnings and other jumps reach the caller", {
 
 test_that("a statistic may itself call blb()", {
   nested <- function(data, w) coef(quietly(blb(data ~ 1, s = 1, r = 2, weights = w, seed = 1)))
-  fit <- resampled(quietly(blb_stat(x, nested, s = 1, r = 10, seed = 1)))
-  expect_equal(c(vcov(fit)), c(vcov(quietly(blb_stat(x, "mean", s = 1, r = 10, seed = 1)))))
+  fit <- function(statistic) resampled(quietly(blb_stat(x, statistic, s = 1, r = 10, seed = 1)))
+  expect_equal(c(vcov(fit(nested))), c(vcov(fit(weighted_mean))))
 })
 
 test_that("unnamed, partly named and scalar estimates get default names", {

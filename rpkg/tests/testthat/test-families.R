@@ -5,7 +5,9 @@ for (name in names(families)) {
 
   test_that(paste(name, "gives glm()'s fit, with prior weights and an offset"), {
     rows <- family_rows(family, 3000)
-    fit <- blb(y ~ x + f, rows, s = 2, family = family, weights = w, offset = shift, seed = 1)
+    fit <- blb(y ~ x + f, rows,
+      s = 2, family = family, weights = w, offset = shift, seed = 1, freq = FALSE
+    )
     reference <- as_glm(fit$call, start = attr(rows, "start"))
     expect_identical(fit$sampling, "influence")
     expect_as_glm(fit, reference)
@@ -35,6 +37,8 @@ test_that("a family that the library lacks goes through glm.fit()", {
     s = 4, r = 25, family = quasi("log", "mu"), weights = w, seed = 1
   )
   expect_as_glm(fit)
+  expect_identical(fit$sampling, "influence")
+  fit <- update(fit, sampling = "uniform")
   # The same estimating equations, solved by the library on the same resamples.
   native <- resampled(update(fit, family = quasipoisson, sampling = "uniform"))
   expect_equal(vcov(fit), vcov(native), tolerance = 0.005)
@@ -108,7 +112,7 @@ test_that("L-BFGS loses a level with one row where Newton does, the reference le
   rows <- example_rows(500)
   for (label in c("first", "zlast")) {
     rows$h <- replace(as.character(rows$g), 5, label)
-    newton <- quietly(blb(y ~ x + h, rows, 500, 2, seed = 1))
+    newton <- quietly(blb(y ~ x + h, rows, 500, 2, sampling = "uniform", seed = 1))
     lbfgs <- quietly(update(newton, control = blb_control(solver = "lbfgs")))
     expect_true(anyNA(standard_errors(newton)))
     expect_gt(standard_errors(newton)[["x"]], 0)

@@ -19,7 +19,10 @@ local({
       function(...) small_fit(count ~ x, rows, family = quasi("log", "mu"), ...),
       function(...) quietly(blb(y ~ x, rows, s = "auto", r = "auto", seed = 1, ...)),
       function(...) small_stat(rows[c("x", "y")], "median", ...),
-      function(...) small_stat(rows$y, weighted_mean, ...)
+      function(...) small_stat(rows$y, weighted_mean, ...),
+      function(...) small_stat(rows$y, "mean", weights = rows$count, freq = TRUE, ...),
+      # These resamples are enough for the rows to be screened.
+      function(...) blb_stat(rows, function(data, w) sum(w * data$y), weights = ~w, seed = 1, ...)
     )
     for (fit in fits) {
       expected <- finite(blb_replicates(fit()))
@@ -36,7 +39,8 @@ local({
     fit <- function(...) small_stat(rows, make(na.rm = TRUE), shift = 1, ...)
     expect_identical(vcov(fit(backend = "future")), vcov(fit()))
     where <- function(data, w) c(Sys.getpid(), nrow(data), sum(w * data$y))
-    seen <- fit_array(small_stat(rows, where, b = 200, backend = "future"), "subset_estimates")
+    shipped <- small_stat(rows, where, b = 200, sampling = "uniform", backend = "future")
+    seen <- fit_array(shipped, "subset_estimates")
     expect_length(setdiff(seen[, 1], Sys.getpid()), 2L)
     expect_identical(seen[, 2], rep(200, 3))
   })
@@ -85,7 +89,9 @@ local({
         sum(w * data)
       }
     }
-    fit <- function(signal) blb_stat(rows$y, away(signal), s = 1, seed = 1, backend = "future")
+    fit <- function(signal) {
+      blb_stat(rows$y, away(signal), s = 1, sampling = "uniform", seed = 1, backend = "future")
+    }
     expect_error(fit(stop), "from afar", class = "blb_error_callback")
     expect_match(capture_warnings(fit(warning)), "from afar")
   })

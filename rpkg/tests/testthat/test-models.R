@@ -146,10 +146,10 @@ test_that("binomial responses may be counts, shares, factors or logicals", {
   rows$whole <- rep(0:3, 500)
   fits <- list(
     blb(cbind(count, failures) ~ x + f, rows, s = 2, family = binomial),
-    blb(cbind(count, failures) ~ x, rows, s = 2, family = binomial, weights = whole),
+    blb(cbind(count, failures) ~ x, rows, s = 2, family = binomial, weights = whole, freq = FALSE),
     blb(I(count / trials) ~ x, rows, s = 2, family = binomial, weights = trials),
     blb(f ~ x, rows, s = 2, family = binomial),
-    blb(y > 0 ~ x, rows, s = 2, family = binomial, weights = whole)
+    blb(y > 0 ~ x, rows, s = 2, family = binomial, weights = whole, freq = FALSE)
   )
   for (fit in fits) {
     reference <- as_glm(fit$call)

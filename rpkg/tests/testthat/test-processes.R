@@ -74,8 +74,9 @@ test_that("a saved fit works in a fresh process", {
 })
 
 test_that("fits saved by each version give what they gave then", {
-  for (version in c("1.0.0", "1.2.0")) {
-    file <- test_path("fixtures", paste0("fits-", version, ".rds"))
+  files <- list.files(test_path("fixtures"), "^fits-.*rds$", full.names = TRUE)
+  expect_length(files, 3L)
+  for (file in files) {
     expect_equal(in_fresh_process(file, use_every_method), readRDS(file)$answers)
   }
 })

@@ -34,7 +34,9 @@ for (seed in 1:4) {
   })
 
   test_that(paste("integer weights give the estimate of repeated rows, seed", seed), {
-    weighted <- blb(event ~ x + f, rows, s = 2, family = binomial, weights = count, seed = seed)
+    weighted <- blb(event ~ x + f, rows,
+      s = 2, family = binomial, weights = count, seed = seed, freq = TRUE
+    )
     repeated <- fit(event ~ x + f, rows[rep(seq_len(nrow(rows)), rows$count), ], family = binomial)
     expect_equal(coef(weighted), coef(repeated), tolerance = 1e-7)
     expect_equal(deviance(weighted), deviance(repeated))

@@ -74,10 +74,13 @@ test_that("reaching a cap is reported", {
 })
 
 test_that("`precision` adds subsets until the Monte Carlo error is small", {
-  fit <- logistic(control = blb_control(precision = 0.01))
-  expect_gt(fit$s, 20)
-  expect_lt(max(blb_diagnostics(fit)$mc_error), 0.01)
-  expect_near(standard_errors(fit), expected, 0.04)
+  for (sampling in c("uniform", "influence")) {
+    precision <- if (sampling == "uniform") 0.01 else 0.0005
+    fit <- logistic(sampling = sampling, control = blb_control(precision = precision))
+    expect_gt(fit$s, 20)
+    expect_lt(max(blb_diagnostics(fit)$mc_error), precision)
+    expect_near(standard_errors(fit), expected, 0.04)
+  }
 })
 
 test_that("b = \"auto\" finds a b that gives the right standard errors", {
@@ -113,7 +116,8 @@ test_that("a statistic sees whole clusters, each with one weight", {
   whole <- TRUE
   blb_stat(rows, cluster = ~id, s = 2, r = 20, seed = 1, function(data, w) {
     first <- match(data$id, data$id)
-    whole <<- whole && all(w == w[first]) && all(tabulate(data$id)[data$id] == sizes[data$id])
+    # The check of the weights repeats a cluster's rows, all of them alike.
+    whole <<- whole && all(w == w[first]) && all(tabulate(data$id)[data$id] %% sizes[data$id] == 0)
     weighted_mean(data$y, w)
   })
   expect_true(whole)

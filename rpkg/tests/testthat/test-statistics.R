@@ -13,7 +13,7 @@ plain <- list(
 for (name in names(plain)) {
   test_that(paste("the built-in", name, "with counts is R's on repeated rows"), {
     data <- as.matrix(if (name == "ratio") rows[1:2] else rows)
-    settings <- list(b = 300, s = 2, r = 20, seed = 1)
+    settings <- list(b = 300, s = 2, r = 20, sampling = "uniform", seed = 1)
     probs <- if (name == "quantile") list(probs = c(0.1, 0.75))
     fit <- quietly(do.call(blb_stat, c(list(as.data.frame(data), name), settings, probs)))
     repeated <- function(data, w) plain[[name]](data[rep(seq_along(w), round(w)), ])
@@ -33,17 +33,18 @@ test_that("standard errors match their closed forms", {
   expect_near(se(x, "variance"), sqrt(2), 0.06)
   expect_near(se(x, "correlation"), 1 - 0.6^2, 0.06)
   expect_near(se(x + 5, "ratio"), sqrt(2 - 2 * 0.6) / 5, 0.06)
-  # A subset's density at the median rests on a few dozen rows, so this needs more subsets.
-  expect_near(se(x, "median", s = 100, r = 50), sqrt(pi / 2), 0.12)
+  # The bootstrap's own density at the median is known only to about 6%.
+  expect_near(se(x, "median"), sqrt(pi / 2), 0.12)
 })
 
 test_that("data may be a vector, a matrix or any data frame", {
   fit <- function(data, statistic) unname(confint(blb_stat(data, statistic, s = 3, seed = 1)))
   expected <- finite(fit(rows$count, "mean"))
+  in_r <- finite(fit(rows$count, weighted_mean))
   frames <- list(rows[3L], tibble::as_tibble(rows[3L]), data.table::as.data.table(rows[3L]))
   for (data in c(frames, list(as.matrix(rows[3L])))) {
     expect_equal(fit(data, "mean"), expected)
-    expect_equal(fit(data, function(data, w) weighted_mean(unlist(data[, 1L]), w)), expected)
+    expect_equal(fit(data, function(data, w) weighted_mean(unlist(data[, 1L]), w)), in_r)
   }
   expect_equal(fit(bit64::as.integer64(rows$count), "mean"), expected)
   expect_equal(coef(blb_stat(rows$z > 2, "mean")), c(x = mean(rows$z > 2)))
@@ -76,7 +77,8 @@ test_that("a subset is built once, and the estimate is one call with unit weight
     weighted_mean(unclass(data), w)
   }
   blb_stat(structure(rows$z, class = "blb_counted"), statistic, s = 4, r = 30)
-  expect_identical(c(built, full_calls), c(4, 1))
+  # The check of the weights builds six more.
+  expect_identical(c(built, full_calls), c(4 + 6, 1))
 })
 
 test_that("arguments that the statistic names are passed on", {

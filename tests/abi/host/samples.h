@@ -11,13 +11,14 @@ namespace host {
 
 using Samples = std::map<std::string, Bytes>;
 
-// "glm" uses every part of the format: studentized errors, an aliased column, and a notice.
+// "glm" uses every part of the format: studentized errors, controls, an aliased column, and a
+// notice.
 inline Samples sample_results() {
   Rows rows(120, BLB_BINOMIAL);
   rows.clusters = runs_of(12, rows.n);
   const Table table = rows.model();
   ok(blb_table_add_matrix(table.get(), rows.x.data(), 1, BLB_COLUMN_MAJOR, 0));
-  const Options options = options_for(2, 10, 1);
+  const Options options = options_for(2, 15, 1);
   ok(blb_options_set_studentize(options.get(), 1));
   const Options widths_only = options_for(2, 5, 1);
   ok(blb_options_set_skip_estimate(widths_only.get(), 1));

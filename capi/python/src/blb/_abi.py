@@ -7,7 +7,7 @@ from typing import Any
 
 VERSION = (1, 2)
 AUTO = -1
-CALLING_THREAD = 1
+CALLING_THREAD, ANY_ROWS = 1, 2
 COLUMN_MAJOR, ROW_MAJOR = 0, 1
 FIRST_INFORMATIVE_NOTICE = 100
 
@@ -46,7 +46,7 @@ INTERVAL = _numbered("percentile basic normal bca studentized")
 CENTER = _numbered("full subsets")
 NOTICE = _numbered(
     "separation unconverged unassessable failures small_b zero_width cap_reached few_clusters "
-    "fractional_counts",
+    "fractional_counts counted_weights unlike_copies coarse noisy",
     1,
 ) | _numbered("uniform_fallback no_estimate", FIRST_INFORMATIVE_NOTICE)
 
@@ -76,6 +76,8 @@ FALLIBLE: dict[str, list[Any]] = {
     "table_add_matrix": [ptr, ptr, i64, enum, i64],
     "table_add_factor": [ptr, ptr, i32, i32, ptr, i64],
     "table_set_values": [ptr, enum, ptr, ptr],
+    "table_add_guide": [ptr, ptr, i64],
+    "table_add_guide_labels": [ptr, ptr],
     "table_set_clusters": [ptr, ptr],
     "table_set_strata": [ptr, ptr],
     "table_set_names": [ptr, ptr, i64],
@@ -110,6 +112,7 @@ FALLIBLE: dict[str, list[Any]] = {
     "options_set_studentize": [ptr, c_int],
     "options_set_estimate": [ptr, ptr, i64],
     "options_set_skip_estimate": [ptr, c_int],
+    "options_set_freq": [ptr, c_int],
     "options_set_memory_limit": [ptr, i64],
     "options_set_progress": [ptr, progress_fn, ptr],
     "options_set_cancel": [ptr, cancel_fn, ptr],
@@ -142,6 +145,8 @@ SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
     "subset_columns": (i64, [ptr]),
     "subset_rows": (POINTER(i64), [ptr]),
     "subset_matrix": (reals, [ptr]),
+    "subset_values": (reals, [ptr, enum]),
+    "subset_is_trial": (c_int, [ptr]),
     **{name: (enum, arguments) for name, arguments in FALLIBLE.items()},
     **{
         f"{kind}_free": (None, [ptr])

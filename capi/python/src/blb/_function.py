@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
 from typing import Any
@@ -52,14 +53,20 @@ class Function:
 
         def evaluate(ticket: int, subset: int, weights: Any, estimate: Any) -> None:
             w = np.ctypeslib.as_array(weights, (library.blb_subset_size(subset),)).copy()
-            value = self.statistic(lend(prepared[ticket]), w)
-            np.ctypeslib.as_array(estimate, (size,))[:] = self.entries.read(value)
+            if prior := library.blb_subset_values(subset, _abi.ROLE["weights"]):
+                w *= np.ctypeslib.as_array(prior, w.shape)
+            values = np.ctypeslib.as_array(estimate, (size,))
+            if not library.blb_subset_is_trial(subset):
+                values[:] = self.entries.read(self.statistic(lend(prepared[ticket]), w))
+                return
+            values[:] = np.nan
+            with suppress(Exception), np.errstate(all="ignore"):
+                values[:] = self.entries.read(self.statistic(lend(prepared[ticket]), w))
 
         # Threads would only queue for the GIL, and few statistics are written to be shared.
         callback = guard.callback(_abi.estimate_fn, evaluate)
-        estimator = create(
-            "estimator", "estimator_callback", callback, None, size, _abi.CALLING_THREAD
-        )
+        flags = _abi.CALLING_THREAD | _abi.ANY_ROWS
+        estimator = create("estimator", "estimator_callback", callback, None, size, flags)
         call(
             "estimator_set_prepare",
             estimator,

@@ -19,6 +19,7 @@ from ._columns import (
     require_aligned,
     sort_levels,
 )
+from ._guides import add_guide
 from ._labels import label_kind
 from ._table import LABEL_SETTERS, Table
 from .errors import ArgumentError, DataError, LimitError
@@ -121,6 +122,9 @@ class Layout:
             if name in self.levels:
                 column = as_codes(name, column, self.levels[name])
             table.add_numbers(name, as_numbers(name, column))
+            if self.purpose == "function":
+                is_text = name in self.levels
+                add_guide(table, name, Coded(np.asarray(column), []) if is_text else column)
             names += [f"{name}{j + 1}" for j in range(shape[0])] if shape else [name]
         table.set_names(names if self.names is None else self._given_names(names))
         for role, (name, column) in roles.items():

@@ -35,6 +35,7 @@ class Settings(TypedDict, total=False):
     precision: float | None
     studentize: bool | None
     one_pass: bool | None
+    freq: bool | None
     memory_limit: int | None
     progress: Callable[[str, int, int], object] | None
 
@@ -62,6 +63,7 @@ _CONVERTERS: dict[str, Callable[[str, object], object]] = {
     "block": number,
     "precision": number,
     "studentize": flag,
+    "freq": flag,
     "memory_limit": whole,
 }
 

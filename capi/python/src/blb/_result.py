@@ -234,9 +234,11 @@ class Result:
         concerns = np.empty(self._size, np.int32)
         outputs = ctypes.byref(kind), ctypes.byref(text), concerns.ctypes.data, len(concerns)
         call("result_notice", self._handle, index, *outputs)
+        # The library spells this argument as R does.
+        words = (text.value or b"").decode(errors="replace")
         return Notice(
             _abi.name_of(_abi.NOTICE, kind.value),
-            (text.value or b"").decode(errors="replace"),
+            words.replace("freq = TRUE", "freq=True").replace("freq = FALSE", "freq=False"),
             tuple(name for name, concerned in zip(self.names, concerns, strict=True) if concerned),
             kind.value < _abi.FIRST_INFORMATIVE_NOTICE,
         )

@@ -1,18 +1,19 @@
 """Built-in statistics, and those written in Python."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
 
 from . import _abi
-from ._arguments import choice, given_levels, refusal, texts, vector, without_none
-from ._columns import count_rows, plain
+from ._arguments import Floats, choice, given_levels, refusal, texts, vector, without_none
+from ._columns import as_numbers, count_rows, plain
 from ._data import Memory, as_data, table_source
 from ._entries import Entries, returned
 from ._function import Function, Statistic, require_weighted
 from ._guard import Guard
+from ._guides import add_guides, wants_guides
 from ._layout import Layout, read_roles
 from ._library import Handle, c_texts, call, create
 from ._options import Settings, make_options
@@ -36,6 +37,7 @@ def stat(
     probabilities: Any = None,
     names: Iterable[str] | None = None,
     levels: Mapping[str, Iterable[Any]] | None = None,
+    weights: Any = None,
     **settings: Unpack[Settings],
 ) -> Result:
     """Bootstraps a statistic.
@@ -50,12 +52,13 @@ def stat(
         q: The probabilities for "quantile".
         estimate: The statistic on all rows, if you have it. Without it, a function on chunks
             gives standard errors and widths but no intervals.
-        cluster: Labels of groups that are resampled whole. It, `strata` and `probabilities`
-            are each a vector or the name of a column.
+        cluster: Labels of groups that are resampled whole. It, `strata`, `probabilities` and
+            `weights` are each a vector or the name of a column.
         strata: Labels of groups whose sizes every resample keeps.
         probabilities: Each row's chance of being in a subset, in place of b.
         names: A name for each entry of the estimate.
         levels: For a function on chunks: a text column's values by its name, to save a pass.
+        weights: Prior weights, which multiply w. With `freq=True` they count observations.
         **settings: b, s, r, seed, threads and the others in docs/python.md.
     """
     if (q is not None) != (isinstance(statistic, str) and statistic == "quantile"):
@@ -66,18 +69,22 @@ def stat(
         require_weighted(statistic)
     known = None if estimate is None else vector("estimate", estimate)
     labels = None if names is None else texts("names", names)
-    roles = without_none(cluster=cluster, strata=strata, probabilities=probabilities)
+    roles = without_none(
+        cluster=cluster, strata=strata, probabilities=probabilities, weights=weights
+    )
     skips = bool(settings.get("one_pass"))
     with Guard() as guard:
         options = make_options(settings, guard)
         rows = as_data(data, reads_once=skips or known is not None or callable(statistic))
+        if isinstance(data, Iterator):
+            call("options_set_skip_estimate", options, True)
         if not callable(statistic):
             estimator = _built_in(statistic, q, labels)
             source = rows.source(rows.settle(Layout("statistic", roles)), guard)
         elif isinstance(rows, Memory):
-            source = _row_numbers(data, roles)
+            source = _row_numbers(data, roles, wants_guides(settings, roles))
             if known is None and not skips:
-                estimate = _unweighted(statistic, take(data, slice(None)))
+                estimate = statistic(lend(take(data, slice(None))), _prior_weights(data, weights))
             entries = _entries(labels, estimate, partial(_try_out, statistic, data))
             known = None if estimate is None else entries.read(estimate)
             estimator = Function(statistic, entries, Taken(data)).estimator(guard)
@@ -88,7 +95,6 @@ def stat(
             known = None if estimate is None else entries.read(estimate)
             function = Function(statistic, entries, Rebuilt(layout, rows.on_first(assembler)))
             source, estimator = rows.source(layout, guard, function), function.estimator(guard)
-            call("options_set_skip_estimate", options, skips or known is None)
         if known is not None:
             call("options_set_estimate", options, known.ctypes.data, len(known))
         return run(source, estimator, options, guard)
@@ -106,22 +112,26 @@ def _built_in(statistic: object, q: object, names: list[str] | None) -> Handle:
     return estimator
 
 
-def _row_numbers(data: Any, roles: Mapping[str, Any]) -> Handle:
+def _row_numbers(data: Any, roles: Mapping[str, Any], guided: bool) -> Handle:
     """A source with no columns: the rows themselves stay in Python, whatever they hold."""
     table = Table(count_rows(data))
     for role, (name, column) in read_roles(roles, data).items():
         table.set_role(role, name, column)
+    if guided:
+        add_guides(table, data)
     return table_source(table)
 
 
-def _unweighted(statistic: Statistic, data: Any) -> Any:
-    return statistic(lend(data), np.ones(count_rows(data)))
+def _prior_weights(data: Any, weights: Any) -> Floats:
+    if weights is None:
+        return np.ones(count_rows(data))
+    return as_numbers(*read_roles({"weights": weights}, data)["weights"]).flatten()
 
 
 def _try_out(statistic: Statistic, chunk: Any) -> Entries:
     step = max(1, count_rows(chunk) // _TRIAL_ROWS)
     rows = take(plain(chunk), slice(None, None, step))
-    return Entries.like("statistic", _unweighted(statistic, rows))
+    return Entries.like("statistic", statistic(lend(rows), np.ones(count_rows(rows))))
 
 
 def _entries(names: list[str] | None, estimate: Any, try_out: Callable[[], Entries]) -> Entries:

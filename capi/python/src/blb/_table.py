@@ -46,6 +46,15 @@ class Table(Handle):
     def add_factor(self, name: str, codes: NDArray[np.int32], levels: int, columns: int) -> None:
         call("table_add_factor", self, self._borrow(name, codes), 0, levels, None, columns)
 
+    def add_guide(self, name: str, values: Floats) -> None:
+        stride, rest = divmod(values.strides[0], values.itemsize)
+        if stride < 1 or rest:
+            values, stride = values.copy(), 1
+        call("table_add_guide", self, self._borrow(name, values), stride)
+
+    def add_guide_labels(self, name: str, labels: NDArray[np.int64]) -> None:
+        call("table_add_guide_labels", self, self._borrow(name, labels))
+
     def set_role(self, role: str, name: str, column: Column) -> None:
         """`role` is the argument of `glm` or `stat` that gave the column."""
         if role in LABEL_SETTERS:

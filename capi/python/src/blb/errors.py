@@ -75,3 +75,19 @@ class FewClustersWarning(BlbWarning):
 
 class FractionalCountsWarning(BlbWarning):
     """A binomial or Poisson response is not whole counts."""
+
+
+class CountedWeightsWarning(BlbWarning):
+    """The weights look like counts, and `freq=True` would give much different standard errors."""
+
+
+class UnlikeCopiesWarning(BlbWarning):
+    """Your function does not treat a weight of k as k copies of the row."""
+
+
+class CoarseWarning(BlbWarning):
+    """Your function moves in jumps on a subset, as a quantile does."""
+
+
+class NoisyWarning(BlbWarning):
+    """A standard error rests on a few extreme resamples."""

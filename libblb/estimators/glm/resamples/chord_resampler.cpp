@@ -17,31 +17,26 @@ constexpr double kSmallestVariance = 1e-6;
 
 class ChordResampler : public GlmResampler {
  public:
-  ChordResampler(const FittedRows& subset, double block)
+  ChordResampler(const FittedRows& subset, RowAnalysis analysis)
       : subset_(subset),
         basis_(subset.rows.model.basis),
-        gradients_(subset.rows, subset.solution.parameters),
-        inverse_(subset.diagnosis.factor.inverse()) {
-    const RowValues& rows = gradients_.rows();
-    const GlmSandwich sandwich =
-        subset.rows.sandwich(subset.units, inverse_, rows.score, subset.weight);
-    asymptotics_ = sandwich.asymptotics;
-    const vec weighted_variance = subset.weight % sandwich.predictor_variance;
-    const double dispersion = arma::dot(weighted_variance, arma::square(rows.score)) /
-                              arma::dot(weighted_variance, rows.fisher);
+        gradients_(subset.rows, subset.solution.parameters, std::move(analysis.values)),
+        inverse_(std::move(analysis.inverse)),
+        asymptotics_(std::move(analysis.asymptotics)),
+        contraction_(analysis.leverages.contraction) {
+    const double dispersion = analysis.dispersion;
     const vec modelled = basis_.covariance(inverse_).diag();
     standard_errors_ =
         arma::max(asymptotics_.error, arma::sqrt(kSmallestVariance * dispersion * modelled));
 
-    const Leverages leverages =
-        find_leverages(subset, rows, sandwich.predictor_variance, dispersion, block);
-    contraction_ = leverages.contraction;
+    const Leverages& leverages = analysis.leverages;
     // With most rows of high leverage, there is too little left to share.
     together_ =
         std::isfinite(dispersion) && 2 * leverages.high.n_elem <= subset.rows.size() &&
         subset.rows.shortcuts().take(Shortcut::kChord) &&
         (leverages.high.is_empty() || subset.rows.shortcuts().take(Shortcut::kLeverageRows));
-    if (together_ && !leverages.high.is_empty()) high_.emplace(subset, leverages.high, rows.score);
+    if (together_ && !leverages.high.is_empty())
+      high_.emplace(subset, leverages.high, gradients_.rows().score);
   }
 
   std::optional<Asymptotics> asymptotics() const override { return asymptotics_; }
@@ -103,6 +98,7 @@ class ChordResampler : public GlmResampler {
 
   std::vector<bool> fit_together(const mat& counts, ResampleFits& fits) const {
     const Group group = take_first_steps(counts, fits);
+    fits.gradients = group.gradients;
     const auto updates = [&](const mat& steps, const uvec& resamples) -> mat {
       const mat gradients =
           group.gradients.cols(resamples) +
@@ -113,15 +109,31 @@ class ChordResampler : public GlmResampler {
     return chord({updates, size, contraction_}, group.started, fits.steps);
   }
 
-  void fit_alone(const double* counts, uword k, ResampleFits& fits) const {
+  // Returns whether it converged.
+  bool minimise(const Objective& objective, uword k, ResampleFits& fits) const {
     const Solution& own = subset_.solution;
-    const Objective objective = subset_.rows.objective(counts);
     const Solution solution =
         newton(objective, newton_settings(subset_.rows.model.spec, subset_.rows.shortcuts()),
                own.parameters, own.reference);
+    Diagnosis diagnosis =
+        diagnose(Variables::of(basis_), objective, solution, subset_.diagnosis.failures);
     fits.steps.col(k) = solution.parameters - own.parameters;
-    fits.failures[k] =
-        diagnose(Variables::of(basis_), objective, solution, subset_.diagnosis.failures).failures;
+    fits.failures[k] = std::move(diagnosis.failures);
+    return solution.converged && !diagnosis.factor.indefinite();
+  }
+
+  void fit_alone(const double* counts, uword k, ResampleFits& fits) const {
+    const GlmRows& rows = subset_.rows;
+    if (minimise(rows.objective(counts), k, fits) || !rows.anchor) return;
+    // The anchor's curvature may be negative in some direction, and outweigh a resample's.
+    const vec& start = subset_.solution.parameters;
+    const Anchor flat{start, rows.anchor->pull(start), arma::zeros(start.n_elem, start.n_elem)};
+    const auto objective = [&](const Request& request) {
+      Evaluation at = rows.unanchored(request, counts);
+      flat.add_to(at, request.parameters);
+      return at;
+    };
+    minimise(objective, k, fits);
   }
 
   const FittedRows& subset_;
@@ -129,16 +141,16 @@ class ChordResampler : public GlmResampler {
   ResampleGradients gradients_;
   mat inverse_;
   Asymptotics asymptotics_;
+  double contraction_;
   vec standard_errors_;
-  double contraction_ = 0;
   bool together_ = false;
   std::optional<LeverageRows> high_;
 };
 
 }  // namespace
 
-std::unique_ptr<GlmResampler> chord_resampler(const FittedRows& subset, double block) {
-  return std::make_unique<ChordResampler>(subset, block);
+std::unique_ptr<GlmResampler> chord_resampler(const FittedRows& subset, RowAnalysis analysis) {
+  return std::make_unique<ChordResampler>(subset, std::move(analysis));
 }
 
 }  // namespace blb

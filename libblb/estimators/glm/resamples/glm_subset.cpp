@@ -1,16 +1,14 @@
 #include "estimators/glm/resamples/glm_subset.h"
 
 #include "estimators/glm/model_choice.h"
-#include "estimators/glm/resamples/calibration.h"
-#include "estimators/glm/resamples/resampler.h"
+#include "estimators/glm/resamples/anchoring.h"
+#include "estimators/glm/resamples/leverage_rows.h"
 #include "estimators/glm/solving.h"
 #include "solvers/lbfgs.h"
 
 namespace blb {
 namespace {
 
-// Weights are scaled to total n, so that of a row which is always drawn is only near 1.
-constexpr double kCertainWeight = 1.2;
 // Each resample of a group may hold a factor of its own Hessian: at most 240 MB for each thread.
 constexpr uword kMostFactorValues = 30000000;
 
@@ -51,46 +49,41 @@ Solution solve_subset(const GlmRows& rows, const Objective& objective,
               : newton_from_scratch(model, objective, settings);
 }
 
-void solve(FittedRows& fitted, const GlmStartingPoint& starting_point) {
-  const GlmModel& model = fitted.rows.model;
-  const Objective objective = fitted.rows.objective(fitted.weight.memptr());
-  fitted.solution = solve_subset(fitted.rows, objective, starting_point);
-  fitted.diagnosis = diagnose_glm(model, objective, fitted.solution);
-}
-
-FittedRows fit_rows(const GlmEstimator& estimator, const SubsetData& data) {
-  const std::optional<GlmStartingPoint>& from = estimator.starting_point;
-  FittedRows fitted{{{}, {}, &data.monitor}, data.subset.units, data.row_weights(), {}, {}};
-  Blocks& blocks = fitted.rows.blocks;
-  blocks.reserve(data.subset.rows.size() / kBlockRows + 1);
-  data.for_each_block([&](Block& block, uword /*first*/) { blocks.push_back(std::move(block)); });
-
-  ModelChoice choice = from ? ModelChoice{from->model, {}}
-                            : choose_own_model(estimator.spec, data.subset.rows.schema(), blocks,
-                                               fitted.weight, data.monitor);
-  const GlmModel& model = fitted.rows.model = std::move(choice.model);
-  if (model.basis.size() == 0) return fitted;
-  model.basis.apply(blocks);
-
-  solve(fitted, from.value_or(GlmStartingPoint{}));
-  for (const uword j : choice.collinear) fitted.diagnosis.failures[j] = Failure::kRankDeficient;
-  return fitted;
-}
-
 class GlmSubset : public SubsetFit {
  public:
   GlmSubset(const GlmEstimator& estimator, const SubsetData& data)
-      : SubsetFit(data), fitted_(fit_rows(estimator, data)), model_(fitted_.rows.model) {
-    own_ = model_.basis.coefficients(fitted_.solution.parameters);
-    if (estimator.starting_point && data.drawn_by_influence &&
-        fitted_.weight.min() < kCertainWeight) {
-      recentre(*estimator.starting_point);
+      : SubsetFit(data),
+        fitted_{{{}, {}, &data.monitor}, data.subset.units, data.row_weights(), {}, {}},
+        model_(fitted_.rows.model) {
+    const std::optional<GlmStartingPoint>& from = estimator.starting_point;
+    const uvec collinear = load_rows(estimator);
+    if (model_.basis.size() == 0) return;
+
+    std::optional<RowAnalysis> analysis;
+    if (from && from->anchor && data.drawn_by_influence) {
+      Anchored anchored = anchor_subset(fitted_, *from);
+      at_full_fit_ = !anchored.drifted;
+      if (anchored.analysis) row_variance_ = anchored.analysis->asymptotics.row_variance;
+      if (at_full_fit_) analysis = std::move(anchored.analysis);
+      own_ = model_.basis.coefficients(from->start.parameters);
+    } else {
+      const GlmStartingPoint none;
+      const Objective objective = fitted_.rows.objective(fitted_.weight.memptr());
+      fitted_.solution = solve_subset(fitted_.rows, objective, from ? *from : none);
+      fitted_.diagnosis = diagnose_glm(model_, objective, fitted_.solution);
+      for (const uword j : collinear) fitted_.diagnosis.failures[j] = Failure::kRankDeficient;
+      own_ = model_.basis.coefficients(fitted_.solution.parameters);
     }
+    if (data.matched && from) full_scores_ = fitted_.rows.values_at(from->start.parameters).score;
+
     const Failures& failures = fitted_.diagnosis.failures;
     const bool usable = std::count(failures.begin(), failures.end(), Failure::kNone) > 0;
-    if (data.resampled && usable && !fits_exactly(model_, fitted_.solution.last)) {
-      resampler_ = model_.lbfgs ? lbfgs_resampler(fitted_) : chord_resampler(fitted_, data.block);
+    if (!data.resampled || !usable || fits_exactly(model_, fitted_.solution.last)) return;
+    if (!analysis && !model_.lbfgs) {
+      analysis = analyse_rows(fitted_, fitted_.diagnosis.factor.inverse(), data.block);
     }
+    resampler_ =
+        analysis ? chord_resampler(fitted_, std::move(*analysis)) : lbfgs_resampler(fitted_);
   }
 
   Estimates own() const override { return report(unmoved(1)); }
@@ -106,6 +99,8 @@ class GlmSubset : public SubsetFit {
       }
       estimates.errors = model_.basis.scatter(errors);
     }
+    if (data_.matched && !full_scores_.is_empty())
+      estimates.score_sums = score_sums_of(fits, counts);
     return estimates;
   }
 
@@ -117,6 +112,7 @@ class GlmSubset : public SubsetFit {
   std::optional<Asymptotics> asymptotics() const override {
     std::optional<Asymptotics> asymptotics = resampler_ ? resampler_->asymptotics() : std::nullopt;
     if (!asymptotics) return asymptotics;
+    if (!row_variance_.is_empty()) asymptotics->row_variance = row_variance_;
     for (vec* values :
          {&asymptotics->row_variance, &asymptotics->error, &asymptotics->acceleration}) {
       *values = without_failures(*values, fitted_.diagnosis.failures);
@@ -130,15 +126,24 @@ class GlmSubset : public SubsetFit {
   }
 
  private:
-  // Resamples then move from the calibrated fit, and are still reported around the subset's own.
-  void recentre(const GlmStartingPoint& starting_point) {
-    const Failures before = fitted_.diagnosis.failures;
-    calibrate(fitted_.rows, fitted_.weight, starting_point.start.parameters);
-    solve(fitted_, starting_point);
-    const vec calibrated = model_.basis.coefficients(fitted_.solution.parameters);
-    for (uword j = 0; j < own_.n_elem; ++j) {
-      if (before[j] != Failure::kNone) own_[j] = calibrated[j];
-    }
+  // Returns the kept columns that the subset's own aliasing changes the meaning of.
+  uvec load_rows(const GlmEstimator& estimator) {
+    Blocks& blocks = fitted_.rows.blocks;
+    blocks.reserve(data_.subset.rows.size() / kBlockRows + 1);
+    data_.for_each_block(
+        [&](Block& block, uword /*first*/) { blocks.push_back(std::move(block)); });
+    ModelChoice choice = estimator.starting_point
+                             ? ModelChoice{estimator.starting_point->model, {}}
+                             : choose_own_model(estimator.spec, data_.subset.rows.schema(), blocks,
+                                                fitted_.weight, data_.monitor);
+    fitted_.rows.model = std::move(choice.model);
+    if (model_.basis.size() > 0) model_.basis.apply(blocks);
+    return choice.collinear;
+  }
+
+  mat score_sums_of(const ResampleFits& fits, const mat& counts) const {
+    if (at_full_fit_ && !fits.gradients.is_empty()) return fits.gradients;
+    return fitted_.rows.gradients(counts.each_col() - fitted_.weight, full_scores_);
   }
 
   ResampleFits unmoved(uword resamples) const {
@@ -176,7 +181,10 @@ class GlmSubset : public SubsetFit {
 
   FittedRows fitted_;
   const GlmModel& model_;
-  vec own_;  // coefficients
+  vec own_;                  // coefficients
+  bool at_full_fit_ = true;  // the subset's solution is the full data's
+  vec row_variance_;         // the subset's there, if it is anchored
+  vec full_scores_;          // the rows' there, if resamples are to be matched
   std::unique_ptr<GlmResampler> resampler_;
 };
 

@@ -6,8 +6,8 @@
 
 namespace blb {
 
-ResampleGradients::ResampleGradients(const GlmRows& rows, vec parameters)
-    : rows_(rows), parameters_(std::move(parameters)), values_(rows.values_at(parameters_)) {
+ResampleGradients::ResampleGradients(const GlmRows& rows, vec parameters, RowValues values)
+    : rows_(rows), parameters_(std::move(parameters)), values_(std::move(values)) {
   if (SinglePrecisionChanges::suit(rows) && rows.shortcuts().take(Shortcut::kSinglePrecision)) {
     singles_.emplace(rows, values_);
   }
@@ -21,6 +21,7 @@ mat ResampleGradients::at_solution(const mat& counts, const vec& score, double& 
   mat gradients = rows_.gradients(counts, score);
   flops += product_flops(rows_.size(), counts.n_cols);
   if (rows_.model.spec.ridge > 0) gradients.each_col() -= rows_.model.penalty_times(parameters_);
+  if (rows_.anchor) gradients.each_col() -= rows_.anchor->pull(parameters_);
   return gradients;
 }
 
@@ -55,6 +56,7 @@ mat ResampleGradients::change(const mat& steps, const mat& counts, const uvec& r
     flops += 2 * product_flops(block.rows(), resamples.n_elem);
   }
   if (rows_.model.spec.ridge > 0) changes -= rows_.model.penalty_times(steps);
+  if (rows_.anchor) changes -= rows_.anchor->curvature * steps;
   return changes;
 }
 

@@ -12,7 +12,7 @@ enum class Precision : uint8_t { kDouble, kSingleIfFaster };
 // `flops` gains the work of those products, in which one in single precision counts as half.
 class ResampleGradients {
  public:
-  ResampleGradients(const GlmRows& rows, vec parameters);
+  ResampleGradients(const GlmRows& rows, vec parameters, RowValues values);
 
   const RowValues& rows() const { return values_; }
 

@@ -15,8 +15,8 @@ namespace {
 constexpr size_t kSafeSupport = 30;
 // Fewer units than this cannot stand for many: their variance is known only to about a half.
 constexpr size_t kFewestSupport = 10;
-// A unit that is in every subset has a weight near 1, and a sampled one has more.
-constexpr double kSampledWeight = 1.5;
+// A unit counts as sampled if this share of its weight stands for others.
+constexpr double kSampledShare = 1.0 / 3;
 
 // Decrements over the dispersion. The first leaves 1e-4 standard errors by the diagonal, with room
 // for correlated columns. The second is tighter, since a slow return must not pass for none.
@@ -81,16 +81,19 @@ class LbfgsResampler : public GlmResampler {
  public:
   explicit LbfgsResampler(const FittedRows& subset)
       : subset_(subset),
-        gradients_(subset.rows, subset.solution.parameters),
+        gradients_(subset.rows, subset.solution.parameters,
+                   subset.rows.values_at(subset.solution.parameters)),
         diagonal_(preconditioner(subset.solution)),
         support_(find_support(subset)),
         failures_(subset.diagnosis.failures),
         penalised_(subset.rows.model.spec.ridge > 0) {
     if (!penalised_) probe();
+    const vec excess = subset.units.for_rows(subset.units.excess);
     for (uword j = 0; j < failures_.size(); ++j) {
       const std::vector<uword>& rows = support_[j].rows[Support::kAny];
-      const bool sampled = std::any_of(
-          rows.begin(), rows.end(), [&](uword row) { return subset.weight[row] > kSampledWeight; });
+      const bool sampled = std::any_of(rows.begin(), rows.end(), [&](uword row) {
+        return excess[row] > kSampledShare * subset.weight[row];
+      });
       if (sampled && rows.size() < kFewestSupport) mark(failures_[j], Failure::kRankDeficient);
     }
   }

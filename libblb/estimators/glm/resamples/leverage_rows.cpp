@@ -22,13 +22,6 @@ vec summed_over_units(const Units& units, const vec& row_values) {
   return arma::diff(arma::join_cols(vec{0.0}, running));
 }
 
-mat hessian_without(const FittedRows& subset, const uvec& rows) {
-  vec weight = subset.weight;
-  weight(rows).zeros();
-  return subset.rows.evaluate({subset.solution.parameters, Curvature::kInterior}, weight.memptr())
-      .hessian;
-}
-
 // Dense columns count as used.
 uvec columns_used(const Blocks& blocks) {
   mat squares(blocks.front().columns, 1, arma::fill::zeros);
@@ -41,8 +34,6 @@ void keep_columns(GlmRows& rows, const uvec& columns) {
   rows.model.basis = Basis(rows.model.basis.size(), rows.model.basis.dense, columns);
   rows.model.basis.apply(rows.blocks);
 }
-
-}  // namespace
 
 Leverages find_leverages(const FittedRows& subset, const RowValues& at_solution,
                          const vec& predictor_variance, double dispersion, double block) {
@@ -71,6 +62,27 @@ Leverages find_leverages(const FittedRows& subset, const RowValues& at_solution,
   leverages.high = uvec(high);
   leverages.contraction = 2 * std::sqrt(largest);
   return leverages;
+}
+
+}  // namespace
+
+RowAnalysis analyse_rows(const FittedRows& subset, mat inverse, double block) {
+  RowValues values = subset.rows.values_at(subset.solution.parameters);
+  GlmSandwich sandwich = subset.rows.sandwich(subset.units, inverse, values.score, subset.weight);
+  const vec weighted_variance = subset.weight % sandwich.predictor_variance;
+  const double dispersion = arma::dot(weighted_variance, arma::square(values.score)) /
+                            arma::dot(weighted_variance, values.fisher);
+  Leverages leverages =
+      find_leverages(subset, values, sandwich.predictor_variance, dispersion, block);
+  return {std::move(inverse), std::move(values), std::move(sandwich.asymptotics), dispersion,
+          std::move(leverages)};
+}
+
+mat hessian_without(const FittedRows& subset, const uvec& rows) {
+  vec weight = subset.weight;
+  weight(rows).zeros();
+  return subset.rows.evaluate({subset.solution.parameters, Curvature::kInterior}, weight.memptr())
+      .hessian;
 }
 
 LeverageRows::LeverageRows(const FittedRows& subset, const uvec& high, const vec& score)

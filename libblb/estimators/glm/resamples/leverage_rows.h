@@ -7,14 +7,10 @@
 
 namespace blb {
 
-struct Leverages {
-  uvec high;               // the rows of high leverage, ascending
-  double contraction = 0;  // a bound on how slowly the other rows let the iteration converge
-};
+// `block` is the mean number of adjacent rows that are resampled together.
+RowAnalysis analyse_rows(const FittedRows& subset, mat inverse, double block);
 
-// `dispersion` is the ratio of sandwich to model variances.
-Leverages find_leverages(const FittedRows& subset, const RowValues& at_solution,
-                         const vec& predictor_variance, double dispersion, double block);
+mat hessian_without(const FittedRows& subset, const uvec& rows);
 
 // Fits a resample exactly in the rows of high leverage, with a quadratic standing in for the
 // others. Only the columns that those rows use are iterated on, since the quadratic settles the

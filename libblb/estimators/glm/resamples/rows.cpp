@@ -4,7 +4,14 @@
 
 namespace blb {
 
-Evaluation GlmRows::evaluate(const Request& request, const double* counts) const {
+void Anchor::add_to(Evaluation& at, const vec& parameters) const {
+  const vec taken = pull(parameters);
+  at.objective += arma::dot(parameters - centre, slope + taken);
+  at.gradient -= taken;
+  if (at.curvature != Curvature::kNone && at.curvature != Curvature::kGram) at.hessian += curvature;
+}
+
+Evaluation GlmRows::unanchored(const Request& request, const double* counts) const {
   Totals totals;
   GlmBuffers work;
   for (const Block& block : blocks) {

@@ -1,0 +1,36 @@
+// Rows whose weights count independent observations.
+#pragma once
+
+#include "data/block.h"
+
+namespace blb {
+
+enum class Counting : uint8_t {
+  kRows,    // a row is one observation, whatever its weight
+  kCopies,  // it is as many as its weight
+  kTrials   // and its response is the share of them that are 1, while the others are 0
+};
+
+// Within the rounding of a share times a count.
+inline bool is_count(double count) {
+  constexpr double kRounding = 1e-9;
+  return std::abs(count - std::round(count)) <= kRounding * (1 + count);
+}
+
+// Calls `use(observations, counts)` on blocks whose rows are single observations, in the order of
+// the rows that hold `counts` of each.
+template <class Use>
+void for_each_observation(const Block& block, Counting counting, const Use& use) {
+  if (counting == Counting::kRows) return use(block, filled(block.rows(), 1));
+  const vec counts = arma::round(block.weight);
+  Block single = block;
+  single.weight.ones();
+  if (counting == Counting::kCopies) return use(single, counts);
+  const vec successes = arma::round(counts % block.response);
+  single.response.ones();
+  use(single, successes);
+  single.response.zeros();
+  use(single, vec(counts - successes));
+}
+
+}  // namespace blb

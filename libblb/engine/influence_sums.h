@@ -1,0 +1,21 @@
+// What the rows' influence adds up to on the full data.
+#pragma once
+
+#include "engine/dataset.h"
+#include "influence/whitening.h"
+
+namespace blb {
+
+struct InfluenceSums {
+  std::optional<Whitening> matching;  // if the resamples are to be matched
+  GroupSums cluster_shares;           // of the variance, over all directions; or empty
+};
+
+// Also fills in the fit's row variance. `partial` says that subsets will not hold all the units.
+InfluenceSums sum_influence(Dataset& data, const Options& options, uword entries, bool partial,
+                            FullFit& fit);
+
+// Each entry's sandwich variance if the weights counted observations.
+vec counted_variance(Dataset& data, const FullFit& fit);
+
+}  // namespace blb

@@ -1,0 +1,60 @@
+#include "influence/score_pass.h"
+
+#include "linalg/products.h"
+
+namespace blb {
+namespace {
+
+void add_to_groups(const mat& scores, const vec& counts, const std::vector<int64_t>& labels,
+                   LabelSums& groups) {
+  require_intact(scores.n_cols == groups.width());
+  if (labels.empty()) {
+    kernels().add_cross_product(scores.n_rows, columns_of(scores), nullptr, columns_of(counts),
+                                groups[0], scores.n_cols);
+    return;
+  }
+  double* sums = nullptr;
+  for (uword i = 0; i < scores.n_rows; ++i) {
+    if (i == 0 || labels[i] != labels[i - 1]) sums = groups[labels[i]];
+    require_intact(sums != nullptr);
+    for (uword j = 0; j < scores.n_cols; ++j) sums[j] += counts[i] * scores.at(i, j);
+  }
+}
+
+}  // namespace
+
+void ScorePass::add(const ScannedBlock& scanned, Totals& totals, Workspace& work) const {
+  for_each_observation(scanned.block, counting, [&](const Block& rows, const vec& counts) {
+    // An observation that is not there may have no finite score.
+    const uvec absent = counting == Counting::kRows ? uvec() : uvec(arma::find(counts == 0));
+    mat values = with_products || with_groups ? influence->scores(rows, work) : mat();
+    if (with_variance || values.is_empty()) {
+      mat effects = influence->of(rows, work);
+      effects.rows(absent).zeros();
+      for (uword j = 0; with_variance && j < effects.n_cols; ++j) {
+        variance(totals)(j) +=
+            kernels().sum_of_squares(effects.n_rows, effects.colptr(j), counts.memptr());
+      }
+      if (values.is_empty()) values = std::move(effects);
+    }
+    values.rows(absent).zeros();
+    require_intact(!with_products || values.n_cols == score_count());
+    if (with_products) {
+      add_block_cross_product(values, counts.memptr(), columns_of(values), products(totals));
+    }
+    if (with_groups) {
+      const Block& block = scanned.block;
+      add_to_groups(values, counts, block.cluster.empty() ? block.stratum : block.cluster,
+                    groups(totals));
+    }
+  });
+}
+
+void ScorePass::validate(const Schema& schema) const {
+  constexpr uword kMostScores = 10000;  // far more than any run asks the products of
+  require_intact(influence && entries <= kMaxColumns && counting <= Counting::kTrials);
+  influence->validate(schema, entries);
+  require_intact(score_count() > 0 && (!with_products || score_count() <= kMostScores));
+}
+
+}  // namespace blb

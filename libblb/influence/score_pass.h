@@ -1,0 +1,35 @@
+#pragma once
+
+#include "data/counting.h"
+#include "influence/influence.h"
+
+namespace blb {
+
+// The sums that the full data's sandwich is made of.
+struct ScorePass : Pass {
+  std::shared_ptr<const Influence> influence;
+  Counting counting = Counting::kRows;
+  uword entries = 0;
+  bool with_variance = false;
+  bool with_products = false;
+  bool with_groups = false;
+
+  // Each entry's, taking rows as independent.
+  mat& variance(Totals& totals) const { return totals.sum(0, entries); }
+  // Of the scores; only the upper triangle is right.
+  mat& products(Totals& totals) const { return totals.sum(1, score_count(), score_count()); }
+  // The scores of each cluster, or else of each stratum, or else of all rows under the label 0.
+  LabelSums& groups(Totals& totals) const { return totals.label_sums(0, LabelSums(score_count())); }
+
+  uword score_count() const { return influence->score_count(entries); }
+  void add(const ScannedBlock& scanned, Totals& totals, Workspace& work) const override;
+  void validate(const Schema& schema) const override;
+
+  template <class Self, class Archive>
+  static void fields(Self& self, Archive& archive) {
+    archive(self.influence, self.counting, self.entries, self.with_variance, self.with_products,
+            self.with_groups);
+  }
+};
+
+}  // namespace blb
