@@ -464,7 +464,7 @@ typedef enum blb_notice {
   BLB_NOTICE_FRACTIONAL_COUNTS = 9,  /* a binomial or Poisson response is not whole counts */
   BLB_NOTICE_COUNTED_WEIGHTS = 10,   /* as frequencies they would give other errors; since 1.2 */
   BLB_NOTICE_UNLIKE_COPIES = 11,     /* a callback's weights do not act as copies; since 1.2 */
-  BLB_NOTICE_COARSE = 12,            /* it jumps between a subset's rows; since 1.2 */
+  BLB_NOTICE_COARSE = 12,            /* the estimate jumps between a few rows; since 1.2 */
   BLB_NOTICE_NOISY = 13,             /* a standard error rests on a few resamples; since 1.2 */
   BLB_NOTICE_UNIFORM_FALLBACK = 100, /* influence sampling could not be used */
   BLB_NOTICE_NO_ESTIMATE = 101

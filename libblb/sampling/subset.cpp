@@ -149,7 +149,7 @@ Subset assemble_subset(const SamplingDesign& design, int64_t index, const Schema
       [&](int64_t position) { return member(position).probability == lowest; });
   if (!std::is_sorted(positions.begin(), rest, precedes))
     std::sort(positions.begin(), rest, precedes);
-  std::sort(rest, positions.end(), precedes);
+  if (!std::is_sorted(rest, positions.end(), precedes)) std::sort(rest, positions.end(), precedes);
   std::inplace_merge(positions.begin(), rest, positions.end(), precedes);
 
   Units units;

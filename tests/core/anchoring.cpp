@@ -110,7 +110,7 @@ TEST_CASE("a quantile's resample is exact within its band, and near it beyond") 
     counts[first.rows.index_max()] -= weight;
     return median_at(counts);
   };
-  for (const double weight : {-700.0, -1.0, 333.0}) CHECK(moved(weight) == 50000 - weight);
+  for (const double weight : {-600.0, -1.0, 333.0}) CHECK(moved(weight) == 50000 - weight);
   // Some 130 of the subset's rows lie between the band and that value, so it is known to 400.
   CHECK(std::abs(moved(5000) - 45000) < kRareZ * 400);
 }

@@ -10,9 +10,9 @@ namespace {
 
 // Each takes two histograms of 16 KB on every thread, so this many may take 640 MB.
 constexpr double kMostQuantiles = 20000;
-// A resample's quantile leaves a band of this many standard deviations once in a million, and a
-// few more rows allow for the skewness in a thin tail. Beyond the band a subset's own rows serve.
-constexpr double kBandDeviations = 5;
+// A resample's quantile leaves a band of this many standard deviations once in 16,000, and a few
+// more rows allow for the skewness in a thin tail. Beyond the band a subset's own rows serve.
+constexpr double kBandDeviations = 4;
 constexpr double kBandMargin = 20;
 // The bands travel with every plan, so they are narrowed to about this many values, or 50 MB.
 constexpr double kMostBandValues = 2e6;
@@ -115,6 +115,15 @@ FullFit QuantileEstimator::fit_full_data(const FullData& data) const {
   }
   fit.influence = quantile_influence(data, probabilities, quantiles, bands);
   fit.discrete = true;
+  const vec beyond = (known->total - 1) * arma::min(vec(probabilities), 1 - vec(probabilities));
+  const uvec extremes = arma::find(arma::repmat(beyond, data.schema.columns(), 1) < 1);
+  if (!extremes.is_empty()) {
+    fit.notices.push_back(
+        {NoticeKind::kCoarse,
+         "A quantile is the smallest or largest value, or next to it. No resample "
+         "goes beyond those, so no bootstrap gives their uncertainty.",
+         extremes});
+  }
   if (data.influence_b) known->bands = std::move(bands);
   return fit;
 }

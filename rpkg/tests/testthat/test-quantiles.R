@@ -38,6 +38,12 @@ test_that("a median that seldom moves says how little its standard error rests o
   expect_exact_se(expect_silent(blb_stat(x, "median", s = 400, seed = 1)), x, 0.5)
 })
 
+test_that("an extreme is warned of", {
+  x <- withr::with_seed(1, rexp(5000))
+  fit <- with_warnings(blb_stat(x, "quantile", probs = c(0.5, 1), seed = 1))
+  expect_identical(attr(fit, "warned")$coarse$terms, "100%")
+})
+
 test_that("counted rows give the quantiles and errors of the rows that they count", {
   x <- withr::with_seed(1, round(rlnorm(200001, 7)))
   cells <- rle(sort(x))

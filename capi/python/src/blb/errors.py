@@ -86,7 +86,7 @@ class UnlikeCopiesWarning(BlbWarning):
 
 
 class CoarseWarning(BlbWarning):
-    """Your function moves in jumps on a subset, as a quantile does."""
+    """The estimate jumps between a few rows, as an extreme or a quantile in your function does."""
 
 
 class NoisyWarning(BlbWarning):

@@ -1,0 +1,90 @@
+#include "estimators/quantiles/sorted_column.h"
+
+#include "support/numeric.h"
+
+namespace blb {
+namespace {
+
+using ValuedRows = std::vector<std::pair<double, uword>>;
+
+// Those of positive weight. One outside the limits gets an infinite value, and keeps its place.
+ValuedRows sorted_rows(const vec& column, const vec& weights, double lowest, double highest) {
+  ValuedRows below;
+  ValuedRows within;
+  ValuedRows above;
+  below.reserve(column.n_elem);
+  for (uword i = 0; i < column.n_elem; ++i) {
+    if (!(weights[i] > 0)) continue;
+    if (column[i] < lowest) {
+      below.emplace_back(-kInfinity, i);
+    } else if (column[i] > highest) {
+      above.emplace_back(kInfinity, i);
+    } else {
+      within.emplace_back(column[i], i);
+    }
+  }
+  std::sort(within.begin(), within.end(),
+            [](const auto& a, const auto& b) { return a.first < b.first; });
+  below.insert(below.end(), within.begin(), within.end());
+  below.insert(below.end(), above.begin(), above.end());
+  return below;
+}
+
+}  // namespace
+
+SortedColumn::SortedColumn(const vec& column, const vec& weights, const Bands& bands, double total,
+                           bool lumped) {
+  const bool anchored = !bands.values.is_empty();
+  const ValuedRows sorted =
+      anchored && lumped ? sorted_rows(column, weights, bands.values.front(), bands.values.back())
+                         : sorted_rows(column, weights, -kInfinity, kInfinity);
+  rows_.reserve(sorted.size());
+  auto next = sorted.begin();
+  double held = 0;
+  const auto add_value = [&](double value) {
+    const auto end =
+        std::find_if(next, sorted.end(), [&](const auto& row) { return row.first > value; });
+    for (; next != end; ++next) {
+      rows_.push_back(next->second);
+      held += weights[next->second];
+    }
+    values_.push_back(std::isinf(value) ? kNaN : value);
+    row_begin_.push_back(rows_.size());
+    shifts_.push_back(0);
+  };
+  // Outside the bands, the subset's rows share out the weight that the full data have there.
+  const auto add_gap = [&](ValuedRows::const_iterator end, double from, double to) {
+    double sampled = 0;
+    for (auto row = next; row != end; ++row) sampled += weights[row->second];
+    for (const double before = held; next < end;) {
+      add_value(next->first);
+      if (anchored) shifts_.back() = from + (to - from) * (held - before) / sampled - held;
+    }
+  };
+  double through = 0;
+  for (uword k = 0; k < bands.values.n_elem; ++k) {
+    const auto reaches = [&](const auto& row) { return row.first >= bands.values[k]; };
+    add_gap(std::find_if(next, sorted.end(), reaches), through, bands.below[k]);
+    add_value(bands.values[k]);
+    through = bands.through[k];
+    shifts_.back() = through - held;
+  }
+  add_gap(sorted.end(), through, total);
+}
+
+double SortedColumn::seek(const double* weights, double rank, Cursor& cursor) const {
+  constexpr std::array<size_t, 3> kStrides{512, 24, 1};
+  const auto weight = [&](size_t k) { return weights[rows_[k]]; };
+  for (const size_t stride : kStrides) {
+    while (cursor.at + stride < values_.size()) {
+      const size_t end = cursor.at + stride;
+      const double counted =
+          cursor.counted + sum_of(row_begin_[cursor.at], row_begin_[end], weight);
+      if (counted + shifts_[end - 1] > rank) break;
+      cursor = {end, counted};
+    }
+  }
+  return values_.empty() ? kNaN : values_[cursor.at];
+}
+
+}  // namespace blb
