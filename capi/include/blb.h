@@ -408,7 +408,7 @@ typedef enum blb_real {
   /* Where the time went in this process. Not serialised. */
   BLB_SECONDS_ESTIMATE = 7,
   BLB_SECONDS_DRAW = 8,
-  BLB_SECONDS_SUBSETS = 9,     /* gathering each subset and finding its own estimate */
+  BLB_SECONDS_SUBSETS = 9,     /* gathering each subset, and anchoring or fitting it */
   BLB_SECONDS_REPLICATES = 10, /* counts and resample estimates */
   BLB_REPLICATE_FLOPS = 11     /* of its dense matrix products; single precision counts half */
 } blb_real;

@@ -3,8 +3,11 @@
 namespace blb {
 namespace {
 
-// Screening is always done if it adds at most this share to the estimator's calls.
+// What screening may add to the estimator's calls: in any run, and where the subsets disagree.
 constexpr double kCheapScreening = 0.25;
+constexpr double kDearestScreening = 3;
+// Units drawn independently, this many on average, leave a subset empty only once in e^30.
+constexpr int64_t kFewestExpectedUnits = 30;
 
 Sampling choose_sampling(const Dataset& data, const Options& options, const FullFit& fit) {
   if (options.block) return Sampling::kContiguous;
@@ -119,7 +122,9 @@ SubsetSetup Designer::set_up(int64_t b) {
     design.counting = fit_.counting;
     design.counted = data_.resampled();
   }
-  design.allocate(b, data_.units(), data_.unit_counts().strata());
+  const int64_t fewest = sampling_ == Sampling::kInfluence ? kFewestExpectedUnits : 0;
+  design.allocate(std::min(std::max(b, fewest), data_.units()), data_.units(),
+                  data_.unit_counts().strata());
   for (const SamplingDesign::Stratum& stratum : design.strata) {
     setup.subset_units += static_cast<double>(stratum.take);
   }
@@ -139,14 +144,11 @@ SubsetSetup Designer::set_up(int64_t b) {
   return setup;
 }
 
-bool Designer::can_screen(int64_t b) const {
-  return sampling_ == Sampling::kInfluence && b < data_.units() &&
-         fit_.influence->fidelity() == Fidelity::kProxy;
-}
-
-bool Designer::screens_cheaply(int64_t b) const {
+bool Designer::can_screen(int64_t b, bool needed) const {
   const double calls = static_cast<double>(covering_subsets(data_.units(), b)) * kScreeningCalls;
-  return can_screen(b) && calls <= kCheapScreening * options_.usual_resamples();
+  return sampling_ == Sampling::kInfluence && b < data_.units() &&
+         fit_.influence->fidelity() == Fidelity::kProxy &&
+         calls <= (needed ? kDearestScreening : kCheapScreening) * options_.usual_resamples();
 }
 
 void Designer::screen(int64_t b) {
@@ -155,10 +157,14 @@ void Designer::screen(int64_t b) {
   draw.task = Task::kScreen;
   // Other subsets than the run's, so that a unit's probability does not depend on its turn.
   draw.design.seed = stream_key(options_.seed, Purpose::kScreening, -++screenings_);
-  draw.count = covering_subsets(data_.units(), b);
   std::vector<Screened> subsets;
-  for (TaskResult& answer : data_.run(setup.estimator, draw, setup.subset_units)) {
-    subsets.push_back(std::move(answer.screened));
+  // Together they hold all the data, so no more are drawn at a time than the run draws.
+  for (const int64_t all = covering_subsets(data_.units(), b); draw.first < all;
+       draw.first += draw.count) {
+    draw.count = std::min(options_.first_wave(), all - draw.first);
+    for (TaskResult& answer : data_.run(setup.estimator, draw, setup.subset_units)) {
+      subsets.push_back(std::move(answer.screened));
+    }
   }
   screened_.raise_to(screened_probabilities(subsets, entries_, b, data_.units()), 1);
 }

@@ -22,9 +22,8 @@ class Designer {
   Sampling sampling() const { return sampling_; }
   SubsetSetup set_up(int64_t b);
 
-  // Whether the estimator can be asked which units matter, and whether that is cheap.
-  bool can_screen(int64_t b) const;
-  bool screens_cheaply(int64_t b) const;
+  // Whether the estimator is to be asked which units matter. More is spent if that is `needed`.
+  bool can_screen(int64_t b, bool needed) const;
   // Later set-ups draw those units more often.
   void screen(int64_t b);
 

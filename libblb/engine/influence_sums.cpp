@@ -8,8 +8,8 @@ namespace {
 
 // With more scores, the products of every row's would cost more than the resamples.
 constexpr uword kMostMultipliedScores = 128;
-// The clusters' scores are held a few times over, so they may take this share of the memory limit.
-constexpr double kClusterScoresShare = 1.0 / 16;
+// The scores of all clusters are held a few times over, and this many take 128 MB.
+constexpr double kMostClusterValues = 0x1p24;
 constexpr uword kMostClusterScores = 512;  // enough to match at the default s and r
 
 ScorePass pass_for(const FullFit& fit, Counting counting, uword entries) {
@@ -86,11 +86,9 @@ InfluenceSums sum_influence(Dataset& data, const Options& options, uword entries
 
   pass.with_variance = exact && (fit.row_variance.is_empty() || counting != Counting::kRows);
   if (data.schema().clustered) {
-    const double bytes =
-        static_cast<double>(data.units()) * static_cast<double>(scores * sizeof(double));
+    const double values = static_cast<double>(data.units()) * static_cast<double>(scores);
     pass.with_groups = (matching || (data.by_influence() && partial)) &&
-                       scores <= kMostClusterScores &&
-                       bytes <= kClusterScoresShare * options.memory_limit;
+                       scores <= kMostClusterScores && values <= kMostClusterValues;
     matching = matching && pass.with_groups;
   } else {
     const bool known = !fit.score_products.is_empty();

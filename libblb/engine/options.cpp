@@ -62,11 +62,7 @@ void require_storable(const Options& options, int64_t subsets, uword entries) {
   constexpr double kOtherValues = 8;
   constexpr double kOverhead = 1500;
   const int64_t r = options.r.value_or(options.max_r);
-  const bool may_match =
-      options.method == Method::kBlb &&
-      (options.sampling == Sampling::kDefault || options.sampling == Sampling::kInfluence);
-  const double copies = 1 + (options.studentize ? 1 : 0) + (may_match ? 1 : 0);
-  const double columns = static_cast<double>(r) * copies + kOtherValues;
+  const double columns = static_cast<double>(r) * (options.studentize ? 2 : 1) + kOtherValues;
   const double bytes = static_cast<double>(subsets) *
                        (columns * static_cast<double>(entries) * sizeof(double) + kOverhead);
   if (bytes <= options.memory_limit) return;

@@ -67,9 +67,9 @@ class Analysis {
     Designer designer(data_, options_, fit_, sums_, blank_.size());
     blank_.sampling = designer.sampling();
     blank_.discrete = blank_.sampling == Sampling::kInfluence && fit_.discrete;
-    if (designer.screens_cheaply(blank_.b)) designer.screen(blank_.b);
+    if (designer.can_screen(blank_.b, false)) designer.screen(blank_.b);
     Result result = options_.search_b ? search(designer) : at(designer, blank_.b);
-    if (designer.can_screen(result.b) && subsets_disagree(result)) {
+    if (designer.can_screen(result.b, true) && subsets_disagree(result)) {
       designer.screen(result.b);
       result = at(designer, result.b);
     }
@@ -87,7 +87,9 @@ class Analysis {
     run_subsets(data_, designer.set_up(b), options_, context_.monitor, result);
     apply_failure_policy(result, fit_.failures, estimator_.remedies());
     notice_zero_widths(result);
-    for (Notice& notice : check_subset_size(result, options_.block.value_or(1))) {
+    const WeightSums& weights = data_.unit_counts().weights();
+    const double copies = data_.counted() ? weights.squares / weights.total : 1;
+    for (Notice& notice : check_subset_size(result, options_.block.value_or(1), copies)) {
       result.notices.push_back(std::move(notice));
     }
     return result;

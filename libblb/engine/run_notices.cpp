@@ -87,9 +87,11 @@ void add_run_notices(Dataset& data, const Estimator& estimator, const Options& o
              ", bootstrap standard errors are too small and intervals cover too rarely."),
         true);
   }
-  if (result.strata > 1 && result.units < kFewestInMeanStratum * result.strata) {
+  const int64_t resampled = std::llround(arma::accu(data.resampled()));
+  if (result.strata > 1 && resampled < kFewestInMeanStratum * result.strata) {
     add(NoticeKind::kFewClusters,
-        text("The ", result.strata, " strata hold only ", result.units, " ", schema.unit_name(),
+        text("The ", result.strata, " strata hold only ", resampled, " ",
+             data.counted() ? "observations" : schema.unit_name(),
              ". Resampling m of a stratum loses 1/m of its variance, so the standard errors are "
              "too small. Merge small strata."),
         true);

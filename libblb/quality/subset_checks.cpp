@@ -100,11 +100,11 @@ class SubsetChecks {
   }
 
   // A subset's estimate should differ from the full one by chance, not by a large bias.
-  void check_location() {
+  void check_location(double copies) {
     if (result_.whole() || !result_.estimate || result_.resamples() < kFewestResamples) return;
     const ColumnMoments own(subset_estimates(result_));
     const double scale =
-        std::sqrt(static_cast<double>(result_.units) / static_cast<double>(result_.b));
+        std::sqrt(copies * static_cast<double>(result_.units) / static_cast<double>(result_.b));
     const vec allowed =
         scale * errors_ % (kLargestSubsetBias + kChanceMargin / arma::sqrt(own.count));
     add(arma::abs(own.means() - *result_.estimate) > allowed,
@@ -140,7 +140,7 @@ class SubsetChecks {
 
 }  // namespace
 
-std::vector<Notice> check_subset_size(const Result& result, double block) {
+std::vector<Notice> check_subset_size(const Result& result, double block, double copies) {
   if (result.b == result.units) return {};
   SubsetChecks checks(result);
   checks.check_distortion();
@@ -148,7 +148,7 @@ std::vector<Notice> check_subset_size(const Result& result, double block) {
   checks.check_blocks(block);
   checks.check_roughness();
   checks.check_spread();
-  checks.check_location();
+  checks.check_location(copies);
   return checks.take();
 }
 

@@ -5,8 +5,9 @@
 
 namespace blb {
 
-// `block` is the mean block length of a time series, or 1.
-std::vector<Notice> check_subset_size(const Result& result, double block);
+// `block` is the mean block length of a time series, or 1. `copies` is how many observations the
+// row of an average observation counts.
+std::vector<Notice> check_subset_size(const Result& result, double block, double copies);
 
 // Of a checked result: enough to suggest that a few rows matter, which were not drawn with care.
 bool subsets_disagree(const Result& result);

@@ -7,6 +7,8 @@ blb_stat <- function(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimat
   call <- match.call()
   backend <- check_choice(backend)
   method <- check_choice(method)
+  # A wrapper may pass on the choices of version 1.1, which meant the first.
+  if (identical(sampling, c("uniform", "disjoint"))) sampling <- "uniform"
   sampling <- if (missing(sampling)) "default" else check_choice(sampling)
   statistic <- check_statistic(statistic)
   # A statistic that has arguments of these names gets them, as it does any other.

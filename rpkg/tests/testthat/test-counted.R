@@ -63,6 +63,14 @@ test_that("many counted rows are sampled, in strata and from sources too", {
   expect_identical(vcov(clustered(TRUE)), vcov(clustered(FALSE)))
 })
 
+test_that("large counts, and strata of one row, draw no false warning", {
+  table <- data.frame(arm = 0:1, s = c(1200, 1500), f = c(2800, 2500))
+  expect_silent(blb(cbind(s, f) ~ arm, table, family = binomial, strata = ~arm, freq = TRUE))
+  x <- withr::with_seed(1, rnorm(20000))
+  fit <- expect_silent(blb_stat(x, weighted_mean, weights = rep(1e4, 20000), freq = TRUE, seed = 1))
+  expect_near(standard_errors(fit), sd(x) / sqrt(2e8), 0.07)
+})
+
 test_that("`freq` is refused where it cannot hold", {
   expect_data_error(blb(y ~ arm, cells, weights = k / 7, freq = TRUE), "whole numbers")
   refused <- function(expr, words) expect_error(expr, words, class = "blb_error_argument")

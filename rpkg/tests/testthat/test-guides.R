@@ -53,6 +53,19 @@ test_that("rows that look like the rest are found by asking the statistic", {
   expect_right_on_each_seed(u, function(u, w) weighted_mean(spike(u), w), se_of_mean(spike(u)))
 })
 
+test_that("with too few resamples to screen at once, subsets that disagree are screened", {
+  u <- withr::with_seed(1, runif(n))
+  spike <- function(u) 1 / (abs(u - 0.5) + 1e-4)
+  fit <- expect_silent(blb_stat(u, function(u, w) weighted_mean(spike(u), w), r = 50, seed = 1))
+  expect_near(standard_errors(fit), se_of_mean(spike(u)), 0.12)
+  expect_gt(fit$passes, 5)
+})
+
+test_that("the smallest b leaves no subset empty", {
+  fit <- quietly(blb_stat(rows$x, weighted_mean, b = 2, s = 50, r = 5, seed = 1))
+  expect_near(standard_errors(fit), se_of_mean(rows$x), 0.25)
+})
+
 test_that("memory, files, chunks and a database give one result", {
   statistic <- function(data, w) weighted_mean(data$revenue + (data$store == "h"), w)
   fit <- function(data) blb_replicates(small_stat(data, statistic, weights = ~day), "zero")
