@@ -18,7 +18,7 @@ ratios <- function(model, replicates, seeds, ...) {
     fit <- quiet_blb(model, seed = seed, ...)
     found <- blb::blb_diagnostics(fit)[names(expected), ]
     data.frame(seed = seed, n = fit$n, term = names(expected), ratio = found$se / expected,
-               flags = found$flags)
+               mc_error = found$mc_error, flags = found$flags)
   })
 }
 
@@ -64,6 +64,19 @@ summary_table <- function(rows, sampling) {
       ratios = paste(sprintf("%.2f", found$range), collapse = " to "),
       flagged = sprintf("%.0f%%", 100 * found$flagged), "silent misses" = found$silent,
       "seeds on target" = paste(sum(met), "of", length(met)), check.names = FALSE
+    )
+  })
+}
+
+# How much a standard error varies between seeds, beside what blb reports, over the coefficients.
+seeds_table <- function(rows) {
+  percent <- function(share) sprintf("%.2f%%", 100 * share)
+  command$stack_rows(command$split_by(rows[rows$sampling == "default", ], "model"), function(fits) {
+    spread <- tapply(fits$ratio, fits$term, function(ratio) sd(ratio) / mean(ratio))
+    data.frame(
+      model = fits$model[1], "mean spread" = percent(mean(spread)),
+      "largest spread" = percent(max(spread)), "mean reported" = percent(mean(fits$mc_error)),
+      check.names = FALSE
     )
   })
 }
