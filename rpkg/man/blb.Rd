@@ -13,7 +13,7 @@ blb(formula, data, b = NULL, s = NULL, r = NULL, family = gaussian(),
     sampling = c("influence", "uniform", "disjoint"),
     method = c("blb", "bootstrap", "bofn", "subsampling"),
     seed = NULL, threads = NULL, backend = c("threads", "future"),
-    control = blb_control())
+    control = blb_control(), freq = NULL)
 }
 \arguments{
   \item{formula, subset, na.action, offset, contrasts}{as for \code{\link{glm}}. See
@@ -27,8 +27,14 @@ blb(formula, data, b = NULL, s = NULL, r = NULL, family = gaussian(),
   \item{s, r}{the number of subsets, and of resamples from each. \code{NULL} means 20 subsets and
     100 resamples. \code{"auto"} stops when the standard errors settle: see \code{\link{blb_control}}.}
   \item{family}{a \code{\link{family}}, a family function or its name. See \sQuote{Families}.}
-  \item{weights}{prior weights, as for \code{glm}. Rows are resampled and keep their weight, so a
-    row of weight 10 is one observation, not ten. The same holds for a binomial row of ten trials.}
+  \item{weights}{prior weights, as for \code{glm}. Unless \code{freq} is \code{TRUE}, rows are
+    resampled and keep their weight, so a row of weight 10 is one observation, not ten. The same
+    holds for a binomial row of ten trials.}
+  \item{freq}{\code{TRUE} says that the weights, or the binomial trials, count independent
+    observations, which are then resampled in place of the rows. The cost follows the rows, not the
+    counts. With \code{NULL}, a binomial or Poisson fit with whole weights gets a warning if that
+    would change a standard error much; \code{FALSE} silences it. Clusters are resampled whole
+    either way.}
   \item{cluster}{a one-sided formula with one term, or a vector. Rows with one label are sampled and
     weighted together. \code{~firm:year} and \code{~firm^year} both mean the combinations of two
     variables. With few clusters, \code{b} is all of them: the ordinary cluster bootstrap.}
@@ -50,7 +56,7 @@ blb(formula, data, b = NULL, s = NULL, r = NULL, family = gaussian(),
 }
 \details{
 The coefficients are those of the fit to all the rows, and aliased ones are \code{NA} as in
-\code{glm}. Each resample is fitted to convergence and kept as its deviation from its own subset's
+\code{glm}. Each resample is fitted to convergence and kept as its deviation from its subset's
 estimate. The covariance is the mean of the subsets' covariances, and intervals place the deviations
 around the full-data coefficients.
 
@@ -84,8 +90,10 @@ fit with \code{ascii = TRUE}, which rounds them.
   \item{\code{"influence"}}{A row with high leverage, or much influence on some coefficient, is more
     likely to be in a subset, and counts for less in proportion when it is. A row that is certain to
     be there is treated as the ordinary bootstrap treats it. Subsets have somewhat more than
-    \code{b} rows. This goes beyond the paper; where it cannot be used, the default falls back to
-    uniform sampling with a message.}
+    \code{b} rows. Each is anchored to the full data, so that its own estimate is theirs, and the
+    resamples are matched to the full data's sandwich, which removes most of the Monte Carlo error.
+    This goes beyond the paper; where it cannot be used, the default falls back to uniform sampling
+    with a message.}
   \item{\code{"uniform"}}{\code{b} rows without replacement: the paper's algorithm. It misses rare
     levels, rare events and outlying rows.}
   \item{\code{"disjoint"}}{Parts of one random partition; \code{s * b} may not pass \eqn{n}.}
@@ -95,8 +103,8 @@ fit with \code{ascii = TRUE}, which rounds them.
 The \code{gaussian}, \code{binomial}, \code{poisson}, \code{Gamma}, \code{inverse.gaussian},
 \code{quasibinomial} and \code{quasipoisson} families and \code{MASS::negative.binomial} are built
 in, with their standard links. Any other family or link is fitted by \code{\link{glm.fit}} for each
-resample. That is much slower, uses uniform subsets, and allows neither \code{lambda} nor a source
-read in chunks.
+resample. That is much slower, is sampled as a function is in \code{\link{blb_stat}}, and allows
+neither \code{lambda} nor a source read in chunks.
 }
 \section{Limits}{
 A factor may have 10,000 levels, and a model 1,000,000 columns. The stored resamples and the rows of
@@ -129,6 +137,10 @@ sqrt(diag(vcov(fit)) / diag(vcov(glm(stations ~ mag + depth, poisson, quakes))))
 
 # Each chick was weighed many times.
 blb(weight ~ Time + Diet, ChickWeight, cluster = ~Chick, seed = 1)
+
+# Each row counts passengers.
+blb(Survived ~ Class + Sex, as.data.frame(Titanic), family = binomial, weights = Freq,
+    freq = TRUE, seed = 1)
 }
 \keyword{models}
 \keyword{regression}

@@ -21,6 +21,13 @@ coefficients concerned in its element \code{terms}, and is shown again whenever 
     bootstrap to be accurate.}
   \item{\code{fractional_counts}}{A binomial or Poisson response is not whole counts.}
   \item{\code{weights_ignored}}{A statistic seems not to use its weights as weights.}
+  \item{\code{unlike_copies}}{A statistic gives other values for a weight of k than for k copies of
+    the row.}
+  \item{\code{coarse}}{The estimate jumps between a few rows: it is an extreme, or a function with a
+    quantile inside.}
+  \item{\code{noisy}}{A standard error rests on a few extreme resamples, so it varies with the seed.}
+  \item{\code{counted_weights}}{The weights look like counts, and \code{freq = TRUE} would give much
+    different standard errors.}
   \item{\code{few_resamples}}{There are too few resamples for an interval's level, or for the number
     of coefficients in a Wald test.}
   \item{\code{different_fit}}{\code{\link{vcovBLB}} found other coefficients than the model has.}

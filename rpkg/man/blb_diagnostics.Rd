@@ -18,8 +18,8 @@ A data frame with a row for each coefficient.
     it.}
   \item{spread}{the coefficient of variation of the subsets' standard errors. Resampling alone gives
     about \code{1 / sqrt(2 * r)}; much more means that \code{b} is small for this coefficient.}
-  \item{distortion}{for built-in models, the subsets' sandwich standard error over that of the full
-    data. It is near 1 if the subsets stand for the data. \code{NA} where it is not known.}
+  \item{distortion}{for built-in models and moments, the subsets' sandwich standard error over that
+    of the full data. It is near 1 if the subsets stand for the data. \code{NA} where it is not known.}
   \item{rank_deficient, separated, unconverged, not_finite}{the resamples lost for each cause.}
   \item{flags}{the kinds of warning that name the coefficient: see \link{blb_conditions}.}
 }

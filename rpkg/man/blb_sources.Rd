@@ -17,7 +17,7 @@ cache's size, but at least 768 MiB and at most 4 GiB.
 
 Files and queries are read once into a cache on disk, which is removed when the fit ends. It takes
 8 bytes for each decimal number used and 4 for each integer or label, and up to twice that where
-rows are dropped.
+rows are dropped. For a statistic written in R it holds every column twice.
 
 A source differs from a data frame in these ways:
 \itemize{

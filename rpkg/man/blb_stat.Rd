@@ -7,10 +7,10 @@ The Bag of Little Bootstraps for a built-in statistic, or for an R function that
 \usage{
 blb_stat(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimate = TRUE,
          cluster = NULL, strata = NULL, inclusion = NULL, na.rm = FALSE,
-         sampling = c("uniform", "disjoint"),
+         sampling = c("influence", "uniform", "disjoint"),
          method = c("blb", "bootstrap", "bofn", "subsampling"),
          seed = NULL, threads = NULL, backend = c("threads", "future"),
-         control = blb_control())
+         control = blb_control(), weights = NULL, freq = NULL)
 }
 \arguments{
   \item{data}{a data frame, matrix or vector, or a source read in chunks: see \link{blb_sources}.}
@@ -18,14 +18,20 @@ blb_stat(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimate = TRUE,
     statistic.}
   \item{b, s, r, cluster, strata, sampling, method, seed, threads, backend, control}{as for
     \code{\link{blb}}.}
-  \item{\dots}{named arguments for \code{statistic}, which must name them too.}
-  \item{estimate}{\code{TRUE} computes the full-data estimate, by one call with unit weights.
+  \item{\dots}{named arguments for \code{statistic}, which must name them too. One that it names
+    \code{weights} or \code{freq} goes to it, and is not the argument below.}
+  \item{estimate}{\code{TRUE} computes the full-data estimate, by one call on all the rows.
     A numeric vector is taken as that estimate. \code{FALSE} goes without: the fit then has standard
     errors and interval widths, but no intervals.}
   \item{inclusion}{a one-sided formula or a vector: each row's probability, in (0, 1], of being in a
     subset. It replaces \code{b}. Give 1 to rows that the statistic depends on heavily.}
   \item{na.rm}{whether to drop rows with a missing value in any column. Otherwise a built-in
     statistic refuses them, and a function gets them.}
+  \item{weights}{a one-sided formula or a vector of prior weights. They multiply a function's
+    \code{w}. A built-in statistic leaves their column out, and scales them to a mean of 1 unless
+    they are counts.}
+  \item{freq}{\code{TRUE} says that the weights count independent observations, which are then
+    resampled in place of the rows.}
 }
 \section{Your own statistic}{
 \code{statistic(data, w)} gets a subset of the rows, of the same class as \code{data}, and must give
@@ -33,12 +39,19 @@ what it would give if row \code{i} were repeated \code{w[i]} times. The weights 
 size of the full data. They may be zero, and they are not always whole numbers. They are not row
 numbers, as they are by default in \code{boot::boot}.
 
+Rows that are extreme in some column, far out in several together, of a rare class, or in a large
+cluster are put in more subsets, and weigh less there. Leave out columns that the function does not
+use, since those share in this. The function is also called under random changes of weight, to find
+other rows that it rests on.
+
 A subset is taken once, and the function is called on it \code{r} times and a few more. It runs on
 R's own thread; \code{backend = "future"} runs subsets in parallel. A \code{data.table} is copied for
 each call, so the function may change it in place.
 
 An entry that is \code{NA} or infinite counts as a failure of that entry. An error, or a result of
-another length, stops the run. A function that seems to ignore \code{w} gets a warning. Inside
+another length, stops the run. The function is tried on some repeated rows, where its errors are
+ignored, and gets a warning if \code{w} does not act as repetition. It gets another if it moves in
+jumps, as a quantile does; use a built-in quantile or \code{method = "bootstrap"} then. Inside
 \code{lm(y ~ x, data, weights = w)} a column named \code{w} would hide the argument; give the
 argument another name then.
 }
@@ -59,7 +72,7 @@ A list of class \code{c("blb_stat", "blb")}, with the elements and methods descr
 }
 \seealso{\code{vignette("estimators", "blb")}.}
 \examples{
-blb_stat(quakes$depth, "quantile", probs = c(0.25, 0.75), b = 500, seed = 1)
+blb_stat(quakes$depth, "quantile", probs = c(0.25, 0.75), seed = 1)
 
 variation <- function(data, w) {
   mean <- weighted.mean(data$stations, w)

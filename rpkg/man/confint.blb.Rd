@@ -15,8 +15,9 @@ Intervals from the deviations of the resamples from their subsets' estimates.
   \item{level}{the confidence level.}
   \item{type}{see \sQuote{Details}.}
   \item{center}{\code{"full"} places the deviations around the full-data estimate.
-    \code{"subsets"} averages the subsets' own endpoints, as the paper does. Those have the right
-    width but the noise of \code{s * b} rows in their position, so they cover too seldom.}
+    \code{"subsets"} averages the subsets' own endpoints, as the paper does. Unless the subsets are
+    anchored, those have the right width but the noise of \code{s * b} rows in their position, so
+    they cover too seldom.}
   \item{\dots}{not used: see \link{blb_packages}.}
 }
 \details{

@@ -10,12 +10,12 @@ vcovBLB(model, b = NULL, s = NULL, r = NULL, ..., cluster = NULL, strata = NULL,
         sampling = c("influence", "uniform", "disjoint"),
         method = c("blb", "bootstrap", "bofn", "subsampling"),
         seed = NULL, threads = NULL, backend = c("threads", "future"),
-        control = blb_control(), complete = FALSE)
+        control = blb_control(), complete = FALSE, freq = NULL)
 }
 \arguments{
   \item{model}{a fit with one response, by \code{lm}, \code{aov}, \code{glm} or \code{MASS::glm.nb},
     whose shape is then taken as known. Other classes are refused even if they inherit from these.}
-  \item{b, s, r, sampling, method, seed, threads, backend, control}{as for \code{\link{blb}}.}
+  \item{b, s, r, sampling, method, seed, threads, backend, control, freq}{as for \code{\link{blb}}.}
   \item{\dots}{must be empty.}
   \item{cluster, strata}{a one-sided formula, evaluated in the model's data; or a vector with a label
     for each row of the data, or for each row that was fitted.}
