@@ -2,7 +2,6 @@
 # cases that it was not tuned on, so do not tune on them, and do not change or drop one for its
 # result. statistic-reference.R says what a case is.
 
-uci <- import("../../examples/paper/uci.R")
 models <- import("real-models.R")
 real <- import("real-statistics.R")
 
@@ -19,24 +18,6 @@ winsorised_sensor <- function(data, w) {
   c(mean = weighted.mean(pmin(pmax(data$V6, limits[1]), limits[2]), w))
 }
 
-# Two columns define the subgroup, and neither value is rare on its own.
-wide_gamma_length <- function(data, w) {
-  chosen <- data$class == "g" & data$fWidth > 60
-  c(length = weighted.mean(data$fLength[chosen], w[chosen]))
-}
-
-# The exposure is a range of a numeric column. Breslow's rule for ties makes a weight act as copies.
-underweight_log_hazard <- function(data, w) {
-  held <- w > 0
-  x <- cbind(as.numeric(data$bmi < 18.5), data$age, data$male)[held, , drop = FALSE]
-  fit <- survival::coxph.fit(
-    x, survival::Surv(data$futime[held], data$status[held]), strata = NULL, offset = NULL,
-    init = NULL, control = survival::coxph.control(), weights = w[held], method = "breslow",
-    rownames = NULL, resid = FALSE
-  )
-  c(underweight = fit$coefficients[[1]])
-}
-
 # Cohen's kappa between the local and the central reading of a tumour's histology.
 histology_kappa <- function(data, w) {
   local <- weighted.mean(data$instit == 2, w)
@@ -45,63 +26,79 @@ histology_kappa <- function(data, w) {
   c(kappa = (weighted.mean(data$instit == data$histol, w) - chance) / (1 - chance))
 }
 
-# Kaplan-Meier at 15 years, when few patients are still followed.
-late_survival <- function(data, w) {
-  sums <- rowsum(cbind(w, w * data$death), data$dtime)
-  at_risk <- rev(cumsum(rev(sums[, 1])))
-  steps <- sort(unique(data$dtime)) <= 15 * 365.25 & sums[, 2] > 0
-  c(survival = prod(1 - sums[steps, 2] / at_risk[steps]))
+# Of a rule that picks the letter W by two of its features.
+letter_f1 <- function(data, w) {
+  picked <- data$y.bar >= 10 & data$x.ege >= 6
+  actual <- data$lettr == "W"
+  c(f1 = 2 * sum(w[picked & actual]) / (sum(w[picked]) + sum(w[actual])))
 }
 
-# Of the correlations between the central pixel's four spectral bands.
-second_eigenvalue <- function(data, w) {
-  bands <- cov.wt(data[paste0("x.", 17:20)], w / sum(w), cor = TRUE)$cor
-  c(eigenvalue = eigen(bands, symmetric = TRUE, only.values = TRUE)$values[2])
+# Nadaraya and Watson's estimate where there are 12 months of inventory.
+sales_at_inventory <- function(data, w) {
+  c(sales = weighted.mean(data$sales, w * dnorm(data$inventory, 12, 0.25)))
 }
 
-midranks <- function(values, w) {
-  level <- match(values, sort(unique(values)))
-  totals <- as.vector(rowsum(w, level))
-  (cumsum(totals) - totals / 2)[level]
+# Of a search of the person, in one precinct, for Asian people against white people.
+search_log_risk <- function(data, w) {
+  risk <- function(race) {
+    stops <- data$policePrecinct == 4 & data$race == race
+    weighted.mean(data$personSearch[stops] == "YES", w[stops])
+  }
+  c(log_risk_ratio = log(risk("Asian") / risk("White")))
 }
 
-meals_spearman <- function(data, w) {
-  ranks <- cbind(midranks(data$meals, w), midranks(data$api00, w))
-  c(spearman = cov.wt(ranks, w / sum(w), cor = TRUE)$cor[1, 2])
+# Between women and men in their seventies who were born abroad.
+vocabulary_gap <- function(data, w) {
+  w <- w * (data$age %/% 10 == 7 & data$nativeBorn == "no")
+  female <- data$gender == "female"
+  c(gap = weighted.mean(data$vocab, w * female) - weighted.mean(data$vocab, w * !female))
 }
 
-# `folder` holds the CSV files. Each entry loads its data only when called.
-cases <- function(folder) {
-  list(
-    "diamonds, Theil index" = function() {
-      rows <- models$package_data("diamonds", "ggplot2")
-      real$merged_case(rows, price_theil, rows$price)
-    },
-    "Shuttle, winsorised mean" = function() {
-      rows <- models$package_data("Shuttle", "mlbench")
-      real$merged_case(rows, winsorised_sensor, rows$V6)
-    },
-    "magic04, rare subgroup's mean" = function() {
-      list(rows = uci$read_data(folder, "magic04"), statistic = wide_gamma_length)
-    },
-    "nafld1, Cox coefficient" = function() {
-      columns <- c("id", "age", "male", "weight", "height", "bmi", "futime", "status")
-      list(rows = real$complete_rows(models$package_data("nafld1", "survival", "nafld"), columns),
-           statistic = underweight_log_hazard)
-    },
-    "nwtco, kappa" = function() {
-      list(rows = models$package_data("nwtco", "survival"), statistic = histology_kappa)
-    },
-    "rotterdam, Kaplan-Meier" = function() {
-      list(rows = models$package_data("rotterdam", "survival", "cancer"), statistic = late_survival)
-    },
-    "Satellite, eigenvalue" = function() {
-      list(rows = models$package_data("Satellite", "mlbench"), statistic = second_eigenvalue)
-    },
-    # One district has 552 of the 6,194 schools.
-    "apipop, Spearman by district" = function() {
-      rows <- models$package_data("apipop", "survey", "api")
-      list(rows = rows, statistic = meals_spearman, cluster = rows$dnum)
-    }
-  )
+# With an aversion to inequality of 2.
+wage_atkinson <- function(data, w) {
+  c(atkinson = 1 - 1 / (weighted.mean(1 / data$wages, w) * weighted.mean(data$wages, w)))
 }
+
+# The top of a parabola in age, given education.
+peak_wage_age <- function(data, w) {
+  beta <- lm.wfit(cbind(1, data$age, data$age^2, data$education), log(data$wages), w)$coefficients
+  c(age = -beta[[2]] / (2 * beta[[3]]))
+}
+
+whole_rows <- function(name) {
+  rows <- models$package_data(name, "carData")
+  real$complete_rows(rows, names(rows))
+}
+
+# Each entry loads its data only when called.
+cases <- list(
+  "diamonds, Theil index" = function() {
+    rows <- models$package_data("diamonds", "ggplot2")
+    real$merged_case(rows, price_theil, rows$price)
+  },
+  "Shuttle, winsorised mean" = function() {
+    rows <- models$package_data("Shuttle", "mlbench")
+    real$merged_case(rows, winsorised_sensor, rows$V6)
+  },
+  "nwtco, kappa" = function() {
+    list(rows = models$package_data("nwtco", "survival"), statistic = histology_kappa)
+  },
+  "LetterRecognition, F1 score" = function() {
+    list(rows = models$package_data("LetterRecognition", "mlbench"), statistic = letter_f1)
+  },
+  "txhousing, kernel regression" = function() {
+    columns <- c("city", "year", "month", "sales", "listings", "inventory")
+    list(rows = real$complete_rows(models$package_data("txhousing", "ggplot2"), columns),
+         statistic = sales_at_inventory)
+  },
+  "MplsStops, log risk ratio" = function() {
+    columns <- c("problem", "personSearch", "race", "gender", "lat", "long", "policePrecinct")
+    list(rows = real$complete_rows(models$package_data("MplsStops", "carData"), columns),
+         statistic = search_log_risk)
+  },
+  "GSSvocab, subgroup difference" = function() {
+    list(rows = whole_rows("GSSvocab"), statistic = vocabulary_gap)
+  },
+  "SLID, Atkinson index" = function() list(rows = whole_rows("SLID"), statistic = wage_atkinson),
+  "SLID, peak of a parabola" = function() list(rows = whole_rows("SLID"), statistic = peak_wage_age)
+)

@@ -35,17 +35,21 @@ delay_per_air_time <- function(data, w) {
   c(ratio = weighted.mean(data$arr_delay, w) / weighted.mean(data$air_time, w))
 }
 
-# 115 of 7,874 people have MGUS. With Breslow's rule for ties, unlike Efron's, a weight acts as
-# copies of the row.
-mgus_log_hazard <- function(data, w) {
+# Cox's coefficient of the first column. With Breslow's rule for ties, unlike Efron's, a weight acts
+# as copies of the row.
+log_hazard_ratio <- function(x, time, event, w) {
   held <- w > 0
-  x <- cbind(data$mgus, data$age, data$sex == "M")[held, , drop = FALSE]
   fit <- survival::coxph.fit(
-    x, survival::Surv(data$futime[held], data$death[held]), strata = NULL, offset = NULL,
-    init = NULL, control = survival::coxph.control(), weights = w[held], method = "breslow",
-    rownames = NULL, resid = FALSE
+    x[held, , drop = FALSE] + 0, survival::Surv(time[held], event[held]), strata = NULL,
+    offset = NULL, init = NULL, control = survival::coxph.control(), weights = w[held],
+    method = "breslow", rownames = NULL, resid = FALSE
   )
-  c(mgus = fit$coefficients[[1]])
+  c(exposure = fit$coefficients[[1]])
+}
+
+# 115 of 7,874 people have MGUS.
+mgus_log_hazard <- function(data, w) {
+  log_hazard_ratio(cbind(data$mgus, data$age, data$sex == "M"), data$futime, data$death, w)
 }
 
 asymmetry_kurtosis <- function(data, w) {
@@ -65,6 +69,23 @@ fair_flawless_log_odds <- function(data, w) {
 # Five of 25,010 hands are royal flushes, which pay 800.
 poker_payout <- function(data, w) {
   c(payout = weighted.mean(c(0, 1, 2, 3, 4, 6, 9, 25, 50, 800)[data$class + 1], w))
+}
+
+# Of the correlations between the central pixel's four spectral bands.
+second_eigenvalue <- function(data, w) {
+  bands <- cov.wt(data[paste0("x.", 17:20)], w / sum(w), cor = TRUE)$cor
+  c(eigenvalue = eigen(bands, symmetric = TRUE, only.values = TRUE)$values[2])
+}
+
+midranks <- function(values, w) {
+  level <- match(values, sort(unique(values)))
+  totals <- as.vector(rowsum(w, level))
+  (cumsum(totals) - totals / 2)[level]
+}
+
+meals_spearman <- function(data, w) {
+  ranks <- cbind(midranks(data$meals, w), midranks(data$api00, w))
+  c(spearman = cov.wt(ranks, w / sum(w), cor = TRUE)$cor[1, 2])
 }
 
 merged_case <- function(rows, statistic, key) {
@@ -134,6 +155,14 @@ cases <- function(folder) {
       list(rows = rows, statistic = "correlation",
            definition = function(data, w) cor(rep(data$carat, w), rep(data$y, w)),
            shortcut = reference$merging(as.matrix(rows), paste(rows$carat, rows$y), weighted))
+    },
+    "Satellite, eigenvalue" = function() {
+      list(rows = models$package_data("Satellite", "mlbench"), statistic = second_eigenvalue)
+    },
+    # One district has 552 of the 6,194 schools.
+    "apipop, Spearman by district" = function() {
+      rows <- models$package_data("apipop", "survey", "api")
+      list(rows = rows, statistic = meals_spearman, cluster = rows$dnum)
     }
   ))
 }

@@ -4,6 +4,7 @@ command <- import("../../examples/paper/command.R")
 reference <- import("statistic-reference.R")
 simulated <- import("statistics.R")
 real <- import("real-statistics.R")
+subgroups <- import("subgroup-statistics.R")
 held_out <- import("held-out-statistics.R")
 
 # The fit, its seconds and its warnings. Those of the statistic itself are listed in `classes`,
@@ -43,7 +44,7 @@ ratio_of <- function(found, expected) ifelse(found == 0 & expected == 0, 1, foun
 
 # `folder` holds the CSV files, and `only` names the cases to run, if not all.
 compare <- function(folder, seeds, cached, only = NULL) {
-  loaders <- c(simulated$cases, real$cases(folder), held_out$cases(folder))
+  loaders <- c(simulated$cases, real$cases(folder), subgroups$cases(folder), held_out$cases)
   unknown <- setdiff(only, names(loaders))
   if (length(unknown) > 0) stop("No case is called ", toString(dQuote(unknown, FALSE)))
   command$stack_rows(if (is.null(only)) names(loaders) else only, function(name) {
