@@ -319,7 +319,8 @@ BLB_API blb_status blb_options_create(blb_options** options);
 BLB_API void blb_options_free(blb_options* options);
 
 /* Subset size, or BLB_AUTO to double it until the standard errors settle.
- * Default: n^0.7, at least 100 for each coefficient, at most n. */
+ * Default: n^0.7, at least 100 for each coefficient, at most n. Under influence sampling it is
+ * doubled, once or twice, for a callback that a few rows decide. */
 BLB_API blb_status blb_options_set_b(blb_options* options, int64_t b);
 /* b = n^gamma, rounded to the nearest count, for 0 < gamma < 1. */
 BLB_API blb_status blb_options_set_gamma(blb_options* options, double gamma);

@@ -3,8 +3,11 @@
 namespace blb {
 namespace {
 
-// What screening may add to the estimator's calls: in any run, and where the subsets disagree.
+// What screening may add to the estimator's calls: in any run; where that screening shows that a
+// few units matter; and where a run's subsets disagree, usually and at most.
 constexpr double kCheapScreening = 0.25;
+constexpr double kCloserScreening = 0.5;
+constexpr double kNeededScreening = 1;
 constexpr double kDearestScreening = 3;
 // Units drawn independently, this many on average, leave a subset empty only once in e^30.
 constexpr int64_t kFewestExpectedUnits = 30;
@@ -144,17 +147,36 @@ SubsetSetup Designer::set_up(int64_t b) {
   return setup;
 }
 
-bool Designer::can_screen(int64_t b, bool needed) const {
-  const double calls = static_cast<double>(covering_subsets(data_.units(), b)) * kScreeningCalls;
-  return sampling_ == Sampling::kInfluence && b < data_.units() &&
-         fit_.influence->fidelity() == Fidelity::kProxy &&
-         calls <= (needed ? kDearestScreening : kCheapScreening) * options_.usual_resamples();
+// On each subset, if the calls are to be no more than `budget` times the run's.
+int64_t Designer::screening_calls(int64_t b, double budget) const {
+  if (sampling_ != Sampling::kInfluence || b >= data_.units() ||
+      fit_.influence->fidelity() != Fidelity::kProxy) {
+    return 0;
+  }
+  const auto calls = static_cast<int64_t>(budget * options_.usual_resamples());
+  return std::min(kMostScreeningCalls, calls / covering_subsets(data_.units(), b));
 }
 
-void Designer::screen(int64_t b) {
+bool Designer::screen_before_run(int64_t b) {
+  if (screening_calls(b, kCheapScreening) < kFewestScreeningCalls ||
+      !variances_disagree(screen(b, kFewestScreeningCalls))) {
+    return false;
+  }
+  screen(b, screening_calls(b, kCloserScreening));
+  return true;
+}
+
+bool Designer::screen_after_run(int64_t b) {
+  if (screening_calls(b, kDearestScreening) < kFewestScreeningCalls) return false;
+  screen(b, std::max(kFewestScreeningCalls, screening_calls(b, kNeededScreening)));
+  return true;
+}
+
+std::vector<Screened> Designer::screen(int64_t b, int64_t calls) {
   SubsetSetup setup = set_up(b);
   Draw& draw = setup.draw;
   draw.task = Task::kScreen;
+  draw.resampling.r = calls;
   // Other subsets than the run's, so that a unit's probability does not depend on its turn.
   draw.design.seed = stream_key(options_.seed, Purpose::kScreening, -++screenings_);
   std::vector<Screened> subsets;
@@ -166,7 +188,8 @@ void Designer::screen(int64_t b) {
       subsets.push_back(std::move(answer.screened));
     }
   }
-  screened_.raise_to(screened_probabilities(subsets, entries_, b, data_.units()), 1);
+  screened_.raise_to(screened_probabilities(subsets, entries_, calls, b, data_.units()), 1);
+  return subsets;
 }
 
 }  // namespace blb

@@ -22,16 +22,20 @@ class Designer {
   Sampling sampling() const { return sampling_; }
   SubsetSetup set_up(int64_t b);
 
-  // Whether the estimator is to be asked which units matter. More is spent if that is `needed`.
-  bool can_screen(int64_t b, bool needed) const;
-  // Later set-ups draw those units more often.
-  void screen(int64_t b);
+  // These two ask an estimator that is known only by its values which units matter, if that is
+  // worth its calls. Later set-ups draw those units more often. Each says if it had to look
+  // closely.
+  bool screen_before_run(int64_t b);
+  // For a run whose subsets disagreed.
+  bool screen_after_run(int64_t b);
 
  private:
   ResampleSettings resampling(int64_t b) const;
   Scheme scheme(int64_t b) const;
   void cut_into_parts(int64_t b, SubsetSetup& setup);
   void weigh_by_importance(int64_t b, SubsetSetup& setup);
+  int64_t screening_calls(int64_t b, double budget) const;
+  std::vector<Screened> screen(int64_t b, int64_t calls);
 
   Dataset& data_;
   const Options& options_;

@@ -67,11 +67,10 @@ class Analysis {
     Designer designer(data_, options_, fit_, sums_, blank_.size());
     blank_.sampling = designer.sampling();
     blank_.discrete = blank_.sampling == Sampling::kInfluence && fit_.discrete;
-    if (designer.can_screen(blank_.b, false)) designer.screen(blank_.b);
-    Result result = options_.search_b ? search(designer) : at(designer, blank_.b);
-    if (designer.can_screen(result.b, true) && subsets_disagree(result)) {
-      designer.screen(result.b);
-      result = at(designer, result.b);
+    const int64_t b = designer.screen_before_run(blank_.b) ? widened(blank_.b) : blank_.b;
+    Result result = options_.search_b ? search(designer) : at(designer, b);
+    if (subsets_disagree(result) && designer.screen_after_run(result.b)) {
+      result = at(designer, widened(result.b));
     }
     add_run_notices(data_, estimator_, options_, fit_, result);
     notice_noise(result);
@@ -81,6 +80,13 @@ class Analysis {
   }
 
  private:
+  // An estimator that rests on few units also depends on some that screening cannot find: those
+  // that make up its denominators. Their noise inflates the standard errors, by half as much at
+  // twice b.
+  int64_t widened(int64_t b) const {
+    return options_.sets_b() ? b : std::max(b, std::min(2 * b, largest_b(data_, options_)));
+  }
+
   Result at(Designer& designer, int64_t b) {
     Result result = blank_;
     result.b = b;

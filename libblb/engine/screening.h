@@ -20,13 +20,18 @@ struct Screened {
   }
 };
 
-// On each subset.
-constexpr uword kScreeningCalls = 13;
+// On each subset. The fewest find a unit that carries most of a subset's variance, and the most
+// tell apart about eight that share it.
+constexpr int64_t kFewestScreeningCalls = 13;
+constexpr int64_t kMostScreeningCalls = 64;
 
-Screened screen_subset(const SubsetFit& fit, const Subset& subset, uint64_t key);
+Screened screen_subset(const SubsetFit& fit, const Subset& subset, int64_t calls, uint64_t key);
+
+// Whether the variances, from the fewest calls, differ as they do where a few units carry them.
+bool variances_disagree(const std::vector<Screened>& subsets);
 
 // A probability in subsets of size b, out of n, for each of the units that matter most.
-GroupSums screened_probabilities(const std::vector<Screened>& subsets, uword entries, int64_t b,
-                                 int64_t n);
+GroupSums screened_probabilities(const std::vector<Screened>& subsets, uword entries, int64_t calls,
+                                 int64_t b, int64_t n);
 
 }  // namespace blb

@@ -49,6 +49,7 @@ class TaskRunner {
     }
     if (draw_.task == Task::kScreen) {
       answer.screened = screen_subset(*estimator_.fit_subset({subset, context_.monitor}), subset,
+                                      draw_.resampling.r,
                                       stream_key(draw_.design.seed, Purpose::kScreening, index));
       return answer;
     }

@@ -20,7 +20,7 @@ constexpr uword kFewestResamples = 10;
 // Beyond this, averaged interval ends are over 10% too close.
 constexpr double kLargestSpread = 0.5;
 // Where the rows were chosen by the data alone, a smaller spread shows that some were missed.
-constexpr double kLargestGuidedSpread = 0.25;
+constexpr double kLargestGuidedSpread = 0.2;
 // Of a standard error's square. A quantile's roughness reaches it with about 15 rows of a subset
 // within a standard error, and its standard error is then some 5% off.
 constexpr double kLargestRoughness = 0.03;
@@ -52,14 +52,17 @@ class SubsetChecks {
     }
     const uvec entries = take_open(roughness.mean > kLargestRoughness * arma::square(errors_));
     if (entries.is_empty()) return;
-    notices_.push_back(
-        {NoticeKind::kCoarse,
-         text("The standard error of ", list_names(result_, entries),
-              " may be wrong: on subsets of b = ", result_.b,
-              " the estimator moves in jumps, as a quantile does, or at random. Raising b helps "
-              "little. Use a built-in quantile if that is all it is, or else method = "
-              "\"bootstrap\". On data without ties, method = \"bofn\" is a cheaper remedy."),
-         entries});
+    notices_.push_back({NoticeKind::kCoarse,
+                        text("The standard error of ", list_names(result_, entries),
+                             " may be wrong: on subsets of b = ", result_.b,
+                             " the estimator is far from linear: it jumps, as a quantile does, "
+                             "bends sharply, or is "
+                             "random. Use a built-in quantile if that is all it is, or else method "
+                             "= \"bootstrap\". "
+                             "On data without ties, method = \"bofn\" is a cheaper remedy for "
+                             "jumps; raising b helps "
+                             "only with a bend."),
+                        entries});
   }
 
   void check_distortion() {

@@ -24,7 +24,7 @@ coefficients concerned in its element \code{terms}, and is shown again whenever 
   \item{\code{unlike_copies}}{A statistic gives other values for a weight of k than for k copies of
     the row.}
   \item{\code{coarse}}{The estimate jumps between a few rows: it is an extreme, or a function with a
-    quantile inside.}
+    quantile inside or a sharp bend.}
   \item{\code{noisy}}{A standard error rests on a few extreme resamples, so it varies with the seed.}
   \item{\code{counted_weights}}{The weights look like counts, and \code{freq = TRUE} would give much
     different standard errors.}

@@ -42,7 +42,8 @@ numbers, as they are by default in \code{boot::boot}.
 Rows that are extreme in some column, far out in several together, of a rare class, or in a large
 cluster are put in more subsets, and weigh less there. Leave out columns that the function does not
 use, since those share in this. The function is also called under random changes of weight, to find
-other rows that it rests on.
+other rows that it rests on. If those are few, the default \code{b} is doubled, once or twice, and
+the run takes several times as long.
 
 A subset is taken once, and the function is called on it \code{r} times and a few more. It runs on
 R's own thread; \code{backend = "future"} runs subsets in parallel. A \code{data.table} is copied for

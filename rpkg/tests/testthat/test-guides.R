@@ -61,6 +61,17 @@ test_that("with too few resamples to screen at once, subsets that disagree are s
   expect_gt(fit$passes, 5)
 })
 
+test_that("a small group that no column marks is found, and only a default b is doubled", {
+  data <- withr::with_seed(1, data.frame(u = runif(20000), y = rnorm(20000)))
+  inside <- function(data) abs(data$u - 0.4) < 0.001
+  group_mean <- function(data, w) weighted_mean(data$y, w * inside(data))
+  expect_right_on_each_seed(data, group_mean, se_of_mean(data$y[inside(data)]))
+  usual <- round(20000^0.7)
+  expect_equal(blb_stat(data, group_mean, seed = 1)$b, 2 * usual)
+  expect_equal(blb_stat(data, group_mean, b = usual, seed = 1)$b, usual)
+  expect_equal(blb_stat(data$y, weighted_mean, seed = 1)$b, usual)
+})
+
 test_that("the smallest b leaves no subset empty", {
   fit <- quietly(blb_stat(rows$x, weighted_mean, b = 2, s = 50, r = 5, seed = 1))
   expect_near(standard_errors(fit), se_of_mean(rows$x), 0.25)
