@@ -86,7 +86,8 @@ describe_run <- function(x) {
 describe_precision <- function(diagnostics) {
   errors <- diagnostics$mc_error[!is.na(diagnostics$mc_error)]
   if (length(errors) > 0L) {
-    sprintf("Monte Carlo error of the standard errors: at most %.1f%%", 100 * max(errors))
+    bound <- ceiling(1000 * max(errors)) / 10
+    sprintf("Monte Carlo error of the standard errors: at most %.1f%%", bound)
   }
 }
 
