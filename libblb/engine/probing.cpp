@@ -67,7 +67,8 @@ vec compare_with_copies(const Estimator& estimator, const Subset& subset, Monito
   const mat reordered = estimates({rows.rbegin(), rows.rend()}, arma::flipud(weights));
   const vec noise = kOrderMargin * root_mean_square(weighted - reordered) +
                     kRoundedShare * root_mean_square(repeated);
-  vec gap = root_mean_square(weighted - repeated);
+  // A constant gap, as Efron's rule for ties leaves, does not change a standard error.
+  vec gap = ColumnMoments((weighted - repeated).t()).errors();
   // Copies of a cluster's rows are not copies of the cluster, so an estimator that groups by
   // cluster may differ rightly. One that also changes with the sum of the weights is suspect.
   if (subset.units.clustered()) {
@@ -90,6 +91,7 @@ vec probe_roughness(const SubsetFit& fit, const Units& units, const vec& own, ui
   for (uword probe = 0; probe < kRoughnessProbes; ++probe) {
     vec step = arma::min(center, arma::round(arma::sqrt(units.excess)));
     for (double& change : step) change *= stream.below(2) == 0 ? 1 : -1;
+    step = units.within_strata(step, center);
     const mat weights =
         arma::join_rows(units.for_rows(center + step), units.for_rows(center - step));
     squares.add(arma::square(arma::mean(fit.resample(weights, false).values, 1) - own).t());

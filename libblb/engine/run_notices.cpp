@@ -104,6 +104,17 @@ void add_run_notices(Dataset& data, const Estimator& estimator, const Options& o
         true);
   }
   result.notices.insert(result.notices.end(), fit.notices.begin(), fit.notices.end());
+  if (data.counted() && fit.split_successes) {
+    add(NoticeKind::kCountedWeights,
+        text("The counts times the shares in '", schema.name(Role::kResponse),
+             "' are not whole numbers of successes, so ",
+             fit.counting == Counting::kTrials
+                 ? "they were rounded for resampling. If each observation is itself a share, use "
+                   "the quasibinomial family."
+                 : "each observation was taken to have its row's share. If they are trials, the "
+                   "standard errors are far too small: give the shares exactly."),
+        true);
+  }
   notice_counted_weights(data, options, fit, result);
   notice_unlike_copies(result);
   if (options.wants_influence(estimator.capabilities()) && result.sampling == Sampling::kUniform &&

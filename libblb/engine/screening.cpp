@@ -61,7 +61,7 @@ Screened screen_subset(const SubsetFit& fit, const Subset& subset, int64_t calls
   for (double& sign : signs) sign = stream.below(2) == 0 ? 1 : -1;
   signs.rows(arma::find(step == 0)).zeros();
   for (uword k = 0; k < signs.n_cols; ++k) {
-    const vec weights = units.for_rows(center + step % signs.col(k));
+    const vec weights = units.for_rows(center + units.within_strata(step % signs.col(k), center));
     changes.row(k) = (fit.resample(weights, false).values - own).t();
   }
   changes(arma::find_nonfinite(changes)).zeros();

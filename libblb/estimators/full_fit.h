@@ -54,6 +54,7 @@ struct FullFit {
   bool discrete = false;
 
   Counting counting = Counting::kCopies;  // how a weight is read, if it counts observations
+  bool split_successes = false;           // a binomial weight times its share is not whole
   bool often_counted = false;             // so a caller who has not said is asked
 
   Solver solver = Solver::kAuto;

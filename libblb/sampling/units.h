@@ -59,6 +59,20 @@ struct Units {
     return arma::diff(arma::join_cols(vec{0.0}, arma::round(arma::cumsum(weight))));
   }
 
+  // Changes of these whole weights that, like a resample's, keep the size of each stratum. With one
+  // stratum the total changes too little to matter.
+  vec within_strata(vec changes, const vec& whole) const {
+    if (strata.size() < 2) return changes;
+    for (const Stratum& stratum : strata) {
+      const arma::span part(stratum.begin, stratum.end - 1);
+      const vec running = arma::cumsum(excess(part));
+      if (running.back() <= 0) continue;
+      const vec taken = arma::round(running * (arma::accu(changes(part)) / running.back()));
+      changes(part) -= arma::diff(arma::join_cols(vec{0.0}, taken));
+    }
+    return arma::max(arma::min(changes, whole), -whole);
+  }
+
   // `rows` rows that together stand for `total`.
   static Units equal(uword rows, double total) {
     return {filled(rows, total / static_cast<double>(rows)), {}, {{0, rows, total}}};

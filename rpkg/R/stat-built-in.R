@@ -16,12 +16,7 @@ built_in_statistic <- function(task) {
 # The `terms` and `names` of a design that holds every column of `data` but that of the weights.
 built_in_columns <- function(data, task) {
   statistic <- task$statistic
-  if (inherits(task$weights, "formula") && is.name(task$weights[[2L]]) && NCOL(data) > 1L) {
-    at <- match(as.character(task$weights[[2L]]), colnames(data), 0L)
-    if (at > 0L) {
-      data <- if (is.matrix(data)) data[, -at, drop = FALSE] else new_chunk(bare_columns(data)[-at])
-    }
-  }
+  data <- without_weights(data, task$weights)
   columns <- statistic_columns(data)
   numeric <- vapply(columns, function(x) is.numeric(x) || is.logical(x) || is_duration(x), NA)
   if (!all(numeric)) {
@@ -45,6 +40,15 @@ built_in_columns <- function(data, task) {
       colnames(data) %||% column_names(data, "x")
     }
   )
+}
+
+without_weights <- function(data, weights) {
+  named <- inherits(weights, "formula") && is.name(weights[[2L]]) && NCOL(data) > 1L
+  at <- if (named) match(as.character(weights[[2L]]), colnames(data), 0L) else 0L
+  if (at == 0L) {
+    return(data)
+  }
+  if (is.matrix(data)) data[, -at, drop = FALSE] else new_chunk(bare_columns(data)[-at])
 }
 
 is_duration <- function(x) inherits(x, "difftime")

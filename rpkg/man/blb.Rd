@@ -34,7 +34,8 @@ blb(formula, data, b = NULL, s = NULL, r = NULL, family = gaussian(),
     observations, which are then resampled in place of the rows. The cost follows the rows, not the
     counts. With \code{NULL}, a binomial or Poisson fit with whole weights gets a warning if that
     would change a standard error much; \code{FALSE} silences it. Clusters are resampled whole
-    either way.}
+    either way. \code{nobs}, \code{df.residual}, \code{sigma} and the likelihood stay those of
+    \code{glm} with the same weights, so they count rows.}
   \item{cluster}{a one-sided formula with one term, or a vector. Rows with one label are sampled and
     weighted together. \code{~firm:year} and \code{~firm^year} both mean the combinations of two
     variables. With few clusters, \code{b} is all of them: the ordinary cluster bootstrap.}

@@ -27,7 +27,7 @@ coefficients concerned in its element \code{terms}, and is shown again whenever 
     quantile inside or a sharp bend.}
   \item{\code{noisy}}{A standard error rests on a few extreme resamples, so it varies with the seed.}
   \item{\code{counted_weights}}{The weights look like counts, and \code{freq = TRUE} would give much
-    different standard errors.}
+    different standard errors; or, with it, a binomial row's successes are not whole.}
   \item{\code{few_resamples}}{There are too few resamples for an interval's level, or for the number
     of coefficients in a Wald test.}
   \item{\code{different_fit}}{\code{\link{vcovBLB}} found other coefficients than the model has.}

@@ -66,9 +66,8 @@ void add_response_sums(const GlmSpec& spec, const ScannedBlock& scanned, mat& su
   if (scanned.schema.has(Role::kOffset) && spec.link == Link::kLog) {
     sums[kExposure] += arma::accu(block.weight % arma::exp(block.offset));
   }
-  if (spec.family == Family::kQuasibinomial) {
-    const vec successes = block.weight % block.response;
-    sums[kSplitSuccesses] += std::all_of(successes.begin(), successes.end(), is_count) ? 0 : 1;
+  if (spec.family == Family::kBinomial || spec.family == Family::kQuasibinomial) {
+    sums[kSplitSuccesses] += has_whole_successes(block) ? 0 : 1;
   }
   const Constants constants = likelihood_constants(spec, block);
   sums[kConstants] += constants.value;

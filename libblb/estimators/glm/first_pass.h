@@ -34,7 +34,7 @@ struct GlmSums {
   double exposure;   // exp(offset)
   double constants;  // the terms of the log-likelihood that the deviance lacks
   bool fractional;
-  bool split_successes;  // a quasibinomial weight times its response is not whole
+  bool split_successes;  // a binomial weight times its share is not whole
   mat gram;              // X'X, or a column with its diagonal if the model uses L-BFGS
   vec product;           // X'(y - offset), if the model is linear
   // Empty unless all but the diagonal of `gram` is an estimate. Then X'X is at least `gram` with

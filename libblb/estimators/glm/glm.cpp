@@ -91,6 +91,7 @@ FullFit GlmEstimator::fit_full_data(const FullData& data) const {
       (spec.family == Family::kQuasibinomial && !sums.split_successes)) {
     fit.counting = Counting::kTrials;
   }
+  fit.split_successes = sums.split_successes;
   fit.often_counted = spec.family == Family::kBinomial || spec.family == Family::kPoisson;
   if (sums.fractional) {
     fit.notices.push_back(

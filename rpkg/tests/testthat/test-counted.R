@@ -21,6 +21,25 @@ test_that("collapsed rows give the standard errors of the people in them", {
   expect_near(sqrt(diag(vcovBLB(model, freq = TRUE, seed = 1))), expected, 0.005)
 })
 
+test_that("rounded shares are trials, and other shares are warned of", {
+  table <- data.frame(x = 1:4, k = c(301, 412, 523, 333), s = c(95, 144, 211, 146))
+  fit <- function(share, family = quasibinomial, rows = table) {
+    blb(p ~ x, cbind(rows, p = share), family = family, weights = k, freq = TRUE, seed = 1)
+  }
+  expected <- standard_errors(glm(s / k ~ x, binomial, table, weights = k))
+  expect_near(standard_errors(expect_silent(fit(round(table$s / table$k, 3)))), expected, 0.01)
+
+  rows <- withr::with_seed(1, data.frame(x = rnorm(200), k = rpois(200, 2) + 1))
+  share <- withr::with_seed(2, plogis(rows$x + rnorm(200)))
+  copies <- with_warnings(fit(share, rows = rows))
+  expect_match(conditionMessage(attr(copies, "warned")$counted_weights), "its row's share")
+  expanded <- cbind(rows, p = share)[rep(1:200, rows$k), ]
+  sandwich <- sandwich::sandwich(glm(p ~ x, quasibinomial, expanded))
+  expect_near(standard_errors(copies), sqrt(diag(sandwich)), 0.02)
+  rounded <- with_warnings(fit(share, binomial, rows))
+  expect_match(conditionMessage(attr(rounded, "warned")$counted_weights), "were rounded")
+})
+
 test_that("a 2 x 2 table has Woolf's standard error, whatever its counts", {
   for (times in c(1, 1e9)) {
     table <- data.frame(arm = 0:1, s = c(1200, 1500) * times, f = c(2800, 2500) * times)

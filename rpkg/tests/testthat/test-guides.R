@@ -118,6 +118,13 @@ test_that("weights that do not act as copies are warned of, but noise is not", {
   expect_null(kinds(loosely))
 })
 
+test_that("strata that lie far apart do not make a mean look rough", {
+  stratum <- rep(1:10, 2000)
+  expected <- se_of_mean(rows$x[1:20000])
+  expect_right_on_each_seed(30 * stratum + rows$x[1:20000], weighted_mean, expected,
+                            strata = stratum)
+})
+
 test_that("a statistic that cannot take the rows of that check is left unchecked", {
   distinct <- function(data, w) {
     stopifnot(!anyDuplicated(data$row))
