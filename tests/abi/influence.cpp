@@ -94,7 +94,8 @@ TEST_CASE("the check of a callback's weights warns, and its failure ends only th
   auto by_size = [&](const blb_subset* subset, const double* weights, double* estimate) {
     if (refusing && blb_subset_is_trial(subset) != 0) return blb_fail("too few rows");
     const int status = mean_of_last(subset, weights, estimate);
-    *estimate += 1 / static_cast<double>(blb_subset_size(subset)) * 100;
+    const int64_t size = blb_subset_size(subset);
+    *estimate *= std::accumulate(weights, weights + size, 0.0) / static_cast<double>(size);
     return status;
   };
   const auto warnings = [&] {

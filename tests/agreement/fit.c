@@ -44,7 +44,8 @@ static blb_estimator* set_up(const char* name, blb_table* table, const double* d
   }
   if (strcmp(name, "median") == 0) check(blb_estimator_statistic(BLB_MEDIAN, &estimator));
   if (strcmp(name, "callback") == 0) {
-    check(blb_estimator_callback(mean_squares, NULL, kPredictors, 0, &estimator));
+    check(
+        blb_estimator_callback(mean_squares, NULL, kPredictors, BLB_CALLBACK_ANY_ROWS, &estimator));
   }
   check(blb_table_add_matrix(table, data, kPredictors, BLB_COLUMN_MAJOR, 0));
   return estimator;
