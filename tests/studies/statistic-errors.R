@@ -31,10 +31,12 @@ runs <- function(case, seeds) {
   command$stack_rows(seeds, function(seed) {
     run <- watched_fit(case, seed = seed)
     found <- blb::blb_diagnostics(run$fit)
+    own <- is.function(case$statistic)
+    uniform <- if (own) watched_fit(case, seed = seed, sampling = "uniform")$seconds else NA
     data.frame(
-      n = nrow(case$rows), kind = if (is.function(case$statistic)) "function" else "built-in",
+      n = nrow(case$rows), kind = if (own) "function" else "built-in",
       seed = seed, entry = seq_len(nrow(found)), se = found$se, mc_error = found$mc_error,
-      seconds = run$seconds, warned = run$warned, warnings = run$classes
+      seconds = run$seconds, uniform_seconds = uniform, warned = run$warned, warnings = run$classes
     )
   })
 }
@@ -69,12 +71,14 @@ ratio_range <- function(ratio) {
 summary_table <- function(rows) {
   percent <- function(share) sprintf("%.1f%%", 100 * share)
   command$stack_rows(command$split_by(rows, "statistic"), function(fits) {
+    cost <- sum(fits$seconds) / sum(fits$uniform_seconds)
     count <- function(chosen) length(unique(fits$seed[chosen]))
     data.frame(
       statistic = fits$statistic[1], n = fits$n[1], kind = fits$kind[1],
       error = percent(mean(abs(fits$ratio - 1), na.rm = TRUE)), ratios = ratio_range(fits$ratio),
       "runs that warn" = paste(count(fits$warned), "of", count(TRUE)),
       "silent misses" = count(is_outside(fits$ratio) & !fits$warned),
+      cost = if (is.na(cost)) "" else sprintf("%.1f", cost),
       "noise in the reference" = percent(mean(fits$reference_error)), check.names = FALSE
     )
   })
