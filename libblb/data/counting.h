@@ -2,6 +2,7 @@
 #pragma once
 
 #include "data/block.h"
+#include "support/numeric.h"
 
 namespace blb {
 
@@ -11,19 +12,12 @@ enum class Counting : uint8_t {
   kTrials   // and its response is the share of them that are 1, while the others are 0
 };
 
-// Within the rounding of arithmetic.
-inline bool is_count(double count) {
-  constexpr double kRounding = 1e-9;
-  return std::abs(count - std::round(count)) <= kRounding * (1 + count);
-}
-
 // Whether every share is one of whole successes, to three decimals.
 inline bool has_whole_successes(const Block& block) {
   constexpr double kRoundedShare = 5.01e-4;
   for (uword i = 0; i < block.rows(); ++i) {
-    const double successes = block.weight[i] * block.response[i];
-    const double nearest = std::rint(successes);
-    if (std::abs(successes - nearest) > kRoundedShare * block.weight[i]) return false;
+    const double trials = block.weight[i];
+    if (!is_whole(trials * block.response[i], kRoundedShare * trials)) return false;
   }
   return true;
 }

@@ -1,6 +1,6 @@
 #include "data/unit_counts.h"
 
-#include "data/counting.h"
+#include "support/numeric.h"
 
 namespace blb {
 
@@ -9,7 +9,9 @@ void UnitCounts::add_weights(const Block& block) {
     weights_.total += weight;
     weights_.squares += weight * weight;
     weights_.positive += weight > 0 ? 1 : 0;
-    if (!weights_.fractional && !is_count(weight)) weights_.fractional = weight;
+    if (!weights_.fractional && !is_whole(weight, kCountSlack * (1 + weight))) {
+      weights_.fractional = weight;
+    }
   }
   for (uword i = 0; i < block.stratum.size(); ++i) {
     stratum_weights_.add({block.stratum[i], 0, 0, std::round(block.weight[i])});

@@ -2,6 +2,7 @@
 
 #include "linalg/cholesky.h"
 #include "quality/running_errors.h"
+#include "quality/subset_checks.h"
 #include "sampling/stream.h"
 
 namespace blb {
@@ -12,9 +13,7 @@ namespace {
 constexpr double kRaisedPerCall = 1.0 / 780;
 // Beyond the fewest, each of this many calls lets one more unit be told from the others.
 constexpr int64_t kCallsPerPursued = 3;
-// Of the subsets' standard errors, beyond chance, which is allowed this many of its own standard
-// deviations, and more for many entries.
-constexpr double kSpreadOfFewUnits = 0.15;
+// Chance is allowed this many of its own standard deviations, and more for many entries.
 constexpr double kChanceDeviations = 1.5;
 
 double raised(int64_t units, int64_t calls) {
@@ -91,7 +90,7 @@ bool variances_disagree(const std::vector<Screened>& subsets) {
   const vec chance = (1 + margin * arma::sqrt(2 / (errors.count - 1))) /
                      (2 * static_cast<double>(kFewestScreeningCalls - 1));
   return arma::any(arma::square(errors.errors() / errors.means()) >
-                   square(kSpreadOfFewUnits) + chance);
+                   square(kSpreadWorthScreening) + chance);
 }
 
 GroupSums screened_probabilities(const std::vector<Screened>& subsets, uword entries, int64_t calls,

@@ -30,9 +30,6 @@ constexpr double kLargestSubsetBias = 0.5;
 // once in 20.
 constexpr double kChanceMargin = 4;
 
-// Beyond this, the mean of 20 subsets' standard errors is uncertain by over 3%.
-constexpr double kSpreadWorthScreening = 0.15;
-
 // 1 for each entry whose standard error varies between subsets by this share, beyond chance.
 uvec disagree(const Result& result, double spread) {
   const vec noise =
@@ -56,11 +53,9 @@ class SubsetChecks {
                         text("The standard error of ", list_names(result_, entries),
                              " may be wrong: on subsets of b = ", result_.b,
                              " the estimator is far from linear: it jumps, as a quantile does, "
-                             "bends sharply, or is "
-                             "random. Use a built-in quantile if that is all it is, or else method "
-                             "= \"bootstrap\". "
-                             "On data without ties, method = \"bofn\" is a cheaper remedy for "
-                             "jumps; raising b helps "
+                             "bends sharply, or is random. Use a built-in quantile if that is all "
+                             "it is, or else method = \"bootstrap\". On data without ties, "
+                             "method = \"bofn\" is a cheaper remedy for jumps; raising b helps "
                              "only with a bend."),
                         entries});
   }

@@ -9,6 +9,9 @@ namespace blb {
 // row of an average observation counts.
 std::vector<Notice> check_subset_size(const Result& result, double block, double copies);
 
+// Beyond this, the mean of 20 subsets' standard errors is uncertain by over 3%.
+constexpr double kSpreadWorthScreening = 0.15;
+
 // Of a checked result: enough to suggest that a few rows matter, which were not drawn with care.
 bool subsets_disagree(const Result& result);
 

@@ -6,6 +6,11 @@
 
 namespace blb {
 
+// The whole numbers whose running sum is nearest to this one.
+inline vec whole_steps(const vec& running) {
+  return arma::diff(arma::join_cols(vec{0.0}, arma::round(running)));
+}
+
 // How the rows of a subset group into the units that are resampled, and those into strata. The
 // rows of a unit are adjacent, as are the units of a stratum.
 struct Units {
@@ -55,9 +60,7 @@ struct Units {
   }
 
   // The weights as whole numbers, with the same running sum.
-  vec whole_weights() const {
-    return arma::diff(arma::join_cols(vec{0.0}, arma::round(arma::cumsum(weight))));
-  }
+  vec whole_weights() const { return whole_steps(arma::cumsum(weight)); }
 
   // Changes of these whole weights that, like a resample's, keep the size of each stratum. With one
   // stratum the total changes too little to matter.
@@ -67,8 +70,7 @@ struct Units {
       const arma::span part(stratum.begin, stratum.end - 1);
       const vec running = arma::cumsum(excess(part));
       if (running.back() <= 0) continue;
-      const vec taken = arma::round(running * (arma::accu(changes(part)) / running.back()));
-      changes(part) -= arma::diff(arma::join_cols(vec{0.0}, taken));
+      changes(part) -= whole_steps(running * (arma::accu(changes(part)) / running.back()));
     }
     return arma::max(arma::min(changes, whole), -whole);
   }

@@ -15,6 +15,12 @@ constexpr double kCountSlack = 1e-9;
 
 inline double square(double x) { return x * x; }
 
+// For a value that is not negative.
+inline bool is_whole(double value, double tolerance) {
+  constexpr double kRounder = 0x1p52;
+  return value >= kRounder || std::abs(value - ((value + kRounder) - kRounder)) <= tolerance;
+}
+
 // std::lgamma writes a global, so threads may not share it.
 inline double log_gamma(double x) {
   int sign = 0;

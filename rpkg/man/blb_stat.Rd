@@ -36,9 +36,9 @@ blb_stat(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimate = TRUE,
 \section{Your own statistic}{
 \code{statistic(data, w)} gets a subset of the rows, of the same class as \code{data}, and must give
 what it would give if row \code{i} were repeated \code{w[i]} times. The weights add up to about the
-size of the full data. They may be zero, and they are not always whole numbers. \code{glm} warns of that with the
-binomial family, but not with the quasibinomial, which has the same coefficients. They are not row
-numbers, as they are by default in \code{boot::boot}.
+size of the full data. They are not row numbers, as they are by default in \code{boot::boot}. They may
+be zero, and they are not always whole numbers. \code{glm} warns of that with the binomial family, but
+not with the quasibinomial, which has the same coefficients.
 
 Rows that are extreme in some column, far out in several together, of a rare class, or in a large
 cluster are put in more subsets, and weigh less there. Leave out columns that the function does not

@@ -14,11 +14,6 @@ constexpr double kPoissonSlack = 1e-7;
 // A count may fall short of a whole number by rounding.
 constexpr double kWholeSlack = 1e-6;
 
-bool is_whole(double value, double tolerance) {
-  constexpr double kRounder = 0x1p52;
-  return value >= kRounder || std::abs(value - ((value + kRounder) - kRounder)) <= tolerance;
-}
-
 double x_log_y(double x, double y) { return x > 0 ? x * std::log(y) : 0; }
 
 double saturated_poisson(double y) {
