@@ -139,6 +139,13 @@ BLB_API blb_status blb_table_add_guide_labels(blb_table* table, const int64_t* l
 BLB_API blb_status blb_table_set_clusters(blb_table* table, const int64_t* labels);
 BLB_API blb_status blb_table_set_strata(blb_table* table, const int64_t* labels);
 
+/* A factor with an intercept for each level, which is swept out and gets no coefficient. Call it
+ * once for each factor, and add no intercept. It needs a Gaussian GLM with the identity link, and a
+ * source from this one table, whose columns the run copies. Without other clusters, the levels of
+ * the first factor are the clusters. Codes are as in blb_table_add_factor(). Since 1.2. */
+BLB_API blb_status blb_table_absorb(blb_table* table, const int32_t* codes, int32_t first_code,
+                                    int32_t levels, const char* name);
+
 /* One name for each column, after the last term is added. The default is x1, x2, ... */
 BLB_API blb_status blb_table_set_names(blb_table* table, const char* const* names, int64_t count);
 
@@ -362,8 +369,8 @@ BLB_API blb_status blb_options_set_skip_estimate(blb_options* options, int skip)
  * resampled in place of the rows; in a binomial model each is a success or a failure. Zero: a row
  * is one observation, as by default, and BLB_NOTICE_COUNTED_WEIGHTS is not given. Since 1.2. */
 BLB_API blb_status blb_options_set_freq(blb_options* options, int freq);
-/* The most bytes for stored resamples, and the most for subset rows held at once; subsets that do
- * not fit together take further passes. Default 4 GiB. */
+/* The most bytes for stored resamples, for the columns that effects are swept out of, and for
+ * subset rows held at once; subsets that do not fit together take further passes. Default 4 GiB. */
 BLB_API blb_status blb_options_set_memory_limit(blb_options* options, int64_t bytes);
 /* A NULL function removes the callback. */
 BLB_API blb_status blb_options_set_progress(blb_options* options, blb_progress_fn progress,
@@ -404,7 +411,7 @@ typedef enum blb_real {
   BLB_LOG_LIKELIHOOD = 2,
   BLB_AIC = 3,
   BLB_PEARSON = 4,      /* the sum of squared Pearson residuals */
-  BLB_RANK = 5,         /* columns that are not aliased */
+  BLB_RANK = 5,         /* columns that are not aliased, and absorbed effects */
   BLB_OBSERVATIONS = 6, /* rows with a positive weight */
   /* Where the time went in this process. Not serialised. */
   BLB_SECONDS_ESTIMATE = 7,
@@ -468,7 +475,10 @@ typedef enum blb_notice {
   BLB_NOTICE_COARSE = 12,            /* the estimate jumps between a few rows; since 1.2 */
   BLB_NOTICE_NOISY = 13,             /* a standard error rests on a few resamples; since 1.2 */
   BLB_NOTICE_UNIFORM_FALLBACK = 100, /* influence sampling could not be used */
-  BLB_NOTICE_NO_ESTIMATE = 101
+  BLB_NOTICE_NO_ESTIMATE = 101,
+  BLB_NOTICE_ABSORBED_EFFECTS = 102, /* which, and how they are resampled; since 1.2 */
+  BLB_NOTICE_SINGLETONS = 103,       /* rows that the effects fit exactly; since 1.2 */
+  BLB_NOTICE_ABSORBED_COLUMNS = 104  /* columns that they leave nothing of; since 1.2 */
 } blb_notice;
 
 BLB_API blb_status blb_result_integer(const blb_result* result, blb_integer which, int64_t* value);
@@ -476,6 +486,11 @@ BLB_API blb_status blb_result_real(const blb_result* result, blb_real which, dou
 /* Here and below, `length` must be the exact number of values. */
 BLB_API blb_status blb_result_array(const blb_result* result, blb_array which, double* values,
                                     int64_t length);
+/* For fitted values: the effects of the `length` levels of absorbed factor number `factor`, or NaN
+ * for a level without weight. Only their sum over the factors has a meaning, and only for levels
+ * whose `links` add up to 0; no rows connect the others. Since 1.2. */
+BLB_API blb_status blb_result_effects(const blb_result* result, int64_t factor, double* effects,
+                                      double* links, int64_t length);
 /* Strings last as long as the result. */
 BLB_API blb_status blb_result_name(const blb_result* result, int64_t index, const char** name);
 /* `text` names the entries concerned and a remedy. Unless NULL, `concerns` gets a 0 or 1 for each

@@ -147,6 +147,19 @@ blb_status blb_result_array(const blb_result* result, blb_array which, double* v
   });
 }
 
+blb_status blb_result_effects(const blb_result* result, int64_t factor, double* effects,
+                              double* links, int64_t length) {
+  return guarded([&] {
+    if (result_of(result).effects.empty()) {
+      fail(Fault::kUnavailable, "this result has no estimates of absorbed effects");
+    }
+    const Effects& found = item_at(result->value.effects, factor);
+    present(links, "links");
+    write_values(found.values, present(effects, "effects"), length);
+    write_values(found.links, links, length);
+  });
+}
+
 blb_status blb_result_name(const blb_result* result, int64_t index, const char** name) {
   return guarded([&] { *present(name, "name") = item_at(result_of(result).names, index).c_str(); });
 }

@@ -100,6 +100,16 @@ blb_status blb_table_set_strata(blb_table* table, const int64_t* labels) {
   return guarded([&] { table_of(table).set_strata(rows_at(labels, "labels", table->value)); });
 }
 
+blb_status blb_table_absorb(blb_table* table, const int32_t* codes, int32_t first_code,
+                            int32_t levels, const char* name) {
+  return guarded([&] {
+    Table& to = table_of(table);
+    require(levels > 0, "levels", levels, "at least 1");
+    to.absorb({rows_at(codes, "codes", to), first_code, static_cast<uword>(levels),
+               present(name, "name")});
+  });
+}
+
 blb_status blb_table_set_names(blb_table* table, const char* const* names, int64_t count) {
   return guarded([&] {
     Table& to = table_of(table);

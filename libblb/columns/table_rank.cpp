@@ -6,6 +6,9 @@
 namespace blb {
 
 ColumnRank table_rank(const Table& table) {
+  if (!table.absorbed().empty()) {
+    fail(Fault::kArgument, "the aliasing of a table with absorbed effects is found only by a run");
+  }
   const Schema schema = table.schema();
   if (schema.columns() > kMostGramColumns) {
     fail(Fault::kLimit, "a rank is found for at most ", kMostGramColumns,

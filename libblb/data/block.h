@@ -40,6 +40,13 @@ struct Block {
   void add_transposed(const mat& values, mat& sums) const;
   // sums += X' diag(weights) values, where the values have rows() rows
   void add_transposed(const double* weights, const Columns& values, mat& sums) const;
+  // sums += factor * (row i of X)
+  void add_row(uword i, double factor, double* sums) const {
+    for (uword j = 0; j < dense.n_cols; ++j) sums[j] += factor * dense.at(i, j);
+    for (uword slot = 0; slot < slot_value.n_cols; ++slot) {
+      sums[slot_column.at(i, slot)] += factor * slot_value.at(i, slot);
+    }
+  }
   // Adds X' diag(weights) X to the upper triangle of `gram`, and leaves the lower undefined.
   void add_gram(const vec& weights, mat& gram) const;
   // sums += the diagonal of X' diag(weights) X

@@ -1,7 +1,10 @@
 #pragma once
 
 #include <cstdint>
+#include <type_traits>
 #include <vector>
+
+#include "data/label_index.h"
 
 namespace blb {
 
@@ -22,27 +25,29 @@ class GroupSums {
 
   void add(const Entry& entry);
   void merge(const GroupSums& other);
-  // Leaves one entry for each label, in ascending order.
-  void consolidate();
-  // Raises each amount to `factor` times the other's, which is added if it is new. Both are in
-  // order.
+  // Puts the labels in ascending order, which does not depend on how the data were cut up.
+  void sort();
+  // Raises each amount to `factor` times the other's, which is added if it is new, and sorts.
   void raise_to(const GroupSums& other, double factor);
 
   const std::vector<Entry>& entries() const { return entries_; }
-  // Both on consolidated sums. The second throws if the label is absent.
-  size_t first_from(int64_t label) const;
+  bool has(int64_t label) const { return index_.find(label).has_value(); }
+  // Throws if the label is absent.
   size_t index_of(int64_t label) const;
+  // On sorted sums.
+  size_t first_from(int64_t label) const;
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
     archive(self.entries_);
+    if constexpr (!std::is_const_v<Self>) self.reindex();
   }
 
  private:
-  void append(const Entry& entry);
+  void reindex();
 
   std::vector<Entry> entries_;
-  size_t sorted_ = 0;
+  LabelIndex index_;
 };
 
 }  // namespace blb

@@ -7,15 +7,10 @@
 namespace blb {
 
 double* LabelSums::append(int64_t label) {
-  if (labels_.size() >= limit_) overflow();
+  if (size() >= limit_) overflow();
   if (overflowed_) return nullptr;
-  sums_.resize((labels_.size() + 1) * width_);
-  labels_.push_back(label);
-  if (2 * labels_.size() > slots_.size()) {
-    reindex();
-  } else {
-    slots_[slot_of(label)] = static_cast<uint32_t>(labels_.size());
-  }
+  sums_.resize((size() + 1) * width_);
+  index_.add(label);
   return &sums_[sums_.size() - width_];
 }
 
@@ -24,13 +19,10 @@ void LabelSums::overflow() {
   overflowed_ = true;
 }
 
-void LabelSums::reindex() {
-  require_intact(limit_ < UINT32_MAX && width_ < UINT32_MAX && labels_.size() <= limit_ &&
-                 sums_.size() == labels_.size() * width_ && (width_ > 0 || limit_ == 0));
-  size_t slots = 256;  // so that a few labels seldom collide
-  while (slots < 3 * labels_.size()) slots *= 2;
-  slots_.assign(slots, 0);
-  for (uint32_t i = 0; i < labels_.size(); ++i) slots_[slot_of(labels_[i])] = i + 1;
+void LabelSums::restore(std::vector<int64_t> labels) {
+  require_intact(limit_ < UINT32_MAX && width_ < UINT32_MAX && labels.size() <= limit_ &&
+                 sums_.size() == labels.size() * width_ && (width_ > 0 || limit_ == 0));
+  index_.assign(std::move(labels));
 }
 
 void LabelSums::merge(const LabelSums& other) {
@@ -44,15 +36,16 @@ void LabelSums::merge(const LabelSums& other) {
 
 void LabelSums::sort() {
   std::vector<std::pair<int64_t, uword>> order(size());
-  for (uword i = 0; i < size(); ++i) order[i] = {labels_[i], i};
+  for (uword i = 0; i < size(); ++i) order[i] = {label(i), i};
   std::sort(order.begin(), order.end());
+  std::vector<int64_t> labels(size());
   std::vector<double> sorted(sums_.size());
   for (uword i = 0; i < size(); ++i) {
-    labels_[i] = order[i].first;
+    labels[i] = order[i].first;
     std::copy_n(sums(order[i].second), width_, &sorted[i * width_]);
   }
   sums_ = std::move(sorted);
-  reindex();
+  index_.assign(std::move(labels));
 }
 
 }  // namespace blb

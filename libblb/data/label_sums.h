@@ -5,12 +5,12 @@
 #include <type_traits>
 #include <vector>
 
+#include "data/label_index.h"
 #include "linalg/armadillo.h"
-#include "support/hash.h"
 
 namespace blb {
 
-// A few sums for each label, in a hash table.
+// A few sums for each label.
 class LabelSums {
  public:
   LabelSums() = default;
@@ -18,16 +18,12 @@ class LabelSums {
   explicit LabelSums(uword width, uint64_t limit = UINT32_MAX - 1) : width_(width), limit_(limit) {}
 
   uword width() const { return width_; }
-  uword size() const { return labels_.size(); }
+  uword size() const { return index_.size(); }
   bool overflowed() const { return overflowed_; }
-  int64_t label(uword index) const { return labels_[index]; }
+  int64_t label(uword index) const { return index_.labels()[index]; }
   const double* sums(uword index) const { return &sums_[index * width_]; }
 
-  std::optional<uword> find(int64_t label) const {
-    if (slots_.empty()) return std::nullopt;
-    const uint32_t held = slots_[slot_of(label)];
-    return held == 0 ? std::nullopt : std::optional<uword>(held - 1);
-  }
+  std::optional<uword> find(int64_t label) const { return index_.find(label); }
   // The label's sums, which are zeros on first use and move with the next; null after an overflow.
   double* operator[](int64_t label) {
     const std::optional<uword> index = find(label);
@@ -40,28 +36,21 @@ class LabelSums {
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
-    archive(self.width_, self.limit_, self.overflowed_, self.labels_, self.sums_);
-    if constexpr (!std::is_const_v<Self>) self.reindex();
+    std::vector<int64_t> labels = self.index_.labels();
+    archive(self.width_, self.limit_, self.overflowed_, labels, self.sums_);
+    if constexpr (!std::is_const_v<Self>) self.restore(std::move(labels));
   }
 
  private:
-  size_t slot_of(int64_t label) const {
-    size_t slot = mix(static_cast<uint64_t>(label)) & (slots_.size() - 1);
-    while (slots_[slot] != 0 && labels_[slots_[slot] - 1] != label) {
-      slot = (slot + 1) & (slots_.size() - 1);
-    }
-    return slot;
-  }
   double* append(int64_t label);
   void overflow();
-  void reindex();
+  void restore(std::vector<int64_t> labels);
 
   uword width_ = 0;
   uint64_t limit_ = 0;
   bool overflowed_ = false;
-  std::vector<int64_t> labels_;
+  LabelIndex index_;
   std::vector<double> sums_;
-  std::vector<uint32_t> slots_;  // a power of two of them; 0 if free, else 1 + an index
 };
 
 }  // namespace blb

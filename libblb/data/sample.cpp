@@ -91,7 +91,8 @@ void Sample::validate(const Schema& schema) const {
   require_intact(records_.size() == members_.size() &&
                  (members_.empty() || records_.width() == schema.record_width()));
   for (const Member& member : members_) {
-    require_intact(member.probability > 0 && member.probability <= 1);
+    require_intact(member.probability > 0 && member.probability <= 1 && member.share >= 0 &&
+                   member.share <= 1);
   }
 }
 

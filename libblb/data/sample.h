@@ -12,11 +12,12 @@ struct Member {
   int64_t row = 0;
   int64_t unit = 0;  // its cluster, or the row itself
   int64_t stratum = 0;
-  double probability = 1;
+  double probability = 1;  // of its unit
+  double share = 1;        // as in Subset
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
-    archive(self.row, self.unit, self.stratum, self.probability);
+    archive(self.row, self.unit, self.stratum, self.probability, self.share);
   }
 };
 

@@ -104,6 +104,15 @@ Schema Table::schema() const {
   return schema;
 }
 
+Table Table::with_values(const double* columns, const double* response) const {
+  Table other = *this;
+  other.terms_ = {Term(Variable::matrix(columns, columns_, 1, rows_))};
+  other.values_[static_cast<size_t>(Role::kResponse)] = response;
+  other.values_[static_cast<size_t>(Role::kOffset)] = nullptr;
+  other.absorbed_.clear();
+  return other;
+}
+
 void Table::load_role(Role role, const Selection& rows, vec& out) const {
   const double* values = values_[static_cast<size_t>(role)];
   if (values != nullptr) {

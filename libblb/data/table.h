@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "data/absorbed_factor.h"
 #include "data/schema.h"
 #include "data/term.h"
 
@@ -27,12 +28,17 @@ class Table {
   void add_guide(const int64_t* labels);
   void set_clusters(const int64_t* labels) { clusters_ = labels; }
   void set_strata(const int64_t* labels) { strata_ = labels; }
+  void absorb(AbsorbedFactor factor) { absorbed_.push_back(std::move(factor)); }
   // One for each column.
   void set_names(std::vector<std::string> names);
 
   int64_t rows() const { return rows_; }
   uword columns() const { return columns_; }
   Schema schema() const;
+  const int64_t* clusters() const { return clusters_; }
+  const AbsorbedFactors& absorbed() const { return absorbed_; }
+  // The same rows with these packed columns and response, and no offset or absorbed factor.
+  Table with_values(const double* columns, const double* response) const;
 
   // `schema` is this table's.
   void load(const Schema& schema, const Selection& rows, Block& block) const;
@@ -54,6 +60,7 @@ class Table {
   std::vector<const int64_t*> guide_labels_;
   const int64_t* clusters_ = nullptr;
   const int64_t* strata_ = nullptr;
+  AbsorbedFactors absorbed_;
   std::vector<std::string> names_;
 };
 

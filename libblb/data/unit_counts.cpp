@@ -52,13 +52,13 @@ void UnitCounts::merge(const UnitCounts& other) {
 }
 
 void UnitCounts::finish() {
-  clusters_.consolidate();
+  clusters_.sort();
   for (const GroupSums::Entry& cluster : clusters_.entries()) {
     if (stratified_) strata_.add({cluster.stratum, 0, 0, 1});
     probabilities_ += cluster.probability;
   }
-  strata_.consolidate();
-  stratum_weights_.consolidate();
+  strata_.sort();
+  stratum_weights_.sort();
 }
 
 vec UnitCounts::resampled(int64_t rows, bool counted) const {

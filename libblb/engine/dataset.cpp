@@ -70,6 +70,7 @@ Dataset::Dataset(const Source& source, SharedEstimator estimator, const Options&
     fail(Fault::kData, "the data have only one ", rows() > 1 ? "cluster" : "row",
          ", but the bootstrap needs at least 2");
   }
+  unit_rows_ = static_cast<double>(rows()) / static_cast<double>(units());
 }
 
 const Table* Dataset::table() const {
@@ -78,8 +79,7 @@ const Table* Dataset::table() const {
 }
 
 double Dataset::bytes_of(double count) const {
-  return count * static_cast<double>(rows()) / static_cast<double>(units()) *
-         Sample::bytes_for(schema());
+  return count * unit_rows_ * Sample::bytes_for(schema());
 }
 
 void Dataset::count_pass() {
@@ -129,6 +129,9 @@ std::vector<TaskResult> Dataset::dispatch_batch(const Dispatcher& dispatch, cons
 }
 
 std::vector<TaskResult> Dataset::run_batch(const Plan& plan) {
+  if (!plan.draw.value().design.draws_rows()) {
+    return run_tasks(plan, empty_scan(plan).samples, nullptr, context_);
+  }
   if (const auto* dispatch = std::get_if<Dispatcher>(&source_))
     return dispatch_batch(*dispatch, plan);
   Stopwatch watch;

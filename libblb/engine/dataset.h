@@ -36,6 +36,8 @@ class Dataset {
   std::vector<TaskResult> run(const SharedEstimator& estimator, Draw draw, double subset_units);
   // The memory that this many units take, with their values.
   double bytes_of(double count) const;
+  // From now on a subset holds this many rows for each of its clusters.
+  void thin_to(double rows) { unit_rows_ = rows; }
 
  private:
   Scan scan(const Plan& plan);
@@ -48,6 +50,7 @@ class Dataset {
   Context& context_;
   Scan first_;  // its samples, if any, are those of the first uniform subsets
   Shape shape_;
+  double unit_rows_ = 1;
   int64_t passes_ = 0;
   bool resampling_ = false;
   bool by_influence_;

@@ -1,5 +1,7 @@
 #include "engine/designer.h"
 
+#include "engine/subset_size.h"
+
 namespace blb {
 namespace {
 
@@ -44,8 +46,9 @@ ResampleSettings Designer::resampling(int64_t b) const {
   if (!options_.r) resampling.stopping = options_.stopping_r;
   resampling.studentize = options_.studentize;
   resampling.matched = sums_.matching.has_value();
+  resampling.scale = options_.inflation;
   if (is_rescaled(options_.method)) {
-    resampling.shrink =
+    resampling.scale *=
         std::pow(static_cast<double>(b) / static_cast<double>(data_.units()), options_.rate);
     resampling.center = fit_.estimate.value_or(vec());
   }
@@ -107,7 +110,7 @@ void Designer::weigh_by_importance(int64_t b, SubsetSetup& setup) {
   if (design.clustered && cluster_importance_.entries().empty()) {
     cluster_importance_ =
         std::move(data_.reduce(std::make_shared<Importance>(importance)).group_sums());
-    cluster_importance_.consolidate();
+    cluster_importance_.sort();
   }
   design.unit_importance = cluster_importance_;
   design.unit_importance.raise_to(sums_.cluster_shares, scale.units / scale.factor);
@@ -136,6 +139,12 @@ SubsetSetup Designer::set_up(int64_t b) {
     importance.influence = fit_.influence;
     importance.variance = fit_.row_variance;
     importance.counting = design.counting;
+  }
+  if (fit_.cluster_terms) {
+    if (!summed_) summed_ = sum_large_clusters(data_, fit_, b);
+    require_room(b, data_, options_);
+    design.thinning = summed_->thinning;
+    setup.draw.cluster_sums = summed_->sums;
   }
   if (sums_.matching) setup.matching = &*sums_.matching;
   setup.draw.resampling = resampling(b);

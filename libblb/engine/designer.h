@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/influence_sums.h"
+#include "engine/large_clusters.h"
 
 namespace blb {
 
@@ -43,6 +44,7 @@ class Designer {
   const InfluenceSums& sums_;
   uword entries_;
   Sampling sampling_;
+  std::optional<SummedClusters> summed_;
   GroupSums cluster_importance_;
   GroupSums screened_;
   int64_t screenings_ = 0;

@@ -1,5 +1,7 @@
 #include "engine/full_estimate.h"
 
+#include "engine/large_clusters.h"
+
 namespace blb {
 namespace {
 
@@ -41,11 +43,14 @@ FullFit full_estimate(Dataset& data, const SharedEstimator& estimator, const Opt
   const auto pilot = [&](const SharedEstimator& fitter, int64_t rows) {
     return run_pilot(data, fitter, rows);
   };
+  const auto sums_pay = [&](uword width) {
+    return cluster_sums_pay(data, b, width) && monitor.shortcuts().take(Shortcut::kClusterSums);
+  };
   const bool partial = data.by_influence() && b < data.units();
   FullFit fit = estimator->fit_full_data({data.schema(), data.rows(), data.estimating(),
                                           data.first_pass(), reduce, pilot, monitor.shortcuts(),
                                           data.unit_counts(), options.frequencies.value_or(false),
-                                          partial ? std::optional(b) : std::nullopt});
+                                          partial ? std::optional(b) : std::nullopt, sums_pay});
   if (!fit.for_subsets) fit.for_subsets = estimator;
   if (options.estimate) fit.estimate = options.estimate;
   if (options.estimating() && !estimator->capabilities().full_fit && data.table() != nullptr) {

@@ -49,12 +49,23 @@ void centre_in_strata(const UnitCounts& units, const vec& sizes, mat& clusters) 
   for (uword k = 0; k < clusters.n_cols; ++k) clusters.col(k) -= means.col(stratum[k]);
 }
 
-InfluenceSums of_clusters(const Dataset& data, const Options& options, const LabelSums& sums) {
+// Normal influences have a kurtosis of 3. NaN for an entry without a variance.
+vec effective_clusters(const FullFit& fit, const mat& clusters) {
+  if (fit.influence->fidelity() == Fidelity::kProxy) return {};
+  const mat squares = arma::square(fit.influence->of_scores(clusters));
+  vec counts = 3 * arma::square(arma::sum(squares, 1)) / arma::sum(arma::square(squares), 1);
+  if (!fit.row_variance.is_empty()) counts(arma::find_nan(fit.row_variance)).fill(kNaN);
+  return without_failed(counts, fit.failures);
+}
+
+InfluenceSums of_clusters(const Dataset& data, const Options& options, const FullFit& fit,
+                          const LabelSums& sums) {
   const UnitCounts& units = data.unit_counts();
   mat clusters = in_order(sums, units.clusters());
   const vec squares = arma::sum(arma::square(clusters), 1);
   if (!options.poisson_counts) centre_in_strata(units, data.resampled(), clusters);
-  InfluenceSums found{Whitening(clusters * clusters.t(), squares), {}};
+  InfluenceSums found{
+      Whitening(clusters * clusters.t(), squares), {}, effective_clusters(fit, clusters)};
   if (found.matching->rank() == 0) return found;
   const vec shares = arma::mean(arma::square((*found.matching)(clusters.t())), 1);
   for (uword k = 0; k < shares.n_elem; ++k) {
@@ -87,8 +98,8 @@ InfluenceSums sum_influence(Dataset& data, const Options& options, uword entries
   pass.with_variance = exact && (fit.row_variance.is_empty() || counting != Counting::kRows);
   if (data.schema().clustered) {
     const double values = static_cast<double>(data.units()) * static_cast<double>(scores);
-    pass.with_groups = (matching || (data.by_influence() && partial)) &&
-                       scores <= kMostClusterScores && values <= kMostClusterValues;
+    pass.with_groups = data.by_influence() && (exact || partial) && scores <= kMostClusterScores &&
+                       values <= kMostClusterValues;
     matching = matching && pass.with_groups;
   } else {
     const bool known = !fit.score_products.is_empty();
@@ -103,7 +114,7 @@ InfluenceSums sum_influence(Dataset& data, const Options& options, uword entries
 
   InfluenceSums found;
   if (data.schema().clustered && pass.with_groups) {
-    found = of_clusters(data, options, pass.groups(totals));
+    found = of_clusters(data, options, fit, pass.groups(totals));
   } else if (matching) {
     found.matching =
         of_rows(data, options, pass.with_products ? pass.products(totals) : fit.score_products,

@@ -9,6 +9,8 @@ namespace blb {
 struct InfluenceSums {
   std::optional<Whitening> matching;  // if the resamples are to be matched
   GroupSums cluster_shares;           // of the variance, over all directions; or empty
+  // For each entry, how many equal clusters would make its variance as uncertain; or empty.
+  vec effective_clusters;
 };
 
 // Also fills in the fit's row variance. `partial` says that subsets will not hold all the units.

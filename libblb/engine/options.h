@@ -34,6 +34,7 @@ struct Options {
   bool skip_estimate = false;
   std::optional<bool> frequencies;  // whether weights count observations; empty if not said
   double memory_limit = 0x1p32;
+  double inflation = 1;  // of every deviation; set by the run itself
   Hooks hooks;
 
   bool sets_b() const { return search_b || b.count || b.gamma; }

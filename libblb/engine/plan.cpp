@@ -29,6 +29,13 @@ void validate_draw(const Draw& draw, const Shape& shape) {
       (!resampling.stopping || resampling.stopping->window > 0));
   require_intact(draw.importance || (!draw.needs_row_importance() && !resampling.matched));
   if (draw.importance) draw.importance->validate(shape.schema);
+  require_intact(draw.design.thinning.has_value() == (draw.cluster_sums != nullptr));
+  if (!draw.cluster_sums) return;
+  require_intact(
+      draw.design.clustered && draw.task == Task::kResample && resampling.method == Method::kBlb &&
+      resampling.law != CountLaw::kStationary &&
+      (draw.design.scheme == Scheme::kWhole || draw.design.scheme == Scheme::kIndependent));
+  draw.cluster_sums->validate(shape.schema);
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "estimators/cluster_sums.h"
 #include "estimators/estimator.h"
 #include "influence/importance.h"
 #include "quality/stopping.h"
@@ -20,13 +21,13 @@ struct ResampleSettings {
   int64_t r = 1;  // the most, if there is a stopping rule
   std::optional<StoppingRule> stopping;
   bool studentize = false;
-  double shrink = 1;  // rescaled methods multiply their deviations by this
-  vec center;         // and take them from this, unless it is empty
+  double scale = 1;  // the deviations are multiplied by this
+  vec center;        // and take them from this, unless it is empty
   bool matched = false;
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
-    archive(self.method, self.law, self.block, self.r, self.stopping, self.studentize, self.shrink,
+    archive(self.method, self.law, self.block, self.r, self.stopping, self.studentize, self.scale,
             self.center, self.matched);
   }
 };
@@ -47,9 +48,13 @@ struct Draw {
   int64_t parts = 1;
   std::optional<Importance> importance;  // if the rows' influence is known
   ResampleSettings resampling;
+  std::shared_ptr<const ClusterSums> cluster_sums;  // if the design has a thinning
 
-  // Clusters have their importance in the design instead.
-  bool needs_row_importance() const { return design.importance_scale && !design.clustered; }
+  // Clusters have their own importance in the design.
+  bool needs_row_importance() const {
+    return design.thinning ? design.thinning->chance > 0
+                           : design.importance_scale && !design.clustered;
+  }
 
   // Subsets of all the data share one.
   size_t samples() const {
@@ -59,7 +64,7 @@ struct Draw {
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
     archive(self.task, self.design, self.first, self.count, self.parts, self.importance,
-            self.resampling);
+            self.resampling, self.cluster_sums);
   }
 };
 

@@ -25,6 +25,16 @@ uint64_t inner_key(uint64_t seed, int64_t subset, uword resample) {
                     static_cast<int64_t>(resample / kSharingInnerWeights));
 }
 
+int64_t rows_summed(const GroupSums& large, const Units& drawn) {
+  double rows = 0;
+  for (uword unit = 0; unit < drawn.size(); ++unit) {
+    const int64_t label = drawn.label[unit];
+    rows += large.has(label) ? large.entries()[large.index_of(label)].amount
+                             : static_cast<double>(drawn.row_end[unit] - drawn.row_begin(unit));
+  }
+  return std::llround(rows);
+}
+
 // Follows the standard errors resample by resample, if r is adaptive.
 class ResampleCounter {
  public:
@@ -87,14 +97,16 @@ Resampler::Resampler(const Estimator& estimator, const Draw& draw, const Subset&
     : estimator_(estimator),
       draw_(draw),
       settings_(draw.resampling),
-      subset_(subset),
+      summed_(draw.cluster_sums ? std::optional(draw.cluster_sums->of({subset, monitor}))
+                                : std::nullopt),
+      subset_(summed_ ? summed_->clusters : subset),
       monitor_(monitor) {
   if (is_rescaled(settings_.method)) {
     own_ =
-        settings_.center.is_empty() ? vec(fit_to(subset, false)->own().values) : settings_.center;
+        settings_.center.is_empty() ? vec(fit_to(subset_, false)->own().values) : settings_.center;
   } else {
-    fit_ = fit_to(subset, true);
-    counts_.emplace(subset.units, settings_.law, settings_.block);
+    fit_ = fit_to(subset_, true);
+    counts_.emplace(subset_.units, settings_.law, settings_.block);
     // An estimator that repeats rows would cut each fraction off, and more of a small weight.
     own_ = guided()
                ? fit_->resample(subset.units.for_rows(subset.units.whole_weights()), false).values
@@ -110,13 +122,16 @@ bool Resampler::guided() const {
 
 std::unique_ptr<SubsetFit> Resampler::fit_to(const Subset& subset, bool resampled) const {
   const Influence* influence = draw_.importance ? draw_.importance->influence.get() : nullptr;
-  return estimator_.fit_subset({subset, monitor_, resampled, settings_.block, influence,
-                                draw_.design.importance_scale.has_value(), settings_.matched});
+  const SubsetData data{subset,           monitor_,  resampled,
+                        settings_.block,  influence, draw_.design.importance_scale.has_value(),
+                        settings_.matched};
+  return summed_ ? draw_.cluster_sums->terms->fit_subset(data, *summed_)
+                 : estimator_.fit_subset(data);
 }
 
 Estimates Resampler::full_size_group(int64_t index, uword first, uword count) const {
   const uint64_t seed = draw_.design.seed;
-  mat counts(subset_.rows.size(), count, arma::fill::none);
+  mat counts(subset_.units.rows(), count, arma::fill::none);
   for (uword k = 0; k < count; ++k) {
     counts_->draw(stream_key(seed, Purpose::kCounts, index, static_cast<int64_t>(first + k)),
                   counts.colptr(k));
@@ -198,7 +213,8 @@ void Resampler::add_asymptotics(int64_t index, const mat& errors, SubsetResult& 
 
 SubsetResult Resampler::run(int64_t index, int threads, double& flops) const {
   SubsetResult result;
-  result.rows = static_cast<int64_t>(subset_.rows.size());
+  result.rows = summed_ ? rows_summed(draw_.design.thinning.value().large, summed_->drawn.units)
+                        : static_cast<int64_t>(subset_.rows.size());
   result.estimate = own_;
   const std::vector<Estimates> groups = run_groups(index, threads, result);
   for (const Estimates& group : groups) flops += group.flops;
@@ -209,7 +225,7 @@ SubsetResult Resampler::run(int64_t index, int threads, double& flops) const {
   const uvec failed = arma::find_nonfinite(own_);
   center(failed) = ColumnMoments(result.deviations.cols(failed)).means();
   result.deviations.each_row() -= center.t();
-  result.deviations *= settings_.shrink;
+  result.deviations *= settings_.scale;
   if (fit_) add_asymptotics(index, errors, result);
   return result;
 }

@@ -31,7 +31,8 @@ class Resampler {
   const Estimator& estimator_;
   const Draw& draw_;
   const ResampleSettings& settings_;
-  const Subset& subset_;
+  std::optional<SummedSubset> summed_;
+  const Subset& subset_;  // its clusters are single rows, if they are summed
   Monitor& monitor_;
   std::unique_ptr<SubsetFit> fit_;  // these two are empty for the rescaled methods
   std::optional<CountSampler> counts_;

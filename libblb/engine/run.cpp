@@ -1,5 +1,6 @@
 #include "engine/run.h"
 
+#include "engine/absorption.h"
 #include "engine/full_estimate.h"
 #include "engine/run_notices.h"
 #include "engine/schedule.h"
@@ -48,7 +49,10 @@ class Analysis {
     blank_.names = checked_names(*estimator, options, data_.schema());
     blank_.b = first_b(data_, options, blank_.size());
     check_b(blank_.b, data_, *estimator, options);
+    // Clusters may turn out not to need their rows.
+    if (!data_.schema().clustered) require_room(blank_.b, data_, options);
     fit_ = full_estimate(data_, estimator, options, blank_.b, context.monitor);
+    if (!fit_.cluster_terms) require_room(blank_.b, data_, options);
     sums_ = sum_influence(data_, options, blank_.size(), blank_.b < data_.units(), fit_);
     blank_.rows = data_.rows();
     blank_.units = data_.units();
@@ -127,19 +131,38 @@ class Analysis {
   Result blank_;  // all but what resampling finds
 };
 
+Result analyse(const Source& source, const SharedEstimator& estimator, const Options& options,
+               Context& context, Stopwatch& watch) {
+  Analysis analysis(source, estimator, options, context);
+  context.timings.estimate = watch.lap();
+  return analysis.resample();
+}
+
 }  // namespace
 
 Result run(const Source& source, const SharedEstimator& estimator, const Options& options) {
   check_options(options, *estimator);
-  const auto* table = std::get_if<const Table*>(&source);
+  const auto* held = std::get_if<const Table*>(&source);
+  const Table* table = held != nullptr && (*held)->rows() > 0 ? *held : nullptr;
   // A table can be refused before any pass is spent on it.
-  if (table != nullptr && (*table)->rows() > 0)
-    checked_names(*estimator, options, (*table)->schema());
+  if (table != nullptr) checked_names(*estimator, options, table->schema());
   Context context(options);
   Stopwatch watch;
-  Analysis analysis(source, estimator, options, context);
-  context.timings.estimate = watch.lap();
-  return analysis.resample();
+  if (table == nullptr || table->absorbed().empty())
+    return analyse(source, estimator, options, context, watch);
+
+  if (const std::optional<std::string> other = estimator->unless_linear()) {
+    fail(Fault::kArgument, "only a linear model can absorb effects, and this is ", *other);
+  }
+  if (options.block) {
+    fail(Fault::kArgument, "absorbed effects are resampled by cluster, and take no block length");
+  }
+  const Absorption absorption(*table, options, context);
+  Options inflated = options;
+  inflated.inflation = absorption.inflation();
+  Result result = analyse(&absorption.table(), estimator, inflated, context, watch);
+  absorption.complete(result);
+  return result;
 }
 
 }  // namespace blb

@@ -18,7 +18,8 @@ int64_t segment_rows(const Plan& plan, const Schema& schema) {
   constexpr uword kValuesPerSum = 8;
   // Narrow rows are cut finer than that, so that there are segments for every thread.
   constexpr uword kSegmentRows = 32768;
-  const uword sums = plan.draw ? 0 : plan.estimator->summed_values(schema);
+  const uword sums = std::max(plan.draw ? 0 : plan.estimator->summed_values(schema),
+                              plan.pass ? plan.pass->summed_values(schema) : 0);
   const uword rows = std::max(kSegmentValues, kValuesPerSum * sums) / schema.record_width();
   return static_cast<int64_t>((std::min(rows, sums + kSegmentRows) / kBlockRows + 1) * kBlockRows);
 }
@@ -65,7 +66,10 @@ class TableScanner {
  private:
   void draw(const Draw& wanted, const Block& block, const Selection& rows, Workspace& work,
             Scan& scan) const {
-    const RowScreen screen = [&](const vec& bounds) { return sampler_->undecided(rows, bounds); };
+    RowScreen screen;
+    if (!wanted.design.clustered) {
+      screen = [&](const vec& bounds) { return sampler_->undecided(rows, bounds); };
+    }
     const vec importance =
         wanted.needs_row_importance() ? wanted.importance.value().of(block, work, screen) : vec();
     sampler_->draw(block, rows, importance, passing_ && wanted.task != Task::kCuts, scan.samples);
@@ -108,6 +112,11 @@ void scan_table(const Plan& plan, const Table& table, int64_t first_row, Residen
                 Context& context, Scan& scan) {
   context.monitor.check();
   if (table.rows() == 0) return;
+  if (!table.absorbed().empty()) {
+    fail(Fault::kArgument,
+         "absorbed effects need all rows in one table, and cannot be swept out of a chunk source "
+         "or a dispatch source");
+  }
   require(first_row >= 0 && first_row <= INT64_MAX - 2 * kMaxRows, "first_row", first_row,
           "from 0 to 2^63 - 2^54");
   const Schema schema = table.schema();

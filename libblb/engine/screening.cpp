@@ -116,7 +116,7 @@ GroupSums screened_probabilities(const std::vector<Screened>& subsets, uword ent
   for (size_t rank = 1; rank <= std::min(most, ranked.size()); ++rank) {
     probabilities.add({ranked[rank - 1].second, 0, 0, certain / static_cast<double>(rank)});
   }
-  probabilities.consolidate();
+  probabilities.sort();
   return probabilities;
 }
 

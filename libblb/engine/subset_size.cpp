@@ -51,6 +51,9 @@ void check_b(int64_t b, const Dataset& data, const Estimator& estimator, const O
     fail(Fault::kArgument, "s = ", options.s.value_or(1), " disjoint subsets of b = ", b,
          " do not fit: s * b must be at most the ", n, " ", data.schema().unit_name(), " in use");
   }
+}
+
+void require_room(int64_t b, const Dataset& data, const Options& options) {
   const double bytes = data.bytes_of(static_cast<double>(b));
   if (bytes > options.memory_limit) {
     fail(Fault::kLimit, "one subset of b = ", b, " ", data.schema().unit_name(), " would take ",

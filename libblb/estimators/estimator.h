@@ -49,11 +49,13 @@ class Estimator : public Portable {
   }
   // Called once in every run, so that it can check the data even if it is not to estimate.
   virtual FullFit fit_full_data(const FullData& /*data*/) const { return {}; }
-  // About how many numbers its passes add up, so that a thread takes enough rows to outweigh them.
+  // As Pass::summed_values(), for all of its passes.
   virtual uword summed_values(const Schema& /*schema*/) const { return 0; }
 
   // A subset needs more units than this.
   virtual uword free_coefficients(const Schema& /*schema*/) const { return 0; }
+  // What it is, for a message, unless it is a linear model. Only those can absorb effects.
+  virtual std::optional<std::string> unless_linear() const { return "a statistic or function"; }
   virtual Remedies remedies() const { return {}; }
 
   // Throws unless a deserialised one is safe on such rows. In a first pass the schema is empty.

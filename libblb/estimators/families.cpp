@@ -1,6 +1,7 @@
 #include "estimators/families.h"
 
 #include "columns/rank_passes.h"
+#include "estimators/cluster_sums.h"
 #include "influence/importance.h"
 #include "influence/score_pass.h"
 
@@ -18,6 +19,8 @@ Registry& estimator_classes() {
     classes.add<LengthPass>("lengths");
     classes.add<ScorePass>("scores");
     classes.add<Importance>("importance");
+    classes.add<ClusterSums>("cluster sums");
+    classes.add<ClusterPass>("cluster pass");
 
     BLB_FAMILY(callback);
     BLB_FAMILY(glm);

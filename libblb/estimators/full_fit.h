@@ -14,6 +14,7 @@
 
 namespace blb {
 
+class ClusterTerms;
 class Estimator;
 
 struct FullData {
@@ -29,6 +30,8 @@ struct FullData {
   bool frequencies;  // the weights count observations
   // Set if subsets of this size, less than the whole, are to be drawn by influence.
   std::optional<int64_t> influence_b;
+  // Whether clusters are so large that this many sums for each should take the place of its rows.
+  std::function<bool(uword width)> cluster_sums_pay;
 
   // What makes a statistic's weights count observations, or else have a mean of 1 where positive.
   double weight_scale() const {
@@ -42,6 +45,9 @@ struct FullFit {
   Failures failures;  // of each entry, where kRankDeficient marks an aliased one
   // What fits the subsets, if they take something over from this fit.
   std::shared_ptr<const Estimator> for_subsets;
+
+  // Set where they pay. They need an influence too, and then fit the subsets.
+  std::shared_ptr<const ClusterTerms> cluster_terms;
 
   std::shared_ptr<const Influence> influence;
   std::string why_no_influence;  // ends the sentence of a notice

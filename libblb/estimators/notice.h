@@ -24,7 +24,10 @@ enum class NoticeKind : uint8_t {
   kCoarse = 12,
   kNoisy = 13,
   kUniformFallback = 100,
-  kNoEstimate = 101
+  kNoEstimate = 101,
+  kAbsorbedEffects = 102,
+  kSingletons = 103,
+  kAbsorbedColumns = 104
 };
 
 struct Notice {

@@ -34,7 +34,8 @@ mat SubsetFit::score_sums(const mat& counts) const {
 
 uword SubsetFit::affordable_group() const {
   constexpr uword kMostCounts = 8000000;  // 64 MB for each thread
-  return std::clamp<uword>(kMostCounts / data_.subset.rows.size(), 1, group_size());
+  return std::clamp<uword>(
+      kMostCounts / std::max(data_.subset.rows.size(), data_.subset.units.rows()), 1, group_size());
 }
 
 }  // namespace blb

@@ -31,6 +31,8 @@ class Influence : public Portable {
   virtual Fidelity fidelity() const { return Fidelity::kExact; }
   // Columns that span the same space and are better conditioned; empty if those of of() will do.
   virtual mat scores(const Block& /*block*/, Workspace& /*work*/) const { return {}; }
+  // The influence of such scores, which have a column for each row or sum of rows.
+  virtual mat of_scores(mat scores) const { return scores; }
   virtual uword score_count(uword entries) const { return entries; }
 
   // How much each row matters to the standard errors: by default, its greatest share of an entry's

@@ -1,5 +1,15 @@
 // Arithmetic on columns. Follows vector_math.inc.
 
+void add_outer_product(size_t n, const double* a, const Columns& right, double* out) {
+  for (size_t i = 0; i < n; i += kLanes) {
+    const Real values = load(a + i, kLanes);
+    for (size_t j = 0; j < right.count; ++j) {
+      double* sums = out + j * n + i;
+      store(sums, load(sums, kLanes) + values * right.first[j * right.stride], kLanes);
+    }
+  }
+}
+
 void multiply(size_t n, const double* a, const double* b, double* out) {
   BLB_FOR_EACH_VECTOR(n, store(out + i, load(a + i, lanes) * load(b + i, lanes), lanes);)
 }

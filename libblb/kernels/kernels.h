@@ -109,6 +109,9 @@ struct Kernels {
   void (*add_cross_product)(size_t n, const Columns& left, const double* weight,
                             const Columns& right, double* out, size_t out_stride);
 
+  // out += a * (the first row of `right`), where `a` is a column of n, a multiple of 8
+  void (*add_outer_product)(size_t n, const double* a, const Columns& right, double* out);
+
   void (*multiply)(size_t n, const double* a, const double* b, double* out);      // out = a b
   void (*multiply_add)(size_t n, const double* a, const double* b, double* out);  // out += a b
   // out = max(out, |scale * a|)

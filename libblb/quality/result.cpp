@@ -4,7 +4,8 @@ namespace blb {
 namespace {
 
 // The magic number spells "blbresul". Version 1 lacks the controls, and whether it is discrete.
-constexpr Format kResultFormat{0x6c75736572626c62ULL, 2, "result", nullptr, 1};
+// Version 2 lacks the effects.
+constexpr Format kResultFormat{0x6c75736572626c62ULL, 3, "result", nullptr, 1};
 
 void validate_result(const Result& result) {
   const uword size = result.size();
@@ -18,6 +19,9 @@ void validate_result(const Result& result) {
     subset.validate(size);
     require_intact(subset.studentized.is_empty() != result.studentized() &&
                    subset.controls.n_cols == result.subsets.front().controls.n_cols);
+  }
+  for (const Effects& effects : result.effects) {
+    require_intact(effects.values.n_elem == effects.links.n_elem);
   }
   for (const Notice& notice : result.notices) require_intact(arma::all(notice.entries < size));
 }

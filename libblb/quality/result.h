@@ -22,6 +22,17 @@ struct Timings {
   double flops = 0;
 };
 
+// Of an absorbed factor's levels.
+struct Effects {
+  vec values;
+  vec links;  // as in Connections
+
+  template <class Self, class Archive>
+  static void fields(Self& self, Archive& archive) {
+    archive(self.values, self.links);
+  }
+};
+
 // What a run found. Standard errors and intervals are worked out from it on demand.
 struct Result {
   std::vector<std::string> names;
@@ -41,7 +52,8 @@ struct Result {
   uvec withheld;  // the entries that get no standard error
   std::vector<Notice> notices;
   bool discrete = false;  // as in FullFit
-  Timings timings;        // these three are not stored
+  std::vector<Effects> effects;
+  Timings timings;  // these three are not stored
   std::vector<Probes> probes;
   bool knows_influence = false;
 
@@ -65,6 +77,7 @@ struct Result {
             self.sampling, self.method, self.solver, self.estimate, self.summary, self.row_variance,
             self.subsets, self.withheld, self.notices);
     if (archive.version() >= 2) archive(self.discrete);
+    if (archive.version() >= 3) archive(self.effects);
   }
 };
 

@@ -94,6 +94,7 @@ Result transform_result(const Result& result, const Transform& function,
   Result out = result;
   out.names = std::move(names);
   out.summary.reset();
+  out.effects.clear();
   out.row_variance.reset();
   out.notices.clear();
   if (result.estimate) out.estimate = apply(*result.estimate);

@@ -54,6 +54,19 @@ enum class Scheme : uint8_t {
   kIndependent,  // each with a probability that importance may raise, and in its turn
 };
 
+// Where sums stand for the clusters, few of their rows are drawn, or none.
+struct Thinning {
+  GroupSums large;    // the rows of each cluster whose sums are known; the others are drawn whole
+  bool all = false;   // clusters are large
+  double chance = 0;  // a row's, of being kept in a subset
+  double importance_scale = 0;  // that is at least this times its importance
+
+  template <class Self, class Archive>
+  static void fields(Self& self, Archive& archive) {
+    archive(self.large, self.all, self.chance, self.importance_scale);
+  }
+};
+
 // Which units belong to which subset. Membership is a function of a unit's hashed key, so any
 // piece of the data can be drawn from on its own, in any order, with the same outcome.
 struct SamplingDesign {
@@ -76,22 +89,24 @@ struct SamplingDesign {
   bool given_probabilities = false;
   // If set, a unit's probability is at least this times its importance.
   std::optional<double> importance_scale;
-  GroupSums unit_importance;  // consolidated: of every cluster, or more for a few rows
+  GroupSums unit_importance;  // sorted: of every cluster, or more for a few rows
   RowRanges rows;             // kContiguous
   Counting counting = Counting::kRows;
   vec counted;  // the observations in each stratum, unless they are rows
+  std::optional<Thinning> thinning;
 
   // One stratum of `units`, or those in `strata_sizes`, with b shared out among them.
   void allocate(int64_t b, int64_t units, const GroupSums& strata_sizes);
 
   const Stratum& stratum(int64_t label) const;
+  bool draws_rows() const { return !thinning || !thinning->all || thinning->chance > 0; }
   UnitKeys keys(int64_t subset) const { return {seed, scheme == Scheme::kDisjoint ? 0 : subset}; }
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
     archive(self.scheme, self.seed, self.clustered, self.labels, self.strata,
             self.given_probabilities, self.unit_importance, self.importance_scale, self.rows,
-            self.counting, self.counted);
+            self.counting, self.counted, self.thinning);
   }
 };
 

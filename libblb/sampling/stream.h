@@ -16,7 +16,8 @@ enum class Purpose : uint8_t {
   kUnits = 6,
   kScreening = 7,
   kRoughness = 8,
-  kCopies = 9
+  kCopies = 9,
+  kThinning = 10
 };
 
 // A stream depends on what it is for, never on the thread or machine that uses it.

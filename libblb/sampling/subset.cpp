@@ -5,6 +5,7 @@
 #include <tuple>
 #include <unordered_set>
 
+#include "sampling/subset_sampler.h"
 #include "support/error.h"
 #include "support/numeric.h"
 
@@ -130,8 +131,11 @@ std::vector<std::vector<uint64_t>> unit_keys(const SamplingDesign& design, int64
 
 Subset assemble_subset(const SamplingDesign& design, int64_t index, const Schema& schema,
                        const Sample& sample, const Table* table) {
+  // Those have negative positions.
+  const std::vector<Member> large = SubsetSampler(design, index, 1).large_clusters();
   const auto member = [&](int64_t position) -> const Member& {
-    return sample.members()[static_cast<size_t>(position)];
+    return position < 0 ? large[static_cast<size_t>(~position)]
+                        : sample.members()[static_cast<size_t>(position)];
   };
   const auto precedes = [&](int64_t left, int64_t right) {
     const Member& a = member(left);
@@ -140,6 +144,7 @@ Subset assemble_subset(const SamplingDesign& design, int64_t index, const Schema
            std::tie(b.stratum, b.probability, b.unit, b.row);
   };
   std::vector<int64_t> positions = kept_positions(design, index, sample);
+  for (size_t k = 0; k < large.size(); ++k) positions.push_back(~static_cast<int64_t>(k));
   if (positions.empty()) fail(Fault::kData, "a subset is empty: raise the inclusion probabilities");
   // Most rows share the lowest probability and arrive in order, so only the rest need sorting.
   double lowest = 1;
@@ -156,8 +161,12 @@ Subset assemble_subset(const SamplingDesign& design, int64_t index, const Schema
   std::vector<double> probabilities;
   probabilities.reserve(positions.size());
   const Member* previous = nullptr;
-  for (size_t i = 0; i < positions.size(); ++i) {
-    const Member& next = member(positions[i]);
+  std::vector<double> shares;
+  size_t rows = 0;
+  for (const int64_t position : positions) {
+    const Member& next = member(position);
+    if (position >= 0) positions[rows++] = table != nullptr ? next.row : position;
+    if (position >= 0 && design.thinning) shares.push_back(next.share);
     if (previous == nullptr || next.stratum != previous->stratum) {
       units.strata.push_back(
           {probabilities.size(), 0, static_cast<double>(design.stratum(next.stratum).units)});
@@ -167,22 +176,20 @@ Subset assemble_subset(const SamplingDesign& design, int64_t index, const Schema
       if (design.clustered) units.row_end.push_back(0);
       if (design.clustered) units.label.push_back(next.unit);
     }
-    if (design.clustered) units.row_end.back() = i + 1;
+    if (design.clustered) units.row_end.back() = rows;
     units.strata.back().end = probabilities.size();
     previous = &next;
   }
+  positions.resize(rows);
   if (units.strata.size() != design.strata.size()) {
     fail(Fault::kData, "a subset has no row of some stratum: raise the inclusion probabilities");
   }
   weigh_units(units, filled(probabilities.size(), 1), probabilities);
   require_intact(units.rows() == positions.size());
 
-  if (table != nullptr) {
-    for (int64_t& position : positions) position = member(position).row;
-  }
   Subset drawn{table == nullptr ? Rows(schema, sample, std::move(positions))
                                 : Rows(schema, *table, std::move(positions)),
-               std::move(units)};
+               std::move(units), shares};
   if (design.counting == Counting::kRows) return drawn;
   return counted_subset(design, drawn, probabilities);
 }
@@ -207,7 +214,7 @@ Subset small_resample(const Subset& whole, const SamplingDesign& design, bool re
     for (const uword pick : picks) {
       const uword unit = stratum.begin + pick;
       if (all.clustered()) {
-        for (uword row = unit == 0 ? 0 : all.row_end[unit - 1]; row < all.row_end[unit]; ++row) {
+        for (uword row = all.row_begin(unit); row < all.row_end[unit]; ++row) {
           rows.push_back(row);
         }
         units.row_end.push_back(rows.size());

@@ -11,6 +11,9 @@ namespace blb {
 struct Subset {
   Rows rows;
   Units units;
+  // Under thinning, each row's chance of being kept, given its cluster. It is 0 for a row that is
+  // there only to be summed, and a large cluster may have no row.
+  vec share{};
 };
 
 // Puts drawn rows in an order that does not depend on how the data were cut up, and weighs them.

@@ -32,6 +32,10 @@ SubsetSampler::SubsetSampler(const SamplingDesign& design, int64_t first, size_t
   for (size_t k = 0; k < count; ++k) {
     const int64_t subset = first + static_cast<int64_t>(k);
     orders_.push_back(design.keys(subset));
+    if (design.thinning) {
+      row_orders_.emplace_back(stream_key(design.seed, Purpose::kThinning, 0),
+                               design.scheme == Scheme::kWhole ? 0 : subset);
+    }
     if (design.scheme != Scheme::kContiguous) continue;
     const SamplingDesign::Stratum& all = design.stratum(0);
     Stream stream(stream_key(design.seed, Purpose::kSubset, subset));
@@ -46,9 +50,7 @@ Member SubsetSampler::member_at(const Block& block, const Selection& rows, uword
           design_.labels.entries().empty() ? 0 : block.stratum[i]};
 }
 
-double SubsetSampler::probability(const Block& block, uword i, double importance,
-                                  const Member& member) const {
-  if (design_.given_probabilities) return block.probability(i);
+double SubsetSampler::probability(const Member& member, double importance) const {
   const GroupSums& known = design_.unit_importance;
   if (design_.clustered && !known.entries().empty()) {
     importance = known.entries()[known.index_of(member.unit)].amount;
@@ -98,7 +100,9 @@ void SubsetSampler::draw_in_turns(const Block& block, const Selection& rows, vec
   for (size_t hit = 0; hit < found; ++hit) {
     const uword i = candidates[hit];
     Member member = member_at(block, rows, i);
-    member.probability = is_usual(i) ? usual : probability(block, i, importance[i], member);
+    member.probability = is_usual(i)                   ? usual
+                         : design_.given_probabilities ? block.probability(i)
+                                                       : probability(member, importance[i]);
     const uint64_t limit = key_limit(member.probability);
     const uint64_t step = limit + 1;  // 0 for a certain unit
     uint64_t key = orders_.front().hash(member.unit) - turned * step;
@@ -151,8 +155,18 @@ void SubsetSampler::draw_by_keys(const Block& block, const Selection& rows, cons
   }
 }
 
-void SubsetSampler::draw(const Block& block, const Selection& rows, vec importance, bool values,
-                         std::vector<Sample>& samples) const {
+template <class Add>
+void SubsetSampler::draw_units(const Block& block, const Selection& rows, const vec& importance,
+                               const Add& add) const {
+  if (design_.scheme == Scheme::kIndependent) {
+    draw_in_turns(block, rows, importance, add);
+  } else {
+    draw_by_keys(block, rows, add);
+  }
+}
+
+void SubsetSampler::draw(const Block& block, const Selection& rows, const vec& importance,
+                         bool values, std::vector<Sample>& samples) const {
   require_intact((!design_.clustered || block.cluster.size() == rows.count) &&
                  (design_.labels.entries().empty() || block.stratum.size() == rows.count));
   const auto add = [&](size_t k, uword i, const Member& member) {
@@ -162,11 +176,36 @@ void SubsetSampler::draw(const Block& block, const Selection& rows, vec importan
       samples[k].add(member);
     }
   };
-  if (design_.scheme == Scheme::kIndependent) {
-    draw_in_turns(block, rows, std::move(importance), add);
-  } else {
-    draw_by_keys(block, rows, add);
+  if (!design_.thinning) return draw_units(block, rows, importance, add);
+
+  const Thinning& thinning = *design_.thinning;
+  std::array<uint64_t, kBlockRows> hashes;
+  std::array<double, kBlockRows> chances{};
+  for (uword i = 0; i < rows.count; ++i) hashes[i] = row_orders_.front().hash(rows[i]);
+  for (uword i = 0; i < importance.n_elem; ++i) {
+    chances[i] = std::max(thinning.chance, thinning.importance_scale * importance[i]);
   }
+  draw_units(block, rows, importance, [&](size_t k, uword i, Member member) {
+    const double key = static_cast<double>(row_orders_[k].key_from(hashes[i]) >> 11U) * 0x1p-53;
+    const bool kept = key * member.probability < chances[i];
+    if (!kept && (thinning.all || thinning.large.has(member.unit))) return;
+    member.share = kept ? std::min(1.0, chances[i] / member.probability) : 0;
+    add(k, i, member);
+  });
+}
+
+std::vector<Member> SubsetSampler::large_clusters() const {
+  std::vector<Member> drawn;
+  if (!design_.thinning) return drawn;
+  for (const GroupSums::Entry& cluster : design_.thinning->large.entries()) {
+    Member member{-1, cluster.label, cluster.stratum};
+    if (design_.scheme != Scheme::kWhole) member.probability = probability(member, 0);
+    const uint64_t limit = key_limit(member.probability);
+    if (orders_.front().hash(member.unit) - static_cast<uint64_t>(first_) * (limit + 1) <= limit) {
+      drawn.push_back(member);
+    }
+  }
+  return drawn;
 }
 
 uvec SubsetSampler::undecided(const Selection& rows, const vec& bounds) const {

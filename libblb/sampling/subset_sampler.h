@@ -14,8 +14,11 @@ class SubsetSampler {
   SubsetSampler(const SamplingDesign& design, int64_t first, size_t count);
 
   // `importance` is empty or has a value for each row. Without `values`, rows are only listed.
-  void draw(const Block& block, const Selection& rows, vec importance, bool values,
+  void draw(const Block& block, const Selection& rows, const vec& importance, bool values,
             std::vector<Sample>& samples) const;
+
+  // The large clusters of subset `first`, each as a member without a row.
+  std::vector<Member> large_clusters() const;
 
   // The rows whose importance may decide whether or how they are drawn, given a bound on each's.
   uvec undecided(const Selection& rows, const vec& bounds) const;
@@ -25,13 +28,16 @@ class SubsetSampler {
 
  private:
   Member member_at(const Block& block, const Selection& rows, uword i) const;
-  double probability(const Block& block, uword i, double importance, const Member& member) const;
+  double probability(const Member& member, double importance) const;
   // Each calls `add(k, i, member)` for row i of the block in subset number first + k.
   template <class Add>
   void draw_in_turns(const Block& block, const Selection& rows, vec importance,
                      const Add& add) const;
   template <class Add>
   void draw_by_keys(const Block& block, const Selection& rows, const Add& add) const;
+  template <class Add>
+  void draw_units(const Block& block, const Selection& rows, const vec& importance,
+                  const Add& add) const;
   bool excludes(size_t k, const Member& member) const;
 
   const SamplingDesign& design_;
@@ -39,6 +45,7 @@ class SubsetSampler {
   double scale_;  // of importance
   double least_probability_ = 1;
   std::vector<UnitKeys> orders_;
+  std::vector<UnitKeys> row_orders_;                  // for thinning
   std::vector<std::pair<int64_t, int64_t>> windows_;  // first and last row
 };
 

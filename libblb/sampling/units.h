@@ -32,11 +32,13 @@ struct Units {
   bool clustered() const { return !row_end.empty(); }
   uword rows() const { return clustered() ? row_end.back() : size(); }
 
+  uword row_begin(uword cluster) const { return cluster == 0 ? 0 : row_end[cluster - 1]; }
+
   // Turns the size() values for units at the start of `values` into rows() values for rows.
   void expand_to_rows(double* values) const {
     for (uword unit = row_end.size(); unit-- > 0;) {
       const double value = values[unit];
-      std::fill(values + (unit == 0 ? 0 : row_end[unit - 1]), values + row_end[unit], value);
+      std::fill(values + row_begin(unit), values + row_end[unit], value);
     }
   }
 

@@ -37,6 +37,13 @@ Diagnosis diagnose(const Variables& variables, const Objective& objective, const
   return diagnosis;
 }
 
+void mark_undetermined(const Basis& basis, const Cholesky& hessian, Failures& failures) {
+  if (hessian.indefinite()) return;
+  for (const uword j : basis.undetermined(hessian)) {
+    if (failures[j] == Failure::kNone) failures[j] = Failure::kRankDeficient;
+  }
+}
+
 Diagnosis diagnose_by_diagonal(const Solution& solution, bool can_separate) {
   // A column's curvature falls to this share once its rows' fitted values are as near an edge.
   constexpr double kVanishedCurvature = 1e-4;

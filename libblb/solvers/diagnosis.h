@@ -25,6 +25,9 @@ struct Diagnosis {
 Diagnosis diagnose(const Variables& variables, const Objective& objective, const Solution& solution,
                    const Failures& known = {});
 
+// For a Hessian at which no row is separated: marks what it loses as rank-deficient.
+void mark_undetermined(const Basis& basis, const Cholesky& hessian, Failures& failures);
+
 // What the Hessian's diagonal alone shows. `can_separate` says that a coefficient may be infinite.
 Diagnosis diagnose_by_diagonal(const Solution& solution, bool can_separate);
 

@@ -12,7 +12,7 @@ constexpr std::array<const char*, kShortcuts> kShortcutNames{
     "thinned-gram",  "gram-rank",        "alias-check",           "normal-equations",
     "pilot",         "borrowed-hessian", "predicted-convergence", "extrapolation",
     "rate-start",    "automatic-lbfgs",  "importance-bound",      "chord",
-    "leverage-rows", "single-precision"};
+    "leverage-rows", "single-precision", "cluster-sums"};
 
 }  // namespace
 

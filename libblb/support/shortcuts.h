@@ -24,8 +24,9 @@ enum class Shortcut : uint8_t {
   kChord,                 // resamples share the subset's Hessian
   kLeverageRows,          // even where some rows need a Hessian of their own
   kSinglePrecision,       // for the changes in their gradients
+  kClusterSums,           // in place of the rows of large clusters
 };
-constexpr size_t kShortcuts = static_cast<size_t>(Shortcut::kSinglePrecision) + 1;
+constexpr size_t kShortcuts = static_cast<size_t>(Shortcut::kClusterSums) + 1;
 
 struct Shortcuts {
   std::bitset<kShortcuts> off;

@@ -27,6 +27,7 @@ blb <- function(formula, data, b = NULL, s = NULL, r = NULL, family = gaussian()
   run <- if (inherits(data, "blb_source")) {
     run_model_source(model, data, settings, backend)
   } else {
+    model <- split_absorbed(model, data)
     run_model_frame(model_frame(model, data, threads = settings$threads), model, settings, backend)
   }
   new_glm_fit(run, model, call, settings)
@@ -47,9 +48,10 @@ check_argument_order <- function(data, b) {
 run_model_frame <- function(frame, model, settings, backend = "threads",
                             design = model_design(frame, model)) {
   check_rows_left(frame, settings$freq)
+  inform_of_many_levels(design)
   c(run_model(design, frame, model, settings, backend), list(
     terms = attr(frame, "terms"), design = design, dropped = dropped_rows(frame),
-    clustered = !is.null(design$cluster), frame = frame
+    clustered = !is.null(design$cluster %||% design$absorbed), frame = frame
   ))
 }
 
@@ -89,7 +91,7 @@ check_rows_left <- function(frame, freq = NULL) {
 }
 
 count_missing <- function(missing) {
-  paste0("`", names(missing), "` lacks ", format_count(missing), collapse = ", ")
+  paste0("`", plain_column_names(names(missing)), "` lacks ", format_count(missing), collapse = ", ")
 }
 
 format_count <- function(count) formatC(count, format = "f", digits = 0L, big.mark = ",")
@@ -98,7 +100,9 @@ new_glm_fit <- function(run, model, call, settings) {
   fit <- new_fit(run$result, call, settings, run$design$names, run$facts)
   full <- fit$full_fit
   # Where glm.fit() made the estimate, the library takes an aliased column's NA for a failure.
-  fit$notices <- Filter(function(notice) !concerns_missing_estimates(notice, fit), fit$notices)
+  fit$notices <- Filter(function(notice) {
+    !notice$warning || !concerns_missing_estimates(notice, fit)
+  }, fit$notices)
   fit <- c(fit, full, run$design[c("assign", "contrasts", "xlevels", "kinds")], list(
     df.residual = full$observations - full$rank,
     df.null = full$observations - attr(run$terms, "intercept"),
@@ -108,5 +112,9 @@ new_glm_fit <- function(run, model, call, settings) {
     na.action = attr(run$frame, "na.action"), dropped = run$dropped,
     clustered = isTRUE(run$clustered)
   ))
+  if (!is.null(model$absorbed)) {
+    fit$absorbed <- model$absorbed
+    fit$absorbed_levels <- lapply(run$design$absorbed, `[[`, "levels")
+  }
   finish_fit(with_fingerprint(fit), "blb_glm")
 }

@@ -31,6 +31,7 @@ weights_in <- function(data, fit) {
 emm_basis_blb <- function(object, trms, xlev, grid,
                           vcov. = vcov, ...) { # nolint: object_name_linter.
   need_estimate(object, "A marginal mean")
+  refuse_absorbing(object, "A marginal mean")
   frame <- model.frame(trms, grid, na.action = na.pass, xlev = object$xlevels)
   # A function may take some of the arguments that emmeans() was given, such as sandwich's `type`.
   own <- identical(vcov., vcov) || !is.function(vcov.)

@@ -70,13 +70,18 @@ group_variables <- function(group, data, name) {
 
 # The lengths keep ("a b", "c") apart from ("a", "b c").
 combine_labels <- function(labels) {
-  texts <- lapply(labels, function(label) {
+  # Text is slow to make, so each combination gets it once.
+  codes <- Reduce(function(one, other) {
+    group_codes(one + as.double(length(one)) * other)
+  }, lapply(labels, group_codes))
+  rows <- a_row_of_each(codes)
+  texts <- lapply(lapply(labels, `[`, rows), function(label) {
     # as.character() keeps 15 digits, and drops the fractions of a second.
     exact <- typeof(label) %in% c("double", "integer") && !is.factor(label)
     text <- if (exact) sprintf("%.17g", stored_values(label) + 0) else enc2utf8(as.character(label))
     paste(nchar(text, "bytes"), text)
   })
-  replace(do.call(paste, texts), Reduce(`|`, lapply(labels, is.na)), NA)
+  replace(do.call(paste, texts)[codes], Reduce(`|`, lapply(labels, is.na)), NA)
 }
 
 # Numbered in order of appearance, so that the labels' type has no bearing on the result.
@@ -85,5 +90,8 @@ group_codes <- function(labels) {
     return(NULL)
   }
   labels <- unclass(labels)
-  match(labels, unique(labels))
+  codes <- if (is.integer(labels)) .Call(C_number_groups, labels)
+  codes %||% match(labels, unique(labels))
 }
+
+a_row_of_each <- function(codes) replace(integer(max(0L, codes)), codes, seq_along(codes))

@@ -49,7 +49,7 @@ test_terms <- function(fit, covariance = vcov(fit), type = "II") {
     above <- if (type == "II") setdiff(which(within), term)
     test(c(term, above)) - c(test(above)[1:2], 0)
   }, numeric(3L))
-  if (type == "III" && attr(fit$terms, "intercept") == 1L) {
+  if (type == "III" && 0L %in% fit$assign) {
     tests <- cbind(test(0L), tests)
     labels <- c("(Intercept)", labels)
   }
@@ -79,11 +79,14 @@ extra_columns <- function(smaller, larger) {
     variables <- as.list(attr(fit$terms, "variables"))[-1L]
     list(
       variables[c(1L, attr(fit$terms, "offset"))], fit$given_offset, fit$call$weights,
-      fit$family[c("family", "link")], fit$rows, fit$observations
+      fit$family[c("family", "link")], fit$rows, fit$observations, names(fit[["absorbed_levels"]])
     )
   }
   if (!identical(setting(smaller), setting(larger))) {
-    stop_blb("argument", "The models must share their rows, response, family, weights and offset.")
+    stop_blb(
+      "argument", "The models must share their rows, response, family, weights and offset, and ",
+      "any absorbed effects."
+    )
   }
   kept <- names(coef(smaller, complete = FALSE))
   absent <- setdiff(kept, names(coef(larger, complete = FALSE)))

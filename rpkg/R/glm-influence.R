@@ -4,6 +4,7 @@
 equivalent_glm <- function(fit) {
   need_estimate(fit, "This method")
   if (fit$lambda != 0) stop_blb("unavailable", "This method is not defined for a ridge penalty.")
+  refuse_absorbing(fit, "This method")
   frame <- model.frame(fit)
   offset <- as.vector(model.offset(frame))
   model <- suppressWarnings(glm.fit(model.matrix(fit), model.response(frame), frame[["(weights)"]],

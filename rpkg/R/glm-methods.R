@@ -1,6 +1,8 @@
 # The accessors that a model shares with glm().
 
-formula.blb_glm <- function(x, ...) formula(x$terms)
+formula.blb_glm <- function(x, ...) {
+  if (is_absorbing(x)) join_absorbed(formula(x$terms), x$absorbed[[2L]]) else formula(x$terms)
+}
 
 family.blb_glm <- function(object, ...) object$family
 
@@ -21,7 +23,7 @@ model.frame.blb_glm <- function(formula, ..., data = NULL, subset = NULL,
   if (!is.null(data) || !is.null(subset) || !is.null(na.action)) {
     model <- list(
       formula = formula$terms, weights = weights_expression(formula), offset = formula$given_offset,
-      subset = subset %||% formula$call$subset
+      subset = subset %||% formula$call$subset, absorbed = formula[["absorbed"]]
     )
     frame <- model_variables(model, data %||% original_data(formula))
     action <- na.action %||% eval(formula$call$na.action, environment(formula$terms))
@@ -43,7 +45,8 @@ original_data <- function(fit) {
 }
 
 model.matrix.blb_glm <- function(object, ...) {
-  model.matrix(object$terms, model.frame(object, ...), object$contrasts)
+  x <- model.matrix(object$terms, model.frame(object, ...), object$contrasts)
+  if (is_absorbing(object)) structure(x[, -1L, drop = FALSE], assign = object$assign) else x
 }
 
 weights.blb_glm <- function(object, type = c("prior", "working"), ...) {

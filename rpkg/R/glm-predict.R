@@ -15,6 +15,7 @@ predict.blb_glm <- function(object, newdata = NULL, type = c("link", "response",
   pad <- function(values) napredict(attr(frame, "na.action"), values)
   if (type == "terms") {
     check_choice(interval, "none")
+    refuse_absorbing(object, "A prediction by terms")
     return(term_contributions(object, frame, terms, se.fit, pad))
   }
   link <- linear_predictor(object, frame, se.fit || interval == "confidence")
@@ -51,7 +52,8 @@ prediction_limits <- function(link, scale, level) {
 
 new_frame <- function(fit, newdata, action) {
   terms <- delete.response(fit$terms)
-  frame <- model_variables(list(formula = terms, offset = fit$given_offset), newdata)
+  model <- list(formula = terms, offset = fit$given_offset, absorbed = fit[["absorbed"]])
+  frame <- model_variables(model, newdata)
   frame <- settle_levels(blank_unused(match.fun(action)(frame)), fit$xlevels)
   classes <- attr(terms, "dataClasses")
   classes <- classes[!names(classes) %in% names(frame)[unused_predictors(frame)]]
@@ -79,6 +81,7 @@ check_same_units <- function(fitted, given) {
 # Gives `fit` and `se`. The model matrix exists only `values` numbers at a time.
 linear_predictor <- function(fit, frame, se = FALSE, values = 2^22) {
   need_estimate(fit, "A fitted value")
+  if (se) refuse_absorbing(fit, "The standard error of a prediction")
   kept <- !is_aliased(fit)
   covariance <- if (se) usable_covariance(fit)
   n <- nrow(frame)
@@ -91,12 +94,14 @@ linear_predictor <- function(fit, frame, se = FALSE, values = 2^22) {
   })
   gather <- function(name) as.double(unlist(lapply(blocks, `[[`, name)))
   eta <- gather("fit") + as.vector(model.offset(frame) %||% 0)
+  if (is_absorbing(fit)) eta <- eta + absorbed_effects(fit, frame)
   list(fit = setNames(eta, row.names(frame)), se = if (se) setNames(gather("se"), row.names(frame)))
 }
 
 frame_matrix <- function(fit, frame) {
   contrasts <- Filter(Negate(is.null), fit$contrasts[names(Filter(is_categorical, frame))])
-  model.matrix(attr(frame, "terms"), frame, if (length(contrasts) > 0L) contrasts)
+  x <- model.matrix(attr(frame, "terms"), frame, if (length(contrasts) > 0L) contrasts)
+  if (is_absorbing(fit)) x[, -1L, drop = FALSE] else x
 }
 
 # A column for each term, centred on the fitted rows as glm() does.

@@ -11,7 +11,7 @@ drop1.blb_glm <- function(object, scope, scale = 0, test = "none", k = 2, trace 
   check_single_terms(object, scale)
   labels <- attr(object$terms, "term.labels")
   scope <- if (missing(scope)) drop.scope(object) else scope
-  if (!is.character(scope)) scope <- labels(terms(update.formula(object, scope)))
+  if (!is.character(scope)) scope <- labels(terms(update.formula(object$terms, scope)))
   if (!all(scope %in% labels)) stop_argument("scope", setdiff(scope, labels), "terms of the model")
   tests <- if (wants_wald_test(test)) {
     covariance <- vcov(object)
@@ -32,7 +32,7 @@ add1.blb_glm <- function(object, scope, scale = 0, test = "none", k = 2, trace =
   check_method_dots(...)
   check_single_terms(object, scale)
   if (missing(scope)) scope <- NULL
-  if (inherits(scope, "formula")) scope <- add.scope(object, update.formula(object, scope))
+  if (inherits(scope, "formula")) scope <- add.scope(object, update.formula(object$terms, scope))
   if (!is.character(scope) || length(scope) == 0L) stop_argument("scope", scope, "terms to add")
   tested <- wants_wald_test(test)
   check_same_data(object)

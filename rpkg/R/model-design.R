@@ -7,11 +7,12 @@
 #   response, weights, offset, trials, inclusion   doubles, or absent
 #   labels    a list of the user's names for those five, for error messages
 #   cluster, strata                                integer codes, or absent
+#   absorbed  for each such factor, list(codes, levels = their labels, name); or absent
 
 # Also has `assign`, `contrasts` and `xlevels`, as a glm does, and measured predictors' `kinds`.
 model_design <- function(frame, model) {
   c(
-    predictor_design(frame, model$contrasts),
+    with_absorbed(predictor_design(frame, model$contrasts), frame),
     response_design(frame, model$family),
     list(
       labels = list(
@@ -63,7 +64,7 @@ check_model_size <- function(frame, most_levels = 1e4, most_columns = 1e6) {
     stop_blb(
       "limit", "`", names(which.max(levels)), "` has ", format_count(max(levels)),
       " levels; the limit is ", format_count(most_levels), ". If it identifies rows or groups, ",
-      "leave it out of the formula or give it as `cluster`."
+      "leave it out of the formula or give it as `cluster`. ", absorbing_advice(names(which.max(levels)))
     )
   }
   widths <- ifelse(levels > 0L, levels - 1, vapply(variables, NCOL, 0L))
@@ -72,6 +73,22 @@ check_model_size <- function(frame, most_levels = 1e4, most_columns = 1e6) {
     stop_blb(
       "limit", "`", colnames(coding)[[which.max(columns)]], "` brings the model to at least ",
       format_count(sum(columns)), " columns; the limit is ", format_count(most_columns), "."
+    )
+  }
+}
+
+absorbing_advice <- function(name) {
+  paste0("A linear model can absorb it, as in y ~ x | ", name, ", in a fraction of the time.")
+}
+
+# Said before the run, whose time grows with the cube of the columns.
+inform_of_many_levels <- function(design, many = 500L) {
+  levels <- lengths(design$xlevels)
+  if (any(levels >= many) && length(design$names) >= many) {
+    name <- names(which.max(levels))
+    inform_blb(
+      "many_levels", "`", name, "` has ", format_count(max(levels)), " levels, and a coefficient ",
+      "for each may take long. ", absorbing_advice(name)
     )
   }
 }

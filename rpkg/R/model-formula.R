@@ -15,7 +15,7 @@ check_formula <- function(formula, env) {
     )
   }
   for (term in Filter(is.call, formula_terms(formula))) {
-    if (is_foreign_bar(term)) refuse_bar(term)
+    if (is_foreign_bar(term) && !is_absorbing_bar(term, formula)) refuse_bar(term)
     check_special_term(term, environment(formula) %||% env)
   }
   formula
@@ -59,7 +59,8 @@ special_terms <- list(
     advice = "For a curve without a penalty, write splines::ns({}, df = 4)."
   ),
   list(names = "ridge", advice = "Write the variables alone, and give the penalty as `lambda`."),
-  list(names = c("i", "absorb"), advice = "Write factor({}), and `:` for an interaction."),
+  list(names = "i", advice = "Write factor({}), and `:` for an interaction."),
+  list(names = "absorb", advice = "Write y ~ x | {}."),
   list(names = c("l", "f", "d", "L", "tt"), advice = "Add a column with its values to the data."),
   list(names = c("sw", "sw0", "csw", "csw0", "mvsw"), advice = "Fit each model in its own call."),
   list(names = "Surv", advice = "For a constant hazard, fit a Poisson model with an offset()."),
@@ -101,29 +102,49 @@ is_foreign_bar <- function(term) {
   is_call_to(term, "||") || is.numeric(left) || identical(left, quote(.)) || is_call_to(left, "+")
 }
 
+# lme4 has y ~ 1 | group for a random intercept.
+is_absorbing_bar <- function(term, formula) {
+  length(formula) == 3L && has_bar(formula) && identical(term, formula[[3L]]) &&
+    !is.numeric(term[[2L]])
+}
+
 refuse_bar <- function(term) {
   group <- deparse1(term[[3L]])
   refuse_term(
-    term, "is written as a random effect, an absorbed effect or an instrument, which blb() does ",
-    "not fit. For standard errors that allow for groups of rows, give `cluster = ~", group,
-    "`. For an intercept in each group, add factor(", group, "). For a logical OR, write I(",
-    deparse1(term[[2L]]), " | ", group, ")."
+    term, "is written as a random effect or an instrument, which blb() does not fit. For ",
+    "standard errors that allow for groups of rows, give `cluster = ~", group, "`. For an ",
+    "intercept in each group, add factor(", group, "), or absorb it as in y ~ x | ", group,
+    ". For a logical OR, write I(", deparse1(term[[2L]]), " | ", group, ")."
   )
 }
 
-# The checks that depend on the variables' values. What cannot be evaluated is reported later.
+# NULL for what cannot be evaluated, which is reported later.
+term_value <- function(expr, formula, data) {
+  columns <- if (is.list(data) || is.environment(data)) data
+  tryCatch(
+    suppressWarnings(eval(expr, columns, environment(formula))),
+    error = function(error) NULL
+  )
+}
+
+is_logical_or <- function(bar, formula, data) {
+  is_operand <- function(side) is_binary(term_value(side, formula, data))
+  joins_terms <- function(side) is_call_to(side, c("+", "-", "*", ":", "/", "^"))
+  !is_foreign_bar(bar) && !joins_terms(bar[[2L]]) && !joins_terms(bar[[3L]]) &&
+    is_operand(bar[[2L]]) && is_operand(bar[[3L]])
+}
+
+# The checks that depend on the variables' values. Data in memory have lost an absorbing bar by now.
 check_term_values <- function(formula, data) {
-  env <- environment(formula)
-  value <- function(expr) {
-    columns <- if (is.list(data) || is.environment(data)) data
-    tryCatch(suppressWarnings(eval(expr, columns, env)), error = function(error) NULL)
-  }
   terms <- formula_terms(formula)
-  for (term in Filter(function(term) is_call_to(term, "|"), terms)) {
-    if (!is_binary(value(term[[2L]])) || !is_binary(value(term[[3L]]))) refuse_bar(term)
+  for (bar in Filter(function(term) is_call_to(term, "|"), terms)) {
+    if (is_logical_or(bar, formula, data)) next
+    if (is_absorbing_bar(bar, formula)) refuse_absorbing_source(bar) else refuse_bar(bar)
   }
   for (call in do.call(c, lapply(terms, calls_within, "lag"))) {
-    if (identical(called_function(call, env), stats::lag)) check_lag(call, value(call[[2L]]))
+    if (identical(called_function(call, environment(formula)), stats::lag)) {
+      check_lag(call, term_value(call[[2L]], formula, data))
+    }
   }
 }
 
@@ -137,7 +158,8 @@ check_lag <- function(call, lagged) {
 }
 
 is_binary <- function(x) {
-  is.null(x) || is.logical(x) || (is.numeric(x) && all(x == 0 | x == 1, na.rm = TRUE))
+  zero_or_one <- function(x) all(x == 0 | x == 1, na.rm = TRUE)
+  is.null(x) || is.logical(x) || (is.numeric(x) && zero_or_one(utils::head(x)) && zero_or_one(x))
 }
 
 calls_within <- function(expr, name) {

@@ -17,6 +17,7 @@ model_variables <- function(model, data) {
     strata = group_labels(model$strata, data, "strata")
   )
   extras <- Filter(Negate(is.null), c(model[c("weights", "subset", "offset")], groups))
+  extras <- c(extras, absorbed_labels(model$absorbed, data))
   call <- as.call(c(
     quote(stats::model.frame),
     list(formula = quote(formula), data = quote(data), na.action = NULL), extras
@@ -75,7 +76,7 @@ apply_na_action <- function(frame, action, threads) {
   }
   if (!is_one_of(na.omit, na.exclude)) {
     stop_blb(
-      "data", "There are missing values in ", quoted(names(frame)[incomplete], "`"),
+      "data", "There are missing values in ", quoted(plain_column_names(names(frame)[incomplete]), "`"),
       ", and `na.action` does not drop them."
     )
   }

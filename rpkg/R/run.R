@@ -29,6 +29,9 @@ run_routine <- function(call, estimator, settings) {
 
 run_design <- function(design, estimator, settings, backend = "threads") {
   if (backend == "future") {
+    if (!is.null(design$absorbed)) {
+      stop_argument("backend", backend, "\"threads\" for a model with absorbed effects")
+    }
     return(run_design_future(design, estimator, settings))
   }
   run_routine(

@@ -1,6 +1,8 @@
 # blb() on a source.
 
 run_model_source <- function(model, data, settings, backend) {
+  right_side <- model$formula[[3L]]
+  if (is_foreign_bar(right_side)) refuse_absorbing_source(right_side)
   estimator <- built_in_glm(model, settings) %||% stop_blb(
     "argument", "The ", model$family$family, " family with the ", model$family$link, " link is ",
     "fitted by glm.fit(), which needs the data in memory. A source takes built-in families only."
@@ -22,6 +24,7 @@ run_model_source <- function(model, data, settings, backend) {
     frames <- survey_source(chunks, job, session, settings$one_pass)
     example <- example_frame(model, frames$survey())
     design <- predictor_design(example, model$contrasts)
+    inform_of_many_levels(design)
     job$xlev <- lapply(Filter(is.factor, bare_columns(example)), levels)
     job$model["contrasts"] <- list(design$contrasts)
     run <- run_designs(source_designs(frames, job, session), estimator, settings, backend, session)

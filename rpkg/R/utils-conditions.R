@@ -20,11 +20,12 @@ stop_core <- function(status, text) {
   stop_blb(if (status %in% seq_along(kinds)) kinds[[status]] else "internal", text)
 }
 
+# Which effects are absorbed is no news, and is left to the print-out.
 signal_notices <- function(notices) {
   for (notice in notices) {
     if (notice$warning) {
       warning(new_condition("warning", notice$kind, notice$text, terms = notice$terms))
-    } else {
+    } else if (notice$kind != "absorbed_effects") {
       inform_blb(notice$kind, notice$text)
     }
   }

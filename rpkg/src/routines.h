@@ -18,6 +18,7 @@ SEXP estimable_columns(SEXP design, SEXP columns);
 // glue/result.cpp
 SEXP result_facts(SEXP bytes);
 SEXP result_arrays(SEXP bytes, SEXP names);
+SEXP result_effects(SEXP bytes, SEXP factor, SEXP levels);
 SEXP result_interval(SEXP bytes, SEXP type, SEXP center, SEXP level);
 SEXP result_width(SEXP bytes, SEXP type, SEXP level);
 SEXP result_interval_warning(SEXP bytes, SEXP type, SEXP level);
@@ -41,6 +42,9 @@ SEXP records_copy(SEXP reader, SEXP bytes, SEXP header, SEXP path, SEXP aside);
 SEXP records_copied(SEXP reader);
 SEXP doubtful_dates(SEXP path, SEXP dialect, SEXP positions);
 SEXP add_crc32(SEXP crc, SEXP bytes);
+
+// vectors/groups.cpp
+SEXP number_groups(SEXP labels);
 
 // vectors/missing.cpp
 SEXP have_missing(SEXP columns, SEXP threads);

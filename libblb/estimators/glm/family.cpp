@@ -64,6 +64,10 @@ const char* link_name(Link link) {
 
 Link default_link(Family family) { return links_of(family).front(); }
 
+std::string model_name(const GlmSpec& spec) {
+  return text("the ", family_name(spec.family), " family with the ", link_name(spec.link), " link");
+}
+
 void require_supported(Family family, Link link) {
   require_intact(family <= Family::kNegativeBinomial && link <= Link::kInverseSquare);
   const std::vector<Link> links = links_of(family);

@@ -8,6 +8,7 @@ namespace blb {
 
 Link default_link(Family family);
 void require_supported(Family family, Link link);
+std::string model_name(const GlmSpec& spec);
 // Throws unless a deserialised one could have come through blb.h.
 void validate_spec(const GlmSpec& spec);
 

@@ -1,5 +1,6 @@
 #include "estimators/glm/full_fit.h"
 
+#include "estimators/glm/clusters/terms.h"
 #include "estimators/glm/family.h"
 #include "estimators/glm/glm.h"
 #include "estimators/glm/influence.h"
@@ -21,7 +22,7 @@ std::shared_ptr<const Estimator> starting_from(GlmStartingPoint point) {
 // Unless its columns were made orthogonal.
 mat linear_hessian(const GlmModel& model, const GlmSums& sums) {
   const uvec& kept = model.basis.kept;
-  return sums.gram(kept, kept) + model.penalty_times(arma::eye(kept.n_elem, kept.n_elem));
+  return sums.gram(kept, kept) + model.penalty_hessian();
 }
 
 // Keeps the last Hessian that `objective` forms.
@@ -113,7 +114,11 @@ FullFit fit_glm(const GlmSpec& spec, const GlmSums& sums, const FullData& data) 
     if (anchor.hessian.is_empty()) anchor.hessian = linear_hessian(model, sums);
     if (is_linear(spec)) anchor.request = {solution.parameters, Curvature::kObserved};
     add_influence(model, sums, solution, anchor, data.shortcuts, fit);
-    if (data.influence_b) point.anchor = std::move(anchor);
+    point.anchor = std::move(anchor);
+    if (data.schema.clustered) {
+      fit.cluster_terms = glm_cluster_terms(point, solution.last, *fit.influence, data);
+    }
+    if (!data.influence_b || fit.cluster_terms) point.anchor.reset();
   } else {
     fit.why_no_influence = model.lbfgs ? "it needs a Hessian, which L-BFGS does not form"
                                        : "the full-data fit did not converge";

@@ -1,6 +1,7 @@
 #include "estimators/glm/glm.h"
 
 #include "columns/rank.h"
+#include "estimators/glm/clusters/terms.h"
 #include "estimators/glm/family.h"
 #include "estimators/glm/full_fit.h"
 #include "estimators/glm/influence.h"
@@ -39,6 +40,8 @@ void register_glm(Registry& classes) {
   classes.add<GlmPass>("GLM objective");
   classes.add<RefinementPass>("GLM refinement");
   classes.add<GlmInfluence>("GLM influence");
+  classes.add<ScoreSketch>("GLM score sketch");
+  classes.add<GlmTerms>("GLM cluster terms");
 }
 
 std::vector<std::string> GlmEstimator::entry_names(const Schema& schema) const {
@@ -112,6 +115,10 @@ uword GlmEstimator::free_coefficients(const Schema& schema) const {
   return spec.ridge > 0 ? 0 : schema.columns();
 }
 
+std::optional<std::string> GlmEstimator::unless_linear() const {
+  return is_linear(spec) ? std::nullopt : std::optional(model_name(spec));
+}
+
 Remedies GlmEstimator::remedies() const {
   return {"Merge or drop those terms, or add a ridge penalty",
           "Merge rare levels, or add a ridge penalty", "Try another link, or a simpler model"};
@@ -119,16 +126,18 @@ Remedies GlmEstimator::remedies() const {
 
 void GlmEstimator::validate(const Schema& schema) const {
   validate_spec(spec);
-  if (!starting_point) return;
-  starting_point->model.validate(schema);
-  const uword size = starting_point->model.basis.size();
-  starting_point->start.validate(size);
-  if (!starting_point->anchor) return;
-  const GlmAnchor& anchor = *starting_point->anchor;
-  require_intact(starting_point->start.parameters.n_elem == size && !starting_point->model.lbfgs &&
-                 anchor.request.parameters.n_elem == size && anchor.failures.size() == size &&
-                 arma::size(anchor.hessian) == arma::size(size, size) &&
-                 arma::size(anchor.inverse) == arma::size(size, size));
+  if (starting_point) starting_point->validate(schema);
+}
+
+void GlmStartingPoint::validate(const Schema& schema) const {
+  model.validate(schema);
+  const uword size = model.basis.size();
+  start.validate(size);
+  if (!anchor) return;
+  require_intact(start.parameters.n_elem == size && !model.lbfgs &&
+                 anchor->request.parameters.n_elem == size && anchor->failures.size() == size &&
+                 arma::size(anchor->hessian) == arma::size(size, size) &&
+                 arma::size(anchor->inverse) == arma::size(size, size));
 }
 
 }  // namespace blb

@@ -27,6 +27,8 @@ struct GlmStartingPoint {
   vec reference;  // a typical diagonal of the Hessian
   std::optional<GlmAnchor> anchor{};
 
+  void validate(const Schema& schema) const;
+
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
     archive(self.model, self.start, self.reference, self.anchor);
@@ -48,6 +50,7 @@ struct GlmEstimator : Estimator {
   FullFit fit_full_data(const FullData& data) const override;
   uword summed_values(const Schema& schema) const override;
   uword free_coefficients(const Schema& schema) const override;
+  std::optional<std::string> unless_linear() const override;
   Remedies remedies() const override;
   void validate(const Schema& schema) const override;
 

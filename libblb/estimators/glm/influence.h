@@ -21,6 +21,9 @@ struct GlmInfluence : Influence {
   mat of(const Block& raw, Workspace& work) const override;
   // In the model's basis.
   mat scores(const Block& raw, Workspace& work) const override;
+  mat of_scores(mat scores) const override {
+    return model.basis.scatter(model.basis.coefficients(inverse * scores));
+  }
   uword score_count(uword /*entries*/) const override { return model.basis.size(); }
   ImportanceScale importance_scale(int64_t b, uword rank) const override;
   // The larger of the default and the row's leverage. An outlying row that is fitted well has

@@ -15,6 +15,7 @@ bool uses_lbfgs(const GlmSpec& spec, const Schema& schema) {
 }
 
 mat GlmModel::penalty_times(const mat& parameters) const {
+  if (spec.ridge == 0) return arma::zeros(arma::size(parameters));
   mat product = spec.ridge * basis.coefficients(parameters);
   if (basis.intercept) product.row(*basis.intercept).zeros();
   solve_upper_transposed(basis.upper, product);

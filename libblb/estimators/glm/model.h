@@ -23,6 +23,7 @@ struct GlmModel {
 
   // Half the gradient of the ridge penalty.
   mat penalty_times(const mat& parameters) const;
+  mat penalty_hessian() const { return penalty_times(arma::eye(basis.size(), basis.size())); }
   // The parameters that predict `mean` for every row, or zeros if there is no intercept.
   vec constant_parameters() const;
   // Throws unless a deserialised one is safe on such rows.

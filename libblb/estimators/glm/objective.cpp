@@ -20,18 +20,6 @@ enum TermSum : uint8_t {
 // Newton's method drives the score of a separated row well below this share of the model's scale.
 constexpr double kEdgeScore = 1e-7;
 
-RowSums evaluate_at_eta(const GlmModel& model, const Block& block, const vec& weight,
-                        GlmBuffers& work, bool with_deviance = true) {
-  const uword n = block.rows();
-  for (vec* terms : {&work.residual, &work.score, &work.curvature, &work.fisher}) {
-    terms->set_size(n);
-  }
-  return kernels().evaluate(
-      likelihood_of(model.spec), n, block.response.memptr(), weight.memptr(), work.eta.memptr(),
-      {work.residual.memptr(), work.score.memptr(), work.curvature.memptr(), work.fisher.memptr()},
-      with_deviance);
-}
-
 void predict(const Block& block, const vec& parameters, GlmBuffers& work) {
   block.multiply(parameters, work.eta);
   work.eta += block.offset;
@@ -47,17 +35,6 @@ RowSums evaluate_first_guess(const GlmModel& model, const Block& block, const ve
   const RowSums sums = evaluate_at_eta(model, block, weight, work);
   work.score += work.fisher % (work.eta - block.offset);
   return sums;
-}
-
-void flatten_edge_rows(const GlmModel& model, const Block& block, GlmBuffers& work) {
-  if (!can_diverge(model.spec)) return;
-  const double top = likelihood_of(model.spec).variance == Variance::kBinomial ? 1 : kInfinity;
-  const double limit = kEdgeScore * model.scale;
-  for (uword i = 0; i < block.rows(); ++i) {
-    if (std::abs(work.score[i]) < limit && (block.response[i] <= 0 || block.response[i] >= top)) {
-      work.curvature[i] = 0;
-    }
-  }
 }
 
 void add_curvature(const GlmModel& model, Curvature curvature, const Block& block,
@@ -108,11 +85,34 @@ void add_penalty(const GlmModel& model, const vec& parameters, Evaluation& at) {
   if (at.curvature == Curvature::kDiagonal) {
     at.hessian += model.penalty_times(filled(size, 1));
   } else if (at.curvature != Curvature::kNone) {
-    at.hessian += model.penalty_times(arma::eye(size, size));
+    at.hessian += model.penalty_hessian();
   }
 }
 
 }  // namespace
+
+RowSums evaluate_at_eta(const GlmModel& model, const Block& block, const vec& weight,
+                        GlmBuffers& work, bool with_deviance) {
+  const uword n = block.rows();
+  for (vec* terms : {&work.residual, &work.score, &work.curvature, &work.fisher}) {
+    terms->set_size(n);
+  }
+  return kernels().evaluate(
+      likelihood_of(model.spec), n, block.response.memptr(), weight.memptr(), work.eta.memptr(),
+      {work.residual.memptr(), work.score.memptr(), work.curvature.memptr(), work.fisher.memptr()},
+      with_deviance);
+}
+
+void flatten_edge_rows(const GlmModel& model, const Block& block, GlmBuffers& work) {
+  if (!can_diverge(model.spec)) return;
+  const double top = likelihood_of(model.spec).variance == Variance::kBinomial ? 1 : kInfinity;
+  const double limit = kEdgeScore * model.scale;
+  for (uword i = 0; i < block.rows(); ++i) {
+    if (std::abs(work.score[i]) < limit && (block.response[i] <= 0 || block.response[i] >= top)) {
+      work.curvature[i] = 0;
+    }
+  }
+}
 
 void evaluate_rows(const GlmModel& model, const Block& block, const vec& parameters,
                    GlmBuffers& work) {

@@ -31,6 +31,12 @@ struct GlmBuffers {
 void evaluate_rows(const GlmModel& model, const Block& block, const vec& parameters,
                    GlmBuffers& work);
 
+// Fills the row terms anew, for the eta that the buffers hold.
+RowSums evaluate_at_eta(const GlmModel& model, const Block& block, const vec& weight,
+                        GlmBuffers& work, bool with_deviance = true);
+// Turns the buffers' curvature into Curvature::kInterior.
+void flatten_edge_rows(const GlmModel& model, const Block& block, GlmBuffers& work);
+
 // A request without parameters gets the normal equations of glm()'s first least-squares step.
 void add_glm_terms(const GlmModel& model, const Request& request, const Block& block,
                    const vec& weight, Totals& totals, GlmBuffers& work);

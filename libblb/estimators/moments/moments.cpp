@@ -1,5 +1,6 @@
 #include "estimators/moments/moments.h"
 
+#include "estimators/moments/cluster_terms.h"
 #include "estimators/moments/sums.h"
 #include "support/registry.h"
 
@@ -41,15 +42,15 @@ class MomentSubset : public SubsetFit {
       estimates.score_sums.set_size(arma::size(estimates.values));
     for (uword k = 0; k < counts.n_cols; ++k) {
       data_.monitor.check();
-      MomentSums found = sums(counts.unsafe_col(k));
-      if (full_ != nullptr) {
-        const MomentSums change{found.total - own_.total, found.first - own_.first,
-                                found.second - own_.second};
-        if (data_.matched) linearise(change, estimates.score_sums.colptr(k));
-        found = {full_->total + change.total, change.first,
-                 full_->total * full_->products + change.second};
+      const MomentSums found = sums(counts.unsafe_col(k));
+      if (full_ == nullptr) {
+        estimates.values.col(k) = found.estimate(moment_, centre_);
+        continue;
       }
-      estimates.values.col(k) = found.estimate(moment_, centre_);
+      const MomentSums change{found.total - own_.total, found.first - own_.first,
+                              found.second - own_.second};
+      if (data_.matched) change.linearise(*full_, estimates.score_sums.colptr(k));
+      estimates.values.col(k) = change.estimate_beside(*full_);
     }
     return estimates;
   }
@@ -63,13 +64,6 @@ class MomentSubset : public SubsetFit {
     if (moment_ == Moment::kCorrelation)
       found.second = values_.t() * (values_.each_col() % weights);
     return found;
-  }
-
-  void linearise(const MomentSums& change, double* out) const {
-    full_->linearise(
-        change.total, [&](uword j) { return change.first[j]; },
-        [&](uword j, uword k) { return change.second(j, moment_ == Moment::kVariance ? 0 : k); },
-        [&](double value) { *out++ = value; });
   }
 
   Moment moment_;
@@ -87,6 +81,7 @@ void register_moments(Registry& classes) {
   classes.add<MomentEstimator>("moments");
   classes.add<MomentPass>("moment sums");
   classes.add<MomentInfluence>("moment influence");
+  classes.add<MomentTerms>("moment cluster terms");
 }
 
 std::vector<std::string> MomentEstimator::entry_names(const Schema& schema) const {
@@ -152,6 +147,9 @@ FullFit MomentEstimator::fit_full_data(const FullData& data) const {
   influence->total = total;
   influence->mean = pass.centre + sums.first / total;
   influence->products = sums.centred(moment) / total;
+  auto terms = std::make_shared<MomentTerms>();
+  terms->full = *influence;
+  if (data.cluster_sums_pay(terms->width())) fit.cluster_terms = std::move(terms);
   fit.influence = std::move(influence);
   return fit;
 }

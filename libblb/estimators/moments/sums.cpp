@@ -37,6 +37,18 @@ vec MomentSums::estimate(Moment moment, const vec& centre) const {
   return correlations;
 }
 
+vec MomentSums::estimate_beside(const MomentInfluence& full) const {
+  return MomentSums{full.total + total, first, full.total * full.products + second}.estimate(
+      full.moment, full.mean);
+}
+
+void MomentSums::linearise(const MomentInfluence& full, double* out) const {
+  full.linearise(
+      total, [&](uword j) { return first[j]; },
+      [&](uword j, uword k) { return second(j, full.moment == Moment::kVariance ? 0 : k); },
+      [&](double value) { *out++ = value; });
+}
+
 void MomentPass::add(const ScannedBlock& scanned, Totals& totals, Workspace& work) const {
   const Block& block = scanned.block;
   mat& values = work.get<mat>();

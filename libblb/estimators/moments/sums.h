@@ -13,6 +13,11 @@ struct MomentSums {
   vec estimate(Moment moment, const vec& centre) const;
   // `second` about the columns' means, with zeros where that leaves only rounding.
   mat centred(Moment moment) const;
+
+  // These two take the sums as changes in the full data's: the estimate then, and its change to
+  // first order.
+  vec estimate_beside(const MomentInfluence& full) const;
+  void linearise(const MomentInfluence& full, double* out) const;
 };
 
 // Adds them up over the full data.

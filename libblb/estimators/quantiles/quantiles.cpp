@@ -1,5 +1,6 @@
 #include "estimators/quantiles/quantiles.h"
 
+#include "estimators/quantiles/cluster_terms.h"
 #include "estimators/quantiles/influence.h"
 #include "estimators/quantiles/position.h"
 #include "estimators/quantiles/quantile_subset.h"
@@ -30,21 +31,40 @@ double weight_variance(const FullData& data) {
   return of_rows * std::max(1.0, squared_sizes / static_cast<double>(data.rows));
 }
 
-// In ranks, for each probability.
+// How far each quantile may move, in ranks.
+vec widest_reach(const FullData& data, const vec& probabilities) {
+  return kBandMargin +
+         kBandDeviations * arma::sqrt(probabilities % (1 - probabilities) * weight_variance(data));
+}
+
+// Empty unless bins are to stand for the rows of large clusters.
+vec ranks_of_bins(const FullData& data, const vec& probabilities, double total) {
+  // With fewer rows, a quantile is placed less well than to 0.02 standard errors.
+  constexpr int64_t kFewestBinnedRows = 50000;
+  constexpr uword kMostEdges = 8192;  // each takes a histogram
+  const uword columns = data.schema.columns();
+  if (!data.schema.clustered || data.rows < kFewestBinnedRows) return {};
+  vec ranks = edge_ranks(probabilities, widest_reach(data, probabilities), total);
+  const uword edges = ranks.n_elem * columns;
+  return edges <= kMostEdges && data.cluster_sums_pay(edges) ? ranks : vec();
+}
+
+std::shared_ptr<const ClusterTerms> binned(const FullData& data, const vec& probabilities,
+                                           const vec& ranks, const std::vector<Bands>& bands) {
+  auto terms = std::make_shared<QuantileTerms>();
+  terms->probabilities = probabilities;
+  terms->order = data.schema.order;
+  terms->weight_scale = data.weight_scale();
+  for (const Bands& of_column : bands) terms->edges.push_back(edges_at(ranks, of_column));
+  return terms;
+}
+
 vec band_reach(const FullData& data, const vec& probabilities, double total) {
-  if (!data.influence_b) return filled(probabilities.n_elem, 0);
-  const vec reach = kBandMargin + kBandDeviations * arma::sqrt(probabilities % (1 - probabilities) *
-                                                               weight_variance(data));
+  const vec reach = widest_reach(data, probabilities);
   const double values = std::min(1.0, 2 * arma::accu(reach) / total) *
                         data.units.weights().positive * static_cast<double>(data.schema.columns());
   if (values <= kMostBandValues) return reach;
   return reach * kMostBandValues / values * std::min(1.0, total / 2 / arma::accu(reach));
-}
-
-double value_of_rank(const Bands& bands, double rank) {
-  return bands.values[static_cast<uword>(
-      std::upper_bound(bands.through.begin(), bands.through.end() - 1, rank) -
-      bands.through.begin())];
 }
 
 }  // namespace
@@ -54,6 +74,7 @@ void register_quantiles(Registry& classes) {
   classes.add<HistogramPass>("radix histogram");
   classes.add<BandPass>("quantile bands");
   classes.add<QuantileInfluence>("quantile influence");
+  classes.add<QuantileTerms>("quantile cluster terms");
 }
 
 std::vector<std::string> QuantileEstimator::entry_names(const Schema& schema) const {
@@ -96,7 +117,10 @@ FullFit QuantileEstimator::fit_full_data(const FullData& data) const {
   fit.for_subsets = known;
   if (!data.estimating) return fit;
 
-  const vec reach = band_reach(data, probabilities, known->total);
+  const vec edges = ranks_of_bins(data, probabilities, known->total);
+  const bool banded = data.influence_b && edges.is_empty();
+  const vec reach =
+      banded ? band_reach(data, probabilities, known->total) : filled(probabilities.size(), 0);
   std::vector<RankRange> wanted;
   for (uword j = 0; j < data.schema.columns(); ++j) {
     for (uword i = 0; i < reach.n_elem; ++i) {
@@ -104,14 +128,17 @@ FullFit QuantileEstimator::fit_full_data(const FullData& data) const {
       wanted.push_back({j, std::max(0.0, position.low - reach[i]), position.high + reach[i]});
     }
   }
+  vec& quantiles = fit.estimate.emplace(wanted.size());
+  for (uword j = 0; j < data.schema.columns(); ++j) {
+    for (const double rank : edges) wanted.push_back({j, rank, rank});
+  }
   std::vector<Bands> bands =
       select_bands(wanted, data.schema.columns(), known->weight_scale, data.reduce);
-  vec& quantiles = fit.estimate.emplace(wanted.size());
   for (uword entry = 0; entry < quantiles.n_elem; ++entry) {
     const QuantilePosition position(probabilities[entry % reach.n_elem], known->total);
     const Bands& around = bands[wanted[entry].column];
-    quantiles[entry] =
-        position.between(value_of_rank(around, position.low), value_of_rank(around, position.high));
+    quantiles[entry] = position.between(around.values[around.index_of(position.low)],
+                                        around.values[around.index_of(position.high)]);
   }
   fit.influence = quantile_influence(data, probabilities, quantiles, bands);
   fit.discrete = true;
@@ -124,7 +151,8 @@ FullFit QuantileEstimator::fit_full_data(const FullData& data) const {
          "goes beyond those, so no bootstrap gives their uncertainty.",
          extremes});
   }
-  if (data.influence_b) known->bands = std::move(bands);
+  if (!edges.is_empty()) fit.cluster_terms = binned(data, probabilities, edges, bands);
+  if (banded) known->bands = std::move(bands);
   return fit;
 }
 

@@ -125,6 +125,12 @@ void HistogramPass::add(const ScannedBlock& scanned, Totals& totals, Workspace& 
   }
 }
 
+uword HistogramPass::summed_values(const Schema& /*schema*/) const {
+  uword histograms = 0;
+  for (const std::vector<uint64_t>& of_column : prefixes) histograms += of_column.size();
+  return histograms << kRadixBits;
+}
+
 void BandPass::add(const ScannedBlock& scanned, Totals& totals, Workspace& work) const {
   require_intact(first_keys.size() == scanned.block.columns &&
                  last_keys.size() == first_keys.size());

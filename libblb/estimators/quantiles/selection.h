@@ -12,6 +12,7 @@ struct HistogramPass : Pass {
   unsigned known_bits = 0;
 
   void add(const ScannedBlock& scanned, Totals& totals, Workspace& work) const override;
+  uword summed_values(const Schema& schema) const override;
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
@@ -44,6 +45,12 @@ struct Bands {
   vec values;
   vec below;    // the weight of all smaller values
   vec through;  // and with this one's
+
+  // Of the value that has this rank.
+  uword index_of(double rank) const {
+    return static_cast<uword>(std::upper_bound(through.begin(), through.end() - 1, rank) -
+                              through.begin());
+  }
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {

@@ -85,7 +85,10 @@ inline const Names<blb_notice> kNotices = {{"separation", BLB_NOTICE_SEPARATION}
                                            {"coarse", BLB_NOTICE_COARSE},
                                            {"noisy", BLB_NOTICE_NOISY},
                                            {"uniform_fallback", BLB_NOTICE_UNIFORM_FALLBACK},
-                                           {"no_estimate", BLB_NOTICE_NO_ESTIMATE}};
+                                           {"no_estimate", BLB_NOTICE_NO_ESTIMATE},
+                                           {"absorbed_effects", BLB_NOTICE_ABSORBED_EFFECTS},
+                                           {"singletons", BLB_NOTICE_SINGLETONS},
+                                           {"absorbed_columns", BLB_NOTICE_ABSORBED_COLUMNS}};
 
 }  // namespace glue
 

@@ -183,6 +183,16 @@ SEXP result_arrays(SEXP bytes, SEXP names) {
   });
 }
 
+// A column of effects, and one of links.
+SEXP result_effects(SEXP bytes, SEXP factor, SEXP levels) {
+  return glue::entry([&] {
+    Rcpp::NumericMatrix values(Rf_asInteger(levels), 2);
+    glue::check(blb_result_effects(glue::Result(bytes).get(), Rf_asInteger(factor), values.begin(),
+                                   values.begin() + values.nrow(), values.nrow()));
+    return glue::with_na(values);
+  });
+}
+
 SEXP result_interval(SEXP bytes, SEXP type, SEXP center, SEXP level) {
   return glue::entry([&] {
     const glue::Result result(bytes);

@@ -27,6 +27,8 @@ class Table {
     if (has(design, "strata")) {
       check(blb_table_set_strata(table_.get(), widen(element(design, "strata"))));
     }
+    SEXP absorbed = element(design, "absorbed");
+    for (R_xlen_t i = 0; i < Rf_xlength(absorbed); ++i) absorb(VECTOR_ELT(absorbed, i));
     SEXP guides = element(design, "guides");
     for (R_xlen_t i = 0; i < Rf_xlength(guides); ++i) add_guides(VECTOR_ELT(guides, i));
   }
@@ -60,6 +62,12 @@ class Table {
     check(blb_table_add_factor(table_.get(), integers(codes), TYPEOF(codes) == LGLSXP ? 0 : 1,
                                levels, indicators ? nullptr : REAL_RO(contrasts),
                                indicators ? levels : Rf_ncols(contrasts)));
+  }
+
+  void absorb(SEXP factor) {
+    check(blb_table_absorb(table_.get(), integers(element(factor, "codes")), 1,
+                           Rf_length(element(factor, "levels")),
+                           utf8(element(factor, "name")).at(0)));
   }
 
   void add_guides(SEXP values) {

@@ -48,7 +48,7 @@ NOTICE = _numbered(
     "separation unconverged unassessable failures small_b zero_width cap_reached few_clusters "
     "fractional_counts counted_weights unlike_copies coarse noisy",
     1,
-) | _numbered("uniform_fallback no_estimate", FIRST_INFORMATIVE_NOTICE)
+) | _numbered("uniform_fallback no_estimate absorbed_effects singletons absorbed_columns", FIRST_INFORMATIVE_NOTICE)
 
 
 def name_of(numbers: dict[str, int], number: int) -> str:
@@ -80,6 +80,7 @@ FALLIBLE: dict[str, list[Any]] = {
     "table_add_guide_labels": [ptr, ptr],
     "table_set_clusters": [ptr, ptr],
     "table_set_strata": [ptr, ptr],
+    "table_absorb": [ptr, ptr, i32, i32, ptr],
     "table_set_names": [ptr, ptr, i64],
     "source_from_table": [ptr, ptr],
     "source_from_chunks": [chunk_fn, ptr, ptr],

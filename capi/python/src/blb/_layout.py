@@ -21,7 +21,7 @@ from ._columns import (
 )
 from ._guides import add_guide
 from ._labels import label_kind
-from ._table import LABEL_SETTERS, Table
+from ._table import ABSORBED, LABEL_SETTERS, Table
 from .errors import ArgumentError, DataError, LimitError
 
 _MOST_LEVELS = 1_000_000
@@ -112,7 +112,7 @@ class Layout:
         if self.intercept:
             table.add_intercept()
             names.append("(Intercept)")
-        has_constant = self.intercept
+        has_constant = self.intercept or any(role.startswith(ABSORBED) for role in roles)
         for name, shape in self.shapes.items():
             if name in self.levels and self.purpose == "model":
                 names += self._add_factor(table, name, terms[name], int(has_constant))

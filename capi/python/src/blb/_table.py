@@ -14,6 +14,8 @@ from ._library import Handle, c_text, c_texts, call
 from .errors import DataError
 
 LABEL_SETTERS = {"cluster": "table_set_clusters", "strata": "table_set_strata"}
+# Starts the role of each absorbed factor.
+ABSORBED = "absorb"
 _ROLES = _abi.ROLE | {"y": _abi.ROLE["response"]}
 
 
@@ -57,6 +59,11 @@ class Table(Handle):
 
     def set_role(self, role: str, name: str, column: Column) -> None:
         """`role` is the argument of `glm` or `stat` that gave the column."""
+        if role.startswith(ABSORBED):
+            levels, codes = np.unique(as_labels(name, column), return_inverse=True)
+            address = self._borrow(name, codes.astype(np.int32))
+            call("table_absorb", self, address, 0, max(1, len(levels)), c_text(name))
+            return
         if role in LABEL_SETTERS:
             call(LABEL_SETTERS[role], self, self._borrow(name, as_labels(name, column)))
             return

@@ -11,10 +11,6 @@
 namespace blb {
 namespace {
 
-// A coefficient with no residuals of its own has no sandwich variance. Its steps are measured
-// against this share of the model's, a thousandth of a standard error.
-constexpr double kSmallestVariance = 1e-6;
-
 class ChordResampler : public GlmResampler {
  public:
   ChordResampler(const FittedRows& subset, RowAnalysis analysis)
@@ -25,9 +21,7 @@ class ChordResampler : public GlmResampler {
         asymptotics_(std::move(analysis.asymptotics)),
         contraction_(analysis.leverages.contraction) {
     const double dispersion = analysis.dispersion;
-    const vec modelled = basis_.covariance(inverse_).diag();
-    standard_errors_ =
-        arma::max(asymptotics_.error, arma::sqrt(kSmallestVariance * dispersion * modelled));
+    standard_errors_ = errors_to_step_by(basis_, asymptotics_.error, inverse_, dispersion);
 
     const Leverages& leverages = analysis.leverages;
     // With most rows of high leverage, there is too little left to share.
@@ -58,18 +52,6 @@ class ChordResampler : public GlmResampler {
     std::vector<Cholesky> factors;  // of each resample's own Hessian, with rows of high leverage
     std::vector<uword> started;
   };
-
-  // The largest change in a coefficient that has not failed, in standard errors.
-  double size_of(const vec& step, const Failures& failures) const {
-    if (!step.is_finite()) return kNaN;
-    const vec change = basis_.coefficients(step);
-    double size = 0;
-    for (uword j = 0; j < change.n_elem; ++j) {
-      if (failures[j] != Failure::kNone) continue;
-      size = std::max(size, std::abs(change[j]) / standard_errors_[j]);
-    }
-    return size;
-  }
 
   Group take_first_steps(const mat& counts, ResampleFits& fits) const {
     Group group;
@@ -105,7 +87,9 @@ class ChordResampler : public GlmResampler {
           gradients_.change(steps, counts, resamples, Precision::kSingleIfFaster, fits.flops);
       return high_ ? high_->solve(gradients, group.factors, resamples) : inverse_ * gradients;
     };
-    const auto size = [&](const vec& step, uword k) { return size_of(step, fits.failures[k]); };
+    const auto size = [&](const vec& step, uword k) {
+      return step_size(basis_, step, standard_errors_, fits.failures[k]);
+    };
     return chord({updates, size, contraction_}, group.started, fits.steps);
   }
 

@@ -9,9 +9,6 @@
 namespace blb {
 namespace {
 
-// Each resample of a group may hold a factor of its own Hessian: at most 240 MB for each thread.
-constexpr uword kMostFactorValues = 30000000;
-
 ModelChoice choose_own_model(const GlmSpec& spec, const Schema& schema, const Blocks& blocks,
                              const vec& weight, Monitor& monitor) {
   const Reducer reduce{[&](const std::shared_ptr<const Pass>& pass) {
@@ -86,11 +83,11 @@ class GlmSubset : public SubsetFit {
         analysis ? chord_resampler(fitted_, std::move(*analysis)) : lbfgs_resampler(fitted_);
   }
 
-  Estimates own() const override { return report(unmoved(1)); }
+  Estimates own() const override { return unmoved(1).report(model_.basis, own_); }
 
   Estimates resample(const mat& counts, bool with_errors) const override {
     const ResampleFits fits = resampler_ ? resampler_->fit(counts) : unmoved(counts.n_cols);
-    Estimates estimates = report(fits);
+    Estimates estimates = fits.report(model_.basis, own_);
     if (with_errors && asymptotics()) {
       mat errors(arma::size(fits.steps));
       for (uword k = 0; k < counts.n_cols; ++k) {
@@ -105,8 +102,7 @@ class GlmSubset : public SubsetFit {
   }
 
   uword group_size() const override {
-    const uword factor_size = model_.lbfgs ? 1 : model_.basis.size() * model_.basis.size() + 1;
-    return std::clamp<uword>(kMostFactorValues / factor_size, 1, kGroupSize);
+    return model_.lbfgs ? kGroupSize : std::min(kGroupSize, resamples_with_factors(model_.basis));
   }
 
   std::optional<Asymptotics> asymptotics() const override {
@@ -115,7 +111,7 @@ class GlmSubset : public SubsetFit {
     if (!row_variance_.is_empty()) asymptotics->row_variance = row_variance_;
     for (vec* values :
          {&asymptotics->row_variance, &asymptotics->error, &asymptotics->acceleration}) {
-      *values = without_failures(*values, fitted_.diagnosis.failures);
+      *values = without_failures(model_.basis, *values, fitted_.diagnosis.failures);
     }
     return asymptotics;
   }
@@ -149,24 +145,6 @@ class GlmSubset : public SubsetFit {
   ResampleFits unmoved(uword resamples) const {
     return {mat(model_.basis.size(), resamples, arma::fill::zeros),
             std::vector<Failures>(resamples, fitted_.diagnosis.failures)};
-  }
-
-  vec without_failures(vec values, const Failures& failures) const {
-    for (uword j = 0; j < values.n_elem; ++j) {
-      if (failures[j] != Failure::kNone) values[j] = kNaN;
-    }
-    return model_.basis.scatter(values);
-  }
-
-  Estimates report(const ResampleFits& fits) const {
-    const Basis& basis = model_.basis;
-    const mat coefficients = basis.coefficients(fits.steps).eval().each_col() + own_;
-    Estimates estimates{mat(basis.position.n_elem, fits.steps.n_cols), {}, {}, fits.flops};
-    for (uword k = 0; k < fits.steps.n_cols; ++k) {
-      estimates.values.col(k) = without_failures(coefficients.col(k), fits.failures[k]);
-      estimates.failures.push_back(basis.scatter(fits.failures[k]));
-    }
-    return estimates;
   }
 
   vec standard_errors(const vec& parameters, const vec& counts) const {

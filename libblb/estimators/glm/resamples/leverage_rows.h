@@ -18,6 +18,9 @@ mat hessian_without(const FittedRows& subset, const uvec& rows);
 class LeverageRows {
  public:
   LeverageRows(const FittedRows& subset, const uvec& high, const vec& score);
+  // With this quadratic for the other rows, in place of the subset's own.
+  LeverageRows(const FittedRows& subset, const uvec& high, const vec& score,
+               const mat& low_hessian);
 
   // The subset's scores, with zeros for those rows.
   const vec& low_score() const { return low_score_; }
@@ -30,8 +33,6 @@ class LeverageRows {
             const uvec& resamples) const;
 
  private:
-  LeverageRows(const FittedRows& subset, const uvec& high, const vec& score,
-               const mat& low_hessian);
   uvec undetermined(const Cholesky& factor) const;
 
   const FittedRows& subset_;

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "estimators/glm/resamples/rows.h"
-#include "sampling/units.h"
+#include "estimators/subset_fit.h"
 #include "solvers/diagnosis.h"
 
 namespace blb {
@@ -38,7 +38,19 @@ struct ResampleFits {
   std::vector<Failures> failures;
   double flops = 0;
   mat gradients{};  // at that solution, if they were formed
+
+  // For a solution with these coefficients.
+  Estimates report(const Basis& basis, const vec& coefficients) const;
 };
+
+// `values` of the kept columns, in model-matrix order and with NaN for those that failed.
+vec without_failures(const Basis& basis, vec values, const Failures& failures);
+// The largest change that a step makes in a coefficient that has not failed, in standard errors.
+double step_size(const Basis& basis, const vec& step, const vec& errors, const Failures& failures);
+// `errors`, raised where a coefficient has no residuals of its own, and so no sandwich variance.
+vec errors_to_step_by(const Basis& basis, const vec& errors, const mat& inverse, double dispersion);
+// How many resamples may each hold a few matrices of a Hessian's size.
+uword resamples_with_factors(const Basis& basis);
 
 // A way to fit the resamples of a subset. The FittedRows must outlive it.
 class GlmResampler {

@@ -1,0 +1,36 @@
+// What the snapshots show of the kept rows' sampling error. The rows' remainders after a step are
+// regressed on those at the snapshots, where the error is known.
+#pragma once
+
+#include "estimators/glm/clusters/terms.h"
+#include "estimators/glm/resamples/rows.h"
+
+namespace blb {
+
+class SnapshotCorrection {
+ public:
+  // The rows lie in `clusters`, and each stands for its weight of its cluster's. They must outlive
+  // this.
+  SnapshotCorrection(const GlmTerms& terms, const SummedSubset& summed, const GlmRows& rows,
+                     const Units& clusters, const vec& weights);
+
+  // The regression's coefficients, for each column of `steps`.
+  mat loadings(const mat& steps) const;
+  // The error at the snapshots, for each column of `counts`.
+  mat missed(const mat& counts) const { return mat(missed_ * counts).each_col() + unsampled_; }
+  const mat& missed_by_cluster() const { return missed_; }
+  // What to add to the score that has such an error.
+  vec of(const double* missed, const vec& loadings) const {
+    return mat(missed, kSnapshots, missed_.n_rows / kSnapshots).t() * loadings;
+  }
+
+ private:
+  const GlmRows& rows_;
+  std::vector<GlmBuffers> at_;  // these two for each block
+  std::vector<mat> weighted_;
+  Cholesky products_;
+  mat missed_;
+  vec unsampled_;
+};
+
+}  // namespace blb

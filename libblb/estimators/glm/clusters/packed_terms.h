@@ -1,0 +1,59 @@
+#pragma once
+
+#include "columns/basis.h"
+#include "estimators/cluster_sums.h"
+
+namespace blb {
+
+// A gradient and a Hessian in one column. Of the Hessian it has the upper triangle, without the
+// pairs of sparse columns that no row has together.
+struct PackedTerms {
+  uword size = 0;
+  uword dense = 0;
+  uvec pairs;  // the others, by their positions in the matrix, ascending
+
+  PackedTerms() = default;
+  // `used` is not zero wherever a row has both columns.
+  PackedTerms(const Basis& basis, const mat& used);
+
+  uword width() const { return first_pair() + pairs.n_elem; }
+
+  // Adds each row's score times x, and its curvature times x x'.
+  void add(const Block& block, const vec& score, const vec& curvature,
+           const RowTargets& targets) const;
+  vec gradient(const double* terms) const { return {terms, size}; }
+  mat hessian(const double* terms) const;
+  // Each column's gradient less its Hessian times `step`.
+  mat gradients_after(const mat& terms, const vec& step) const;
+
+  void validate(const Basis& basis) const;
+
+  template <class Self, class Archive>
+  static void fields(Self& self, Archive& archive) {
+    archive(self.size, self.dense, self.pairs);
+  }
+
+ private:
+  // A sparse column has its products with the dense ones, and then its square.
+  uword first_of(uword sparse) const {
+    return size + dense * (dense + 1) / 2 + (sparse - dense) * (dense + 1);
+  }
+  uword first_pair() const { return first_of(size); }
+  // Calls `use(i, j)` for each of the Hessian's values in turn.
+  template <class Use>
+  void for_each_cell(const Use& use) const;
+};
+
+// Adds factor * x to `sums`.
+inline void add_multiple(uword size, double factor, const double* __restrict x,
+                         double* __restrict sums) {
+  uword j = 0;
+  // In pairs, which the compiler turns into vectors on any processor.
+  for (; j + 2 <= size; j += 2) {
+    sums[j] += factor * x[j];
+    sums[j + 1] += factor * x[j + 1];
+  }
+  if (j < size) sums[j] += factor * x[j];
+}
+
+}  // namespace blb
