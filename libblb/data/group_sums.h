@@ -32,6 +32,11 @@ class GroupSums {
 
   const std::vector<Entry>& entries() const { return entries_; }
   bool has(int64_t label) const { return index_.find(label).has_value(); }
+  // 0 if the label is absent.
+  double amount_of(int64_t label) const {
+    const std::optional<size_t> index = index_.find(label);
+    return index ? entries_[*index].amount : 0;
+  }
   // Throws if the label is absent.
   size_t index_of(int64_t label) const;
   // On sorted sums.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -8,7 +9,8 @@
 
 namespace blb {
 
-// Numbers labels 0, 1, 2, ... in the order that they are added, in a hash table.
+// Numbers labels 0, 1, 2, ... in the order that they are added, in a hash table. Small labels, such
+// as a factor's codes, are their own slots, which saves a look at memory for each row.
 class LabelIndex {
  public:
   size_t size() const { return labels_.size(); }
@@ -23,18 +25,21 @@ class LabelIndex {
   void assign(std::vector<int64_t> labels);
 
  private:
-  // Fibonacci hashing, under which consecutive labels do not collide.
   size_t slot_of(int64_t label) const {
+    if (!hashed_) return std::min<uint64_t>(static_cast<uint64_t>(label), slots_.size() - 1);
+    // Fibonacci hashing, under which consecutive labels do not collide.
     size_t slot = static_cast<uint64_t>(label) * kGoldenGamma >> shift_;
     while (slots_[slot] != 0 && labels_[slots_[slot] - 1] != label) {
       slot = (slot + 1) & (slots_.size() - 1);
     }
     return slot;
   }
-  void make_room(size_t labels);
+  void fill_slots();
 
   std::vector<int64_t> labels_;
-  std::vector<uint32_t> slots_;  // a power of two of them; 0 if free, else 1 + an index
+  // A power of two of them; 0 if free, else 1 + an index. Unless hashed, the last stays free.
+  std::vector<uint32_t> slots_;
+  bool hashed_ = false;
   unsigned shift_ = 0;
 };
 

@@ -34,7 +34,6 @@ void Totals::merge(const Totals& other) {
   }
   require_intact(other.triangle_.is_square());
   stack(other.triangle_);
-  group_sums_.merge(other.group_sums_);
   if (label_sums_.size() < other.label_sums_.size()) label_sums_.resize(other.label_sums_.size());
   for (size_t slot = 0; slot < other.label_sums_.size(); ++slot) {
     const LabelSums& part = other.label_sums_[slot];

@@ -2,7 +2,6 @@
 
 #include <deque>
 
-#include "data/group_sums.h"
 #include "data/label_sums.h"
 #include "linalg/armadillo.h"
 
@@ -16,7 +15,6 @@ class Totals {
   // Stacks `rows` under all before, keeping just the triangle of their QR.
   void stack(const mat& rows);
   const mat& triangle() const { return triangle_; }
-  GroupSums& group_sums() { return group_sums_; }
   // Takes the width and limit of `empty` on first use.
   LabelSums& label_sums(size_t slot, const LabelSums& empty);
 
@@ -24,13 +22,12 @@ class Totals {
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
-    archive(self.sums_, self.triangle_, self.group_sums_, self.label_sums_);
+    archive(self.sums_, self.triangle_, self.label_sums_);
   }
 
  private:
   std::deque<mat> sums_;  // a deque, so that references outlive growth
   mat triangle_;
-  GroupSums group_sums_;
   std::deque<LabelSums> label_sums_;
 };
 

@@ -107,13 +107,15 @@ void Designer::weigh_by_importance(int64_t b, SubsetSetup& setup) {
   if (data_.counted()) {
     importance.of_a_count = static_cast<double>(b) / 2 / arma::accu(design.counted) / scale.factor;
   }
-  if (design.clustered && cluster_importance_.entries().empty()) {
-    cluster_importance_ =
-        std::move(data_.reduce(std::make_shared<Importance>(importance)).group_sums());
-    cluster_importance_.sort();
+  vec of_clusters = sums_.cluster_importance;
+  if (!sums_.cluster_shares.is_empty()) {
+    of_clusters = arma::max(of_clusters, sums_.cluster_shares * (scale.units / scale.factor));
   }
-  design.unit_importance = cluster_importance_;
-  design.unit_importance.raise_to(sums_.cluster_shares, scale.units / scale.factor);
+  // Most clusters keep the usual probability, and need not be listed.
+  for (const uword k : uvec(arma::find(scale.factor * of_clusters > design.least_probability()))) {
+    design.unit_importance.add(
+        {data_.unit_counts().clusters().entries()[k].label, 0, 0, of_clusters[k]});
+  }
   design.unit_importance.raise_to(screened_, 1 / scale.factor);
 }
 

@@ -45,7 +45,6 @@ class Designer {
   uword entries_;
   Sampling sampling_;
   std::optional<SummedClusters> summed_;
-  GroupSums cluster_importance_;
   GroupSums screened_;
   int64_t screenings_ = 0;
 };

@@ -27,50 +27,88 @@ vec without_failed(vec variance, const Failures& failures) {
   return variance;
 }
 
-// A column for each of the labels, which must be those of `sums`.
-mat in_order(const LabelSums& sums, const GroupSums& labels) {
-  mat columns(sums.width(), std::max<uword>(1, labels.entries().size()));
+// Sets the fit's row variance, if the pass finds it.
+Totals run_pass(Dataset& data, const ScorePass& pass, FullFit& fit) {
+  if (!pass.with_variance && !pass.with_groups && !pass.importance) return {};
+  Totals totals = data.reduce(std::make_shared<ScorePass>(pass));
+  if (pass.with_variance) fit.row_variance = without_failed(pass.variance(totals), fit.failures);
+  return totals;
+}
+
+// A column of `count` sums for each of the labels, which must be those of `sums`.
+mat in_order(const LabelSums& sums, uword first, uword count, const GroupSums& labels) {
+  mat columns(count, std::max<uword>(1, labels.entries().size()), arma::fill::none);
   require_intact(sums.size() == columns.n_cols);
   for (uword k = 0; k < sums.size(); ++k) {
     const uword column = labels.entries().empty() ? 0 : labels.index_of(sums.label(k));
-    std::copy_n(sums.sums(k), sums.width(), columns.colptr(column));
+    std::copy_n(sums.sums(k) + first, count, columns.colptr(column));
   }
   return columns;
 }
 
 void centre_in_strata(const UnitCounts& units, const vec& sizes, mat& clusters) {
-  uvec stratum(clusters.n_cols, arma::fill::zeros);
+  const auto stratum = [&](uword k) {
+    return sizes.n_elem > 1 ? units.strata().index_of(units.clusters().entries()[k].stratum) : 0;
+  };
   mat means(clusters.n_rows, sizes.n_elem, arma::fill::zeros);
-  for (uword k = 0; k < clusters.n_cols; ++k) {
-    if (sizes.n_elem > 1)
-      stratum[k] = units.strata().index_of(units.clusters().entries()[k].stratum);
-    means.col(stratum[k]) += clusters.col(k) / sizes[stratum[k]];
-  }
-  for (uword k = 0; k < clusters.n_cols; ++k) clusters.col(k) -= means.col(stratum[k]);
+  for (uword k = 0; k < clusters.n_cols; ++k) means.col(stratum(k)) += clusters.col(k);
+  means.each_row() /= sizes.t();
+  for (uword k = 0; k < clusters.n_cols; ++k) clusters.col(k) -= means.col(stratum(k));
 }
 
-// Normal influences have a kurtosis of 3. NaN for an entry without a variance.
-vec effective_clusters(const FullFit& fit, const mat& clusters) {
-  if (fit.influence->fidelity() == Fidelity::kProxy) return {};
-  const mat squares = arma::square(fit.influence->of_scores(clusters));
-  vec counts = 3 * arma::square(arma::sum(squares, 1)) / arma::sum(arma::square(squares), 1);
+// `clusters` has a column of scores for each, and is too large to copy at once.
+void add_clusters(const Dataset& data, const Options& options, const FullFit& fit, mat clusters,
+                  InfluenceSums& found) {
+  const auto for_each_part = [&](const auto& use) {
+    for (uword first = 0; first < clusters.n_cols; first += kBlockRows) {
+      const arma::span part(first, std::min(clusters.n_cols, first + kBlockRows) - 1);
+      use(part, mat(clusters.cols(part)));
+    }
+  };
+  vec squares(clusters.n_rows, arma::fill::zeros);
+  for_each_part([&](arma::span /*part*/, const mat& scores) {
+    squares += arma::sum(arma::square(scores), 1);
+  });
+  if (!options.poisson_counts) centre_in_strata(data.unit_counts(), data.resampled(), clusters);
+  const Whitening& whitening = found.matching.emplace(clusters * clusters.t(), squares);
+  if (whitening.rank() == 0) return;
+  found.cluster_shares.set_size(clusters.n_cols);
+  mat powers;
+  for_each_part([&](arma::span part, const mat& scores) {
+    found.cluster_shares(part) = arma::mean(arma::square(whitening(scores.t())), 1);
+    const mat influence = arma::square(fit.influence->of_scores(scores));
+    if (powers.is_empty()) powers.zeros(influence.n_rows, 2);
+    powers += arma::join_rows(arma::sum(influence, 1), arma::sum(arma::square(influence), 1));
+  });
+  if (fit.influence->fidelity() == Fidelity::kProxy) return;
+  // Normal influences have a kurtosis of 3.
+  vec counts = 3 * arma::square(powers.col(0)) / powers.col(1);
   if (!fit.row_variance.is_empty()) counts(arma::find_nan(fit.row_variance)).fill(kNaN);
-  return without_failed(counts, fit.failures);
+  found.effective_clusters = without_failed(counts, fit.failures);
 }
 
-InfluenceSums of_clusters(const Dataset& data, const Options& options, const FullFit& fit,
-                          const LabelSums& sums) {
-  const UnitCounts& units = data.unit_counts();
-  mat clusters = in_order(sums, units.clusters());
-  const vec squares = arma::sum(arma::square(clusters), 1);
-  if (!options.poisson_counts) centre_in_strata(units, data.resampled(), clusters);
-  InfluenceSums found{
-      Whitening(clusters * clusters.t(), squares), {}, effective_clusters(fit, clusters)};
-  if (found.matching->rank() == 0) return found;
-  const vec shares = arma::mean(arma::square((*found.matching)(clusters.t())), 1);
-  for (uword k = 0; k < shares.n_elem; ++k) {
-    found.cluster_shares.add({units.clusters().entries()[k].label, 0, 0, shares[k]});
+InfluenceSums of_clusters(Dataset& data, const Options& options, ScorePass pass, bool partial,
+                          FullFit& fit) {
+  const uword scores = pass.score_count();
+  const double values = static_cast<double>(data.units()) * static_cast<double>(scores);
+  const bool weighing = data.by_influence() && partial;
+  // Importance is a share of the variance, which must then come first.
+  if (weighing && pass.with_variance) run_pass(data, pass, fit);
+  if (weighing) {
+    pass.with_variance = false;
+    pass.importance = {fit.influence, fit.row_variance};
   }
+  pass.with_groups = data.by_influence() &&
+                     (partial || fit.influence->fidelity() == Fidelity::kExact) &&
+                     scores <= kMostClusterScores && values <= kMostClusterValues;
+  Totals totals = run_pass(data, pass, fit);
+  InfluenceSums found;
+  if (!pass.with_groups && !weighing) return found;
+  const auto summed = [&](uword first, uword count) {
+    return in_order(pass.groups(totals), first, count, data.unit_counts().clusters());
+  };
+  if (weighing) found.cluster_importance = summed(pass.with_groups ? scores : 0, 1).t();
+  if (pass.with_groups) add_clusters(data, options, fit, summed(0, scores), found);
   return found;
 }
 
@@ -96,32 +134,22 @@ InfluenceSums sum_influence(Dataset& data, const Options& options, uword entries
   bool matching = data.by_influence() && exact && can_match(options.usual_resamples(), scores);
 
   pass.with_variance = exact && (fit.row_variance.is_empty() || counting != Counting::kRows);
-  if (data.schema().clustered) {
-    const double values = static_cast<double>(data.units()) * static_cast<double>(scores);
-    pass.with_groups = data.by_influence() && (exact || partial) && scores <= kMostClusterScores &&
-                       values <= kMostClusterValues;
-    matching = matching && pass.with_groups;
-  } else {
-    const bool known = !fit.score_products.is_empty();
-    matching = matching && (known || scores <= kMostMultipliedScores);
-    pass.with_products = matching && !known;
-    pass.with_groups = matching && (!known || data.schema().stratified);
-  }
-  Totals totals = pass.with_variance || pass.with_groups
-                      ? data.reduce(std::make_shared<ScorePass>(pass))
-                      : Totals();
-  if (pass.with_variance) fit.row_variance = without_failed(pass.variance(totals), fit.failures);
-
   InfluenceSums found;
-  if (data.schema().clustered && pass.with_groups) {
-    found = of_clusters(data, options, fit, pass.groups(totals));
-  } else if (matching) {
-    found.matching =
-        of_rows(data, options, pass.with_products ? pass.products(totals) : fit.score_products,
-                pass.with_groups ? in_order(pass.groups(totals), data.unit_counts().strata())
-                                 : mat(fit.score_total));
+  if (data.schema().clustered) {
+    found = of_clusters(data, options, pass, partial, fit);
+    if (!matching) found.matching.reset();
+    return found;
   }
-  if (!matching) found.matching.reset();
+  const bool known = !fit.score_products.is_empty();
+  matching = matching && (known || scores <= kMostMultipliedScores);
+  pass.with_products = matching && !known;
+  pass.with_groups = matching && (!known || data.schema().stratified);
+  Totals totals = run_pass(data, pass, fit);
+  if (!matching) return found;
+  found.matching = of_rows(
+      data, options, pass.with_products ? pass.products(totals) : fit.score_products,
+      pass.with_groups ? in_order(pass.groups(totals), 0, scores, data.unit_counts().strata())
+                       : mat(fit.score_total));
   return found;
 }
 

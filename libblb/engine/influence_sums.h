@@ -8,7 +8,9 @@ namespace blb {
 
 struct InfluenceSums {
   std::optional<Whitening> matching;  // if the resamples are to be matched
-  GroupSums cluster_shares;           // of the variance, over all directions; or empty
+  // These two are for each cluster, in the order of their labels; or empty.
+  vec cluster_shares;  // of the variance, over all directions
+  vec cluster_importance;
   // For each entry, how many equal clusters would make its variance as uncertain; or empty.
   vec effective_clusters;
 };

@@ -28,9 +28,8 @@ uint64_t inner_key(uint64_t seed, int64_t subset, uword resample) {
 int64_t rows_summed(const GroupSums& large, const Units& drawn) {
   double rows = 0;
   for (uword unit = 0; unit < drawn.size(); ++unit) {
-    const int64_t label = drawn.label[unit];
-    rows += large.has(label) ? large.entries()[large.index_of(label)].amount
-                             : static_cast<double>(drawn.row_end[unit] - drawn.row_begin(unit));
+    rows += std::max(large.amount_of(drawn.label[unit]),
+                     static_cast<double>(drawn.row_end[unit] - drawn.row_begin(unit)));
   }
   return std::llround(rows);
 }

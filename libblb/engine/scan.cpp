@@ -10,9 +10,9 @@
 namespace blb {
 namespace {
 
-// Threads take segments of a size that depends only on the schema, and the segments are merged in
+// Threads take segments whose size does not depend on their number, and the segments are merged in
 // order, so sums are the same on any number of threads.
-int64_t segment_rows(const Plan& plan, const Schema& schema) {
+int64_t segment_rows(const Plan& plan, const Schema& schema, uword table_rows) {
   // A segment reads 4 MB, or 8 values for each that it hands on, so that merging costs little.
   constexpr uword kSegmentValues = uword{1} << 19U;
   constexpr uword kValuesPerSum = 8;
@@ -21,7 +21,10 @@ int64_t segment_rows(const Plan& plan, const Schema& schema) {
   const uword sums = std::max(plan.draw ? 0 : plan.estimator->summed_values(schema),
                               plan.pass ? plan.pass->summed_values(schema) : 0);
   const uword rows = std::max(kSegmentValues, kValuesPerSum * sums) / schema.record_width();
-  return static_cast<int64_t>((std::min(rows, sums + kSegmentRows) / kBlockRows + 1) * kBlockRows);
+  // An even number of equal segments keeps two threads busy to the end.
+  const uword count = table_rows / (std::min(rows, sums + kSegmentRows) + kBlockRows) + 1;
+  const uword size = table_rows / (count == 1 ? 1 : count + count % 2);
+  return static_cast<int64_t>((size / kBlockRows + 1) * kBlockRows);
 }
 
 class TableScanner {
@@ -127,7 +130,7 @@ void scan_table(const Plan& plan, const Table& table, int64_t first_row, Residen
   scan.schema->require_same(schema);
 
   const TableScanner scanner(plan, table, schema, first_row, residence);
-  const int64_t size = segment_rows(plan, schema);
+  const int64_t size = segment_rows(plan, schema, static_cast<uword>(table.rows()));
   std::mutex merging;
   std::map<size_t, Scan> waiting;
   size_t merged = 0;

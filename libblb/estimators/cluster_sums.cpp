@@ -18,13 +18,14 @@ void ClusterPass::add(const ScannedBlock& scanned, Totals& totals, Workspace& wo
   require_intact(labels.size() == scanned.block.rows());
   LabelSums& sums = of_large(totals);
   // A new label moves the sums, so all come before any is pointed to.
-  for (const int64_t label : labels) {
-    if (!sums.find(label) && large.has(label)) sums[label];
+  std::array<bool, kBlockRows> is_large;
+  for (uword i = 0; i < labels.size(); ++i) {
+    is_large[i] = large.has(labels[i]);
+    if (is_large[i]) sums[labels[i]];
   }
   double* others = of_others(totals).memptr();
   RowTargets targets;
-  for (uword i = 0; i < labels.size(); ++i)
-    targets[i] = sums.find(labels[i]) ? sums[labels[i]] : others;
+  for (uword i = 0; i < labels.size(); ++i) targets[i] = is_large[i] ? sums[labels[i]] : others;
   terms->add(scanned.block, targets, &totals, work);
 }
 
@@ -35,14 +36,17 @@ void ClusterPass::validate(const Schema& schema) const {
 
 SummedSubset ClusterSums::of(const SubsetData& data) const {
   const Units& units = data.subset.units;
-  SummedSubset summed{
-      data.subset, {data.subset.rows, units}, mat(terms->width(), units.size()), total};
+  SummedSubset summed{data.subset,
+                      {data.subset.rows, units},
+                      mat(terms->subset_width(), units.size()),
+                      total,
+                      large};
   summed.clusters.units.row_end.clear();
   std::vector<uword> small_rows;
   std::vector<double*> sums_of_row;
   for (uword unit = 0; unit < units.size(); ++unit) {
     if (const std::optional<uword> index = large.find(units.label[unit])) {
-      std::copy_n(large.sums(*index), large.width(), summed.sums.colptr(unit));
+      std::copy_n(large.sums(*index), summed.sums.n_rows, summed.sums.colptr(unit));
       continue;
     }
     for (uword row = units.row_begin(unit); row < units.row_end[unit]; ++row) {

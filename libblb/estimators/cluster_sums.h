@@ -18,8 +18,9 @@ RowTargets targets_in(mat& sums, const Units& clusters, uword first, uword count
 struct SummedSubset {
   const Subset& drawn;
   Subset clusters;  // as that, but each unit takes one count, and not one for every row
-  mat sums;         // width x units
+  mat sums;         // subset_width x units
   vec total;        // over all clusters of the data
+  const LabelSums& large;
 };
 
 // How a subset keeps rows beside the sums. The first two are as in Thinning.
@@ -38,7 +39,10 @@ struct RowChances {
 class ClusterTerms : public Portable {
  public:
   virtual uword width() const = 0;
-  // `overall` is given in the pass over all rows, for sums of the terms' own.
+  // The first so many are wanted of every cluster in a subset; the rest only of large ones.
+  virtual uword subset_width() const { return width(); }
+  // `overall` is given in the pass over all rows, for sums of the terms' own. Without it, the
+  // targets have the subset's width.
   virtual void add(const Block& block, const RowTargets& targets, Totals* overall,
                    Workspace& work) const = 0;
   // None, unless the sums leave something that a few rows must supply.

@@ -2,7 +2,6 @@
 
 #include "columns/rank_passes.h"
 #include "estimators/cluster_sums.h"
-#include "influence/importance.h"
 #include "influence/score_pass.h"
 
 // Calls the function that the family's folder defines.
@@ -18,7 +17,6 @@ Registry& estimator_classes() {
     classes.add<QrPass>("QR");
     classes.add<LengthPass>("lengths");
     classes.add<ScorePass>("scores");
-    classes.add<Importance>("importance");
     classes.add<ClusterSums>("cluster sums");
     classes.add<ClusterPass>("cluster pass");
 

@@ -17,13 +17,6 @@ vec Importance::of(const Block& block, Workspace& work, const RowScreen& screen)
   return arma::max(sum, of_a_count * block.weight);
 }
 
-void Importance::add(const ScannedBlock& scanned, Totals& totals, Workspace& work) const {
-  const vec importance = of(scanned.block, work);
-  for (uword i = 0; i < importance.n_elem; ++i) {
-    totals.group_sums().add({scanned.block.cluster.at(i), 0, 0, importance[i]});
-  }
-}
-
 void Importance::validate(const Schema& schema) const {
   require_intact(influence != nullptr && counting <= Counting::kTrials);
   influence->validate(schema, variance.n_elem);

@@ -6,16 +6,14 @@
 
 namespace blb {
 
-// As a pass, it sums importance over each cluster.
-struct Importance : Pass {
+struct Importance {
   std::shared_ptr<const Influence> influence;
   vec variance;  // of each entry on the full data, taking rows as independent; NaN if it has none
   Counting counting = Counting::kRows;
   double of_a_count = 0;  // the least importance of a counted observation
 
   vec of(const Block& block, Workspace& work, const RowScreen& screen = nullptr) const;
-  void add(const ScannedBlock& scanned, Totals& totals, Workspace& work) const override;
-  void validate(const Schema& schema) const override;
+  void validate(const Schema& schema) const;
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {

@@ -28,7 +28,7 @@ void ScorePass::add(const ScannedBlock& scanned, Totals& totals, Workspace& work
     // An observation that is not there may have no finite score.
     const uvec absent = counting == Counting::kRows ? uvec() : uvec(arma::find(counts == 0));
     mat values = with_products || with_groups ? influence->scores(rows, work) : mat();
-    if (with_variance || values.is_empty()) {
+    if (with_variance || (values.is_empty() && (with_products || with_groups))) {
       mat effects = influence->of(rows, work);
       effects.rows(absent).zeros();
       for (uword j = 0; with_variance && j < effects.n_cols; ++j) {
@@ -42,7 +42,8 @@ void ScorePass::add(const ScannedBlock& scanned, Totals& totals, Workspace& work
     if (with_products) {
       add_block_cross_product(values, counts.memptr(), columns_of(values), products(totals));
     }
-    if (with_groups) {
+    if (importance) values.insert_cols(values.n_cols, importance->of(rows, work));
+    if (with_groups || importance) {
       const Block& block = scanned.block;
       add_to_groups(values, counts, block.cluster.empty() ? block.stratum : block.cluster,
                     groups(totals));
@@ -54,6 +55,7 @@ void ScorePass::validate(const Schema& schema) const {
   constexpr uword kMostScores = 10000;  // far more than any run asks the products of
   require_intact(influence && entries <= kMaxColumns && counting <= Counting::kTrials);
   influence->validate(schema, entries);
+  if (importance) importance->validate(schema);
   require_intact(score_count() > 0 && (!with_products || score_count() <= kMostScores));
 }
 

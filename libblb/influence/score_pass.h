@@ -1,7 +1,6 @@
 #pragma once
 
-#include "data/counting.h"
-#include "influence/influence.h"
+#include "influence/importance.h"
 
 namespace blb {
 
@@ -13,13 +12,18 @@ struct ScorePass : Pass {
   bool with_variance = false;
   bool with_products = false;
   bool with_groups = false;
+  std::optional<Importance> importance;
 
   // Each entry's, taking rows as independent.
   mat& variance(Totals& totals) const { return totals.sum(0, entries); }
   // Of the scores; only the upper triangle is right.
   mat& products(Totals& totals) const { return totals.sum(1, score_count(), score_count()); }
   // The scores of each cluster, or else of each stratum, or else of all rows under the label 0.
-  LabelSums& groups(Totals& totals) const { return totals.label_sums(0, LabelSums(score_count())); }
+  // Their importance follows, if it is wanted.
+  LabelSums& groups(Totals& totals) const {
+    return totals.label_sums(0,
+                             LabelSums((with_groups ? score_count() : 0) + (importance ? 1 : 0)));
+  }
 
   uword score_count() const { return influence->score_count(entries); }
   void add(const ScannedBlock& scanned, Totals& totals, Workspace& work) const override;
@@ -28,7 +32,7 @@ struct ScorePass : Pass {
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
     archive(self.influence, self.counting, self.entries, self.with_variance, self.with_products,
-            self.with_groups);
+            self.with_groups, self.importance);
   }
 };
 

@@ -1,11 +1,12 @@
 // Arithmetic on columns. Follows vector_math.inc.
 
-void add_outer_product(size_t n, const double* a, const Columns& right, double* out) {
-  for (size_t i = 0; i < n; i += kLanes) {
-    const Real values = load(a + i, kLanes);
-    for (size_t j = 0; j < right.count; ++j) {
-      double* sums = out + j * n + i;
-      store(sums, load(sums, kLanes) + values * right.first[j * right.stride], kLanes);
+void add_outer_product(size_t n, const double* a, const Columns& right, double* __restrict out) {
+  for (size_t j = 0; j < right.count; ++j, out += n) {
+    const Real factor = splat(right.first[j * right.stride]);
+    for (size_t first = 0; first < n; first += 8) {
+      BLB_UNROLLED for (size_t i = first; i < first + 8; i += kLanes) {
+        store(out + i, load(out + i, kLanes) + load(a + i, kLanes) * factor, kLanes);
+      }
     }
   }
 }

@@ -22,6 +22,9 @@ double lowered(double total) { return std::max(0.0, total - 2 * std::sqrt(total)
 
 CountSampler::CountSampler(const Units& units, CountLaw law, double block, const Kernels& kernel)
     : units_(units), law_(law), block_(block), kernel_(kernel) {
+  for (uint32_t unit = 0; unit < units.row_end.size(); ++unit) {
+    unit_of_row_.resize(units.row_end[unit], unit);
+  }
   if (law == CountLaw::kStationary) return;
   for (const Units::Stratum& range : units.strata) strata_.push_back(runs_of(range));
 }
@@ -123,7 +126,7 @@ void CountSampler::draw(uint64_t key, double* counts) const {
     while (total > stratum.total) total = draw_poisson_counts(stratum, stream, lanes, counts);
     top_up(stratum, stratum.total - total, stream, counts);
   }
-  units_.expand_to_rows(counts);
+  for (size_t row = unit_of_row_.size(); row-- > 0;) counts[row] = counts[unit_of_row_[row]];
 }
 
 }  // namespace blb

@@ -48,6 +48,7 @@ class CountSampler {
   double block_;
   const Kernels& kernel_;
   std::vector<Stratum> strata_;
+  std::vector<uint32_t> unit_of_row_;  // empty if units are rows
 };
 
 }  // namespace blb

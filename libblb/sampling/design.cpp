@@ -48,6 +48,12 @@ const SamplingDesign::Stratum& SamplingDesign::stratum(int64_t label) const {
   return strata[index];
 }
 
+double SamplingDesign::least_probability() const {
+  double least = 1;
+  for (const Stratum& each : strata) least = std::min(least, each.probability());
+  return least;
+}
+
 uint64_t key_limit(double probability) {
   return probability < 1 ? static_cast<uint64_t>(probability * 0x1p64) : UINT64_MAX;
 }

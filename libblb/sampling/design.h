@@ -75,6 +75,8 @@ struct SamplingDesign {
     int64_t take = 0;            // in each subset
     std::vector<uint64_t> cuts;  // kDisjoint: the last key of each subset
 
+    double probability() const { return static_cast<double>(take) / static_cast<double>(units); }
+
     template <class Self, class Archive>
     static void fields(Self& self, Archive& archive) {
       archive(self.units, self.take, self.cuts);
@@ -89,7 +91,7 @@ struct SamplingDesign {
   bool given_probabilities = false;
   // If set, a unit's probability is at least this times its importance.
   std::optional<double> importance_scale;
-  GroupSums unit_importance;  // sorted: of every cluster, or more for a few rows
+  GroupSums unit_importance;  // sorted: of the clusters that have much, or more for a few rows
   RowRanges rows;             // kContiguous
   Counting counting = Counting::kRows;
   vec counted;  // the observations in each stratum, unless they are rows
@@ -99,6 +101,7 @@ struct SamplingDesign {
   void allocate(int64_t b, int64_t units, const GroupSums& strata_sizes);
 
   const Stratum& stratum(int64_t label) const;
+  double least_probability() const;
   bool draws_rows() const { return !thinning || !thinning->all || thinning->chance > 0; }
   UnitKeys keys(int64_t subset) const { return {seed, scheme == Scheme::kDisjoint ? 0 : subset}; }
 

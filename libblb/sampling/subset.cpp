@@ -40,6 +40,51 @@ std::vector<int64_t> kept_positions(const SamplingDesign& design, int64_t index,
   return positions;
 }
 
+template <class MemberAt>
+void sort_members(std::vector<int64_t>& positions, const MemberAt& member) {
+  const auto precedes = [&](int64_t left, int64_t right) {
+    const Member& a = member(left);
+    const Member& b = member(right);
+    return std::tie(a.stratum, a.probability, a.unit, a.row) <
+           std::tie(b.stratum, b.probability, b.unit, b.row);
+  };
+  if (std::is_sorted(positions.begin(), positions.end(), precedes)) return;
+  // Most rows share the lowest probability and arrive in order, so only the rest need sorting.
+  double lowest = 1;
+  for (const int64_t position : positions) lowest = std::min(lowest, member(position).probability);
+  const auto rest = std::stable_partition(
+      positions.begin(), positions.end(),
+      [&](int64_t position) { return member(position).probability == lowest; });
+  if (!std::is_sorted(positions.begin(), rest, precedes))
+    std::sort(positions.begin(), rest, precedes);
+  if (!std::is_sorted(rest, positions.end(), precedes)) std::sort(rest, positions.end(), precedes);
+  std::inplace_merge(positions.begin(), rest, positions.end(), precedes);
+}
+
+// The same order, faster: a cluster's rows arrive scattered among the others, but in order.
+template <class MemberAt>
+void sort_by_cluster(std::vector<int64_t>& positions, const MemberAt& member) {
+  LabelIndex numbers;
+  std::vector<std::vector<int64_t>> clusters;
+  std::vector<int64_t> firsts;
+  for (const int64_t position : positions) {
+    const int64_t label = member(position).unit;
+    if (!numbers.find(label)) {
+      numbers.add(label);
+      clusters.emplace_back();
+      firsts.push_back(position);
+    }
+    clusters[numbers.find(label).value()].push_back(position);
+  }
+  sort_members(firsts, member);
+  positions.clear();
+  for (const int64_t first : firsts) {
+    std::vector<int64_t>& rows = clusters[numbers.find(member(first).unit).value()];
+    sort_members(rows, member);
+    positions.insert(positions.end(), rows.begin(), rows.end());
+  }
+}
+
 // A unit that is `own` observations, drawn with a probability, stands for as many more as make up
 // its stratum. One that is in every subset stands only for itself.
 void weigh_units(Units& units, const vec& own, const vec& probability) {
@@ -137,25 +182,14 @@ Subset assemble_subset(const SamplingDesign& design, int64_t index, const Schema
     return position < 0 ? large[static_cast<size_t>(~position)]
                         : sample.members()[static_cast<size_t>(position)];
   };
-  const auto precedes = [&](int64_t left, int64_t right) {
-    const Member& a = member(left);
-    const Member& b = member(right);
-    return std::tie(a.stratum, a.probability, a.unit, a.row) <
-           std::tie(b.stratum, b.probability, b.unit, b.row);
-  };
   std::vector<int64_t> positions = kept_positions(design, index, sample);
   for (size_t k = 0; k < large.size(); ++k) positions.push_back(~static_cast<int64_t>(k));
   if (positions.empty()) fail(Fault::kData, "a subset is empty: raise the inclusion probabilities");
-  // Most rows share the lowest probability and arrive in order, so only the rest need sorting.
-  double lowest = 1;
-  for (const int64_t position : positions) lowest = std::min(lowest, member(position).probability);
-  const auto rest = std::stable_partition(
-      positions.begin(), positions.end(),
-      [&](int64_t position) { return member(position).probability == lowest; });
-  if (!std::is_sorted(positions.begin(), rest, precedes))
-    std::sort(positions.begin(), rest, precedes);
-  if (!std::is_sorted(rest, positions.end(), precedes)) std::sort(rest, positions.end(), precedes);
-  std::inplace_merge(positions.begin(), rest, positions.end(), precedes);
+  if (design.clustered) {
+    sort_by_cluster(positions, member);
+  } else {
+    sort_members(positions, member);
+  }
 
   Units units;
   std::vector<double> probabilities;

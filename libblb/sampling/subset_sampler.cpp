@@ -15,20 +15,17 @@ double certain_if_likely(double probability) { return probability > 0.5 ? 1 : pr
 // probability is valid, as long as the weights use the same one.
 double raised(double base, double wanted) {
   if (!(wanted > base)) return base;
+  if (certain_if_likely(wanted) == 1) return 1;
   return certain_if_likely(base * std::exp2(std::ceil(2 * std::log2(wanted / base)) / 2));
-}
-
-double base_probability(const SamplingDesign::Stratum& stratum) {
-  return static_cast<double>(stratum.take) / static_cast<double>(stratum.units);
 }
 
 }  // namespace
 
 SubsetSampler::SubsetSampler(const SamplingDesign& design, int64_t first, size_t count)
-    : design_(design), first_(first), scale_(design.importance_scale.value_or(0)) {
-  for (const SamplingDesign::Stratum& stratum : design.strata) {
-    least_probability_ = std::min(least_probability_, base_probability(stratum));
-  }
+    : design_(design),
+      first_(first),
+      scale_(design.importance_scale.value_or(0)),
+      least_probability_(design.least_probability()) {
   for (size_t k = 0; k < count; ++k) {
     const int64_t subset = first + static_cast<int64_t>(k);
     orders_.push_back(design.keys(subset));
@@ -51,11 +48,8 @@ Member SubsetSampler::member_at(const Block& block, const Selection& rows, uword
 }
 
 double SubsetSampler::probability(const Member& member, double importance) const {
-  const GroupSums& known = design_.unit_importance;
-  if (design_.clustered && !known.entries().empty()) {
-    importance = known.entries()[known.index_of(member.unit)].amount;
-  }
-  return raised(base_probability(design_.stratum(member.stratum)), scale_ * importance);
+  if (design_.clustered) importance = design_.unit_importance.amount_of(member.unit);
+  return raised(design_.stratum(member.stratum).probability(), scale_ * importance);
 }
 
 bool SubsetSampler::excludes(size_t k, const Member& member) const {
@@ -84,7 +78,7 @@ void SubsetSampler::draw_in_turns(const Block& block, const Selection& rows, vec
   }
   const bool plain =
       design_.labels.entries().empty() && !design_.given_probabilities && !design_.clustered;
-  const double usual = base_probability(design_.strata.at(0));
+  const double usual = design_.strata.at(0).probability();
   const size_t count = orders_.size();
   const auto turned = static_cast<uint64_t>(first_);
   const uint64_t usual_turn = turned * (key_limit(usual) + 1);
@@ -181,14 +175,18 @@ void SubsetSampler::draw(const Block& block, const Selection& rows, const vec& i
   const Thinning& thinning = *design_.thinning;
   std::array<uint64_t, kBlockRows> hashes;
   std::array<double, kBlockRows> chances{};
-  for (uword i = 0; i < rows.count; ++i) hashes[i] = row_orders_.front().hash(rows[i]);
+  std::array<bool, kBlockRows> summed;
+  for (uword i = 0; i < rows.count; ++i) {
+    hashes[i] = row_orders_.front().hash(rows[i]);
+    summed[i] = thinning.all || thinning.large.has(block.cluster[i]);
+  }
   for (uword i = 0; i < importance.n_elem; ++i) {
     chances[i] = std::max(thinning.chance, thinning.importance_scale * importance[i]);
   }
   draw_units(block, rows, importance, [&](size_t k, uword i, Member member) {
     const double key = static_cast<double>(row_orders_[k].key_from(hashes[i]) >> 11U) * 0x1p-53;
     const bool kept = key * member.probability < chances[i];
-    if (!kept && (thinning.all || thinning.large.has(member.unit))) return;
+    if (!kept && summed[i]) return;
     member.share = kept ? std::min(1.0, chances[i] / member.probability) : 0;
     add(k, i, member);
   });

@@ -43,7 +43,7 @@ class SubsetSampler {
   const SamplingDesign& design_;
   int64_t first_;
   double scale_;  // of importance
-  double least_probability_ = 1;
+  double least_probability_;
   std::vector<UnitKeys> orders_;
   std::vector<UnitKeys> row_orders_;                  // for thinning
   std::vector<std::pair<int64_t, int64_t>> windows_;  // first and last row

@@ -34,18 +34,14 @@ struct Units {
 
   uword row_begin(uword cluster) const { return cluster == 0 ? 0 : row_end[cluster - 1]; }
 
-  // Turns the size() values for units at the start of `values` into rows() values for rows.
-  void expand_to_rows(double* values) const {
-    for (uword unit = row_end.size(); unit-- > 0;) {
-      const double value = values[unit];
-      std::fill(values + row_begin(unit), values + row_end[unit], value);
+  vec for_rows(const vec& unit_values) const {
+    if (!clustered()) return unit_values;
+    vec values(rows(), arma::fill::none);
+    for (uword unit = 0; unit < size(); ++unit) {
+      std::fill(values.begin() + row_begin(unit), values.begin() + row_end[unit],
+                unit_values[unit]);
     }
-  }
-
-  vec for_rows(vec unit_values) const {
-    unit_values.resize(rows());
-    expand_to_rows(unit_values.memptr());
-    return unit_values;
+    return values;
   }
 
   vec for_units(const vec& row_values) const {

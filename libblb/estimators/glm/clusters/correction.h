@@ -17,8 +17,11 @@ class SnapshotCorrection {
   // The regression's coefficients, for each column of `steps`.
   mat loadings(const mat& steps) const;
   // The error at the snapshots, for each column of `counts`.
-  mat missed(const mat& counts) const { return mat(missed_ * counts).each_col() + unsampled_; }
-  const mat& missed_by_cluster() const { return missed_; }
+  mat missed(const mat& counts) const {
+    return mat(missed_ * counts.rows(large_)).each_col() + constant_;
+  }
+  // Adds to each cluster's score what its rows miss after such a step.
+  void add_to_scores(const vec& step, mat& scores) const;
   // What to add to the score that has such an error.
   vec of(const double* missed, const vec& loadings) const {
     return mat(missed, kSnapshots, missed_.n_rows / kSnapshots).t() * loadings;
@@ -29,8 +32,9 @@ class SnapshotCorrection {
   std::vector<GlmBuffers> at_;  // these two for each block
   std::vector<mat> weighted_;
   Cholesky products_;
-  mat missed_;
-  vec unsampled_;
+  uvec large_;
+  mat missed_;    // of each of those
+  vec constant_;  // of all other clusters, whose counts vary too little to matter
 };
 
 }  // namespace blb

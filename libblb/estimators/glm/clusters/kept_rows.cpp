@@ -217,12 +217,7 @@ void KeptRows::add_curving(const vec& counts, const vec& step, mat& hessian, mat
     }
     block.add_gram(work.curvature, hessian);
   }
-  if (correction_) {
-    const vec loadings = correction_->loadings(step);
-    for (uword unit = 0; unit < scores.n_cols; ++unit) {
-      scores.col(unit) += correction_->of(correction_->missed_by_cluster().colptr(unit), loadings);
-    }
-  }
+  if (correction_) correction_->add_to_scores(step, scores);
   hessian = arma::symmatu(hessian);
 }
 

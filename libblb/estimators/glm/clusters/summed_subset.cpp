@@ -13,7 +13,7 @@ class SummedGlm : public SubsetFit {
         model_(terms.full.model),
         known_(terms.full.anchor.value()),
         units_(data.subset.units),
-        sums_(summed.sums.head_rows(terms.packed.width())),
+        sums_(summed.sums),
         own_(sums_ * units_.weight),
         unsampled_(summed.total.head(sums_.n_rows) - own_),
         asymptotics_(sandwich(known_.inverse, sums_.head_rows(terms.packed.size), units_.weight)) {
@@ -43,8 +43,9 @@ class SummedGlm : public SubsetFit {
     return estimates;
   }
 
+  // A group reads all the sums, so a larger one is faster.
   uword group_size() const override {
-    return std::min(kGroupSize, resamples_with_factors(model_.basis));
+    return std::min(4 * kGroupSize, resamples_with_factors(model_.basis));
   }
 
   std::optional<Asymptotics> asymptotics() const override {
@@ -110,7 +111,8 @@ class SummedGlm : public SubsetFit {
   const GlmModel& model_;
   const GlmAnchor& known_;
   const Units& units_;
-  mat sums_;  // these three are packed: of each cluster, of the subset, and of the data beyond it
+  const mat&
+      sums_;  // these three are packed: of each cluster, of the subset, and of the data beyond it
   vec own_;
   vec unsampled_;
   Asymptotics asymptotics_;

@@ -48,10 +48,9 @@ void GlmTerms::add(const Block& raw, const RowTargets& targets, Totals* overall,
   const Block& block = full.model.basis.apply(raw, buffers.block);
   evaluate(block, buffers);
   packed.add(block, buffers.score, buffers.curvature, targets);
-  if (!snapshots || (!corrected && overall == nullptr)) return;
+  if (!snapshots || overall == nullptr) return;
   const mat values = remainders(full.model, block, buffers, snapshots->steps);
   if (corrected) add_remainders(block, values, targets, packed.width());
-  if (overall == nullptr) return;
   vec variance;
   vec share = snapshots->reach(full, block, variance);
   for (uword i = 0; i < share.n_elem; ++i) {

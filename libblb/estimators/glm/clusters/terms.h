@@ -19,6 +19,7 @@ struct GlmTerms : ClusterTerms {
   void evaluate(const Block& block, GlmBuffers& work) const;
 
   uword width() const override;
+  uword subset_width() const override { return packed.width(); }
   void add(const Block& raw, const RowTargets& targets, Totals* overall,
            Workspace& work) const override;
   RowChances rows_to_keep(Totals& overall) const override;
