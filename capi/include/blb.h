@@ -407,7 +407,7 @@ typedef enum blb_integer {
 typedef enum blb_real {
   /* Of a GLM's full-data fit, as R's glm() has them. */
   BLB_DEVIANCE = 0,
-  BLB_NULL_DEVIANCE = 1,
+  BLB_NULL_DEVIANCE = 1, /* of the intercept or the absorbed effects alone */
   BLB_LOG_LIKELIHOOD = 2,
   BLB_AIC = 3,
   BLB_PEARSON = 4,      /* the sum of squared Pearson residuals */

@@ -24,6 +24,7 @@ void Sample::add(const Member& member, const Block& block, uword row) {
 void Sample::merge(const Sample& other) {
   const size_t size = members_.size() + other.members_.size();
   if (size > members_.capacity()) members_.reserve(size + size / 2);
+  if (!other.shares_.empty()) shares_.reserve(members_.capacity());
   const size_t held = records_.size();
   const size_t width = other.records_.width();
   try {
@@ -36,6 +37,7 @@ void Sample::merge(const Sample& other) {
     throw;
   }
   members_.insert(members_.end(), other.members_.begin(), other.members_.end());
+  shares_.insert(shares_.end(), other.shares_.begin(), other.shares_.end());
 }
 
 void Sample::keep_if(const std::function<bool(const Member&)>& wanted) {
@@ -85,14 +87,14 @@ void Sample::load(const Schema& schema, const Selection& positions, Block& block
 void Sample::validate() const {
   records_.validate();
   require_intact(records_.size() == 0 || records_.size() == members_.size());
+  for (const double share : shares_) require_intact(share >= 0 && share <= 1);
 }
 
 void Sample::validate(const Schema& schema) const {
   require_intact(records_.size() == members_.size() &&
                  (members_.empty() || records_.width() == schema.record_width()));
   for (const Member& member : members_) {
-    require_intact(member.probability > 0 && member.probability <= 1 && member.share >= 0 &&
-                   member.share <= 1);
+    require_intact(member.probability > 0 && member.probability <= 1);
   }
 }
 

@@ -12,12 +12,11 @@ struct Member {
   int64_t row = 0;
   int64_t unit = 0;  // its cluster, or the row itself
   int64_t stratum = 0;
-  double probability = 1;  // of its unit
-  double share = 1;        // as in Subset
+  double probability = 1;
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
-    archive(self.row, self.unit, self.stratum, self.probability, self.share);
+    archive(self.row, self.unit, self.stratum, self.probability);
   }
 };
 
@@ -26,11 +25,14 @@ class Sample {
  public:
   void add(const Member& member) { members_.push_back(member); }
   void add(const Member& member, const Block& block, uword row);
+  // As in Subset, for the last member. All have one, or none has.
+  void add_share(double share) { shares_.push_back(share); }
   void merge(const Sample& other);
-  // Changes the order of the members.
+  // Changes the order of the members, which have no shares.
   void keep_if(const std::function<bool(const Member&)>& wanted);
 
   const std::vector<Member>& members() const { return members_; }
+  const std::vector<double>& shares() const { return shares_; }
   double bytes() const;
   // Of one row with its values.
   static double bytes_for(const Schema& schema) {
@@ -45,11 +47,12 @@ class Sample {
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
-    archive(self.members_, self.records_);
+    archive(self.members_, self.shares_, self.records_);
   }
 
  private:
   std::vector<Member> members_;
+  std::vector<double> shares_;
   Records records_;
 };
 

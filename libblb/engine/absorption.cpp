@@ -132,7 +132,6 @@ void Absorption::complete(Result& result) const {
   if (!result.summary) return;
   add_effects(result);
   const auto rank = static_cast<double>(total_rank(connections_));
-  result.summary->null_deviance = swept_.columns().back().squares;
   result.summary->rank += rank;
   result.summary->aic += 2 * rank;
 }

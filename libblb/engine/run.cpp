@@ -5,6 +5,7 @@
 #include "engine/run_notices.h"
 #include "engine/schedule.h"
 #include "engine/subset_size.h"
+#include "quality/few_clusters.h"
 #include "quality/measures.h"
 #include "quality/notices.h"
 #include "quality/subset_checks.h"
@@ -76,6 +77,7 @@ class Analysis {
     if (subsets_disagree(result) && designer.screen_after_run(result.b)) {
       result = at(designer, widened(result.b));
     }
+    notice_few_clusters(data_.unit_counts().clusters(), sums_.effective_clusters, result);
     add_run_notices(data_, estimator_, options_, fit_, result);
     notice_noise(result);
     result.passes = data_.passes();

@@ -8,7 +8,6 @@ namespace blb {
 namespace {
 
 // Each is where standard errors become about 5 to 10% too small.
-constexpr int64_t kFewestClusters = 20;
 constexpr int64_t kFewestInMeanStratum = 10;
 constexpr int64_t kSmallestSubsamplingRatio = 5;
 
@@ -80,12 +79,6 @@ void add_run_notices(Dataset& data, const Estimator& estimator, const Options& o
   }
   if (result.resamples() == 1) {
     add(NoticeKind::kUnassessable, "One resample gives no standard error. Raise r or s.", true);
-  }
-  if (schema.clustered && result.units < kFewestClusters) {
-    add(NoticeKind::kFewClusters,
-        text("There are only ", result.units, " clusters. With fewer than ", kFewestClusters,
-             ", bootstrap standard errors are too small and intervals cover too rarely."),
-        true);
   }
   const int64_t resampled = std::llround(arma::accu(data.resampled()));
   if (result.strata > 1 && resampled < kFewestInMeanStratum * result.strata) {

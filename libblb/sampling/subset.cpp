@@ -176,7 +176,8 @@ std::vector<std::vector<uint64_t>> unit_keys(const SamplingDesign& design, int64
 
 Subset assemble_subset(const SamplingDesign& design, int64_t index, const Schema& schema,
                        const Sample& sample, const Table* table) {
-  // Those have negative positions.
+  require_intact(!design.thinning || sample.shares().size() == sample.members().size());
+  // These have negative positions.
   const std::vector<Member> large = SubsetSampler(design, index, 1).large_clusters();
   const auto member = [&](int64_t position) -> const Member& {
     return position < 0 ? large[static_cast<size_t>(~position)]
@@ -200,7 +201,7 @@ Subset assemble_subset(const SamplingDesign& design, int64_t index, const Schema
   for (const int64_t position : positions) {
     const Member& next = member(position);
     if (position >= 0) positions[rows++] = table != nullptr ? next.row : position;
-    if (position >= 0 && design.thinning) shares.push_back(next.share);
+    if (position >= 0 && design.thinning) shares.push_back(sample.shares()[position]);
     if (previous == nullptr || next.stratum != previous->stratum) {
       units.strata.push_back(
           {probabilities.size(), 0, static_cast<double>(design.stratum(next.stratum).units)});

@@ -183,12 +183,12 @@ void SubsetSampler::draw(const Block& block, const Selection& rows, const vec& i
   for (uword i = 0; i < importance.n_elem; ++i) {
     chances[i] = std::max(thinning.chance, thinning.importance_scale * importance[i]);
   }
-  draw_units(block, rows, importance, [&](size_t k, uword i, Member member) {
+  draw_units(block, rows, importance, [&](size_t k, uword i, const Member& member) {
     const double key = static_cast<double>(row_orders_[k].key_from(hashes[i]) >> 11U) * 0x1p-53;
     const bool kept = key * member.probability < chances[i];
     if (!kept && summed[i]) return;
-    member.share = kept ? std::min(1.0, chances[i] / member.probability) : 0;
     add(k, i, member);
+    samples[k].add_share(kept ? std::min(1.0, chances[i] / member.probability) : 0);
   });
 }
 

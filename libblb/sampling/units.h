@@ -34,12 +34,11 @@ struct Units {
 
   uword row_begin(uword cluster) const { return cluster == 0 ? 0 : row_end[cluster - 1]; }
 
-  vec for_rows(const vec& unit_values) const {
-    if (!clustered()) return unit_values;
-    vec values(rows(), arma::fill::none);
-    for (uword unit = 0; unit < size(); ++unit) {
-      std::fill(values.begin() + row_begin(unit), values.begin() + row_end[unit],
-                unit_values[unit]);
+  vec for_rows(vec values) const {
+    values.resize(rows());
+    for (uword unit = row_end.size(); unit-- > 0;) {
+      const double value = values[unit];
+      std::fill(values.begin() + row_begin(unit), values.begin() + row_end[unit], value);
     }
     return values;
   }

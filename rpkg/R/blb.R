@@ -96,6 +96,11 @@ count_missing <- function(missing) {
 
 format_count <- function(count) formatC(count, format = "f", digits = 0L, big.mark = ",")
 
+# Absorbed effects take the intercept's place in the null model.
+null_rank <- function(run, fit, model) {
+  if (is.null(model$absorbed)) attr(run$terms, "intercept") else fit$full_fit$rank - sum(!is.na(fit$coefficients))
+}
+
 new_glm_fit <- function(run, model, call, settings) {
   fit <- new_fit(run$result, call, settings, run$design$names, run$facts)
   full <- fit$full_fit
@@ -105,7 +110,7 @@ new_glm_fit <- function(run, model, call, settings) {
   }, fit$notices)
   fit <- c(fit, full, run$design[c("assign", "contrasts", "xlevels", "kinds")], list(
     df.residual = full$observations - full$rank,
-    df.null = full$observations - attr(run$terms, "intercept"),
+    df.null = full$observations - null_rank(run, fit, model),
     family = model$family, lambda = model$lambda, given_offset = model$offset,
     given_weights = model$weights,
     terms = run$terms, model = run$frame,

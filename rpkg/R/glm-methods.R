@@ -11,6 +11,10 @@ deviance.blb_glm <- function(object, ...) {
   object$deviance
 }
 
+sigma.blb_glm <- function(object, ...) {
+  if (is_absorbing(object)) sqrt(deviance(object) / object$df.residual) else NextMethod()
+}
+
 logLik.blb_glm <- function(object, ...) {
   need_estimate(object, "The likelihood")
   df <- object$rank + has_dispersion(object$family)

@@ -65,6 +65,9 @@ quiet_resamples <- function(expr) {
 without_term <- function(term, fit, frame) {
   terms <- attr(frame, "terms")
   kept <- labels(terms) != term
+  if (is_absorbing(fit) && !any(kept)) {
+    return(effects_alone(fit))
+  }
   attr(frame, "terms") <- structure(terms,
     term.labels = labels(terms)[kept], order = attr(terms, "order")[kept],
     factors = if (any(kept)) attr(terms, "factors")[, kept, drop = FALSE] else integer()

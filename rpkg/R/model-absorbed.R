@@ -115,6 +115,15 @@ absorbed_effects <- function(fit, frame) {
   replace(total[, 1L], apart, NA)
 }
 
+# The null model's deviance, rank and AIC. It has no coefficient, so it cannot be run.
+effects_alone <- function(fit) {
+  lost <- fit$df.null - fit$df.residual
+  fit$aic <- fit$aic + fit$observations * log(fit$null.deviance / fit$deviance) - 2 * lost
+  fit$deviance <- fit$null.deviance
+  fit$rank <- fit$rank - lost
+  fit
+}
+
 is_absorbing <- function(fit) !is.null(fit[["absorbed"]])
 
 refuse_absorbing <- function(fit, what) {

@@ -102,10 +102,10 @@ is_foreign_bar <- function(term) {
   is_call_to(term, "||") || is.numeric(left) || identical(left, quote(.)) || is_call_to(left, "+")
 }
 
-# lme4 has y ~ 1 | group for a random intercept.
+# lme4 has y ~ 1 | group for a random intercept, and fixest a second bar for instruments.
 is_absorbing_bar <- function(term, formula) {
   length(formula) == 3L && has_bar(formula) && identical(term, formula[[3L]]) &&
-    !is.numeric(term[[2L]])
+    !is.numeric(term[[2L]]) && !is_call_to(term[[2L]], "|")
 }
 
 refuse_bar <- function(term) {

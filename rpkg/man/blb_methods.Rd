@@ -8,6 +8,7 @@
 \alias{weights.blb_glm}
 \alias{deviance.blb_glm}
 \alias{logLik.blb_glm}
+\alias{sigma.blb_glm}
 \alias{family.blb_glm}
 \alias{formula.blb_glm}
 \alias{model.frame.blb_glm}

@@ -4,6 +4,7 @@
 #include <type_traits>
 
 #include "checks.h"
+#include "host/samples.h"
 
 namespace host {
 namespace {
@@ -135,6 +136,9 @@ TEST_CASE("tables and sources refuse bad arguments") {
   REFUSES_NULLS(blb_table_add_guide_labels, table, labels);
   REFUSES_NULLS(blb_table_set_clusters, table, labels);
   REFUSES_NULLS(blb_table_set_strata, table, labels);
+  const Table absorbing = create<blb_table>(blb_table_create, 2);
+  REFUSES_NULLS(blb_table_absorb, absorbing.get(), codes, 0, 2, "firm");
+  REFUSED(blb_table_absorb, absorbing.get(), codes, 0, 0, "firm");
   REFUSES_NULLS(blb_source_from_table, table, &source);
   REFUSES_NULLS(blb_source_from_chunks, no_chunks, nullptr, &source);
   REFUSES_NULLS(blb_source_from_dispatch, no_dispatch, nullptr, &source);
@@ -301,6 +305,12 @@ TEST_CASE("runs and results refuse bad arguments") {
   REFUSES_NULLS(blb_result_integer, result, BLB_SIZE, &count);
   REFUSES_NULLS(blb_result_real, result, BLB_AIC, lower);
   REFUSES_NULLS(blb_result_array, result, BLB_BIAS, lower, p);
+  const Result absorbing = result_from(sample_results().at("absorbed"));
+  REFUSES_NULLS(blb_result_effects, absorbing.get(), 1, lower, upper, p);
+  for (const int64_t wrong : {-1, 2}) {
+    REFUSED(blb_result_effects, absorbing.get(), wrong, lower, upper, p);
+    REFUSED(blb_result_effects, absorbing.get(), 1, lower, upper, wrong);
+  }
   REFUSES_NULLS(blb_result_name, result, 0, &text);
   REFUSES_NULLS(blb_result_notice, noticed.get(), 0, &kind, &text, nullptr, 0);
   REFUSES_NULLS(blb_result_interval, result, BLB_BASIC, BLB_CENTER_FULL, 0.9, lower, upper, p);

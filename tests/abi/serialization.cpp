@@ -27,6 +27,12 @@ void check_damage_is_noticed(const Bytes& bytes, Read read) {
   CHECK(accepted == 0);
 }
 
+Result read_result(const std::string& stem) {
+  std::ifstream file(stem + ".bin", std::ios::binary);
+  REQUIRE(file.is_open());
+  return result_from(Bytes(std::istreambuf_iterator<char>(file), {}));
+}
+
 // Each line is a key of Contents, then its values.
 Contents read_contents(const std::string& path) {
   Contents all;
@@ -72,13 +78,19 @@ TEST_CASE("bytes are read back exactly, and refused if damaged or of the other k
 }
 
 TEST_CASE("a result of each format still reads as it did") {
-  for (const std::string stem : {BLB_FIXTURES "/result-1.0", BLB_FIXTURES "/result-1.2"}) {
-    std::ifstream file(stem + ".bin", std::ios::binary);
-    REQUIRE(file.is_open());
-    const Result stored = result_from(Bytes(std::istreambuf_iterator<char>(file), {}));
+  for (const std::string stem : {BLB_FIXTURES "/result-1.0", BLB_FIXTURES "/result-1.2",
+                                 BLB_FIXTURES "/result-1.2-effects"}) {
+    const Result stored = read_result(stem);
     check_close(contents(stored), read_contents(stem + ".txt"), 1e-12);
     check_identical(result_from(serialize(stored.get())), stored);
   }
+}
+
+TEST_CASE("stored effects still read as they did") {
+  const Result stored = read_result(BLB_FIXTURES "/result-1.2-effects");
+  const Result fresh = result_from(sample_results().at("absorbed"));
+  CHECK(distance(effects(stored, 0, 6), effects(fresh, 0, 6)) < 1e-9);
+  CHECK(distance(effects(stored, 1, 4), effects(fresh, 1, 4)) < 1e-9);
 }
 
 }  // namespace host

@@ -85,6 +85,20 @@ TEST_CASE("cross products, weighted or not, and of a block with itself") {
   });
 }
 
+TEST_CASE("a column times a row") {
+  for_every_shape([](const Kernels& kernel, size_t rows, size_t left, size_t right) {
+    const std::vector<double> column = Random(1).values(8 * left, -1, 1);
+    const Strided row(rows, right, 2);
+    std::vector<double> sums(column.size() * right, 1);
+    kernel.add_outer_product(column.size(), column.data(), row.columns(), sums.data());
+    double error = 0;
+    for (size_t at = 0; at < sums.size(); ++at) {
+      error += std::abs(sums[at] - 1 - column[at % column.size()] * row.at(0, at / column.size()));
+    }
+    CHECK(error < 1e-11);
+  });
+}
+
 TEST_CASE("products in single precision") {
   for_every_shape([](const Kernels& kernel, size_t rows, size_t left, size_t right) {
     const Strided a(rows, left, 1);

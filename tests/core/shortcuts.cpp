@@ -16,7 +16,15 @@ namespace {
 
 using ShortcutSet = std::bitset<kShortcuts>;
 
-enum class Twist : uint8_t { kNone, kFactor, kRareLevels, kAliased, kOffset, kClusters };
+enum class Twist : uint8_t {
+  kNone,
+  kFactor,
+  kRareLevels,
+  kAliased,
+  kOffset,
+  kClusters,
+  kLargeClusters
+};
 
 struct ModelCase {
   const char* name;
@@ -60,6 +68,7 @@ const std::vector<ModelCase>& model_cases() {
       {"aliased", logistic, 20000, 5, 1000, "alias-check", Twist::kAliased},
       {"rates", poisson, 3000, 3, 500, "rate-start", Twist::kOffset},
       {"clusters", logistic, 20000, 5, 600, "pilot,chord", Twist::kClusters},
+      {"large clusters", logistic, 20000, 5, 40, "cluster-sums,chord", Twist::kLargeClusters},
   };
   return cases;
 }
@@ -83,7 +92,8 @@ class ModelRows {
       const uword rare = model.twist == Twist::kRareLevels ? 6 : 0;
       codes_.push_back(i < rare ? 9 : static_cast<int32_t>(i % (rare > 0 ? 9 : 10)));
       if (i < rare) y_[i] = i % 3 == 0 ? 1 : 0;
-      clusters_.push_back(static_cast<int64_t>(i / 4));
+      clusters_.push_back(
+          static_cast<int64_t>(model.twist == Twist::kLargeClusters ? i % 40 : i / 4));
     }
     table_.add(Term());
     table_.add(Term(Variable::matrix(x_.memptr(), model.columns, 1, table_.rows())));
@@ -92,7 +102,7 @@ class ModelRows {
       table_.add(Term(Variable::factor(codes_.data(), 0, 10, nullptr, 9)));
     }
     if (model.twist == Twist::kOffset) table_.set_values(Role::kOffset, offset_.memptr(), nullptr);
-    if (model.twist == Twist::kClusters) table_.set_clusters(clusters_.data());
+    if (model.twist >= Twist::kClusters) table_.set_clusters(clusters_.data());
   }
 
   // Sets `taken` to the shortcuts that the fit took.
@@ -188,6 +198,7 @@ TEST_CASE("shortcuts change neither the fit nor any resample") {
     check_same_full_fit(fast, plain, errors);
     // The Hessian is then a step older still, so the sandwich standard errors agree only to 1%.
     CHECK(largest_gap(errors.t(), arma::sqrt(plain.row_variance).t(), errors) < 0.01);
+    if (model.twist == Twist::kLargeClusters) check_same_resamples(fast, plain, errors);
     if (model.twist != Twist::kRareLevels)
       check_same_resamples(rows.fit({}, taken, Sampling::kUniform), plain, errors);
   }

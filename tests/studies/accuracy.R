@@ -1,19 +1,20 @@
 # The accuracy study: standard errors and coverage, of models and of other statistics. It prints the
 # tables of docs/accuracy.md as Markdown.
 
-usage <- paste("Rscript tests/studies/accuracy.R DATA_FOLDER [--cache=FOLDER]",
-               "[--only=real|coverage|statistics|statistic-coverage] [--data-sets=1000]")
+parts <- c("real", "coverage", "statistics", "statistic-coverage", "cluster-replicates",
+           "cluster-coverage")
+usage <- paste0("Rscript tests/studies/accuracy.R DATA_FOLDER [--cache=FOLDER] [--only=",
+                paste(parts, collapse = "|"), "] [--data-sets=1000]")
 
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
 here <- dirname(gsub("~+~", " ", script, fixed = TRUE))
 source(file.path(here, "../../examples/paper/import.R"))
 command <- import(file.path(here, "../../examples/paper/command.R"))
-parts <- c("real", "coverage", "statistics", "statistic-coverage")
 chosen <- command$read_options(
   list(data = NULL, cache = NULL, only = parts, "data-sets" = "1000"), usage
 )
 stopifnot(
-  "--only must be real, coverage, statistics or statistic-coverage" = all(chosen$only %in% parts),
+  "--only must name a part of the study" = all(chosen$only %in% parts),
   "--data-sets must be a positive whole number" = grepl("^[1-9][0-9]*$", chosen[["data-sets"]])
 )
 if (is.null(chosen$data) && any(c("real", "statistics") %in% chosen$only)) {
@@ -52,4 +53,15 @@ if ("statistic-coverage" %in% chosen$only) {
   coverage <- import(file.path(here, "statistic-coverage.R"))
   trials <- coverage$study(coverage$scenarios, as.integer(chosen[["data-sets"]]), cached)
   command$print_table("Coverage of 95% intervals for statistics", coverage$summary_table(trials))
+}
+
+if ("cluster-replicates" %in% chosen$only) {
+  replicates <- import(file.path(here, "cluster-replicates.R"))
+  command$print_table("Error of clustered replicates", replicates$study(cached))
+}
+
+if ("cluster-coverage" %in% chosen$only) {
+  coverage <- import(file.path(here, "cluster-coverage.R"))
+  trials <- coverage$study(as.integer(chosen[["data-sets"]]), cached)
+  command$print_table("Coverage with few clusters", coverage$summary_table(trials))
 }

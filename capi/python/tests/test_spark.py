@@ -131,6 +131,14 @@ def test_a_task_that_always_fails_is_an_error(spark, frame, distribute):
     assert spark.sparkContext._jsc.getPersistentRDDs().isEmpty()
 
 
+def test_large_clusters_across_partitions_give_the_result_in_memory(linear, distribute):
+    x, y = linear
+    frame = pd.DataFrame({"x": x[:, 0], "y": 1.0 * (y > np.median(y)), "site": np.arange(len(y)) % 60})
+    rows = distribute("x double, y double, site long", frame[:5000], frame[5000:])
+    model = {"family": "binomial", "cluster": "site", **FEW}
+    assert_close(blb.spark.glm(rows, "y", **model).se, blb.glm(frame, "y", **model).se, rtol=1e-4)
+
+
 def test_an_array_column_and_clusters_without_the_full_fit(linear, distribute):
     x, y = linear
     days = pd.Timestamp("2000") + pd.to_timedelta(np.arange(len(y)) % 4000, "D")

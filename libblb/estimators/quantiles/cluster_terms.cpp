@@ -7,9 +7,9 @@ namespace blb {
 namespace {
 
 // The first bin spans this many standard deviations of a quantile's rank among independent rows,
-constexpr double kFirstBinDeviations = 0.25;
+constexpr double kFirstBinDeviations = 0.2;
 // and each further one ends this many times as far away.
-constexpr double kBinGrowth = 1.3;
+constexpr double kBinGrowth = 1.2;
 
 class SummedQuantiles : public SubsetFit {
  public:

@@ -14,7 +14,8 @@ use_every_method <- function(fit) {
   )
   c(common, if (inherits(fit, "blb_glm")) {
     list(
-      predict = predict(fit, datasets::warpbreaks[1:3, ], se.fit = TRUE), fitted = fitted(fit),
+      predict = predict(fit, datasets::warpbreaks[1:3, ], se.fit = is.null(fit[["absorbed"]])),
+      fitted = fitted(fit),
       residuals = residuals(fit), loglik = logLik(fit), deviance = deviance(fit),
       formula = deparse(formula(fit)), family = family(fit)$family, anova = anova(fit)$Chisq
     )

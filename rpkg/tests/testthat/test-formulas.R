@@ -12,7 +12,7 @@ test_that("other packages' special terms are refused with blb's spelling", {
     "y ~ x * strata(g)" = "strata = ~g", "y ~ x + frailty(firm)" = "cluster = ~firm",
     "y ~ x + Error(firm)" = "cluster = ~firm", "y ~ x + (x || firm)" = "cluster = ~firm",
     "y ~ x + (x | firm)" = "cluster = ~firm", "y ~ (1 | event)" = "cluster = ~event",
-    "y ~ x | firm" = "factor(firm)", "y ~ x + z | g" = "factor(g)", "y ~ event | f" = "factor(f)",
+    "y ~ 1 | firm" = "factor(firm)", "y ~ x | g | f" = "instrument", "y ~ absorb(g)" = "x | g",
     "y ~ s(x)" = "splines::ns(x", "y ~ pspline(x)" = "splines::ns(x", "y ~ ridge(x)" = "`lambda`",
     "y ~ i(year)" = "factor(year)", "y ~ l(x, 1)" = "Add a column", "y ~ lag(x)" = "shift()",
     "y ~ I(x - stats::lag(x))" = "shift()", "y ~ x + stats::offset(z)" = "Write offset(z)",

@@ -26,7 +26,8 @@ test_that("ratios of sums have the delta method's, with weights and very unequal
   sums <- rowsum(cbind(rows$y, 1), rows$id)
   draws <- withr::with_seed(1, crossprod(rmultinom(4000, nrow(sums), rep(1, nrow(sums))), sums))
   for (seed in 1:3) {
-    expect_near(mean_se(cluster = rows$id, seed = seed), sd(draws[, 1] / draws[, 2]), 0.06)
+    found <- quietly(mean_se(cluster = rows$id, seed = seed))
+    expect_near(found, sd(draws[, 1] / draws[, 2]), 0.06)
   }
 })
 

@@ -79,6 +79,13 @@ inline std::multimap<blb_notice, Notice> notices(const Result& result) {
   return all;
 }
 
+// The effects of a factor's levels, then their links.
+inline Values effects(const Result& result, int64_t factor, int64_t levels) {
+  Values values(2 * levels);
+  ok(blb_result_effects(result.get(), factor, values.data(), values.data() + levels, levels));
+  return values;
+}
+
 using Contents = std::map<std::string, Values>;
 
 // Everything that a result holds about the data, so neither timings nor the number of passes.

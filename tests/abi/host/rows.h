@@ -41,17 +41,22 @@ struct Rows {
   std::vector<int64_t> clusters;  // may be empty
   std::vector<int64_t> strata;    // may be empty
   std::map<std::string, Values> extras;
+  std::map<std::string, std::vector<int32_t>> absorbed;  // codes from 0, in place of the intercept
 
  private:
   Table slice(int64_t first, int64_t count, bool is_model) const {
     Table table = create<blb_table>(blb_table_create, count);
-    if (is_model) ok(blb_table_add_intercept(table.get()));
+    if (is_model && absorbed.empty()) ok(blb_table_add_intercept(table.get()));
     ok(blb_table_add_matrix(table.get(), x.data() + first, kColumns, BLB_COLUMN_MAJOR, n));
     if (is_model) ok(blb_table_set_values(table.get(), BLB_RESPONSE, y.data() + first, "outcome"));
     if (!clusters.empty()) ok(blb_table_set_clusters(table.get(), clusters.data() + first));
     if (!strata.empty()) ok(blb_table_set_strata(table.get(), strata.data() + first));
     for (const auto& [name, values] : extras) {
       ok(blb_table_add_extra(table.get(), values.data() + first, name.c_str()));
+    }
+    for (const auto& [name, codes] : absorbed) {
+      const int32_t levels = *std::max_element(codes.begin(), codes.end()) + 1;
+      ok(blb_table_absorb(table.get(), codes.data() + first, 0, levels, name.c_str()));
     }
     return table;
   }
@@ -61,6 +66,17 @@ inline std::vector<int64_t> runs_of(int64_t size, int64_t n) {
   std::vector<int64_t> labels(n);
   for (int64_t i = 0; i < n; ++i) labels[i] = i / size;
   return labels;
+}
+
+// A balanced panel, with 12 rows for each firm and four years.
+inline Rows panel_rows(int32_t firms) {
+  Rows rows(int64_t{12} * firms, BLB_GAUSSIAN);
+  for (int32_t i = 0; i < rows.n; ++i) {
+    rows.absorbed["firm"].push_back(i / 12);
+    rows.absorbed["year"].push_back(i % 4);
+    rows.y[i] += i / 12 % 7 - i % 4;
+  }
+  return rows;
 }
 
 // A chunk source. The first pass reads `rows`, and later passes read `later`.

@@ -11,8 +11,8 @@ namespace host {
 
 using Samples = std::map<std::string, Bytes>;
 
-// "glm" uses every part of the format: studentized errors, controls, an aliased column, and a
-// notice.
+// "glm" has studentized errors, controls, an aliased column and a notice. With the effects of
+// "absorbed", that is every part of the format.
 inline Samples sample_results() {
   Rows rows(120, BLB_BINOMIAL);
   rows.clusters = runs_of(12, rows.n);
@@ -23,6 +23,7 @@ inline Samples sample_results() {
   const Options widths_only = options_for(2, 5, 1);
   ok(blb_options_set_skip_estimate(widths_only.get(), 1));
   return {{"glm", serialize(run(table, glm(BLB_BINOMIAL), options).get())},
+          {"absorbed", serialize(run(panel_rows(6).model(), glm(BLB_GAUSSIAN), options).get())},
           {"mean", serialize(run(rows.columns(), statistic(BLB_MEAN), widths_only).get())}};
 }
 
@@ -32,11 +33,13 @@ inline Samples sample_messages() {
   const Options options = options_for(2, 5, 1);
   ok(blb_options_set_b(options.get(), 20));
   run(shards.source(), glm(BLB_GAUSSIAN), options);
-  return {{"plan", shards.last_plan},
-          {"sum", shards.last_sum},
-          {"draw", shards.last_draw},
-          {"subset", shards.last_subset},
-          {"replicates", shards.last_replicates}};
+  Rows clustered(400, BLB_BINOMIAL);
+  clustered.clusters = runs_of(50, clustered.n);
+  Shards summing(clustered, {0, 150, 400});
+  run(summing.source(), glm(BLB_BINOMIAL), options_for(2, 5, 1));
+  return {{"plan", shards.last_plan},     {"cluster-plan", summing.last_plan},
+          {"sum", shards.last_sum},       {"draw", shards.last_draw},
+          {"subset", shards.last_subset}, {"replicates", shards.last_replicates}};
 }
 
 }  // namespace host

@@ -1,0 +1,58 @@
+"""Absorbed effects against statsmodels with a column for each level."""
+
+import pickle
+
+import blb
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.formula.api as smf
+from blb import errors
+from references import assert_close, assert_identical
+
+
+@pytest.fixture
+def panel(rng):
+    n = 6000
+    firm, year = rng.integers(300, size=n), rng.integers(2001, 2011, size=n)
+    effect, slope = rng.normal(size=(2, 300))
+    x = rng.normal(size=n) + effect[firm]
+    y = (1 + slope[firm]) * x + effect[firm] + year + rng.normal(size=n)
+    g = rng.choice(["a", "b"], n)
+    return pd.DataFrame({"y": y, "x": x, "g": g, "firm": firm.astype(str), "year": year})
+
+
+def test_effects_give_the_coefficients_and_clustered_errors_of_indicators(panel, rng):
+    w = rng.uniform(0.5, 2, len(panel))
+    fit = blb.glm(panel, "y", absorb=["firm", "year"], weights=w, seed=1)
+    clustered = {"groups": panel.firm.astype(int), "use_correction": False}
+    model = smf.wls("y ~ x + g + firm + C(year)", panel, weights=w)
+    expected = model.fit(cov_type="cluster", cov_kwds=clustered)
+    assert fit.names == ("x", "g[b]")
+    assert_close(fit.estimate, expected.params[["x", "g[T.b]"]])
+    assert_close(fit.se, expected.bse[["x", "g[T.b]"]], rtol=0.02)
+    assert fit.used["n"] == 300
+    assert "The clusters are the levels of 'firm'" in " ".join(str(fit).split())
+    assert_identical(pickle.loads(pickle.dumps(fit)), fit)
+
+
+def test_a_factor_may_be_a_name_or_a_vector(panel):
+    expected = blb.glm(panel[["y", "x", "firm"]], "y", absorb="firm", seed=1)
+    for labels in (panel.firm, panel.firm.to_numpy(), [panel.firm]):
+        assert_identical(blb.glm(panel[["x"]], panel.y, absorb=labels, seed=1), expected)
+
+
+def test_a_column_that_the_effects_absorb_is_named(panel):
+    rows = panel[["y", "x", "firm"]].assign(size=panel.firm.astype(float))
+    fit = blb.glm(rows, "y", absorb="firm", seed=1)
+    assert np.isnan(fit.estimate).tolist() == [False, True]
+    assert "do not determine a coefficient for size" in " ".join(str(fit).split())
+
+
+def test_other_families_sources_and_missing_labels_are_refused(panel):
+    with pytest.raises(errors.ArgumentError, match="only a linear model.*[pP]oisson"):
+        blb.glm(panel, "y", absorb="firm", family="poisson")
+    with pytest.raises(errors.ArgumentError, match="in memory"):
+        blb.glm(lambda: iter([panel]), "y", absorb="firm")
+    with pytest.raises(errors.DataError, match="firm"):
+        blb.glm(panel.assign(firm=panel.firm.where(panel.index != 3)), "y", absorb="firm")

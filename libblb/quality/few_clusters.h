@@ -1,0 +1,14 @@
+// Warns where a standard error rests on few clusters, and advises the interval that covers best
+// there. docs/accuracy.md has the simulation.
+#pragma once
+
+#include "data/group_sums.h"
+#include "quality/result.h"
+
+namespace blb {
+
+// `sizes` has each cluster's rows, if there are clusters. `effective` has, for each entry, the
+// number of equal clusters that would make its variance as uncertain, if that is known.
+void notice_few_clusters(const GroupSums& sizes, const vec& effective, Result& result);
+
+}  // namespace blb

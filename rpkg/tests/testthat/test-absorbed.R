@@ -1,0 +1,108 @@
+# Absorbed effects, against lm() with a column for each level.
+
+panel <- withr::with_seed(1, within(example_rows(6000), {
+  firm <- sample(300, 6000, TRUE)
+  year <- sample(2001:2010, 6000, TRUE)
+  region <- firm %/% 5
+  size <- rnorm(300)[firm]
+  x <- x + size
+  y <- y + rnorm(300, 1)[firm] * x + size + year / 3
+}))
+
+expect_as_indicators <- function(fit, reference) {
+  testthat::expect_equal(coef(fit), coef(reference)[names(coef(fit))], tolerance = 1e-8)
+  for (part in list(fitted, deviance, df.residual, sigma, AIC)) {
+    testthat::expect_equal(part(fit), part(reference), tolerance = 1e-8)
+  }
+}
+
+test_that("any number of factors give the fit of their indicators, with weights and offsets", {
+  fit <- blb(y ~ x + f | firm + year + g, panel, weights = w, offset = z, seed = 1)
+  model <- y ~ x + f + factor(firm) + factor(year) + g
+  reference <- glm(model, data = panel, weights = w, offset = z)
+  expect_named(coef(fit), c("x", "fb", "fc"))
+  expect_as_indicators(fit, reference)
+  expect_equal(predict(fit, panel[5:1, ]), predict(reference, panel[5:1, ]))
+  null <- update(reference, . ~ . - x - f)
+  expect_equal(c(fit$null.deviance, fit$df.null), c(deviance(null), df.residual(null)))
+  clustered <- sandwich::vcovCL(reference, ~firm, type = "HC0")
+  expect_near(standard_errors(fit), sqrt(diag(clustered))[2:4], 0.02)
+  expect_as_indicators(
+    quietly(blb(y ~ x | g^year + region, panel, seed = 1)),
+    glm(y ~ x + paste(g, year) + factor(region), data = panel)
+  )
+})
+
+test_that("nested effects give the replicates of refits with new effects", {
+  fit <- blb(y ~ x | firm, panel, cluster = ~region, s = 1, r = 5, seed = 1)
+  refit <- function(data, w) lm.wfit(model.matrix(~ x + factor(firm), data), data$y, w)$coef[["x"]]
+  refits <- quietly(blb_stat(panel[c("y", "x", "firm")], refit,
+    cluster = panel$region, method = "bootstrap", s = 1, r = 5, seed = 1
+  ))
+  expect_equal(c(blb_replicates(fit)), c(finite(blb_replicates(refits))), tolerance = 1e-8)
+})
+
+test_that("effects that cross the clusters are allowed for, however few rows each has", {
+  # Pairs of rows lose half of their variance to their effect.
+  estimates <- withr::with_seed(1, replicate(60, {
+    rows <- data.frame(x = rnorm(1000), y = rnorm(1000), pair = 1:500, id = sample(250, 1000, TRUE))
+    standard_errors(blb(y ~ x | pair, rows, cluster = ~id, s = 2))
+  }))
+  expect_near(mean(estimates), 1 / sqrt(500), 0.03)
+})
+
+test_that("the print-out names the effects, the default clusters and what is approximated", {
+  printed <- function(...) gsub("\\s+", " ", paste(capture.output(blb(...)), collapse = " "))
+  crossed <- printed(y ~ x | firm + year, panel)
+  expect_match(crossed, "n = 300 clusters.*The clusters are the levels of 'firm', by default")
+  expect_match(crossed, "'year' are not nested in the clusters, and are approximated")
+  expect_false(grepl("default|approximated", printed(y ~ x | firm, panel, cluster = ~region)))
+})
+
+test_that("singletons and absorbed columns are reported, and change nothing else", {
+  lone <- rbind(panel, transform(panel[1:3, ], firm = 1001:1003))
+  expect_message(fit <- blb(y ~ x | firm, lone), "3 rows are", class = "blb_message_singletons")
+  expected <- coef(blb(y ~ x | firm, panel))
+  expect_equal(coef(fit), expected)
+  expect_message(
+    fit <- blb(y ~ x + size + I(x + size + year) | firm + year, panel),
+    "size and I(x + size + year)", fixed = TRUE, class = "blb_message_absorbed_columns"
+  )
+  expect_equal(coef(fit, complete = FALSE), coef(blb(y ~ x | firm + year, panel)))
+  expect_error(blb(y ~ size | firm, panel), "absorb every column", class = "blb_error_data")
+})
+
+test_that("predictions need levels that were fitted, and connected", {
+  apart <- transform(panel, year = year + 100 * (firm > 150))
+  fit <- blb(y ~ x | firm + year, apart, seed = 1)
+  expect_as_indicators(fit, lm(y ~ x + factor(firm) + factor(year), apart))
+  new <- data.frame(x = 0, firm = c(1, 1, NA), year = c(2001, 2101, 2001))
+  expect_warning(values <- predict(fit, new), "connect", class = "blb_warning_rank_deficient")
+  expect_identical(unname(is.na(values)), c(FALSE, TRUE, TRUE))
+  expect_data_error(predict(fit, transform(new, firm = 999)), "`firm` has new levels")
+  expect_error(predict(fit, se.fit = TRUE), "absorbed", class = "blb_error_unavailable")
+})
+
+test_that("update(), drop1() and step() keep the effects", {
+  fit <- blb(y ~ x + g | firm + year, panel, seed = 1)
+  expect_identical(deparse1(formula(update(fit, . ~ . + z | . - year))), "y ~ x + g + z | firm")
+  smaller <- step(fit, trace = 0)
+  expect_identical(deparse1(formula(smaller)), "y ~ x | firm + year")
+  expected <- drop1(glm(y ~ x + factor(firm) + factor(year), data = panel), "x")
+  expect_equal(c(drop1(smaller)), c(expected))
+})
+
+test_that("other families, sources and back ends are refused by name", {
+  refused <- function(expr, words) expect_error(expr, words, class = "blb_error_argument")
+  refused(blb(event ~ x | firm, panel, family = binomial), "binomial family.*factor\\(firm\\)")
+  refused(blb(y ~ x | firm, in_chunks(panel)), "in memory")
+  refused(blb(y ~ x + z | firm, in_chunks(panel)), "in memory")
+  refused(blb(y ~ x | firm, panel, backend = "future"), "absorbed effects")
+  refused(blb(y ~ x | firm[z], panel), "only intercepts")
+})
+
+test_that("a factor of very many levels is pointed to the bar before the run", {
+  many <- transform(panel, id = factor(seq_along(y) %% 600))
+  found <- tryCatch(blb(y ~ x + id, many), blb_message_many_levels = conditionMessage)
+  expect_match(found, "600 levels.*y ~ x \\| id")
+})
