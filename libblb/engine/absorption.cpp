@@ -45,9 +45,10 @@ Absorption::Absorption(const Table& original, const Options& options, Context& c
 
 void Absorption::find_inflation(const Options& options) {
   const vec& weights = swept_.weights();
-  const double observations = options.frequencies.value_or(false)
-                                  ? arma::accu(weights)
-                                  : static_cast<double>(arma::accu(weights > 0));
+  const double observations =
+      options.frequencies.value_or(false)
+          ? arma::accu(weights)
+          : static_cast<double>(weights.n_elem - std::count(weights.begin(), weights.end(), 0.0));
   const double left = observations - static_cast<double>(total_rank(connections_));
   if (left <= 0) {
     fail(Fault::kData, "the ", count_text(static_cast<int64_t>(total_rank(connections_))),

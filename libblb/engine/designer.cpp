@@ -1,7 +1,5 @@
 #include "engine/designer.h"
 
-#include "engine/subset_size.h"
-
 namespace blb {
 namespace {
 
@@ -27,13 +25,14 @@ int64_t covering_subsets(int64_t units, int64_t b) { return (units - 1) / b + 1;
 }  // namespace
 
 Designer::Designer(Dataset& data, const Options& options, const FullFit& fit,
-                   const InfluenceSums& sums, uword entries)
+                   const InfluenceSums& sums, uword entries, SummedClusters summed)
     : data_(data),
       options_(options),
       fit_(fit),
       sums_(sums),
       entries_(entries),
-      sampling_(choose_sampling(data, options, fit)) {}
+      sampling_(choose_sampling(data, options, fit)),
+      summed_(std::move(summed)) {}
 
 ResampleSettings Designer::resampling(int64_t b) const {
   ResampleSettings resampling;
@@ -142,12 +141,8 @@ SubsetSetup Designer::set_up(int64_t b) {
     importance.variance = fit_.row_variance;
     importance.counting = design.counting;
   }
-  if (fit_.cluster_terms) {
-    if (!summed_) summed_ = sum_large_clusters(data_, fit_, b);
-    require_room(b, data_, options_);
-    design.thinning = summed_->thinning;
-    setup.draw.cluster_sums = summed_->sums;
-  }
+  design.thinning = summed_.thinning;
+  setup.draw.cluster_sums = summed_.sums;
   if (sums_.matching) setup.matching = &*sums_.matching;
   setup.draw.resampling = resampling(b);
   if (design.scheme == Scheme::kContiguous) design.rows = data_.ranges();

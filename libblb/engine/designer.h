@@ -18,7 +18,7 @@ struct SubsetSetup {
 class Designer {
  public:
   Designer(Dataset& data, const Options& options, const FullFit& fit, const InfluenceSums& sums,
-           uword entries);
+           uword entries, SummedClusters summed = {});
 
   Sampling sampling() const { return sampling_; }
   SubsetSetup set_up(int64_t b);
@@ -44,7 +44,7 @@ class Designer {
   const InfluenceSums& sums_;
   uword entries_;
   Sampling sampling_;
-  std::optional<SummedClusters> summed_;
+  SummedClusters summed_;
   GroupSums screened_;
   int64_t screenings_ = 0;
 };

@@ -8,8 +8,9 @@ namespace blb {
 // For subsets of b clusters, with `width` sums for each.
 bool cluster_sums_pay(const Dataset& data, int64_t b, uword width);
 
+// Both are set, or neither.
 struct SummedClusters {
-  Thinning thinning;
+  std::optional<Thinning> thinning;
   std::shared_ptr<const ClusterSums> sums;
 };
 

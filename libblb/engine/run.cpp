@@ -53,7 +53,8 @@ class Analysis {
     // Clusters may turn out not to need their rows.
     if (!data_.schema().clustered) require_room(blank_.b, data_, options);
     fit_ = full_estimate(data_, estimator, options, blank_.b, context.monitor);
-    if (!fit_.cluster_terms) require_room(blank_.b, data_, options);
+    if (fit_.cluster_terms) summed_ = sum_large_clusters(data_, fit_, blank_.b);
+    require_room(blank_.b, data_, options);
     sums_ = sum_influence(data_, options, blank_.size(), blank_.b < data_.units(), fit_);
     blank_.rows = data_.rows();
     blank_.units = data_.units();
@@ -69,7 +70,7 @@ class Analysis {
   }
 
   Result resample() {
-    Designer designer(data_, options_, fit_, sums_, blank_.size());
+    Designer designer(data_, options_, fit_, sums_, blank_.size(), summed_);
     blank_.sampling = designer.sampling();
     blank_.discrete = blank_.sampling == Sampling::kInfluence && fit_.discrete;
     const int64_t b = designer.screen_before_run(blank_.b) ? widened(blank_.b) : blank_.b;
@@ -129,6 +130,7 @@ class Analysis {
   Context& context_;
   Dataset data_;
   FullFit fit_;
+  SummedClusters summed_;
   InfluenceSums sums_;
   Result blank_;  // all but what resampling finds
 };
