@@ -8,16 +8,18 @@ resamples <- 2000L
 blb_contender <- function(threads) {
   function(case) {
     measure$in_r(function() {
-      fit <- suppressWarnings(
+      fit <- suppressMessages(suppressWarnings(
         if (is.null(case$statistic)) {
-          blb::blb(case$formula, case$data, family = case$family, seed = 1, threads = threads)
+          blb::blb(case$formula, case$data,
+            family = case$family, cluster = case$cluster, seed = 1, threads = threads
+          )
         } else {
           blb::blb_stat(case$data, case$statistic, seed = 1, threads = threads)
         },
         classes = "blb_warning"
-      )
+      ))
       stopifnot(identical(fit$resamples, as.numeric(resamples)), any(is.finite(vcov(fit))))
-      blb:::last_timings()
+      c(coef = unname(coef(fit)), se = unname(sqrt(diag(vcov(fit)))), blb:::last_timings())
     })
   }
 }
@@ -80,6 +82,13 @@ plain_blb <- function(case, s = 20L, r = 100L) {
   })
 }
 
+fixest_in_python <- function(case) {
+  measure$in_python(
+    "pyfixest", case$data, case$family, deparse1(case$formula),
+    c(all.vars(case$cluster), case$absorbed)[[1L]], names(case$data)
+  )
+}
+
 contenders <- list(
   blb = list(label = "blb", run = blb_contender(2L)),
   blb_alone = list(label = "blb, one thread", run = blb_contender(1L)),
@@ -90,6 +99,7 @@ contenders <- list(
   glum = list(label = "glum, one fit", run = function(case) {
     measure$in_python("glum", case$data, case$family)
   }),
+  pyfixest = list(label = "pyfixest, one fit with clustered errors", run = fixest_in_python),
   boot = list(label = "boot(), scaled up from 2 fits", run = ordinary_bootstrap),
   vcov_bs = list(label = "vcovBS(), scaled up from 2 resamples", run = sandwich_bootstrap),
   plain = list(label = "plain-R BLB, scaled up from 1 subset", run = plain_blb),

@@ -37,6 +37,29 @@ report <- function(figures, rates) {
   }
 }
 
+report_agreement <- function(own, peer) {
+  largest_gap <- function(kind) {
+    entries <- startsWith(names(peer), kind) & names(peer) != "seconds"
+    max(abs(own[names(peer)[entries]] / peer[entries] - 1))
+  }
+  cat(sprintf(
+    "Its coefficients differ from pyfixest's by up to %.1e, and its standard errors by %.1f%%\n",
+    largest_gap("coef"), 100 * largest_gap("se")
+  ))
+}
+
+medians <- function(turns) apply(do.call(rbind, turns), 2L, median)
+
+report_scaling <- function(own, longer) {
+  case <- longer()
+  invisible(gc())
+  ratios <- medians(replicate(rounds, contenders$blb$run(case), simplify = FALSE)) / own
+  cat(sprintf(
+    "Ten times the rows took %.1f times the time and %.1f times the memory\n",
+    ratios[["seconds"]], ratios[["megabytes"]]
+  ))
+}
+
 run_case <- function(name) {
   set.seed(1L)
   case <- cases[[name]]$make()
@@ -49,8 +72,11 @@ run_case <- function(name) {
     figures <- lapply(taking_part, function(contender) contender$run(case))
     c(figures, list(rates = vapply(1:2, measure$dgemm_rate, 0)))
   })
-  median_of <- function(who) apply(do.call(rbind, lapply(turns, `[[`, who)), 2L, median)
-  report(sapply(names(taking_part), median_of, simplify = FALSE), median_of("rates"))
+  median_of <- function(who) medians(lapply(turns, `[[`, who))
+  figures <- sapply(names(taking_part), median_of, simplify = FALSE)
+  report(figures, median_of("rates"))
+  if (!is.null(figures$pyfixest)) report_agreement(figures$blb, figures$pyfixest)
+  if (!is.null(cases[[name]]$longer)) report_scaling(figures$blb, cases[[name]]$longer)
 }
 
 for (package in c("blb", "boot", "sandwich")) loadNamespace(package)

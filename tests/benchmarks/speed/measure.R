@@ -38,7 +38,8 @@ in_python <- function(peer, data, ...) {
   writeBin(as.double(unlist(data, use.names = FALSE)), path)
   rows <- sprintf("%d", NROW(data))
   output <- system2("python", shQuote(c("peers.py", peer, path, rows, ...)), stdout = TRUE)
-  setNames(scan(text = output, quiet = TRUE), c("seconds", "megabytes"))
+  figures <- read.table(text = output)
+  setNames(figures[[2L]], figures[[1L]])
 }
 
 # Of the BLAS, in flops a second, at a size that suits it. It reads its thread count as it loads.

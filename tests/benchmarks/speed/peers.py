@@ -1,9 +1,11 @@
-"""Times one Python peer on the columns in a file of doubles, and prints seconds and megabytes."""
+"""Times one Python peer on the columns in a file of doubles, and prints its figures by name."""
 
 import re
 import sys
 import time
+import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -33,13 +35,42 @@ def scipy_bootstrap(columns: np.ndarray, statistic: str, resamples: str) -> Call
     )
 
 
+def fixest_fit(
+    columns: np.ndarray, family: str, formula: str, cluster: str, *names: str
+) -> Callable[[], object]:
+    import pandas as pd
+    import pyfixest as pf
+
+    warnings.filterwarnings("ignore", ".*singleton")
+    data = pd.DataFrame(dict(zip(names, columns, strict=True)))
+    data = data.astype({name: int for name in names if not re.fullmatch(r"y|x\d+", name)})
+    fitter = pf.feols if family == "gaussian" else partial(pf.feglm, family="logit")
+
+    def fit(rows: pd.DataFrame) -> dict[str, float]:
+        model = fitter(formula, rows, vcov={"CRV1": cluster})
+        values = {"coef": model.coef(), "se": model.se()}
+        return {f"{kind}{j}": v for kind in values for j, v in enumerate(values[kind], 1)}
+
+    # Its first call compiles code, which a session pays for once.
+    fit(data.head(len(data) // 10))
+    return lambda: fit(data)
+
+
 def main(peer: str, path: str, rows: str, *settings: str) -> None:
     columns = np.fromfile(path).reshape(-1, int(rows))
-    work = (glum_fit if peer == "glum" else scipy_bootstrap)(columns, *settings)
+    peers: dict[str, Callable[..., Callable[[], object]]] = {
+        "glum": glum_fit,
+        "scipy": scipy_bootstrap,
+        "pyfixest": fixest_fit,
+    }
+    work = peers[peer](columns, *settings)
+    Path("/proc/self/clear_refs").write_text("5")  # forgets the peak so far
     before = megabytes("VmRSS")
     start = time.perf_counter()
-    work()
-    print(time.perf_counter() - start, megabytes("VmHWM") - before)
+    answer = work()
+    figures = {"seconds": time.perf_counter() - start, "megabytes": megabytes("VmHWM") - before}
+    for name, value in (figures | (answer if isinstance(answer, dict) else {})).items():
+        print(name, value)
 
 
 if __name__ == "__main__":
