@@ -18,11 +18,18 @@ settle_blas <- function() {
   Sys.sleep(0.2)
 }
 
+# Freed memory that is still resident would be used again without showing in the peak.
+release_freed_memory <- Rcpp::cppFunction(
+  "void release() { malloc_trim(0); }",
+  includes = "#include <malloc.h>", env = new.env()
+)
+
 # In a forked process, so that no contender finds memory that another left warm. `work` may return
 # further figures, and its own `seconds` if it scales them up.
 in_r <- function(work) {
   figures <- parallel::mccollect(parallel::mcparallel({
     settle_blas()
+    release_freed_memory()
     before <- megabytes("VmRSS")
     seconds <- seconds_for(more <- work())
     all <- c(seconds = seconds, megabytes = megabytes("VmHWM") - before)
