@@ -17,7 +17,7 @@ blb(formula, data, b = NULL, s = NULL, r = NULL, family = gaussian(),
 }
 \arguments{
   \item{formula, subset, na.action, offset, contrasts}{as for \code{\link{glm}}. See
-    \sQuote{Formulas and data}.}
+    \sQuote{Formulas and data} and \sQuote{Absorbed effects}.}
   \item{data}{a data frame, list or environment; or a source that is read in chunks:
     \code{\link{blb_csv}}, \code{\link{blb_dbi}} or \code{\link{blb_chunks}}. See \link{blb_sources}.}
   \item{b}{the size of a subset. A whole number counts rows, or clusters if there are any. A number
@@ -38,7 +38,9 @@ blb(formula, data, b = NULL, s = NULL, r = NULL, family = gaussian(),
     \code{glm} with the same weights, so they count rows.}
   \item{cluster}{a one-sided formula with one term, or a vector. Rows with one label are sampled and
     weighted together. \code{~firm:year} and \code{~firm^year} both mean the combinations of two
-    variables. With few clusters, \code{b} is all of them: the ordinary cluster bootstrap.}
+    variables. With few clusters, \code{b} is all of them, as in the ordinary cluster bootstrap. Large
+    ones are resampled by their sums, so their size costs little. With under 50, or a few that
+    dominate, a warning says which type of interval covers best.}
   \item{strata}{a one-sided formula or a vector. Every resample keeps the size of each stratum.
     A cluster must lie in one stratum.}
   \item{lambda}{a ridge penalty. The fit minimises the deviance plus \code{lambda} times the sum of
@@ -69,9 +71,9 @@ A fit can be interrupted.
 }
 \section{Formulas and data}{
 A term that has a meaning of its own in another package is refused, with a message that says what to
-write here. Among them are \code{(1 | id)}, \code{y ~ x | firm}, \code{cluster()}, \code{strata()},
-\code{s()}, \code{i()}, and \code{lag()} where it would not move the values. A function of your own
-with such a name works as usual.
+write here. Among them are \code{(1 | id)}, \code{cluster()}, \code{strata()}, \code{s()}, \code{i()},
+and \code{lag()} where it would not move the values. A function of your own with such a name works as
+usual.
 
 A column counts by what its class's \code{as.double()} and \code{is.na()} say, not by the numbers
 that it stores. So the missing-value codes of \code{haven::labelled_spss()} are missing. A function
@@ -85,6 +87,24 @@ place, as \code{setkey()} and \code{:=} do. The estimates and their covariance a
 Methods that need the rows again, such as \code{residuals()}, compare them with a checksum and stop
 if they have changed. Fit to \code{data.table::copy(data)} if the data will change, and do not save a
 fit with \code{ascii = TRUE}, which rounds them.
+}
+\section{Absorbed effects}{
+\code{y ~ x | firm + year} gives a linear model an intercept for each firm and for each year, and
+\code{firm^year} one for each combination. There may be millions. They are swept out of the other
+columns and not reported, and the coefficients are those of \code{y ~ x + factor(firm) +
+factor(year)}. The data must be in memory, and other families are refused.
+
+The clusters are the levels of the first factor, unless you give \code{cluster}. Resamples are exact
+for a factor whose levels each lie in one cluster. The effects of any other factor keep their
+full-data values in every resample, which is right to first order, and the standard errors are raised
+for the degrees of freedom that they take. The print-out says which applies.
+
+Rows that the effects fit exactly (singletons) are kept, and counted in a message. A column that does
+not vary within the levels gets a message and the coefficient \code{NA}.
+
+\code{fitted}, \code{residuals} and \code{predict} include the effects. The null deviance is that of
+the effects alone, and the residual degrees of freedom count them. What would need their standard
+errors or columns is refused: \code{se.fit}, \code{hatvalues} and the like, and \pkg{emmeans}.
 }
 \section{Sampling}{
 \describe{
@@ -108,9 +128,9 @@ resample. That is much slower, is sampled as a function is in \code{\link{blb_st
 neither \code{lambda} nor a source read in chunks.
 }
 \section{Limits}{
-A factor may have 10,000 levels, and a model 1,000,000 columns. The stored resamples and the rows of
-a subset must each fit in \code{memory_limit}: see \code{\link{blb_control}}. Work past a limit is
-refused before it starts.
+A factor that is not absorbed may have 10,000 levels, and a model 1,000,000 columns. The stored
+resamples, the rows of a subset, and the columns that effects are swept out of must each fit in
+\code{memory_limit}: see \code{\link{blb_control}}. Work past a limit is refused before it starts.
 }
 \value{
 A list of class \code{c("blb_glm", "blb")}, which can be saved and read by later versions. Use it
@@ -138,6 +158,9 @@ sqrt(diag(vcov(fit)) / diag(vcov(glm(stations ~ mag + depth, poisson, quakes))))
 
 # Each chick was weighed many times.
 blb(weight ~ Time + Diet, ChickWeight, cluster = ~Chick, seed = 1)
+
+# The same with an intercept for each chick.
+blb(weight ~ Time + Time:Diet | Chick, ChickWeight, seed = 1)
 
 # Each row counts passengers.
 blb(Survived ~ Class + Sex, as.data.frame(Titanic), family = binomial, weights = Freq,

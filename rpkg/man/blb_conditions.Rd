@@ -17,8 +17,8 @@ coefficients concerned in its element \code{terms}, and is shown again whenever 
   \item{\code{small_b}}{The subsets do not stand for the data.}
   \item{\code{zero_width}}{Every resample gave the same estimate.}
   \item{\code{cap_reached}}{An adaptive setting stopped at its cap.}
-  \item{\code{few_clusters}}{There are too few clusters, or too few rows in each stratum, for a
-    bootstrap to be accurate.}
+  \item{\code{few_clusters}}{There are under 50 clusters, or a few dominate, and the warning says which
+    type of interval covers best; or the strata have too few rows for a bootstrap to be accurate.}
   \item{\code{fractional_counts}}{A binomial or Poisson response is not whole counts.}
   \item{\code{weights_ignored}}{A statistic seems not to use its weights as weights.}
   \item{\code{unlike_copies}}{A statistic gives other values for a weight of k than for k copies of
@@ -31,7 +31,8 @@ coefficients concerned in its element \code{terms}, and is shown again whenever 
   \item{\code{few_resamples}}{There are too few resamples for an interval's level, or for the number
     of coefficients in a Wald test.}
   \item{\code{different_fit}}{\code{\link{vcovBLB}} found other coefficients than the model has.}
-  \item{\code{rank_deficient}}{New rows are predicted from a fit with aliased coefficients.}
+  \item{\code{rank_deficient}}{New rows are predicted from a fit with aliased coefficients, or for
+    absorbed levels that no fitted rows connect.}
   \item{\code{contrasts}}{A factor lost its contrasts along with its unused levels.}
   \item{\code{missing_codes}}{A column's codes for missing values are fitted as data.}
   \item{\code{unended_file}}{A file's last row has no line end, so the file may be truncated.}
@@ -43,6 +44,11 @@ coefficients concerned in its element \code{terms}, and is shown again whenever 
 \describe{
   \item{\code{uniform_fallback}}{Influence sampling could not be used.}
   \item{\code{no_estimate}}{The fit has no full-data estimate.}
+  \item{\code{absorbed_effects}}{Which effects are absorbed, and how they are resampled. It is only
+    printed with the fit.}
+  \item{\code{singletons}}{The absorbed effects fit some rows exactly.}
+  \item{\code{absorbed_columns}}{They leave nothing of a column, whose coefficient is \code{NA}.}
+  \item{\code{many_levels}}{A factor has 500 levels or more, and may be faster to absorb.}
   \item{\code{unnamed_column}}{A file's column without a name is left out.}
   \item{\code{wald_test}}{A Wald test is given in place of one that would not use the bootstrap.}
   \item{\code{plot}}{A plot shows only some of the coefficients.}

@@ -28,9 +28,9 @@
 \description{
 \code{vcov} gives the bootstrap covariance. The others give what they give for a \code{\link{glm}}
 fitted to all the rows; \code{update}, \code{terms}, \code{labels}, \code{variable.names},
-\code{case.names}, \code{df.residual}, \code{AIC} and \code{BIC} work too, and so do \code{hatvalues},
-\code{cooks.distance}, \code{rstandard}, \code{rstudent}, \code{dfbeta}, \code{alias},
-\code{dummy.coef} and \code{simulate}.
+\code{case.names}, \code{df.residual}, \code{sigma}, \code{AIC} and \code{BIC} work too, and so do
+\code{hatvalues}, \code{cooks.distance}, \code{rstandard}, \code{rstudent}, \code{dfbeta},
+\code{alias}, \code{dummy.coef} and \code{simulate}.
 }
 \usage{
 \method{coef}{blb}(object, complete = TRUE, ...)
@@ -58,7 +58,7 @@ fitted to all the rows; \code{update}, \code{terms}, \code{labels}, \code{variab
 Fitted values and residuals are computed when asked for. They, the prior weights, the model frame and
 the model matrix need the rows, which a fit to a source read in chunks does not hold. So do
 \code{hatvalues} and the methods listed after it. They owe nothing to the bootstrap, take the memory
-of a \code{glm} fit, and are not defined with a ridge penalty.
+of a \code{glm} fit, and are not defined with a ridge penalty or absorbed effects.
 
 With a ridge penalty, the deviance and likelihood leave the penalty out, and the degrees of freedom
 count every coefficient in full.

@@ -28,6 +28,9 @@ A vector, or with \code{interval} a matrix with columns \code{fit}, \code{lwr} a
 \code{se.fit}, a list of that as \code{fit}, \code{se.fit} and \code{residual.scale}. A standard
 error is \code{NA} if the row involves a coefficient that has none. Limits are also \code{NA} if they
 span a pole of the link.
+
+With absorbed effects, there are predictions for the levels that were fitted, but no standard errors,
+limits or terms.
 }
 \examples{
 fit <- blb(mag > 5 ~ stations, quakes, family = binomial, seed = 1)
