@@ -91,14 +91,18 @@ check_rows_left <- function(frame, freq = NULL) {
 }
 
 count_missing <- function(missing) {
-  paste0("`", plain_column_names(names(missing)), "` lacks ", format_count(missing), collapse = ", ")
+  columns <- plain_column_names(names(missing))
+  paste0("`", columns, "` lacks ", format_count(missing), collapse = ", ")
 }
 
 format_count <- function(count) formatC(count, format = "f", digits = 0L, big.mark = ",")
 
 # Absorbed effects take the intercept's place in the null model.
 null_rank <- function(run, fit, model) {
-  if (is.null(model$absorbed)) attr(run$terms, "intercept") else fit$full_fit$rank - sum(!is.na(fit$coefficients))
+  if (is.null(model$absorbed)) {
+    return(attr(run$terms, "intercept"))
+  }
+  fit$full_fit$rank - sum(!is.na(fit$coefficients))
 }
 
 new_glm_fit <- function(run, model, call, settings) {

@@ -67,7 +67,7 @@ absorbed_columns <- function(frame) {
 
 plain_column_names <- function(names) {
   absorbed <- startsWith(names, absorbed_prefix)
-  replace(names, absorbed, substring(names, nchar(absorbed_prefix) + 1L, nchar(names) - 1L)[absorbed])
+  ifelse(absorbed, substring(names, nchar(absorbed_prefix) + 1L, nchar(names) - 1L), names)
 }
 
 # Puts the absorbed factors in the place of the design's intercept.

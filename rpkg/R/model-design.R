@@ -64,7 +64,8 @@ check_model_size <- function(frame, most_levels = 1e4, most_columns = 1e6) {
     stop_blb(
       "limit", "`", names(which.max(levels)), "` has ", format_count(max(levels)),
       " levels; the limit is ", format_count(most_levels), ". If it identifies rows or groups, ",
-      "leave it out of the formula or give it as `cluster`. ", absorbing_advice(names(which.max(levels)))
+      "leave it out of the formula or give it as `cluster`. ",
+      absorbing_advice(names(which.max(levels)))
     )
   }
   widths <- ifelse(levels > 0L, levels - 1, vapply(variables, NCOL, 0L))

@@ -76,7 +76,8 @@ apply_na_action <- function(frame, action, threads) {
   }
   if (!is_one_of(na.omit, na.exclude)) {
     stop_blb(
-      "data", "There are missing values in ", quoted(plain_column_names(names(frame)[incomplete]), "`"),
+      "data", "There are missing values in ",
+      quoted(plain_column_names(names(frame)[incomplete]), "`"),
       ", and `na.action` does not drop them."
     )
   }

@@ -52,6 +52,7 @@ summary_table <- function(trials) {
       paste(sprintf("%.0f", 100 * range(tapply(covered, group$entry, mean))), collapse = " to ")
     })
     warned <- sprintf("%.0f%%", 100 * mean(group$warned))
-    data.frame(clusters = group$clusters[1], coverage, "fits that warn" = warned, check.names = FALSE)
+    data.frame(clusters = group$clusters[1], coverage, "fits that warn" = warned,
+               check.names = FALSE)
   })
 }

@@ -133,7 +133,9 @@ def test_a_task_that_always_fails_is_an_error(spark, frame, distribute):
 
 def test_large_clusters_across_partitions_give_the_result_in_memory(linear, distribute):
     x, y = linear
-    frame = pd.DataFrame({"x": x[:, 0], "y": 1.0 * (y > np.median(y)), "site": np.arange(len(y)) % 60})
+    frame = pd.DataFrame(
+        {"x": x[:, 0], "y": 1.0 * (y > np.median(y)), "site": np.arange(len(y)) % 60}
+    )
     rows = distribute("x double, y double, site long", frame[:5000], frame[5000:])
     model = {"family": "binomial", "cluster": "site", **FEW}
     assert_close(blb.spark.glm(rows, "y", **model).se, blb.glm(frame, "y", **model).se, rtol=1e-4)

@@ -29,11 +29,14 @@ replicate_error <- function(rows, fit, refit) {
     found <- blb_replicates(fit(b = max(rows$id), s = 1, r = 5, seed = seed))
     found - matrix(apply(counts_of(rows$id, seed), 2L, refit), 5L, byrow = TRUE)
   }))
-  max(finite(sqrt(colMeans(gaps^2) / diag(vcov(fit(s = 4, seed = 1)))))) # nolint: object_usage_linter.
+  variance <- diag(vcov(fit(s = 4, seed = 1)))
+  max(finite(sqrt(colMeans(gaps^2) / variance))) # nolint: object_usage_linter.
 }
 
 test_that("a model's replicates are within 0.03 standard errors of glm()'s for the same counts", {
-  families <- list(event = binomial(), event = binomial("cloglog"), count = poisson(), y = gaussian())
+  families <- list(
+    event = binomial(), event = binomial("cloglog"), count = poisson(), y = gaussian()
+  )
   for (shares in list(rep(1, 12), 1 / 1:50, 1 / 1:3000)) {
     rows <- clustered(shares)
     x <- model.matrix(~ x + z + f, rows)

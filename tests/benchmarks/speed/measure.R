@@ -30,6 +30,7 @@ in_r <- function(work) {
   figures <- parallel::mccollect(parallel::mcparallel({
     settle_blas()
     release_freed_memory()
+    cat("5", file = "/proc/self/clear_refs") # forgets the peak so far
     before <- megabytes("VmRSS")
     seconds <- seconds_for(more <- work())
     all <- c(seconds = seconds, megabytes = megabytes("VmHWM") - before)

@@ -48,7 +48,10 @@ NOTICE = _numbered(
     "separation unconverged unassessable failures small_b zero_width cap_reached few_clusters "
     "fractional_counts counted_weights unlike_copies coarse noisy",
     1,
-) | _numbered("uniform_fallback no_estimate absorbed_effects singletons absorbed_columns", FIRST_INFORMATIVE_NOTICE)
+) | _numbered(
+    "uniform_fallback no_estimate absorbed_effects singletons absorbed_columns",
+    FIRST_INFORMATIVE_NOTICE,
+)
 
 
 def name_of(numbers: dict[str, int], number: int) -> str:
