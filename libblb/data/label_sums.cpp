@@ -28,7 +28,14 @@ void LabelSums::restore(std::vector<int64_t> labels) {
 void LabelSums::merge(const LabelSums& other) {
   require_intact(width_ == other.width_);
   if (other.overflowed_) overflow();
+  constexpr uword kAhead = 12;
   for (uword i = 0; i < other.size(); ++i) {
+    // The sums of many clusters are far larger than the cache.
+    if (const std::optional<uword> next =
+            find(other.label(std::min(i + kAhead, other.size() - 1)))) {
+      __builtin_prefetch(sums(*next));
+      __builtin_prefetch(sums(*next) + width_ - 1);
+    }
     double* total = (*this)[other.label(i)];
     for (uword j = 0; total != nullptr && j < width_; ++j) total[j] += other.sums(i)[j];
   }
