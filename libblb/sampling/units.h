@@ -34,13 +34,14 @@ struct Units {
 
   uword row_begin(uword cluster) const { return cluster == 0 ? 0 : row_end[cluster - 1]; }
 
+  // A cluster may have no rows.
   vec for_rows(vec values) const {
-    values.resize(rows());
-    for (uword unit = row_end.size(); unit-- > 0;) {
-      const double value = values[unit];
-      std::fill(values.begin() + row_begin(unit), values.begin() + row_end[unit], value);
+    if (!clustered()) return values;
+    vec spread(rows(), arma::fill::none);
+    for (uword unit = 0; unit < row_end.size(); ++unit) {
+      std::fill(spread.begin() + row_begin(unit), spread.begin() + row_end[unit], values[unit]);
     }
-    return values;
+    return spread;
   }
 
   vec for_units(const vec& row_values) const {

@@ -26,4 +26,20 @@ TEST_CASE("clusters' sums give the same result from every kind of source, and on
   }
 }
 
+// The address sanitiser watches this too.
+TEST_CASE("a subset may have more clusters than the rows that it keeps") {
+  Rows rows(20000, BLB_BINOMIAL);
+  for (int64_t i = 0; i < rows.n; ++i) rows.clusters.push_back(i < 12000 ? i % 12 : i);
+  const auto errors = [&](blb_sampling sampling) {
+    const Options options = options_for(1, 5, 1);  // too few resamples to be matched
+    ok(blb_options_set_b(options.get(), 8012));
+    ok(blb_options_set_sampling(options.get(), sampling));
+    const Result result = run(rows.model(), glm(BLB_BINOMIAL), options);
+    return contents(result).at("array" + std::to_string(BLB_STANDARD_ERROR));
+  };
+  const Values summed = errors(BLB_SAMPLING_INFLUENCE);
+  const Values exact = errors(BLB_SAMPLING_UNIFORM);
+  for (size_t j = 0; j < exact.size(); ++j) CHECK(std::abs(summed[j] / exact[j] - 1) < 0.01);
+}
+
 }  // namespace host

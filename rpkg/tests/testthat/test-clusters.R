@@ -13,6 +13,9 @@ clustered <- function(shares, n = 40000) {
   rows
 }
 
+# More clusters than a model keeps rows, so that most of the small ones have none.
+few_large <- c(rep(3000, 10), rep(1, 10000))
+
 # The counts that the seed gives each row in five resamples, which are too few to be matched.
 counts_of <- function(id, seed) {
   first <- match(seq_len(max(id)), id)
@@ -37,7 +40,7 @@ test_that("a model's replicates are within 0.03 standard errors of glm()'s for t
   families <- list(
     event = binomial(), event = binomial("cloglog"), count = poisson(), y = gaussian()
   )
-  for (shares in list(rep(1, 12), 1 / 1:50, 1 / 1:3000)) {
+  for (shares in list(rep(1, 12), 1 / 1:50, 1 / 1:3000, few_large)) {
     rows <- clustered(shares)
     x <- model.matrix(~ x + z + f, rows)
     for (k in seq_along(families)) {
@@ -79,16 +82,17 @@ test_that("subsets of large and small clusters give the ordinary bootstrap's sta
 })
 
 test_that("studentized intervals are those of exact refits", {
-  rows <- clustered(rep(1, 20), 20000)
-  ends <- function(...) {
-    control <- blb_control(studentize = TRUE)
-    # These resamples are too few to be matched.
-    fit <- quietly(blb(event ~ x + z + f + g, rows,
-      family = binomial, cluster = ~id, s = 1, r = 19, seed = 1, control = control, ...
-    ))
-    (confint(fit, level = 0.9, type = "studentized") - coef(fit)) / standard_errors(fit)
+  for (rows in list(clustered(rep(1, 20), 20000), clustered(few_large))) {
+    ends <- function(...) {
+      # These resamples are too few to be matched.
+      fit <- quietly(blb(event ~ x + z + f + g, rows,
+        b = max(rows$id), s = 1, r = 19, family = binomial, cluster = ~id, seed = 1,
+        control = blb_control(studentize = TRUE), ...
+      ))
+      (confint(fit, level = 0.9, type = "studentized") - coef(fit)) / standard_errors(fit)
+    }
+    expect_lt(max(abs(finite(ends() - ends(sampling = "uniform")))), 0.03)
   }
-  expect_lt(max(abs(finite(ends() - ends(sampling = "uniform")))), 0.03)
 })
 
 test_that("a source gives the result of the rows in memory", {
