@@ -79,11 +79,13 @@ SummedClusters sum_large_clusters(Dataset& data, const FullFit& fit, int64_t b) 
   pass.terms = fit.cluster_terms;
   pass.large = thinning.large;
   Totals totals = data.reduce(std::make_shared<ClusterPass>(pass));
-  const RowChances kept = pass.terms->rows_to_keep(totals);
+  // A count's variance over its squared mean is the cluster's chance of being in the subset.
+  const double small_rows = Expected(data, b, small_size).small_rows;
+  const auto rows = static_cast<double>(data.rows());
+  const RowChances kept = pass.terms->rows_to_keep(totals, small_rows / rows);
   thinning.chance = std::min(1.0, kept.chance);
   thinning.importance_scale = kept.importance_scale;
-  const double held = std::min(static_cast<double>(data.rows()),
-                               Expected(data, b, small_size).small_rows + kept.rows);
+  const double held = std::min(rows, small_rows + kept.rows);
   data.thin_to(std::max(1.0, held / static_cast<double>(b)));
   auto sums = std::make_shared<ClusterSums>();
   sums->terms = pass.terms;

@@ -45,8 +45,9 @@ class ClusterTerms : public Portable {
   // targets have the subset's width.
   virtual void add(const Block& block, const RowTargets& targets, Totals* overall,
                    Workspace& work) const = 0;
-  // None, unless the sums leave something that a few rows must supply.
-  virtual RowChances rows_to_keep(Totals& /*overall*/) const { return {}; }
+  // None, unless the sums leave something that a few rows must supply. `unsummed` is the
+  // share of those rows' sampling variance that comes of the counts of small clusters.
+  virtual RowChances rows_to_keep(Totals& /*overall*/, double /*unsummed*/) const { return {}; }
   // `data` has `summed.clusters`. Both outlive the fit, as do these terms.
   virtual std::unique_ptr<SubsetFit> fit_subset(const SubsetData& data,
                                                 const SummedSubset& summed) const = 0;

@@ -21,14 +21,14 @@ clustered_rows <- function(shares, n, treated = length(shares) / 2) {
 }
 
 model <- function(response, family, intercept = -0.5) {
-  list(truth = c(intercept, 0.5, 0.5), fit = function(rows, ...) {
-    blb::blb(reformulate(c("x", "treated"), response), rows, family = family, cluster = ~id, ...)
+  list(truth = c(intercept, 0.5, 0.5), fit = function(data, ...) {
+    blb::blb(reformulate(c("x", "treated"), response), data, family = family, cluster = ~id, ...)
   })
 }
 
 statistic <- function(name, truth) {
-  list(truth = truth, fit = function(rows, ...) {
-    blb::blb_stat(rows$skewed, name, cluster = rows$id, ...)
+  list(truth = truth, fit = function(data, ...) {
+    blb::blb_stat(data$skewed, name, cluster = data$id, ...)
   })
 }
 

@@ -34,7 +34,7 @@ class SnapshotCorrection {
   Cholesky products_;
   uvec large_;
   mat missed_;    // of each of those
-  vec constant_;  // of all other clusters, whose counts vary too little to matter
+  vec constant_;  // of all other clusters, at their expected counts
 };
 
 }  // namespace blb

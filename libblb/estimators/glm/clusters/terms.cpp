@@ -62,12 +62,15 @@ void GlmTerms::add(const Block& raw, const RowTargets& targets, Totals* overall,
   add_block_cross_product(values, share.memptr(), columns_of(values), remainder_products(*overall));
 }
 
-RowChances GlmTerms::rows_to_keep(Totals& overall) const {
+RowChances GlmTerms::rows_to_keep(Totals& overall, double unsummed) const {
   if (!snapshots) return {};
   const mat products = arma::symmatu(remainder_products(overall));
   // A resample is corrected about as well as one snapshot would be by the others.
   vec variances = products.diag();
-  if (corrected) variances = arma::min(variances, 1 / snapshot_factor(products).inverse().diag());
+  if (corrected) {
+    const vec left = 1 / snapshot_factor(products).inverse().diag() + unsummed * variances;
+    variances = arma::min(variances, left);
+  }
   const double variance = arma::mean(variances);
   const double wanted = std::min(variance / square(kWantedRowError), kManyKeptRows / fewest.rows);
   const double times = std::max({1.0, wanted, variance / square(kLargestRowError)});

@@ -22,7 +22,7 @@ struct GlmTerms : ClusterTerms {
   uword subset_width() const override { return packed.width(); }
   void add(const Block& raw, const RowTargets& targets, Totals* overall,
            Workspace& work) const override;
-  RowChances rows_to_keep(Totals& overall) const override;
+  RowChances rows_to_keep(Totals& overall, double unsummed) const override;
   std::unique_ptr<SubsetFit> fit_subset(const SubsetData& data,
                                         const SummedSubset& summed) const override;
   void validate(const Schema& schema) const override;
