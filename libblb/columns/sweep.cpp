@@ -86,7 +86,7 @@ vec Sweep::solve(vec residual, double squares) const {
   return effects;
 }
 
-SweptColumn Sweep::operator()(double* column) const {
+SweptColumn Sweep::operator()(double* column, double least_share) const {
   vec values(column, weights_.n_elem, false, true);
   const auto squares = [&] {
     return kernels().sum_of_squares(values.n_elem, column, weights_.memptr());
@@ -107,7 +107,7 @@ SweptColumn Sweep::operator()(double* column) const {
       [&](uword first, uword count) { add_effects(negated, first, count, column + first); });
   swept.effects.head(first_levels) += mean;
   swept.absorbed =
-      squares() <= kAbsorbedShare * swept.squares + kRoundingOfMean * weight * square(mean);
+      squares() <= least_share * swept.squares + kRoundingOfMean * weight * square(mean);
   if (swept.absorbed) values.zeros();
   return swept;
 }

@@ -24,7 +24,8 @@ class Sweep {
 
   // Of each level, in the order of the effects.
   const vec& level_weights() const { return level_weights_; }
-  SweptColumn operator()(double* column) const;
+  // The column counts as absorbed if less than `least_share` of its squares is left.
+  SweptColumn operator()(double* column, double least_share) const;
 
  private:
   // These take the rows from `first`, at most kBlockRows of them.

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "engine/crossing_check.h"
 #include "engine/parallel.h"
 #include "quality/notices.h"
 
@@ -18,7 +19,7 @@ void append_listed(std::string& list, const std::string& item) {
 
 }  // namespace
 
-Absorption::Absorption(const Table& original, const Options& options, Context& context)
+Absorption::Absorption(const Table& original, Context& context)
     : original_(original), swept_(original, context) {
   const AbsorbedFactors& factors = original.absorbed();
   const vec& weights = swept_.weights();
@@ -40,15 +41,17 @@ Absorption::Absorption(const Table& original, const Options& options, Context& c
         }
       }};
   parallel_for(tasks.size(), context.threads, context.monitor, [&](size_t k) { tasks.at(k)(); });
-  find_inflation(options);
+  find_inflation();
+  if (std::find(nested_.begin(), nested_.end(), false) != nested_.end()) {
+    held_up_ = held_up_by_traces(swept_, factors, context.monitor);
+  }
 }
 
-void Absorption::find_inflation(const Options& options) {
+void Absorption::find_inflation() {
   const vec& weights = swept_.weights();
-  const double observations =
-      options.frequencies.value_or(false)
-          ? arma::accu(weights)
-          : static_cast<double>(weights.n_elem - std::count(weights.begin(), weights.end(), 0.0));
+  // A counted row's copies lie in one cluster, and so are one residual.
+  const auto observations =
+      static_cast<double>(weights.n_elem - std::count(weights.begin(), weights.end(), 0.0));
   const double left = observations - static_cast<double>(total_rank(connections_));
   if (left <= 0) {
     fail(Fault::kData, "the ", count_text(static_cast<int64_t>(total_rank(connections_))),
@@ -84,6 +87,20 @@ void Absorption::add_effects(Result& result) const {
   }
 }
 
+void Absorption::withhold_held_up(const std::string& crossing, Result& result) const {
+  if (held_up_.is_empty()) return;
+  result.withheld = arma::unique(arma::join_cols(result.withheld, held_up_));
+  result.notices.push_back(
+      {NoticeKind::kUnassessable,
+       text("There is no standard error for ", list_names(result, held_up_),
+            ". It varies in only a few clusters, and resamples without them would need the effects "
+            "of ",
+            crossing,
+            " fitted anew. Give those as factors among the columns, and do not "
+            "absorb them."),
+       held_up_});
+}
+
 void Absorption::add_notices(Result& result) const {
   const AbsorbedFactors& factors = original_.absorbed();
   std::string all;
@@ -101,8 +118,12 @@ void Absorption::add_notices(Result& result) const {
   if (!crossing.empty()) {
     words += text(" The effects of ", crossing,
                   " are not nested in the clusters, and are approximated: every resample keeps "
-                  "their full-data values, and the standard errors are raised by ",
-                  std::round(1e4 * (inflation_ - 1)) / 100, "% for having fitted them.");
+                  "their full-data values");
+    const double rise = std::round(1e4 * (inflation_ - 1)) / 100;
+    words += rise == 0 ? "."
+                       : text(", and the standard errors are raised by ", rise,
+                              "% for having fitted them.");
+    withhold_held_up(crossing, result);
   }
   result.notices.push_back({NoticeKind::kAbsorbedEffects, std::move(words), {}});
   if (singletons_ > 0) {

@@ -11,7 +11,7 @@ namespace blb {
 class Absorption {
  public:
   // `original` has rows and absorbed factors, and must outlive it.
-  Absorption(const Table& original, const Options& options, Context& context);
+  Absorption(const Table& original, Context& context);
 
   const Table& table() const { return swept_.table(); }
   // Effects that cross the clusters take this much out of the residuals that are resampled.
@@ -20,7 +20,8 @@ class Absorption {
   void complete(Result& result) const;
 
  private:
-  void find_inflation(const Options& options);
+  void find_inflation();
+  void withhold_held_up(const std::string& crossing, Result& result) const;
   void add_effects(Result& result) const;
   void add_notices(Result& result) const;
 
@@ -28,6 +29,7 @@ class Absorption {
   SweptTable swept_;
   Connections connections_;
   std::vector<bool> nested_;
+  uvec held_up_;  // see crossing_check.h
   uword singletons_ = 0;
   double inflation_ = 1;
 };

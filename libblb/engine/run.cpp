@@ -161,7 +161,7 @@ Result run(const Source& source, const SharedEstimator& estimator, const Options
   if (options.block) {
     fail(Fault::kArgument, "absorbed effects are resampled by cluster, and take no block length");
   }
-  const Absorption absorption(*table, options, context);
+  const Absorption absorption(*table, context);
   Options inflated = options;
   inflated.inflation = absorption.inflation();
   Result result = analyse(&absorption.table(), estimator, inflated, context, watch);

@@ -8,6 +8,9 @@ namespace blb {
 namespace {
 
 constexpr uword kLoadedRows = 128 * kBlockRows;  // by one thread at a time
+// Large effects may leave a response far less than they could a column, and still more than
+// rounding.
+constexpr double kFittedShare = 1e-26;
 
 void check_codes(const AbsorbedFactor& factor, uword first, uword end) {
   for (uword row = first; row < end; ++row) {
@@ -23,12 +26,15 @@ SweptTable::SweptTable(const Table& original, Context& context) : table_(origina
   load(original, context);
   const Sweep sweep(original.absorbed(), weights_, context.monitor);
   level_weights_ = sweep.level_weights();
+  const uword columns = original.columns();
   swept_.resize(values_.n_cols);
-  parallel_for(values_.n_cols, context.threads, context.monitor,
-               [&](size_t j) { swept_[j] = sweep(values_.colptr(j)); });
+  parallel_for(values_.n_cols, context.threads, context.monitor, [&](size_t j) {
+    swept_[j] = sweep(values_.colptr(j), j < columns ? kAbsorbedShare : kFittedShare);
+  });
+  model_matrix_.emplace(values_.memptr(), values_.n_rows, columns, false, true);
+  gram_ = gram(weights_);
   settle_combinations();
 
-  const uword columns = original.columns();
   table_ = original.with_values(values_.memptr(), values_.colptr(columns));
   if (original.clusters() != nullptr) return;
   const int32_t* codes = original.absorbed().front().codes;
@@ -67,20 +73,23 @@ void SweptTable::load(const Table& original, Context& context) {
   });
 }
 
-// A column that the effects and other columns make up keeps the error of the iteration, which is
-// too much for the model to call it aliased. So that is taken off.
-void SweptTable::settle_combinations() {
+mat SweptTable::gram(const vec& weights) const {
   const uword columns = values_.n_cols - 1;
-  if (columns == 1) return;
-  mat gram(columns, columns, arma::fill::zeros);
+  mat sums(columns, columns, arma::fill::zeros);
   for (uword first = 0; first < values_.n_rows; first += kBlockRows) {
     const Columns block{values_.memptr() + first, columns, values_.n_rows};
     kernels().add_cross_product(std::min(kBlockRows, values_.n_rows - first), block,
-                                weights_.memptr() + first, block, gram.memptr(), columns);
+                                weights.memptr() + first, block, sums.memptr(), columns);
   }
-  const vec lengths = arma::sqrt(gram.diag());
+  return arma::symmatu(sums);
+}
+
+// A column that the effects and other columns make up keeps the error of the iteration, which is
+// too much for the model to call it aliased. So that is taken off.
+void SweptTable::settle_combinations() {
+  const vec lengths = arma::sqrt(gram_.diag());
   const Elimination found =
-      eliminate_gram(arma::symmatu(gram) / (lengths * lengths.t()), arma::find(lengths > 0));
+      eliminate_gram(gram_ / (lengths * lengths.t()), arma::find(lengths > 0));
   if (found.dropped.empty()) return;
   const uvec kept(found.kept);
   const mat combinations = found.combinations();

@@ -17,6 +17,9 @@ class SweptTable {
 
   // Its clusters are the first factor's levels, unless the original has others.
   const Table& table() const { return table_; }
+  const mat& model_matrix() const { return model_matrix_.value(); }
+  const mat& gram() const { return gram_; }
+  mat gram(const vec& weights) const;
   const vec& weights() const { return weights_; }
   const vec& level_weights() const { return level_weights_; }
   // The model matrix's columns, and then the response less the offset.
@@ -27,6 +30,8 @@ class SweptTable {
   void settle_combinations();
 
   mat values_;
+  std::optional<mat> model_matrix_;  // shares those
+  mat gram_;
   vec weights_;
   vec level_weights_;
   std::vector<SweptColumn> swept_;

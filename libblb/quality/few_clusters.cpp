@@ -10,6 +10,8 @@ namespace {
 constexpr int64_t kFewestClusters = 50;
 constexpr double kFewestBySize = 25;
 constexpr double kFewestByInfluence = 12;
+// With fewer, many resamples hold one cluster alone, and have no standard error to studentize by.
+constexpr int64_t kFewestForAnInterval = 6;
 
 // Kish's effective number.
 double count_by_size(const GroupSums& sizes) {
@@ -34,14 +36,18 @@ void notice_few_clusters(const GroupSums& sizes, const vec& effective, Result& r
                                    advice),
                               std::move(entries)});
   };
-  const char* const studentize = "Use the studentized interval, which covers best here.";
+  const char* const studentize =
+      R"(Ask for intervals of type "studentized", which cover best here.)";
   const double by_size = count_by_size(sizes);
   const uvec all = index_range(0, result.size());
-  if (by_size < std::min(kFewestBySize, static_cast<double>(result.units) / 2)) {
+  if (result.units < kFewestForAnInterval) {
+    add(text("There are only ", result.units, " clusters"),
+        "No type of interval can be trusted with so few.", all);
+  } else if (by_size < std::min(kFewestBySize, static_cast<double>(result.units) / 2)) {
     add(text("A few of the ", count_text(result.units),
              " clusters hold most of the rows, and they count as about ", std::llround(by_size),
              " equal ones"),
-        "Use the percentile interval, which covers best here.", all);
+        R"(Keep to intervals of the default type, "percentile", which cover best here.)", all);
   } else if (result.units < kFewestClusters) {
     add(text("There are only ", result.units, " clusters"), studentize, all);
   } else if (const uvec few = arma::find(effective < kFewestByInfluence); !few.is_empty()) {

@@ -146,9 +146,19 @@ update.blb_formula <- function(object, new, ...) {
   new <- as.formula(new)
   if (has_bar(new)) {
     bar <- new[[length(new)]]
-    sides[[2L]] <- update.formula(call("~", sides[[2L]]), call("~", bar[[3L]]))[[2L]]
+    effects <- lapply(c(sides[[2L]], bar[[3L]]), function(side) call("~", carets_as_colons(side)))
+    sides[[2L]] <- update.formula(effects[[1L]], effects[[2L]])[[2L]]
     new[[length(new)]] <- bar[[2L]]
   }
   object[[3L]] <- sides[[1L]]
-  join_absorbed(update.formula(object, new), sides[[2L]])
+  updated <- update.formula(object, new)
+  if (length(all.vars(sides[[2L]])) == 0L) updated else join_absorbed(updated, sides[[2L]])
+}
+
+# update.formula() would put a new bar in brackets, as in a random effect.
+update.blb_glm <- function(object, formula., ...) { # nolint: object_name_linter.
+  if (!missing(formula.) && !is_absorbing(object) && has_bar(as.formula(formula.))) {
+    object$absorbed <- ~1
+  }
+  NextMethod()
 }

@@ -90,14 +90,18 @@ fit with \code{ascii = TRUE}, which rounds them.
 }
 \section{Absorbed effects}{
 \code{y ~ x | firm + year} gives a linear model an intercept for each firm and for each year, and
-\code{firm^year} one for each combination. There may be millions. They are swept out of the other
-columns and not reported, and the coefficients are those of \code{y ~ x + factor(firm) +
-factor(year)}. The data must be in memory, and other families are refused.
+\code{firm^year} or \code{firm:year} one for each combination, also of numbers. There may be
+millions. They are swept out of the other columns and not reported, and the coefficients are those of
+\code{y ~ x + factor(firm) + factor(year)}. The data must be in memory, and other families are
+refused. \code{update} changes each side of the bar apart: \code{. ~ . | . - year} drops one factor,
+and \code{. ~ . | 0} all.
 
 The clusters are the levels of the first factor, unless you give \code{cluster}. Resamples are exact
 for a factor whose levels each lie in one cluster. The effects of any other factor keep their
 full-data values in every resample, which is right to first order, and the standard errors are raised
-for the degrees of freedom that they take. The print-out says which applies.
+for the degrees of freedom that they take. The print-out says which applies. Such effects cannot be
+approximated for a column that only a few clusters have, such as the treatment of three firms. It gets
+a warning and no standard error; write \code{y ~ x + factor(year) | firm} instead.
 
 Rows that the effects fit exactly (singletons) are kept, and counted in a message. A column that does
 not vary within the levels gets a message and the coefficient \code{NA}.

@@ -12,7 +12,8 @@ coefficients concerned in its element \code{terms}, and is shown again whenever 
     is \code{NA}.}
   \item{\code{unconverged}}{The fit to the full data did not converge. Likewise.}
   \item{\code{unassessable}}{Over a quarter of the resamples failed for a coefficient, or a
-    statistic's full-data estimate is not finite. Likewise.}
+    statistic's full-data estimate is not finite, or absorbed effects cannot be approximated for it.
+    Likewise.}
   \item{\code{failures}}{Over 1\% failed and were left out, so the standard error may be too small.}
   \item{\code{small_b}}{The subsets do not stand for the data.}
   \item{\code{zero_width}}{Every resample gave the same estimate.}

@@ -9,6 +9,7 @@
 \alias{deviance.blb_glm}
 \alias{logLik.blb_glm}
 \alias{sigma.blb_glm}
+\alias{update.blb_glm}
 \alias{family.blb_glm}
 \alias{formula.blb_glm}
 \alias{model.frame.blb_glm}

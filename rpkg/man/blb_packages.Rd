@@ -40,6 +40,8 @@ normal ones; \code{\link{confint.blb}} has the other types.
 \section{sandwich}{
 \code{estfun} and \code{bread} give what they give for a \code{glm}, so \code{vcovHC} and
 \code{vcovCL} give their own formulas' covariances, to compare with the bootstrap's.
+
+These, \pkg{emmeans} and \pkg{ggeffects} do not take a fit with absorbed effects.
 }
 \seealso{\code{\link{vcovBLB}}, for packages that take a covariance matrix.}
 \examples{

@@ -7,6 +7,7 @@ types <- c("percentile", "basic", "normal", "bca", "studentized")
 estimates <- clusters$estimates[c("linear", "logistic", "mean", "median")]
 design <- function(shares, ...) function() clusters$clustered_rows(shares, 2000, ...)
 designs <- list(
+  "6, equal" = design(clusters$equal(6)),
   "10, equal" = design(clusters$equal(10)),
   "20, equal" = design(clusters$equal(20)),
   "40, equal" = design(clusters$equal(40)),

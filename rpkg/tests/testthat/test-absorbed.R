@@ -92,6 +92,47 @@ test_that("update(), drop1() and step() keep the effects", {
   expect_equal(c(drop1(smaller)), c(expected))
 })
 
+test_that("update() adds and removes effects", {
+  updated <- function(fit, ...) deparse1(update(fit, ..., evaluate = FALSE)$formula)
+  plain <- blb(y ~ x, panel, seed = 1)
+  expect_identical(updated(plain, . ~ . + z | firm), "y ~ x + z | firm")
+  expect_identical(updated(plain, . ~ . + z), "y ~ x + z")
+  local({
+    fewer <- panel[1:3000, ]
+    expect_identical(nobs(update(plain, . ~ . | g, data = fewer, cluster = ~firm)), 3000L)
+    expect_identical(nobs(update(plain, subset = x > 0)), sum(panel$x > 0))
+  })
+  fit <- blb(y ~ x | firm, panel, seed = 1)
+  expect_identical(updated(fit, . ~ . | . + g^year), "y ~ x | firm + g:year")
+  expect_identical(updated(fit, . ~ . | 0), "y ~ x")
+})
+
+test_that("a treatment of few clusters gets no standard error from crossing effects", {
+  treating <- function(firms) transform(panel, treated = firm <= firms & year > 2005)
+  for (firms in 1:3) {
+    fit <- with_warnings(blb(y ~ x + treated | firm + year, treating(firms), seed = 1))
+    expect_identical(attr(fit, "warned")$unassessable$terms, "treatedTRUE")
+    expect_identical(unname(is.na(standard_errors(fit))), c(FALSE, TRUE))
+  }
+  # With more of them, or with an outlier in one, the absorbed years act as their indicators do.
+  outlying <- transform(panel, treated = replace(z, 1L, 100))
+  for (rows in list(treating(8), outlying)) {
+    absorbed <- quietly(blb(y ~ x + treated | firm + year, rows, seed = 1))
+    exact <- quietly(blb(y ~ x + treated + factor(year) | firm, rows, seed = 1))
+    expect_near(standard_errors(absorbed), standard_errors(exact)[1:2], 0.08)
+  }
+})
+
+test_that("counts do not lessen the correction for crossing effects", {
+  fit <- function(...) quietly(blb(y ~ x | firm, panel, cluster = seq_len(6000), seed = 1, ...))
+  expect_equal(vcov(fit(weights = rep(10, 6000), freq = TRUE)), vcov(fit()))
+})
+
+test_that("effects that dwarf the rest of the response leave its coefficients", {
+  fit <- function(model) coef(blb(model, panel, seed = 1))
+  expect_equal(fit(I(y + 1e8 * firm) ~ x | firm), fit(y ~ x | firm), tolerance = 1e-5)
+})
+
 test_that("other families, sources and back ends are refused by name", {
   refused <- function(expr, words) expect_error(expr, words, class = "blb_error_argument")
   refused(blb(event ~ x | firm, panel, family = binomial), "binomial family.*factor\\(firm\\)")

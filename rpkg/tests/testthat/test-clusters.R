@@ -111,6 +111,7 @@ test_that("few clusters get the advice that suits their kind", {
     rows <- transform(clustered(shares, 4000), treated = id <= treated)
     attr(with_warnings(blb(y ~ treated, rows, cluster = ~id, seed = 1)), "warned")$few_clusters
   }
+  expect_match(warning_for(rep(1, 5))$message, "only 5 clusters.*No type of interval")
   expect_match(warning_for(rep(1, 49))$message, "only 49 clusters.*studentized")
   expect_match(warning_for(c(100, rep(1, 199)))$message, "most of the rows.*percentile")
   few_treated <- warning_for(rep(1, 200), 3)
