@@ -186,6 +186,7 @@ void KeptRows::fit_alone(const Anchor& whole, const double* counts, const double
     return at;
   };
   for (int round = 0; round < kMostCorrections; ++round) {
+    // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): minimise() changes the step
     const vec last = step;
     anchor.slope = whole.slope;
     if (correction_) anchor.slope -= correction_->of(missed, correction_->loadings(step));
