@@ -44,6 +44,8 @@ struct Units {
     return spread;
   }
 
+  vec row_excess() const { return excess.is_empty() ? filled(rows(), 0) : for_rows(excess); }
+
   vec for_units(const vec& row_values) const {
     return clustered() ? vec(row_values(uvec(row_end) - 1)) : row_values;
   }

@@ -15,7 +15,7 @@ constexpr double kLargestDrift = 1e-6;
 mat anchored_share(const FittedRows& subset, const uvec& high) {
   GlmRows rows{subset.rows.model, pick_rows(subset.rows.blocks, high), subset.rows.monitor};
   rows.model.spec.ridge = 0;
-  const vec excess = subset.units.for_rows(subset.units.excess)(high);
+  const vec excess = subset.units.row_excess()(high);
   const mat low = hessian_without(subset, high);
   const mat sampled =
       rows.evaluate({subset.solution.parameters, Curvature::kExpected}, excess.memptr()).hessian;

@@ -88,7 +88,7 @@ class LbfgsResampler : public GlmResampler {
         failures_(subset.diagnosis.failures),
         penalised_(subset.rows.model.spec.ridge > 0) {
     if (!penalised_) probe();
-    const vec excess = subset.units.for_rows(subset.units.excess);
+    const vec excess = subset.units.row_excess();
     for (uword j = 0; j < failures_.size(); ++j) {
       const std::vector<uword>& rows = support_[j].rows[Support::kAny];
       const bool sampled = std::any_of(rows.begin(), rows.end(), [&](uword row) {
