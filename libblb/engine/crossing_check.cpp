@@ -17,7 +17,7 @@ constexpr double kLeastSwelling = 0.2;
 
 // Columns x clusters: the squares of what each column has beside the others.
 LabelSums information_in_clusters(const SweptTable& swept, const mat& inverse, Monitor& monitor) {
-  const mat& columns = swept.model_matrix();
+  const arma::subview_cols<double> columns = swept.model_matrix();
   const int64_t* clusters = swept.table().clusters();
   LabelSums sums(columns.n_cols);
   for (uword first = 0; first < columns.n_rows; first += kBlockRows) {

@@ -22,7 +22,7 @@ struct ResampleSettings {
   std::optional<StoppingRule> stopping;
   bool studentize = false;
   double scale = 1;  // the deviations are multiplied by this
-  vec center;        // and take them from this, unless it is empty
+  vec center;        // rescaled methods take them from this, unless it is empty
   bool matched = false;
 
   template <class Self, class Archive>

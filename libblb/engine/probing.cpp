@@ -29,7 +29,7 @@ std::pair<std::vector<uword>, std::vector<uword>> probed_rows(const Units& units
   std::vector<uword> rows;
   std::vector<uword> unit_of;
   for (uword unit = 0; unit < units.size(); unit += step) {
-    const uword begin = !units.clustered() ? unit : unit == 0 ? 0 : units.row_end[unit - 1];
+    const uword begin = units.clustered() ? units.row_begin(unit) : unit;
     const uword end = units.clustered() ? units.row_end[unit] : unit + 1;
     for (uword row = begin; row < std::min(end, begin + wanted); ++row) {
       rows.push_back(row);

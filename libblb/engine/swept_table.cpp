@@ -31,7 +31,6 @@ SweptTable::SweptTable(const Table& original, Context& context) : table_(origina
   parallel_for(values_.n_cols, context.threads, context.monitor, [&](size_t j) {
     swept_[j] = sweep(values_.colptr(j), j < columns ? kAbsorbedShare : kFittedShare);
   });
-  model_matrix_.emplace(values_.memptr(), values_.n_rows, columns, false, true);
   gram_ = gram(weights_);
   settle_combinations();
 

@@ -17,7 +17,7 @@ class SweptTable {
 
   // Its clusters are the first factor's levels, unless the original has others.
   const Table& table() const { return table_; }
-  const mat& model_matrix() const { return model_matrix_.value(); }
+  arma::subview_cols<double> model_matrix() const { return values_.head_cols(values_.n_cols - 1); }
   const mat& gram() const { return gram_; }
   mat gram(const vec& weights) const;
   const vec& weights() const { return weights_; }
@@ -30,7 +30,6 @@ class SweptTable {
   void settle_combinations();
 
   mat values_;
-  std::optional<mat> model_matrix_;  // shares those
   mat gram_;
   vec weights_;
   vec level_weights_;

@@ -20,6 +20,18 @@ enum TermSum : uint8_t {
 // Newton's method drives the score of a separated row well below this share of the model's scale.
 constexpr double kEdgeScore = 1e-7;
 
+RowSums evaluate_at_eta(const GlmModel& model, const Block& block, const vec& weight,
+                        GlmBuffers& work, bool with_deviance = true) {
+  const uword n = block.rows();
+  for (vec* terms : {&work.residual, &work.score, &work.curvature, &work.fisher}) {
+    terms->set_size(n);
+  }
+  return kernels().evaluate(
+      likelihood_of(model.spec), n, block.response.memptr(), weight.memptr(), work.eta.memptr(),
+      {work.residual.memptr(), work.score.memptr(), work.curvature.memptr(), work.fisher.memptr()},
+      with_deviance);
+}
+
 void predict(const Block& block, const vec& parameters, GlmBuffers& work) {
   block.multiply(parameters, work.eta);
   work.eta += block.offset;
@@ -90,18 +102,6 @@ void add_penalty(const GlmModel& model, const vec& parameters, Evaluation& at) {
 }
 
 }  // namespace
-
-RowSums evaluate_at_eta(const GlmModel& model, const Block& block, const vec& weight,
-                        GlmBuffers& work, bool with_deviance) {
-  const uword n = block.rows();
-  for (vec* terms : {&work.residual, &work.score, &work.curvature, &work.fisher}) {
-    terms->set_size(n);
-  }
-  return kernels().evaluate(
-      likelihood_of(model.spec), n, block.response.memptr(), weight.memptr(), work.eta.memptr(),
-      {work.residual.memptr(), work.score.memptr(), work.curvature.memptr(), work.fisher.memptr()},
-      with_deviance);
-}
 
 void flatten_edge_rows(const GlmModel& model, const Block& block, GlmBuffers& work) {
   if (!can_diverge(model.spec)) return;

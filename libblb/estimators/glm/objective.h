@@ -31,9 +31,6 @@ struct GlmBuffers {
 void evaluate_rows(const GlmModel& model, const Block& block, const vec& parameters,
                    GlmBuffers& work);
 
-// Fills the row terms anew, for the eta that the buffers hold.
-RowSums evaluate_at_eta(const GlmModel& model, const Block& block, const vec& weight,
-                        GlmBuffers& work, bool with_deviance = true);
 // Turns the buffers' curvature into Curvature::kInterior.
 void flatten_edge_rows(const GlmModel& model, const Block& block, GlmBuffers& work);
 

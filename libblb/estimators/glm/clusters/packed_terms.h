@@ -44,16 +44,4 @@ struct PackedTerms {
   void for_each_cell(const Use& use) const;
 };
 
-// Adds factor * x to `sums`.
-inline void add_multiple(uword size, double factor, const double* __restrict x,
-                         double* __restrict sums) {
-  uword j = 0;
-  // In pairs, which the compiler turns into vectors on any processor.
-  for (; j + 2 <= size; j += 2) {
-    sums[j] += factor * x[j];
-    sums[j + 1] += factor * x[j + 1];
-  }
-  if (j < size) sums[j] += factor * x[j];
-}
-
 }  // namespace blb
