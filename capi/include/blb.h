@@ -254,6 +254,13 @@ BLB_API blb_status blb_estimator_callback(blb_estimate_fn estimate, void* user, 
 /* `release` may be NULL. */
 BLB_API blb_status blb_estimator_set_prepare(blb_estimator* callback, blb_prepare_fn prepare,
                                              blb_release_fn release);
+/* Names the `count` extra columns that hold each row's influence: how far a value moves for one
+ * more unit of the row's weight. With `exact` non-zero those values are the entries, and else some
+ * that the entries depend on, such as a model's coefficients. Influence sampling then draws rows by
+ * them, and matches the resamples. Since 1.2. */
+BLB_API blb_status blb_estimator_set_influence(blb_estimator* callback, const char* const* extras,
+                                               int64_t count, int exact);
+
 /* Names for the entries of any estimate, in place of those made from the table's. */
 BLB_API blb_status blb_estimator_set_names(blb_estimator* estimator, const char* const* names,
                                            int64_t count);

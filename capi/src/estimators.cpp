@@ -149,6 +149,18 @@ blb_status blb_estimator_set_prepare(blb_estimator* callback, blb_prepare_fn pre
   });
 }
 
+blb_status blb_estimator_set_influence(blb_estimator* callback, const char* const* extras,
+                                       int64_t count, int exact) {
+  return guarded([&] {
+    auto* own = dynamic_cast<CallbackEstimator*>(present(callback, "callback")->value.get());
+    if (own == nullptr) fail(Fault::kArgument, "only a callback can be given its influence");
+    require(exact == 0 || count == own->size, "count", count,
+            "the length of the estimate, for an exact influence");
+    own->influence = copy_names(extras, checked_size(count, "count"));
+    own->exact_influence = exact != 0;
+  });
+}
+
 blb_status blb_estimator_set_names(blb_estimator* estimator, const char* const* names,
                                    int64_t count) {
   return guarded([&] {

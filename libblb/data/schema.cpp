@@ -14,6 +14,14 @@ std::optional<uword> Schema::extra(const std::string& name) const {
   return static_cast<uword>(found - extras.begin());
 }
 
+uword Schema::required_extra(const std::string& name) const {
+  const std::optional<uword> column = extra(name);
+  if (!column)
+    fail(Fault::kArgument, "the estimator needs an extra column '", name,
+         "', which the table lacks");
+  return *column;
+}
+
 void Schema::require_same(const Schema& other) const {
   if (columns() != other.columns()) {
     fail(Fault::kData, "one part of the data has ", columns(), " columns and another has ",

@@ -45,6 +45,7 @@ struct Schema {
   std::vector<std::string> column_names() const;
   // Its column in Block::extras, if there is one of that name.
   std::optional<uword> extra(const std::string& name) const;
+  uword required_extra(const std::string& name) const;
   uword guides() const { return guide_numbers + guide_labels; }
   const char* unit_name() const { return clustered ? "clusters" : "rows"; }
 

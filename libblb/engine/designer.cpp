@@ -106,6 +106,11 @@ void Designer::weigh_by_importance(int64_t b, SubsetSetup& setup) {
   if (data_.counted()) {
     importance.of_a_count = static_cast<double>(b) / 2 / arma::accu(design.counted) / scale.factor;
   }
+  if (sums_.matching && sums_.matching->rank() > 1 && !design.clustered &&
+      !fit_.influence->weighs_contrasts()) {
+    importance.contrasts = *sums_.matching;
+    importance.of_contrasts = scale.units / scale.factor;
+  }
   vec of_clusters = sums_.cluster_importance;
   if (!sums_.cluster_shares.is_empty()) {
     of_clusters = arma::max(of_clusters, sums_.cluster_shares * (scale.units / scale.factor));

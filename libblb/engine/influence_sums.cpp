@@ -75,7 +75,7 @@ void add_clusters(const Dataset& data, const Options& options, const FullFit& fi
   found.cluster_shares.set_size(clusters.n_cols);
   mat powers;
   for_each_part([&](arma::span part, const mat& scores) {
-    found.cluster_shares(part) = arma::mean(arma::square(whitening(scores.t())), 1);
+    found.cluster_shares(part) = whitening.shares(scores.t());
     const mat influence = arma::square(fit.influence->of_scores(scores));
     if (powers.is_empty()) powers.zeros(influence.n_rows, 2);
     powers += arma::join_rows(arma::sum(influence, 1), arma::sum(arma::square(influence), 1));
@@ -98,8 +98,7 @@ InfluenceSums of_clusters(Dataset& data, const Options& options, ScorePass pass,
     pass.with_variance = false;
     pass.importance = {fit.influence, fit.row_variance};
   }
-  pass.with_groups = data.by_influence() &&
-                     (partial || fit.influence->fidelity() == Fidelity::kExact) &&
+  pass.with_groups = data.by_influence() && (partial || fit.influence->matchable()) &&
                      scores <= kMostClusterScores && values <= kMostClusterValues;
   Totals totals = run_pass(data, pass, fit);
   InfluenceSums found;
@@ -131,7 +130,8 @@ InfluenceSums sum_influence(Dataset& data, const Options& options, uword entries
   if (counting != Counting::kRows) fit.score_products.reset();
   ScorePass pass = pass_for(fit, counting, entries);
   const uword scores = pass.score_count();
-  bool matching = data.by_influence() && exact && can_match(options.usual_resamples(), scores);
+  bool matching = data.by_influence() && fit.influence->matchable() &&
+                  can_match(options.usual_resamples(), scores);
 
   pass.with_variance = exact && (fit.row_variance.is_empty() || counting != Counting::kRows);
   InfluenceSums found;

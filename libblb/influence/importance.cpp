@@ -2,12 +2,20 @@
 
 namespace blb {
 
+vec Importance::of_single(const Block& block, Workspace& work, const RowScreen& screen) const {
+  vec own = influence->importance(block, variance, screen, work);
+  if (contrasts.rank() == 0) return own;
+  const mat scores = influence->scores_or_influence(block, work);
+  require_intact(scores.n_cols == contrasts.scores());
+  return arma::max(own, of_contrasts * contrasts.shares(scores));
+}
+
 vec Importance::of(const Block& block, Workspace& work, const RowScreen& screen) const {
-  if (counting == Counting::kRows) return influence->importance(block, variance, screen, work);
+  if (counting == Counting::kRows) return of_single(block, work, screen);
   vec sum(block.rows(), arma::fill::zeros);
   if (influence->fidelity() == Fidelity::kExact) {
     for_each_observation(block, counting, [&](const Block& single, const vec& counts) {
-      vec each = influence->importance(single, variance, nullptr, work);
+      vec each = of_single(single, work, nullptr);
       each(arma::find(counts == 0)).zeros();
       sum += counts % each;
     });

@@ -29,6 +29,11 @@ class Influence : public Portable {
 
   // The rest is optional.
   virtual Fidelity fidelity() const { return Fidelity::kExact; }
+  // Whether resamples are to be matched on its scores.
+  virtual bool matchable() const { return fidelity() == Fidelity::kExact; }
+  // Whether importance() also finds the rows that only a combination of entries rests on, such as
+  // those in which two columns differ. If not, they are found from the scores of a matched run.
+  virtual bool weighs_contrasts() const { return false; }
   // Columns that span the same space and are better conditioned; empty if those of of() will do.
   virtual mat scores(const Block& /*block*/, Workspace& /*work*/) const { return {}; }
   // The influence of such scores, which have a column for each row or sum of rows.

@@ -7,6 +7,7 @@
 #   response, weights, offset, trials, inclusion   doubles, or absent
 #   labels    a list of the user's names for those five, for error messages
 #   cluster, strata                                integer codes, or absent
+#   extras    a named list of doubles that the estimator refers to by name; or absent
 #   absorbed  for each such factor, list(codes, levels = their labels, name); or absent
 
 # Also has `assign`, `contrasts` and `xlevels`, as a glm does, and measured predictors' `kinds`.

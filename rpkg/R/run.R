@@ -6,6 +6,7 @@
 #   statistic                             a built-in statistic
 #   probs                                 built-in quantiles
 #   prepare, size                         R code: prepare(subset) returns a function of the weights.
+# The last may name the design's extras that hold its `influence`, and say if that is `exact`.
 # A subset has `rows` (from 1), says whether it is a `trial` (see blb.h) and, where the design has
 # them, has `x`, `response`, `weights` and `offset`.
 

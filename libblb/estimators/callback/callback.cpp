@@ -83,6 +83,7 @@ void register_callback(Registry& classes) {
   classes.add<TallyPass>("guide tallies");
   classes.add<GuidePass>("guide sums");
   classes.add<GuidedInfluence>("guided influence");
+  classes.add<GivenInfluence>("given influence");
 }
 
 std::vector<std::string> numbered_names(int64_t size) {
@@ -110,13 +111,19 @@ Capabilities CallbackEstimator::capabilities() const {
 
 std::shared_ptr<const Pass> CallbackEstimator::first_pass(bool estimating,
                                                           const Shortcuts& /*shortcuts*/) const {
-  return estimating ? std::make_shared<TallyPass>() : nullptr;
+  return estimating && !exact_influence ? std::make_shared<TallyPass>() : nullptr;
 }
 
 FullFit CallbackEstimator::fit_full_data(const FullData& data) const {
   require_observations(data);
   FullFit fit;
-  if (data.estimating) fit.influence = guided_influence(data);
+  if (!data.estimating) return fit;
+  GivenInfluence given;
+  given.extras.set_size(influence.size());
+  for (uword j = 0; j < influence.size(); ++j)
+    given.extras[j] = data.schema.required_extra(influence[j]);
+  fit.influence =
+      exact_influence ? std::make_shared<GivenInfluence>(given) : guided_influence(data, given);
   return fit;
 }
 

@@ -43,6 +43,10 @@ struct CallbackEstimator : Estimator {
   std::function<void(void* state)> release;
   bool calling_thread_only = false;
   bool any_rows = false;  // as in Capabilities, and also some twice
+  // The extra columns that hold each row's influence: on the entries if it is exact, or else on
+  // values that they depend on.
+  std::vector<std::string> influence;
+  bool exact_influence = false;
 
   std::vector<std::string> entry_names(const Schema& schema) const override;
   std::unique_ptr<SubsetFit> fit_subset(const SubsetData& data) const override;

@@ -120,12 +120,13 @@ uvec GuidedInfluence::distance_bins(const mat& numbers, const Block& block) cons
 }
 
 uword GuidedInfluence::score_count(uword /*entries*/) const {
-  return 1 + std::min(mean.n_elem, kMostJointMeasurements);
+  return given.extras.n_elem + 1 + std::min(mean.n_elem, kMostJointMeasurements);
 }
 
 mat GuidedInfluence::of(const Block& block, Workspace& work) const {
   const mat values = measurements(choice.numbers(block, work.get<mat>()), block);
-  return arma::join_rows(filled(block.rows(), 1), values.head_cols(score_count(0) - 1));
+  return arma::join_rows(given.of(block, work), filled(block.rows(), 1),
+                         values.head_cols(std::min(mean.n_elem, kMostJointMeasurements)));
 }
 
 vec GuidedInfluence::importance(const Block& block, const vec& /*variance*/,
@@ -152,6 +153,7 @@ void GuidedInfluence::validate(const Schema& schema, uword /*entries*/) const {
                  (precision.is_empty() || arma::size(precision) == arma::size(size, size)) &&
                  (by_distance.is_empty() || by_distance.n_elem == kDistanceBins));
   classes.validate(numbers + schema.guide_labels);
+  given.validate(schema, given.extras.n_elem);
 }
 
 void GuidePass::add(const ScannedBlock& scanned, Totals& totals, Workspace& work) const {
@@ -175,9 +177,11 @@ void GuidePass::add(const ScannedBlock& scanned, Totals& totals, Workspace& work
     ++cells[cell];
 }
 
-std::shared_ptr<const Influence> guided_influence(const FullData& data) {
+std::shared_ptr<const Influence> guided_influence(const FullData& data,
+                                                  const GivenInfluence& given) {
   GuidePass pass;
   GuidedInfluence& guides = pass.guides;
+  guides.given = given;
   guides.choice = GuideChoice::of(data.schema);
   guides.classes = RareClasses::tallied(data.first_pass, guides.choice.count(data.schema),
                                         data.schema.guide_labels);

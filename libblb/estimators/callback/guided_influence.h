@@ -1,6 +1,7 @@
 // What stands in for the influence of an estimator that is known only by its values.
 #pragma once
 
+#include "estimators/callback/given_influence.h"
 #include "estimators/callback/rare_classes.h"
 
 namespace blb {
@@ -19,10 +20,13 @@ struct GuidedInfluence : Influence {
   double usual = 1;
   vec by_distance;  // for each bin
   RareClasses classes;
+  GivenInfluence given;  // may have no columns
 
-  // Ones and the measurements, so that their sums show a cluster that is large or unusual.
+  // The given columns, then ones and the measurements, so that their sums show a cluster that is
+  // large or unusual.
   mat of(const Block& block, Workspace& work) const override;
   Fidelity fidelity() const override { return Fidelity::kProxy; }
+  bool matchable() const override { return !given.extras.is_empty(); }
   uword score_count(uword /*entries*/) const override;
   vec importance(const Block& block, const vec& variance, const RowScreen& screen,
                  Workspace& work) const override;
@@ -37,7 +41,7 @@ struct GuidedInfluence : Influence {
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
     archive(self.choice, self.binary, self.indicated, self.mean, self.scale, self.precision,
-            self.usual_b, self.usual, self.by_distance, self.classes);
+            self.usual_b, self.usual, self.by_distance, self.classes, self.given);
   }
 };
 
@@ -56,6 +60,7 @@ struct GuidePass : Pass {
 };
 
 // After a TallyPass as the first pass. It takes up to two more.
-std::shared_ptr<const Influence> guided_influence(const FullData& data);
+std::shared_ptr<const Influence> guided_influence(const FullData& data,
+                                                  const GivenInfluence& given);
 
 }  // namespace blb

@@ -25,6 +25,7 @@ struct GlmInfluence : Influence {
     return model.basis.scatter(model.basis.coefficients(inverse * scores));
   }
   uword score_count(uword /*entries*/) const override { return model.basis.size(); }
+  bool weighs_contrasts() const override { return true; }  // by leverage
   ImportanceScale importance_scale(int64_t b, uword rank) const override;
   // The larger of the default and the row's leverage. An outlying row that is fitted well has
   // neither, yet it stops the resamples that move its way, so it counts by x' inverse x.

@@ -16,6 +16,11 @@ class Estimator {
                                            count(description, "size"),
                                            BLB_CALLBACK_CALLING_THREAD | BLB_CALLBACK_ANY_ROWS);
       check(blb_estimator_set_prepare(estimator_.get(), prepare, release));
+      if (const auto extras = utf8(element(description, "influence")); !extras.empty()) {
+        check(blb_estimator_set_influence(estimator_.get(), extras.data(),
+                                          static_cast<int64_t>(extras.size()),
+                                          Rf_asLogical(element(description, "exact"))));
+      }
     } else if (has(description, "probs")) {
       const Rcpp::NumericVector probs(element(description, "probs"));
       estimator_ = create<EstimatorHandle>(blb_estimator_quantiles, probs.begin(), probs.size());

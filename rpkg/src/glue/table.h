@@ -27,6 +27,12 @@ class Table {
     if (has(design, "strata")) {
       check(blb_table_set_strata(table_.get(), widen(element(design, "strata"))));
     }
+    SEXP extras = element(design, "extras");
+    const auto extra_names = utf8(Rf_getAttrib(extras, R_NamesSymbol));
+    for (R_xlen_t i = 0; i < Rf_xlength(extras); ++i) {
+      check(
+          blb_table_add_extra(table_.get(), doubles(VECTOR_ELT(extras, i), 1), extra_names.at(i)));
+    }
     SEXP absorbed = element(design, "absorbed");
     for (R_xlen_t i = 0; i < Rf_xlength(absorbed); ++i) absorb(VECTOR_ELT(absorbed, i));
     SEXP guides = element(design, "guides");

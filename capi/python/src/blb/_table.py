@@ -48,6 +48,10 @@ class Table(Handle):
     def add_factor(self, name: str, codes: NDArray[np.int32], levels: int, columns: int) -> None:
         call("table_add_factor", self, self._borrow(name, codes), 0, levels, None, columns)
 
+    def add_extra(self, name: str, values: NDArray[Any]) -> None:
+        address = self._borrow(name, np.ascontiguousarray(values, np.float64))
+        call("table_add_extra", self, address, c_text(name))
+
     def add_guide(self, name: str, values: Floats) -> None:
         stride, rest = divmod(values.strides[0], values.itemsize)
         if stride < 1 or rest:
