@@ -221,13 +221,25 @@ typedef enum blb_statistic {
   BLB_VARIANCE = 1,    /* of each column, with divisor n - 1 */
   BLB_MEDIAN = 2,      /* of each column */
   BLB_CORRELATION = 3, /* of each pair of columns: (0,1), (0,2), ..., (1,2), ... */
-  BLB_RATIO = 4        /* the mean of the first of two columns over that of the second */
+  BLB_RATIO = 4,       /* the mean of the first of two columns over that of the second */
+  /* Scores of each column after the first, which holds the labels: 1 for a positive, else 0. Ties
+   * count as in scikit-learn. The last three take predicted classes, 0 or 1. Since 1.2. */
+  BLB_AUC = 5,
+  BLB_AVERAGE_PRECISION = 6,
+  BLB_PRECISION = 7,
+  BLB_RECALL = 8,
+  BLB_F1 = 9
 } blb_statistic;
 
 BLB_API blb_status blb_estimator_statistic(blb_statistic statistic, blb_estimator** estimator);
 /* R's type 7 quantiles: all of the first column's, then the second's, ... */
 BLB_API blb_status blb_estimator_quantiles(const double* probabilities, int64_t count,
                                            blb_estimator** estimator);
+
+/* Linear quantile regression of the response, solved exactly: all coefficients at the first tau,
+ * then at the second, ... Each is above 0 and below 1. Since 1.2. */
+BLB_API blb_status blb_estimator_quantile_regression(const double* taus, int64_t count,
+                                                     blb_estimator** estimator);
 
 /* Writes all of `estimate` from the subset's rows, row i counting weights[i] times. Weights are
  * whole numbers in a resample, but not in every call. Any prior weights are left for it to multiply
@@ -264,6 +276,12 @@ BLB_API blb_status blb_estimator_set_influence(blb_estimator* callback, const ch
 /* Names for the entries of any estimate, in place of those made from the table's. */
 BLB_API blb_status blb_estimator_set_names(blb_estimator* estimator, const char* const* names,
                                            int64_t count);
+/* Estimates a statistic or callback on each of `count` groups, jointly: the entries of the first,
+ * then of the second, ... The table's extra column `extra` numbers each row's group from 0. A
+ * callback's subset is then the rows of one group, and its size and names are those of one group's
+ * entries. A group with fewer than two rows gets NaN and a notice. Since 1.2. */
+BLB_API blb_status blb_estimator_set_groups(blb_estimator* estimator, const char* extra,
+                                            const char* const* names, int64_t count);
 BLB_API void blb_estimator_free(blb_estimator* estimator);
 
 /* What a callback may ask of its subset. The arrays last until the subset's state is released.
@@ -406,9 +424,10 @@ typedef enum blb_integer {
   BLB_HAS_ESTIMATE = 10,
   BLB_HAS_STUDENTIZED = 11,
   BLB_NOTICES = 12,
-  BLB_PASSES = 13,     /* over the data */
-  BLB_STRATA = 14,     /* 0 if none were given */
-  BLB_USED_SOLVER = 15 /* a blb_solver; 0 if not a GLM */
+  BLB_PASSES = 13,      /* over the data */
+  BLB_STRATA = 14,      /* 0 if none were given */
+  BLB_USED_SOLVER = 15, /* a blb_solver; 0 if not a GLM */
+  BLB_GROUPS = 16       /* 0 if there are none; since 1.2 */
 } blb_integer;
 
 typedef enum blb_real {
@@ -425,7 +444,9 @@ typedef enum blb_real {
   BLB_SECONDS_DRAW = 8,
   BLB_SECONDS_SUBSETS = 9,     /* gathering each subset, and anchoring or fitting it */
   BLB_SECONDS_REPLICATES = 10, /* counts and resample estimates */
-  BLB_REPLICATE_FLOPS = 11     /* of its dense matrix products; single precision counts half */
+  BLB_REPLICATE_FLOPS = 11,    /* of its dense matrix products; single precision counts half */
+  /* What BLB_P_VALUE tests against: 1 for a comparison by ratios, else 0. Since 1.2. */
+  BLB_NULL_VALUE = 12
 } blb_real;
 
 typedef enum blb_array {
@@ -450,7 +471,9 @@ typedef enum blb_array {
   BLB_SUBSET_STANDARD_ERRORS = 14,
   BLB_TRACE = 15, /* row k: the standard errors from subsets 0 to k */
   /* resamples x p, subset after subset: each resample's estimate less its subset's. */
-  BLB_DEVIATIONS = 16
+  BLB_DEVIATIONS = 16,
+  /* Length p: of two-sided z tests. Needs the estimate. Since 1.2. */
+  BLB_P_VALUE = 17
 } blb_array;
 
 typedef enum blb_interval {
@@ -481,6 +504,7 @@ typedef enum blb_notice {
   BLB_NOTICE_UNLIKE_COPIES = 11,     /* a callback's weights do not act as copies; since 1.2 */
   BLB_NOTICE_COARSE = 12,            /* the estimate jumps between a few rows; since 1.2 */
   BLB_NOTICE_NOISY = 13,             /* a standard error rests on a few resamples; since 1.2 */
+  BLB_NOTICE_DENOMINATOR = 14,       /* one is zero, near it or negative; since 1.2 */
   BLB_NOTICE_UNIFORM_FALLBACK = 100, /* influence sampling could not be used */
   BLB_NOTICE_NO_ESTIMATE = 101,
   BLB_NOTICE_ABSORBED_EFFECTS = 102, /* which, and how they are resampled; since 1.2 */
@@ -500,6 +524,8 @@ BLB_API blb_status blb_result_effects(const blb_result* result, int64_t factor, 
                                       double* links, int64_t length);
 /* Strings last as long as the result. */
 BLB_API blb_status blb_result_name(const blb_result* result, int64_t index, const char** name);
+/* Since 1.2. */
+BLB_API blb_status blb_result_group(const blb_result* result, int64_t index, const char** name);
 /* `text` names the entries concerned and a remedy. Unless NULL, `concerns` gets a 0 or 1 for each
  * of the `length` = p entries. */
 BLB_API blb_status blb_result_notice(const blb_result* result, int64_t index, blb_notice* kind,
@@ -507,6 +533,12 @@ BLB_API blb_status blb_result_notice(const blb_result* result, int64_t index, bl
 BLB_API blb_status blb_result_interval(const blb_result* result, blb_interval type,
                                        blb_center center, double level, double* lower,
                                        double* upper, int64_t length);
+/* The same, widened so that `level` is the chance that all cover at once. Unless `among` is NULL,
+ * that holds only of the entries for which it is non-zero, and the others are as above. Since 1.2.
+ */
+BLB_API blb_status blb_result_simultaneous(const blb_result* result, blb_interval type,
+                                           blb_center center, double level, const int32_t* among,
+                                           double* lower, double* upper, int64_t length);
 /* Widths need no full-data estimate. */
 BLB_API blb_status blb_result_width(const blb_result* result, blb_interval type, double level,
                                     double* width, int64_t length);
@@ -534,6 +566,17 @@ typedef int (*blb_transform_fn)(void* user, const double* estimate, int64_t size
 BLB_API blb_status blb_result_transform(const blb_result* result, blb_transform_fn function,
                                         void* user, int64_t size, const char* const* names,
                                         blb_result** transformed);
+
+typedef enum blb_comparison {
+  BLB_COMPARE_DIFFERENCE = 0,
+  BLB_COMPARE_RATIO = 1,
+  BLB_COMPARE_LIFT = 2 /* in percent: 100 times the ratio, less 100 */
+} blb_comparison;
+
+/* A transform that compares the entries of each other group with those of group number `reference`;
+ * or without groups, each other entry with that one. Since 1.2. */
+BLB_API blb_status blb_result_compare(const blb_result* result, blb_comparison type,
+                                      int64_t reference, blb_result** compared);
 
 /* Sets *size to the number of bytes, and writes them unless `bytes` is NULL. They are checksummed,
  * the same on every platform, and readable by every later version. */

@@ -3,8 +3,11 @@
 #include "estimators/callback/callback.h"
 #include "estimators/glm/family.h"
 #include "estimators/glm/glm.h"
+#include "estimators/groups/grouped.h"
 #include "estimators/moments/moments.h"
+#include "estimators/quantile_regression/quantile_regression.h"
 #include "estimators/quantiles/quantiles.h"
+#include "estimators/scores/scores.h"
 #include "handles.h"
 
 using namespace blb;
@@ -37,9 +40,10 @@ std::shared_ptr<Estimator> built_in(blb_statistic statistic) {
     case BLB_RATIO:
       return std::make_shared<MomentEstimator>(Moment::kRatio);
     case BLB_MEAN:
-      break;
+      return std::make_shared<MomentEstimator>(Moment::kMean);
+    default:
+      return std::make_shared<ScoreEstimator>(static_cast<Score>(statistic - BLB_AUC));
   }
-  return std::make_shared<MomentEstimator>(Moment::kMean);
 }
 
 // A blb_subset is a SubsetView, so its address is the same in every call.
@@ -56,6 +60,15 @@ auto read_subset(const blb_subset* subset, const Read& read) noexcept {
 }
 
 }  // namespace
+
+SharedEstimator blb::capi::whole_estimator(const blb_estimator& estimator) {
+  if (estimator.groups.empty()) return estimator.value;
+  auto grouped = std::make_shared<GroupedEstimator>();
+  grouped->statistic = estimator.value;
+  grouped->extra = estimator.group_column;
+  grouped->groups = estimator.groups;
+  return grouped;
+}
 
 blb_status blb_estimator_glm(blb_family family, blb_link link, blb_estimator** estimator) {
   return create(estimator, "estimator", [&] {
@@ -92,9 +105,8 @@ blb_status blb_estimator_set_solver(blb_estimator* glm, blb_solver solver) {
 }
 
 blb_status blb_estimator_statistic(blb_statistic statistic, blb_estimator** estimator) {
-  return create(estimator, "estimator", [&] {
-    return built_in(checked<blb_statistic>(statistic, BLB_RATIO, "statistic"));
-  });
+  return create(estimator, "estimator",
+                [&] { return built_in(checked<blb_statistic>(statistic, BLB_F1, "statistic")); });
 }
 
 blb_status blb_estimator_quantiles(const double* probabilities, int64_t count,
@@ -106,6 +118,20 @@ blb_status blb_estimator_quantiles(const double* probabilities, int64_t count,
       require(probability >= 0 && probability <= 1, "probability", probability, "from 0 to 1");
     }
     return quantiles_at(wanted, true);
+  });
+}
+
+blb_status blb_estimator_quantile_regression(const double* taus, int64_t count,
+                                             blb_estimator** estimator) {
+  return create(estimator, "estimator", [&] {
+    present(taus, "taus");
+    auto model = std::make_shared<QuantileRegression>();
+    model->taus.assign(taus, taus + checked_size(count, "count"));
+    for (const double tau : model->taus) {
+      require(tau > 0 && tau < 1, "tau", tau, "above 0 and below 1");
+      require(std::count(taus, taus + count, tau) == 1, "tau", tau, "given only once");
+    }
+    return model;
   });
 }
 
@@ -166,6 +192,18 @@ blb_status blb_estimator_set_names(blb_estimator* estimator, const char* const* 
   return guarded([&] {
     present(estimator, "estimator")->value->given_names =
         copy_names(names, checked_size(count, "count"));
+  });
+}
+
+blb_status blb_estimator_set_groups(blb_estimator* estimator, const char* extra,
+                                    const char* const* names, int64_t count) {
+  return guarded([&] {
+    if (!present(estimator, "estimator")->value->capabilities().by_groups) {
+      fail(Fault::kArgument, "a regression takes groups as columns, and cannot be run by groups");
+    }
+    std::vector<std::string> groups = copy_names(names, checked_size(count, "count"));
+    estimator->group_column = present(extra, "extra");
+    estimator->groups = std::move(groups);
   });
 }
 

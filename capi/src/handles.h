@@ -15,6 +15,8 @@ struct blb_source {
 struct blb_estimator {
   std::shared_ptr<blb::Estimator> value;
   void* user = nullptr;  // of a callback
+  std::string group_column{};
+  std::vector<std::string> groups{};
 };
 
 struct blb_options {
@@ -30,6 +32,9 @@ struct blb_message {
 };
 
 namespace blb::capi {
+
+// With its groups, if it has any.
+SharedEstimator whole_estimator(const blb_estimator& estimator);
 
 inline Options options_or_defaults(const blb_options* options) {
   return options != nullptr ? options->value : Options();

@@ -2,6 +2,7 @@
 #include "convert.h"
 #include "estimators/callback/callback.h"
 #include "handles.h"
+#include "quality/comparison.h"
 #include "quality/measures.h"
 #include "quality/user_functions.h"
 
@@ -45,6 +46,8 @@ int64_t integer_of(const Result& result, blb_integer which) {
       return result.passes;
     case BLB_STRATA:
       return result.strata;
+    case BLB_GROUPS:
+      return integer(result.groups.size());
     case BLB_USED_SOLVER:
       break;
   }
@@ -55,10 +58,10 @@ double real_of(const Result& result, size_t which) {
   const ModelSummary fit = result.summary.value_or(ModelSummary());
   const Timings& time = result.timings;
   // In the order of blb_real.
-  const std::array<double, BLB_REPLICATE_FLOPS + 1> values{
-      fit.deviance, fit.null_deviance, fit.log_likelihood, fit.aic,
-      fit.pearson,  fit.rank,          fit.observations,   time.estimate,
-      time.draw,    time.subsets,      time.replicates,    time.flops};
+  const std::array<double, BLB_NULL_VALUE + 1> values{
+      fit.deviance,    fit.null_deviance, fit.log_likelihood, fit.aic,   fit.pearson,
+      fit.rank,        fit.observations,  time.estimate,      time.draw, time.subsets,
+      time.replicates, time.flops,        result.null_value};
   return values.at(which);
 }
 
@@ -99,6 +102,8 @@ mat array_of(const Result& result, int which) {
       return error_trace(result);
     case BLB_DEVIATIONS:
       return all_deviations(result);
+    case BLB_P_VALUE:
+      return p_values(result);
     default:
       return failure_counts(result).col(static_cast<uword>(which - BLB_RANK_DEFICIENT));
   }
@@ -117,9 +122,22 @@ const Item& item_at(const std::vector<Item>& items, int64_t index) {
   return items[static_cast<size_t>(index)];
 }
 
-mat offsets_of(const blb_result* result, const blb_interval& type, double level) {
+mat offsets_of(const blb_result* result, const blb_interval& type, double level,
+               const uvec& together = {}) {
   return interval_offsets(result_of(result), checked<Interval>(type, BLB_STUDENTIZED, "type"),
-                          level);
+                          level, together);
+}
+
+void write_ends(const blb_result* result, const mat& offsets, const blb_center& center,
+                double* lower, double* upper, int64_t length) {
+  present(lower, "lower");
+  present(upper, "upper");
+  const vec middle =
+      center_of(result->value, checked<Center>(center, BLB_CENTER_SUBSETS, "center"));
+  const vec low = middle + offsets.col(0);
+  const vec high = middle + offsets.col(1);
+  write_values(low, lower, length);
+  write_values(high, upper, length);
 }
 
 }  // namespace
@@ -127,14 +145,14 @@ mat offsets_of(const blb_result* result, const blb_interval& type, double level)
 blb_status blb_result_integer(const blb_result* result, blb_integer which, int64_t* value) {
   return guarded([&] {
     *present(value, "value") =
-        integer_of(result_of(result), checked<blb_integer>(which, BLB_USED_SOLVER, "which"));
+        integer_of(result_of(result), checked<blb_integer>(which, BLB_GROUPS, "which"));
   });
 }
 
 blb_status blb_result_real(const blb_result* result, blb_real which, double* value) {
   return guarded([&] {
     *present(value, "value") =
-        real_of(result_of(result), checked<size_t>(which, BLB_REPLICATE_FLOPS, "which"));
+        real_of(result_of(result), checked<size_t>(which, BLB_NULL_VALUE, "which"));
   });
 }
 
@@ -142,7 +160,7 @@ blb_status blb_result_array(const blb_result* result, blb_array which, double* v
                             int64_t length) {
   return guarded([&] {
     const SingleThreadedBlas blas;
-    write_values(array_of(result_of(result), checked<int>(which, BLB_DEVIATIONS, "which")),
+    write_values(array_of(result_of(result), checked<int>(which, BLB_P_VALUE, "which")),
                  present(values, "values"), length);
   });
 }
@@ -164,6 +182,11 @@ blb_status blb_result_name(const blb_result* result, int64_t index, const char**
   return guarded([&] { *present(name, "name") = item_at(result_of(result).names, index).c_str(); });
 }
 
+blb_status blb_result_group(const blb_result* result, int64_t index, const char** name) {
+  return guarded(
+      [&] { *present(name, "name") = item_at(result_of(result).groups, index).c_str(); });
+}
+
 blb_status blb_result_notice(const blb_result* result, int64_t index, blb_notice* kind,
                              const char** text, int32_t* concerns, int64_t length) {
   return guarded([&] {
@@ -182,16 +205,20 @@ blb_status blb_result_notice(const blb_result* result, int64_t index, blb_notice
 
 blb_status blb_result_interval(const blb_result* result, blb_interval type, blb_center center,
                                double level, double* lower, double* upper, int64_t length) {
+  return guarded(
+      [&] { write_ends(result, offsets_of(result, type, level), center, lower, upper, length); });
+}
+
+blb_status blb_result_simultaneous(const blb_result* result, blb_interval type, blb_center center,
+                                   double level, const int32_t* among, double* lower, double* upper,
+                                   int64_t length) {
   return guarded([&] {
-    present(lower, "lower");
-    present(upper, "upper");
-    const auto around = checked<Center>(center, BLB_CENTER_SUBSETS, "center");
-    const mat offsets = offsets_of(result, type, level);
-    const vec middle = center_of(result->value, around);
-    const vec low = middle + offsets.col(0);
-    const vec high = middle + offsets.col(1);
-    write_values(low, lower, length);
-    write_values(high, upper, length);
+    require_length(length, result_of(result).size());
+    std::vector<uword> together;
+    for (uword j = 0; j < result->value.size(); ++j) {
+      if (among == nullptr || among[j] != 0) together.push_back(j);
+    }
+    write_ends(result, offsets_of(result, type, level, together), center, lower, upper, length);
   });
 }
 
@@ -250,6 +277,14 @@ blb_status blb_result_transform(const blb_result* result, blb_transform_fn funct
     };
     return transform_result(result_of(result), call,
                             names != nullptr ? copy_names(names, count) : numbered_names(size));
+  });
+}
+
+blb_status blb_result_compare(const blb_result* result, blb_comparison type, int64_t reference,
+                              blb_result** compared) {
+  return create(compared, "compared", [&] {
+    return compare(result_of(result), checked<Comparison>(type, BLB_COMPARE_LIFT, "type"),
+                   reference);
   });
 }
 

@@ -10,7 +10,7 @@ using namespace blb::capi;
 blb_status blb_run(const blb_source* source, const blb_estimator* estimator,
                    const blb_options* options, blb_result** result) {
   return create(result, "result", [&] {
-    return run(present(source, "source")->value, present(estimator, "estimator")->value,
+    return run(present(source, "source")->value, whole_estimator(*present(estimator, "estimator")),
                options_or_defaults(options));
   });
 }
@@ -42,7 +42,7 @@ blb_status blb_run_subset(const blb_message* plan, const blb_message* subset,
                           blb_message** replicates) {
   return create(replicates, "replicates", [&] {
     return run_drawn_subset(present(plan, "plan")->value, present(subset, "subset")->value,
-                            estimator != nullptr ? estimator->value.get() : nullptr,
+                            estimator != nullptr ? estimator->value : nullptr,
                             options_or_defaults(options));
   });
 }

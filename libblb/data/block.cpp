@@ -141,6 +141,29 @@ void Block::in_order(const uvec& order, mat& out) const {
   for (uword j = 0; j < columns; ++j) std::copy_n(all.colptr(j), rows(), out.colptr(order(j)));
 }
 
+void Block::pick(const std::vector<uword>& listed, Block& out) const {
+  const auto copy = [&](const auto& from, auto& to) {
+    to.set_size(listed.size(), from.n_cols);
+    for (uword j = 0; j < from.n_cols; ++j) {
+      for (uword i = 0; i < to.n_rows; ++i) to.at(i, j) = from.at(listed[i], j);
+    }
+  };
+  out.columns = columns;
+  for (mat Block::*member :
+       {&Block::dense, &Block::slot_value, &Block::extras, &Block::guide_numbers}) {
+    copy(this->*member, out.*member);
+  }
+  for (vec Block::*member : {&Block::response, &Block::weight, &Block::offset}) {
+    copy(this->*member, out.*member);
+  }
+  copy(slot_column, out.slot_column);
+  copy(guide_labels, out.guide_labels);
+  out.numbers.resize(listed.size());
+  for (size_t i = 0; i < listed.size(); ++i) out.numbers[i] = number(listed[i]);
+  out.cluster.resize(cluster.empty() ? 0 : listed.size());
+  for (size_t i = 0; i < out.cluster.size(); ++i) out.cluster[i] = cluster[listed[i]];
+}
+
 Blocks pick_rows(const Blocks& blocks, const uvec& rows) {
   Blocks picked;
   for (uword begin = 0; begin < rows.n_elem; begin += kBlockRows) {

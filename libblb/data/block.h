@@ -31,8 +31,14 @@ struct Block {
   // Only in a pass: a column for each guide that is a number, and for each that is a label.
   mat guide_numbers;
   arma::Mat<int64_t> guide_labels;
+  // The rows' numbers in the source: those listed, or if there are none, from the first on.
+  std::vector<int64_t> numbers;
+  int64_t first_number = 0;
 
   uword rows() const { return dense.n_rows; }
+  int64_t number(uword i) const {
+    return numbers.empty() ? first_number + static_cast<int64_t>(i) : numbers[i];
+  }
 
   // out = X * coefficients
   void multiply(const mat& coefficients, mat& out) const;
@@ -56,6 +62,8 @@ struct Block {
   mat expanded() const;
   // That, with column j at order[j].
   void in_order(const uvec& order, mat& out) const;
+  // The listed rows, with all that an estimator may read of them.
+  void pick(const std::vector<uword>& listed, Block& out) const;
 };
 
 // Blocks of kBlockRows rows, the last perhaps fewer.

@@ -120,6 +120,8 @@ void Rows::load(uword begin, Block& block) const {
   } else {
     table_->load(*schema_, rows, block);
   }
+  block.numbers.resize(rows.count);
+  for (uword i = 0; i < rows.count; ++i) block.numbers[i] = number(begin + i);
   if (single_) block.weight.ones();
   if (!responses_.empty()) std::copy_n(&responses_[begin], rows.count, block.response.memptr());
 }

@@ -21,6 +21,16 @@ LabelSums& Totals::label_sums(size_t slot, const LabelSums& empty) {
   return total;
 }
 
+std::vector<double>& Totals::gathered(size_t slot) {
+  if (gathered_.size() <= slot) gathered_.resize(slot + 1);
+  return gathered_[slot];
+}
+
+Totals& Totals::part(size_t index) {
+  if (parts_.size() <= index) parts_.resize(index + 1);
+  return parts_[index];
+}
+
 void Totals::stack(const mat& rows) {
   if (rows.is_empty()) return;
   require_intact(triangle_.is_empty() || triangle_.n_cols == rows.n_cols);
@@ -43,6 +53,11 @@ void Totals::merge(const Totals& other) {
       label_sums_[slot].merge(part);
     }
   }
+  for (size_t slot = other.gathered_.size(); slot-- > 0;) {
+    std::vector<double>& values = gathered(slot);
+    values.insert(values.end(), other.gathered_[slot].begin(), other.gathered_[slot].end());
+  }
+  for (size_t index = other.parts_.size(); index-- > 0;) part(index).merge(other.parts_[index]);
 }
 
 }  // namespace blb

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <vector>
 
 #include "data/label_sums.h"
 #include "linalg/armadillo.h"
@@ -17,18 +18,27 @@ class Totals {
   const mat& triangle() const { return triangle_; }
   // Takes the width and limit of `empty` on first use.
   LabelSums& label_sums(size_t slot, const LabelSums& empty);
+  // Values that are gathered, and not added up. Their order depends on how the data were cut up.
+  std::vector<double>& gathered(size_t slot);
+  // The totals of some of the rows. They move when a later part is first used.
+  Totals& part(size_t index);
 
   void merge(const Totals& other);
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
-    archive(self.sums_, self.triangle_, self.label_sums_);
+    archive(self.sums_, self.triangle_, self.label_sums_, self.gathered_, self.parts_);
   }
 
  private:
   std::deque<mat> sums_;  // a deque, so that references outlive growth
   mat triangle_;
   std::deque<LabelSums> label_sums_;
+  std::vector<std::vector<double>> gathered_;
+  std::vector<Totals> parts_;
 };
+
+// The most values that passes are to gather at a time: 256 MB.
+constexpr double kMostGatheredValues = 0x1p25;
 
 }  // namespace blb

@@ -4,6 +4,13 @@
 
 namespace blb {
 
+UnitCounts::UnitCounts(const WeightSums& weights, const LabelSums& cluster_sizes)
+    : weights_(weights) {
+  for (uword k = 0; k < cluster_sizes.size(); ++k) {
+    clusters_.add({cluster_sizes.label(k), 0, 0, *cluster_sizes.sums(k)});
+  }
+}
+
 void UnitCounts::add_weights(const Block& block) {
   for (const double weight : block.weight) {
     weights_.total += weight;

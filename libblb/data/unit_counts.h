@@ -4,6 +4,7 @@
 
 #include "data/block.h"
 #include "data/group_sums.h"
+#include "data/label_sums.h"
 
 namespace blb {
 
@@ -23,6 +24,10 @@ struct WeightSums {
 // Counts the units of the data: its clusters if it has any, else its rows.
 class UnitCounts {
  public:
+  UnitCounts() = default;
+  // Of rows that were counted otherwise, and have no strata.
+  UnitCounts(const WeightSums& weights, const LabelSums& cluster_sizes);
+
   void add(const Block& block, bool weighted);
   void merge(const UnitCounts& other);
   // Once all rows are in.

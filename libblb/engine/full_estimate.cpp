@@ -24,14 +24,12 @@ vec fit_as_one_subset(const Dataset& data, const Estimator& estimator, Monitor& 
 }
 
 // In an estimate that the caller gave, NaN marks an entry that is no part of it.
-Failures failures_of(const vec& estimate, bool given) {
-  Failures failures;
-  for (const double value : estimate) {
-    failures.push_back(given && std::isnan(value) ? Failure::kRankDeficient
-                       : std::isfinite(value)     ? Failure::kNone
-                                                  : Failure::kNotFinite);
+void add_failures(const vec& estimate, bool given, Failures& failures) {
+  failures.resize(estimate.n_elem, Failure::kNone);
+  for (uword j = 0; j < estimate.n_elem; ++j) {
+    if (failures[j] != Failure::kNone || std::isfinite(estimate[j])) continue;
+    failures[j] = given && std::isnan(estimate[j]) ? Failure::kRankDeficient : Failure::kNotFinite;
   }
-  return failures;
 }
 
 }  // namespace
@@ -51,13 +49,13 @@ FullFit full_estimate(Dataset& data, const SharedEstimator& estimator, const Opt
                                           data.first_pass(), reduce, pilot, monitor.shortcuts(),
                                           data.unit_counts(), options.frequencies.value_or(false),
                                           partial ? std::optional(b) : std::nullopt, sums_pay});
+  if (!fit.refusal.empty()) fail(Fault::kData, fit.refusal);
   if (!fit.for_subsets) fit.for_subsets = estimator;
   if (options.estimate) fit.estimate = options.estimate;
   if (options.estimating() && !estimator->capabilities().full_fit && data.table() != nullptr) {
-    fit.estimate = fit_as_one_subset(data, *estimator, monitor);
+    fit.estimate = fit_as_one_subset(data, *fit.for_subsets, monitor);
   }
-  if (!fit.estimate) return fit;
-  if (fit.failures.empty()) fit.failures = failures_of(*fit.estimate, options.estimate.has_value());
+  if (fit.estimate) add_failures(*fit.estimate, options.estimate.has_value(), fit.failures);
   return fit;
 }
 

@@ -35,8 +35,7 @@ void check_options(const Options& options, const Estimator& estimator) {
             "an estimate is given, but this estimator finds its own");
 }
 
-void check_options(const Options& options, const Estimator& estimator, const Schema& schema,
-                   uword entries) {
+void check_options(const Options& options, const Schema& schema, uword entries) {
   const bool given = schema.has(Role::kProbability);
   refuse_if(options.block && (schema.clustered || schema.stratified || given),
             "a block length cannot be combined with clusters, strata or inclusion probabilities");
@@ -49,10 +48,6 @@ void check_options(const Options& options, const Estimator& estimator, const Sch
   if (options.estimate && options.estimate->n_elem != entries) {
     fail(Fault::kArgument, "the given estimate has ", options.estimate->n_elem,
          " values, but the estimator has ", entries);
-  }
-  if (!estimator.given_names.empty() && estimator.given_names.size() != entries) {
-    fail(Fault::kArgument, "there are ", estimator.given_names.size(), " names for an estimate of ",
-         entries, " values");
   }
   require_storable(options, options.first_wave(), entries);
 }

@@ -61,8 +61,7 @@ struct Options {
 
 // Each throws if settings contradict each other, the estimator or the data.
 void check_options(const Options& options, const Estimator& estimator);
-void check_options(const Options& options, const Estimator& estimator, const Schema& schema,
-                   uword entries);
+void check_options(const Options& options, const Schema& schema, uword entries);
 
 // Throws if the resamples of this many subsets would pass the memory limit.
 void require_storable(const Options& options, int64_t subsets, uword entries);

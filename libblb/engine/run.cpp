@@ -18,9 +18,9 @@ constexpr double kSettledChange = 0.02;
 
 std::vector<std::string> checked_names(const Estimator& estimator, const Options& options,
                                        const Schema& schema) {
-  std::vector<std::string> names = estimator.entry_names(schema);
-  check_options(options, estimator, schema, names.size());
-  return estimator.given_names.empty() ? names : estimator.given_names;
+  std::vector<std::string> names = estimator.shown_names(schema);
+  check_options(options, schema, names.size());
+  return names;
 }
 
 bool has_settled(const Result& smaller, const Result& larger) {
@@ -63,6 +63,7 @@ class Analysis {
     blank_.method = options.method;
     blank_.solver = fit_.solver;
     blank_.estimate = fit_.estimate;
+    blank_.groups = fit_.groups;
     blank_.summary = fit_.summary;
     blank_.row_variance = fit_.row_variance;
     blank_.knows_influence = estimator->capabilities().influence && !options.skip_estimate &&

@@ -68,8 +68,12 @@ void add_run_notices(Dataset& data, const Estimator& estimator, const Options& o
     result.notices.push_back(
         {kind, std::move(words), index_range(0, concerns_all ? result.size() : 0)});
   };
-  if (options.estimate && options.estimate->has_nan()) {
-    const uvec missing = arma::find_nan(*options.estimate);
+  vec given = options.estimate.value_or(vec());
+  for (const Notice& notice : fit.notices) {
+    if (options.estimate) given(notice.entries).zeros();
+  }
+  if (given.has_nan()) {
+    const uvec missing = arma::find_nan(given);
     result.notices.push_back({NoticeKind::kUnassessable,
                               text("The full-data estimate is missing, so there is no standard "
                                    "error for ",

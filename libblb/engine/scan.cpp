@@ -48,7 +48,7 @@ class TableScanner {
     for (int64_t first = begin; first < end; first += kBlockRows) {
       monitor.check();
       const Selection rows{first, std::min(kBlockRows, static_cast<uword>(end - first))};
-      const int64_t number = first_row_ + first;
+      const int64_t number = block.first_number = first_row_ + first;
       table_.load_labels(rows, block);
       if (needs_values_) {
         table_.load(schema_, rows, block);

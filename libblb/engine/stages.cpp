@@ -45,8 +45,8 @@ std::vector<int64_t> row_numbers(const Message& subset) {
   return rows;
 }
 
-Message run_drawn_subset(const Message& plan, const Message& subset, const Estimator* estimator,
-                         const Options& options) {
+Message run_drawn_subset(const Message& plan, const Message& subset,
+                         const SharedEstimator& estimator, const Options& options) {
   const Plan& wanted = plan_in(plan);
   const SubsetRows& rows = rows_in(subset);
   plan.require_same_plan(subset);
@@ -54,9 +54,10 @@ Message run_drawn_subset(const Message& plan, const Message& subset, const Estim
   rows.ranges.require_same(wanted.shape->ranges);
   if (wanted.draw->task != Task::kCuts) rows.sample.validate(wanted.shape->schema);
   Context context(options);
+  const SharedEstimator own = wanted.estimator->on_worker(estimator);
   return {plan.plan_id,
-          TaskResults{run_task(wanted, wanted.estimator->on_worker(estimator),
-                               wanted.draw->first + rows.k, rows.sample, nullptr, context)}};
+          TaskResults{run_task(wanted, own ? *own : *wanted.estimator, wanted.draw->first + rows.k,
+                               rows.sample, nullptr, context)}};
 }
 
 }  // namespace blb

@@ -12,7 +12,7 @@ Message subset_of_scan(const Message& scan, int64_t k);
 // Ascending.
 std::vector<int64_t> row_numbers(const Message& subset);
 // `estimator` may be null unless the plan's own cannot travel.
-Message run_drawn_subset(const Message& plan, const Message& subset, const Estimator* estimator,
-                         const Options& options);
+Message run_drawn_subset(const Message& plan, const Message& subset,
+                         const SharedEstimator& estimator, const Options& options);
 
 }  // namespace blb

@@ -2,6 +2,16 @@
 
 namespace blb {
 
+std::vector<std::string> Estimator::shown_names(const Schema& schema) const {
+  std::vector<std::string> names = entry_names(schema);
+  if (given_names.empty()) return names;
+  if (given_names.size() != names.size()) {
+    fail(Fault::kArgument, "there are ", given_names.size(), " names for an estimate of ",
+         names.size(), " values");
+  }
+  return given_names;
+}
+
 void require_columns(const Schema& schema) {
   if (schema.columns() == 0) fail(Fault::kArgument, "the data have no columns to estimate from");
 }

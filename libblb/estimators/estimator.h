@@ -29,7 +29,11 @@ struct Capabilities {
   bool any_rows = true;
   // A weight may fail to act as that many copies of its row, so a run tries that.
   bool unproven_weights = false;
+  // It may be fitted to each of some groups of the rows.
+  bool by_groups = true;
 };
+
+using SharedEstimator = std::shared_ptr<const Estimator>;
 
 class Estimator : public Portable {
  public:
@@ -52,6 +56,9 @@ class Estimator : public Portable {
   // As Pass::summed_values(), for all of its passes.
   virtual uword summed_values(const Schema& /*schema*/) const { return 0; }
 
+  // How many values its passes gather for each row, unless they take turns to stay within
+  // kMostGatheredValues.
+  virtual uword gathered_values(const Schema& /*schema*/) const { return 0; }
   // A subset needs more units than this.
   virtual uword free_coefficients(const Schema& /*schema*/) const { return 0; }
   // What it is, for a message, unless it is a linear model. Only those can absorb effects.
@@ -60,14 +67,16 @@ class Estimator : public Portable {
 
   // Throws unless a deserialised one is safe on such rows. In a first pass the schema is empty.
   virtual void validate(const Schema& /*schema*/) const {}
-  // What a worker runs for a plan that holds this estimator. `given` is the worker's own, or null.
-  virtual const Estimator& on_worker(const Estimator* /*given*/) const { return *this; }
+  // What a worker runs for a plan that holds this estimator; null for itself. `given` is the
+  // worker's own, or null.
+  virtual SharedEstimator on_worker(const SharedEstimator& /*given*/) const { return nullptr; }
+
+  // The given names if there are any, which must be as many as the entries, or else its own.
+  std::vector<std::string> shown_names(const Schema& schema) const;
 
   // The caller's, in place of entry_names(). They stay on its machine.
   std::vector<std::string> given_names;
 };
-
-using SharedEstimator = std::shared_ptr<const Estimator>;
 
 // For entry_names(). The second also refuses an offset.
 void require_columns(const Schema& schema);

@@ -22,8 +22,11 @@ Registry& estimator_classes() {
 
     BLB_FAMILY(callback);
     BLB_FAMILY(glm);
+    BLB_FAMILY(groups);
     BLB_FAMILY(moments);
+    BLB_FAMILY(quantile_regression);
     BLB_FAMILY(quantiles);
+    BLB_FAMILY(scores);
     return classes;
   }();
   return all;

@@ -41,6 +41,9 @@ struct FullData {
 
 // Any member may be left as it is.
 struct FullFit {
+  // Why these rows have no estimate at all. It ends a run, but not a run by groups.
+  std::string refusal;
+  std::vector<std::string> groups;  // as in Result
   std::optional<vec> estimate;
   Failures failures;  // of each entry, where kRankDeficient marks an aliased one
   // What fits the subsets, if they take something over from this fit.

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <string>
+#include <vector>
 
 #include "linalg/armadillo.h"
 
@@ -23,6 +24,7 @@ enum class NoticeKind : uint8_t {
   kUnlikeCopies = 11,
   kCoarse = 12,
   kNoisy = 13,
+  kDenominator = 14,
   kUniformFallback = 100,
   kNoEstimate = 101,
   kAbsorbedEffects = 102,
@@ -40,6 +42,9 @@ struct Notice {
     archive(self.kind, self.text, self.entries);
   }
 };
+
+// "a, b and c", shortened if there are very many.
+std::string list_names(const std::vector<std::string>& names, const uvec& entries);
 
 // What notices advise when fits fail. Each is a sentence without its full stop.
 struct Remedies {

@@ -7,6 +7,9 @@
 
 namespace blb {
 
+constexpr const char* kStudentizeAdvice =
+    R"(Ask for intervals of type "studentized", which cover best here.)";
+
 // `sizes` has each cluster's rows, if there are clusters. `effective` has, for each entry, the
 // number of equal clusters that would make its variance as uncertain, if that is known.
 void notice_few_clusters(const GroupSums& sizes, const vec& effective, Result& result);

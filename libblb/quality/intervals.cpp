@@ -93,6 +93,40 @@ double bca_probability(double probability, double median_bias, double accelerati
   return acceleration * z < 1 ? normal_cdf(median_bias + z / (1 - acceleration * z)) : kNaN;
 }
 
+// `kind` is what the offsets are quantiles of.
+mat quantile_offsets(const Result& result, mat SubsetResult::*kind, double tail,
+                     const vec& acceleration) {
+  const bool pooled = result.pooled();
+  mat offsets(result.size(), 2);
+  for (uword j = 0; j < result.size(); ++j) {
+    Distribution distribution(result, j, kind, pooled);
+    if (acceleration.is_empty()) {
+      offsets.row(j) = distribution.quantiles(tail, 1 - tail);
+      continue;
+    }
+    const double median_bias = normal_quantile(distribution.share_below_zero());
+    offsets.row(j) =
+        distribution.quantiles(bca_probability(tail, median_bias, acceleration[j]),
+                               bca_probability(1 - tail, median_bias, acceleration[j]));
+  }
+  return offsets;
+}
+
+// By how many standard errors all these intervals must grow at each end, for the share `level` of
+// the resamples to lie within every one. For normal intervals that is the sup-t band.
+double joint_margin(const mat& values, const mat& offsets, const vec& errors, double level,
+                    const uvec& entries) {
+  std::vector<double> furthest(values.n_rows, -kInfinity);
+  for (const uword j : entries) {
+    for (uword k = 0; errors[j] > 0 && k < values.n_rows; ++k) {
+      const double beyond = std::max(offsets(j, 0) - values(k, j), values(k, j) - offsets(j, 1));
+      furthest[k] = std::fmax(furthest[k], beyond / errors[j]);
+    }
+  }
+  std::sort(furthest.begin(), furthest.end());
+  return std::fmax(0, quantile_of(furthest, level));
+}
+
 }  // namespace
 
 int64_t fewest_resamples(Interval type, double level) {
@@ -109,29 +143,23 @@ std::string interval_warning(const Result& result, Interval type, double level) 
               " they are too narrow. Raise s or r, or use the normal type of interval.");
 }
 
-mat interval_offsets(const Result& result, Interval type, double level) {
+mat interval_offsets(const Result& result, Interval type, double level, const uvec& together) {
   const double tail = tail_of(level);
-  if (type == Interval::kNormal) {
-    return standard_errors(result) * arma::rowvec{1, -1} * normal_quantile(tail);
-  }
   if (type == Interval::kStudentized && !result.studentized()) {
     fail(Fault::kUnavailable, "a studentized interval needs a run with the studentize option");
   }
-  const vec acceleration = type == Interval::kBca ? mean_acceleration(result) : vec();
   const auto kind =
       type == Interval::kStudentized ? &SubsetResult::studentized : &SubsetResult::deviations;
-  const bool pooled = result.pooled();
-  mat offsets(result.size(), 2);
-  for (uword j = 0; j < result.size(); ++j) {
-    Distribution distribution(result, j, kind, pooled);
-    if (type == Interval::kBca) {
-      const double median_bias = normal_quantile(distribution.share_below_zero());
-      offsets.row(j) =
-          distribution.quantiles(bca_probability(tail, median_bias, acceleration[j]),
-                                 bca_probability(1 - tail, median_bias, acceleration[j]));
-    } else {
-      offsets.row(j) = distribution.quantiles(tail, 1 - tail);
-    }
+  const bool bca = type == Interval::kBca;
+  mat offsets = type == Interval::kNormal
+                    ? standard_errors(result) * arma::rowvec{1, -1} * normal_quantile(tail)
+                    : quantile_offsets(result, kind, tail, bca ? mean_acceleration(result) : vec());
+  if (together.n_elem > 1) {
+    const vec errors = standard_errors(result);
+    // BCa's ends are moved off the resamples on purpose.
+    const mat plain = bca ? quantile_offsets(result, kind, tail, {}) : offsets;
+    const double margin = joint_margin(stacked(result, kind), plain, errors, level, together);
+    offsets.rows(together) += errors(together) * arma::rowvec{-margin, margin};
   }
   if (type == Interval::kBasic || type == Interval::kStudentized) offsets = -arma::fliplr(offsets);
   offsets.rows(result.withheld).fill(kNaN);

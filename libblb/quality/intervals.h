@@ -7,8 +7,9 @@ namespace blb {
 enum class Interval : uint8_t { kPercentile, kBasic, kNormal, kBca, kStudentized };
 enum class Center : uint8_t { kFull, kSubsets };
 
-// Entries x 2: how far the lower and upper ends lie from the centre.
-mat interval_offsets(const Result& result, Interval type, double level);
+// Entries x 2: how far the lower and upper ends lie from the centre. The intervals of the entries
+// in `together` are widened, so that the level is their chance of all covering at once.
+mat interval_offsets(const Result& result, Interval type, double level, const uvec& together = {});
 // No quantile lies beyond the most extreme resample, so with fewer the interval is too narrow.
 int64_t fewest_resamples(Interval type, double level);
 // Says so if the result has too few; else empty.

@@ -1,6 +1,7 @@
 #include "quality/measures.h"
 
 #include "quality/running_errors.h"
+#include "support/numeric.h"
 
 namespace blb {
 namespace {
@@ -55,6 +56,13 @@ vec bias(const Result& result) {
   ColumnMoments moments(result.size());
   for (const SubsetResult& subset : result.subsets) moments.add(subset.deviations);
   return result.assessed(moments.means());
+}
+
+vec p_values(const Result& result) {
+  // Without any variation, a ratio of rounding errors would pass for evidence.
+  vec errors = standard_errors(result);
+  vec z = arma::abs(result.full_estimate() - result.null_value) / errors.replace(0, kNaN);
+  return z.transform([](double size) { return 2 * normal_cdf(-size); });
 }
 
 mat failure_counts(const Result& result) {

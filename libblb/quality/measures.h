@@ -8,6 +8,8 @@ namespace blb {
 vec standard_errors(const Result& result);
 mat covariance(const Result& result);
 vec bias(const Result& result);
+// Of two-sided z tests against the null value.
+vec p_values(const Result& result);
 // Resamples lost to each cause: entries x kFailureCauses.
 mat failure_counts(const Result& result);
 

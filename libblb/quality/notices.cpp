@@ -11,7 +11,6 @@ namespace {
 constexpr double kTolerableFailures = 0.01;
 // Beyond this share, the resamples that are left are too select to stand for the rest.
 constexpr double kMostFailures = 0.25;
-constexpr uword kMostNamesListed = 30;  // a few lines of a console
 
 void notice_full_failure(Result& result, const Failures& failures, Failure cause, NoticeKind kind,
                          const char* before, const std::string& remedy) {
@@ -59,16 +58,6 @@ void notice_failed_resamples(Result& result, const uvec& entries, const mat& cou
 }
 
 }  // namespace
-
-std::string list_names(const Result& result, const uvec& entries) {
-  const uword shown = std::min(entries.n_elem, kMostNamesListed);
-  std::string list;
-  for (uword i = 0; i < shown; ++i) {
-    if (i > 0) list += i + 1 == entries.n_elem ? " and " : ", ";
-    list += result.names[entries[i]];
-  }
-  return shown < entries.n_elem ? text(list, " and ", entries.n_elem - shown, " more") : list;
-}
 
 bool could_use_influence(const Result& result) {
   return result.knows_influence && result.method == Method::kBlb &&

@@ -5,8 +5,9 @@
 
 namespace blb {
 
-// "a, b and c", shortened if there are very many.
-std::string list_names(const Result& result, const uvec& entries);
+inline std::string list_names(const Result& result, const uvec& entries) {
+  return list_names(result.names, entries);
+}
 
 // Whether the same run could have drawn its subsets by influence, and did not.
 bool could_use_influence(const Result& result);

@@ -4,8 +4,8 @@ namespace blb {
 namespace {
 
 // The magic number spells "blbresul". Version 1 lacks the controls, and whether it is discrete.
-// Version 2 lacks the effects.
-constexpr Format kResultFormat{0x6c75736572626c62ULL, 3, "result", nullptr, 1};
+// Version 2 lacks the effects, and version 3 the groups and the null value.
+constexpr Format kResultFormat{0x6c75736572626c62ULL, 4, "result", nullptr, 1};
 
 void validate_result(const Result& result) {
   const uword size = result.size();
@@ -14,7 +14,8 @@ void validate_result(const Result& result) {
                  result.method <= Method::kSubsampling && result.solver <= Solver::kLbfgs &&
                  (!result.estimate || result.estimate->n_elem == size) &&
                  (result.row_variance.is_empty() || result.row_variance.n_elem == size) &&
-                 arma::all(result.withheld < size));
+                 arma::all(result.withheld < size) &&
+                 (result.groups.empty() || size % result.groups.size() == 0));
   for (const SubsetResult& subset : result.subsets) {
     subset.validate(size);
     require_intact(subset.studentized.is_empty() != result.studentized() &&

@@ -53,6 +53,9 @@ struct Result {
   std::vector<Notice> notices;
   bool discrete = false;  // as in FullFit
   std::vector<Effects> effects;
+  std::vector<std::string> groups;  // if any, the entries are those of one after another
+  double null_value = 0;            // what each entry is tested against
+
   Timings timings;  // these three are not stored
   std::vector<Probes> probes;
   bool knows_influence = false;
@@ -78,6 +81,7 @@ struct Result {
             self.subsets, self.withheld, self.notices);
     if (archive.version() >= 2) archive(self.discrete);
     if (archive.version() >= 3) archive(self.effects);
+    if (archive.version() >= 4) archive(self.groups, self.null_value);
   }
 };
 

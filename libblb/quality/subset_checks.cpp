@@ -92,7 +92,7 @@ class SubsetChecks {
 
   void check_spread() {
     if (result_.whole() || result_.largest_r() == 1) return;
-    const bool guided = !result_.probes.front().roughness.is_empty();
+    const bool guided = !result_.probes.empty() && !result_.probes.front().roughness.is_empty();
     add(disagree(result_, guided ? kLargestGuidedSpread : kLargestSpread),
         "the subsets' standard errors disagree widely, as when a few rows dominate");
   }
@@ -148,6 +148,12 @@ std::vector<Notice> check_subset_size(const Result& result, double block, double
   checks.check_spread();
   checks.check_location(copies);
   return checks.take();
+}
+
+void notice_disagreement(Result& result) {
+  SubsetChecks checks(result);
+  checks.check_spread();
+  for (Notice& notice : checks.take()) result.notices.push_back(std::move(notice));
 }
 
 bool subsets_disagree(const Result& result) {

@@ -9,6 +9,9 @@ namespace blb {
 // row of an average observation counts.
 std::vector<Notice> check_subset_size(const Result& result, double block, double copies);
 
+// The one check that a function of the entries can fail where they all pass.
+void notice_disagreement(Result& result);
+
 // Beyond this, the mean of 20 subsets' standard errors is uncertain by over 3%.
 constexpr double kSpreadWorthScreening = 0.15;
 

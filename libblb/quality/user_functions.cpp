@@ -1,5 +1,6 @@
 #include "quality/user_functions.h"
 
+#include "quality/few_clusters.h"
 #include "quality/measures.h"
 #include "quality/notices.h"
 #include "support/written.h"
@@ -89,19 +90,22 @@ vec average_quality(const Result& result, Center center, const QualityMeasure& m
 }
 
 Result transform_result(const Result& result, const Transform& function,
-                        std::vector<std::string> names) {
+                        std::vector<std::string> names, const Failures& failures) {
   const Transformer apply(result, function, names.size());
   Result out = result;
   out.names = std::move(names);
   out.summary.reset();
   out.effects.clear();
+  out.probes.clear();
+  out.groups.clear();
+  out.null_value = 0;
   out.row_variance.reset();
   out.notices.clear();
   if (result.estimate) out.estimate = apply(*result.estimate);
   for (SubsetResult& subset : out.subsets) subset = apply.subset(subset);
 
   apply_failure_policy(
-      out, {}, {},
+      out, failures, {},
       "The function was not finite there: use one that is defined around the estimate.");
   out.withheld = arma::unique(arma::join_cols(out.withheld, apply.dependents(result.withheld)));
   notice_zero_widths(out);
@@ -110,9 +114,11 @@ Result transform_result(const Result& result, const Transform& function,
     if (notice.entries.is_empty()) {
       out.notices.push_back(notice);
     } else if (!entries.is_empty() && notice.kind != NoticeKind::kZeroWidth) {
-      out.notices.push_back({notice.kind,
-                             text("This affects ", list_names(out, entries), ". ", notice.text),
-                             entries});
+      // A function of the estimate has no such interval.
+      const std::string words =
+          notice.text.substr(0, notice.text.find(text(" ", kStudentizeAdvice)));
+      out.notices.push_back(
+          {notice.kind, text("This affects ", list_names(out, entries), ". ", words), entries});
     }
   }
   return out;

@@ -14,8 +14,8 @@ using Transform = std::function<void(const vec& estimate, double* value)>;
 
 vec average_quality(const Result& result, Center center, const QualityMeasure& measure, uword size);
 
-// The function has a value for each name.
+// The function has a value for each name. `failures` are as in apply_failure_policy().
 Result transform_result(const Result& result, const Transform& function,
-                        std::vector<std::string> names);
+                        std::vector<std::string> names, const Failures& failures = {});
 
 }  // namespace blb

@@ -184,7 +184,7 @@ void SubsetSampler::draw(const Block& block, const Selection& rows, const vec& i
     chances[i] = std::max(thinning.chance, thinning.importance_scale * importance[i]);
   }
   draw_units(block, rows, importance, [&](size_t k, uword i, const Member& member) {
-    const double key = static_cast<double>(row_orders_[k].key_from(hashes[i]) >> 11U) * 0x1p-53;
+    const double key = uniform_from(row_orders_[k].key_from(hashes[i]));
     const bool kept = key * member.probability < chances[i];
     if (!kept && summed[i]) return;
     add(k, i, member);

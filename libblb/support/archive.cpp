@@ -89,7 +89,6 @@ std::shared_ptr<Portable> Reader::get_object(bool (*suits)(const Portable&)) {
   get(name);
   const Registry::Entry& entry = format_.classes().named(name);
   std::shared_ptr<Portable> object = entry.create();
-  // Checked before its members are read, so that damaged bytes cannot nest objects without end.
   require_intact(suits(*object));
   entry.read(*object, *this);
   return object;

@@ -174,11 +174,16 @@ class Reader {
       value.clear();
       for (uint64_t i = 0; i < size; ++i) get(value.emplace_back());
     } else {
+      require_intact(++depth_ <= kDeepest);
       T::fields(value, *this);
+      --depth_;
     }
   }
 
+  static constexpr int kDeepest = 32;  // so that damaged bytes cannot nest objects without end
+
   Format format_;
+  int depth_ = 0;
   const uint8_t* next_;
   const uint8_t* end_;
 };

@@ -20,6 +20,11 @@ constexpr uint64_t combine(uint64_t hash, uint64_t value) {
   return mix(mix(hash + kGoldenGamma) ^ value);
 }
 
+// From 0 up to 1.
+constexpr double uniform_from(uint64_t hash) {
+  return static_cast<double>(static_cast<int64_t>(hash >> 11U)) * 0x1p-53;
+}
+
 inline uint64_t bits_of(double value) {
   uint64_t bits = 0;
   std::memcpy(&bits, &value, sizeof bits);

@@ -24,13 +24,16 @@ blb <- function(formula, data, b = NULL, s = NULL, r = NULL, family = gaussian()
   if (missing(data)) data <- environment(model$formula)
   check_argument_order(data, b)
   settings <- new_settings(b, s, r, sampling, method, seed, threads, control, freq)
-  run <- if (inherits(data, "blb_source")) {
-    run_model_source(model, data, settings, backend)
-  } else {
-    model <- split_absorbed(model, data)
-    run_model_frame(model_frame(model, data, threads = settings$threads), model, settings, backend)
-  }
+  if (!inherits(data, "blb_source")) model <- split_absorbed(model, data)
+  run <- run_formula(model, data, settings, backend)
   new_glm_fit(run, model, call, settings)
+}
+
+run_formula <- function(model, data, settings, backend) {
+  if (inherits(data, "blb_source")) {
+    return(run_model_source(model, data, settings, backend))
+  }
+  run_model_frame(model_frame(model, data, threads = settings$threads), model, settings, backend)
 }
 
 check_argument_order <- function(data, b) {
@@ -57,7 +60,7 @@ run_model_frame <- function(frame, model, settings, backend = "threads",
 
 # Gives the run, with `facts` of the full-data fit where the library did not make it.
 run_model <- function(design, frame, model, settings, backend = "threads") {
-  estimator <- built_in_glm(model, settings)
+  estimator <- built_in_model(model, settings)
   if (!is.null(estimator)) {
     return(run_design(design, estimator, settings, backend))
   }
@@ -105,6 +108,15 @@ null_rank <- function(run, fit, model) {
   fit$full_fit$rank - sum(!is.na(fit$coefficients))
 }
 
+# What a fit keeps of its formula and rows.
+model_parts <- function(run, model) {
+  c(run$design[c("assign", "contrasts", "xlevels", "kinds")], list(
+    given_offset = model$offset, given_weights = model$weights, terms = run$terms,
+    model = run$frame, na.action = attr(run$frame, "na.action"), dropped = run$dropped,
+    clustered = isTRUE(run$clustered)
+  ))
+}
+
 new_glm_fit <- function(run, model, call, settings) {
   fit <- new_fit(run$result, call, settings, run$design$names, run$facts)
   full <- fit$full_fit
@@ -112,14 +124,10 @@ new_glm_fit <- function(run, model, call, settings) {
   fit$notices <- Filter(function(notice) {
     !notice$warning || !concerns_missing_estimates(notice, fit)
   }, fit$notices)
-  fit <- c(fit, full, run$design[c("assign", "contrasts", "xlevels", "kinds")], list(
+  fit <- c(fit, full, model_parts(run, model), list(
     df.residual = full$observations - full$rank,
     df.null = full$observations - null_rank(run, fit, model),
-    family = model$family, lambda = model$lambda, given_offset = model$offset,
-    given_weights = model$weights,
-    terms = run$terms, model = run$frame,
-    na.action = attr(run$frame, "na.action"), dropped = run$dropped,
-    clustered = isTRUE(run$clustered)
+    family = model$family, lambda = model$lambda
   ))
   if (!is.null(model$absorbed)) {
     fit$absorbed <- model$absorbed

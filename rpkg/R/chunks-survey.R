@@ -29,7 +29,8 @@ survey_chunk <- function(chunk, job) {
   probe <- if (length(job$variables) > 0L) probe_chunk(job$variables, chunk)
   frame <- job$frame(chunk, job)
   columns <- bare_columns(frame)
-  modelled <- if (!is.null(job$model) && nrow(frame) > 0L) columns[!names(frame) %in% group_columns]
+  coded <- if (is.null(job$model)) names(frame) == group_extra else !names(frame) %in% group_columns
+  modelled <- if (nrow(frame) > 0L) columns[coded]
   groups <- if (nrow(frame) > 0L) columns[names(frame) %in% group_columns]
   factors <- Filter(is.factor, modelled)
   firsts <- lapply(factors, function(x) which(!duplicated(as.integer(x))))

@@ -4,7 +4,7 @@
 tidy_blb <- function(x, conf.int = FALSE, conf.level = 0.95, conf.type = "percentile",
                      exponentiate = FALSE, ...) {
   check_method_dots(...)
-  table <- data.frame(term_names(x), unname(z_tests(x$coefficients, fit_array(x, "se"))))
+  table <- data.frame(term_names(x), unname(z_tests(x)))
   names(table) <- c("term", "estimate", "std.error", "statistic", "p.value")
   if (check_flag(conf.int, "conf.int")) {
     table[c("conf.low", "conf.high")] <- unname(confint(x, level = conf.level, type = conf.type))

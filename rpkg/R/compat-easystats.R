@@ -2,7 +2,7 @@
 # Their defaults stop at a class that is not on insight's own list of models.
 
 get_statistic_blb <- function(x, ...) {
-  z <- z_tests(x$coefficients, fit_array(x, "se"))[, "z value"]
+  z <- z_tests(x)[, "z value"]
   table <- data.frame(Parameter = gsub("`", "", term_names(x), fixed = TRUE), Statistic = unname(z))
   structure(table, statistic = "z-statistic")
 }

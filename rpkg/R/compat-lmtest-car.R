@@ -3,7 +3,11 @@
 
 # Their defaults would use t with the residual degrees of freedom, and so differ from summary().
 coeftest_blb <- function(x, vcov. = NULL, df = Inf, ...) {
-  lmtest::coeftest.default(x, vcov. = vcov., df = df, ...)
+  null <- x[["null_value"]] %||% 0
+  x$coefficients <- x$coefficients - null
+  table <- lmtest::coeftest.default(x, vcov. = vcov., df = df, ...)
+  table[, 1L] <- table[, 1L] + null
+  table
 }
 
 coefci_blb <- function(x, parm = NULL, level = 0.95, vcov. = NULL, df = Inf, ...) {

@@ -4,14 +4,15 @@ interval_types <- c("percentile", "basic", "normal", "bca", "studentized")
 
 confint.blb <- function(object, parm = NULL, level = 0.95,
                         type = c("percentile", "basic", "normal", "bca", "studentized"),
-                        center = c("full", "subsets"), ...) {
+                        center = c("full", "subsets"), ..., simultaneous = FALSE) {
   check_method_dots(...)
   type <- check_choice(type)
   center <- check_choice(center)
   at <- select_terms(object, parm)
   level <- check_number(level, "level")
   if (center == "full") need_estimate(object, "An interval")
-  ends <- .Call(C_result_interval, result_for(object, type), type, center, level)
+  together <- check_flag(simultaneous, "simultaneous") & seq_along(term_names(object)) %in% at
+  ends <- .Call(C_result_interval, result_for(object, type), type, center, level, together)
   check_tails(object, level, type)
   dimnames(ends) <- list(term_names(object), percent_labels(level))
   ends[at, , drop = FALSE]
@@ -48,7 +49,7 @@ result_for <- function(fit, type) {
     return(result)
   }
   if (inherits(fit, "blb_transform")) {
-    stop_blb("unavailable", "blb_transform() gives percentile, basic and normal intervals only.")
+    stop_blb("unavailable", "A function of a fit has percentile, basic and normal intervals only.")
   }
   settings <- utils::modifyList(
     fit$settings,
@@ -59,8 +60,9 @@ result_for <- function(fit, type) {
     "unavailable", "This fit does not hold its rows. For studentized intervals, fit it with ",
     "`control = blb_control(studentize = TRUE)`."
   )
-  if (inherits(fit, "blb_glm")) {
-    run_model_frame(rows, fit[c("family", "lambda", "contrasts")], settings)$result
+  if (is_regression(fit)) {
+    model <- fit[intersect(c("family", "lambda", "contrasts", "tau"), names(fit))]
+    run_model_frame(rows, c(model, list(family = gaussian())), settings)$result
   } else {
     run_statistic(fit$task, rows, settings)$result
   }

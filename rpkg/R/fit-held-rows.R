@@ -4,6 +4,7 @@
 held_fingerprint <- function(fit) {
   inputs <- fit[["task"]][c("arguments", "cluster", "strata", "inclusion")]
   inputs$weights <- fit[["task"]][["weights"]]
+  inputs$by <- fit[["task"]][["by"]]
   .Call(C_fingerprint, list(fit[["model"]], fit[["data"]], inputs))
 }
 

@@ -1,7 +1,7 @@
 # The standard accessors of every fit.
 
 is_aliased <- function(fit) {
-  if (inherits(fit, "blb_glm") && fit$has_estimate) {
+  if (is_regression(fit) && fit$has_estimate) {
     is.na(fit$coefficients)
   } else {
     logical(length(fit$coefficients))

@@ -1,14 +1,15 @@
 # Pictures of a fit: its intervals, its replicates by subset, and its convergence.
 
+plot_kinds <- c("intervals", "trace", "replicates")
+
 plot.blb <- function(x, which = c("intervals", "trace", "replicates"), parm = NULL, level = 0.95,
                      type = c("percentile", "basic", "normal", "bca", "studentized"), ...) {
   check_no_dots(...)
-  kinds <- c("intervals", "trace", "replicates")
-  which <- vapply(which, check_choice, "", kinds, "which", USE.NAMES = FALSE)
+  which <- vapply(which, check_choice, "", plot_kinds, "which", USE.NAMES = FALSE)
   type <- check_choice(type)
   at <- plotted_terms(x, parm)
   detailed <- if ("replicates" %in% which) utils::head(at, if (is.null(parm)) 3L else 9L)
-  overviews <- intersect(kinds[1:2], which)
+  overviews <- intersect(plot_kinds[1:2], which)
   # A single panel leaves the layout to the user.
   if (length(overviews) + length(detailed) > 1L) {
     before <- graphics::par(c("mfrow", "cex", "mar", "mgp"))
@@ -31,6 +32,10 @@ plotted_terms <- function(fit, parm, most = 25L) {
     return(at)
   }
   if (length(at) > 1L) at <- at[term_names(fit)[at] != "(Intercept)"]
+  first_terms(at, most)
+}
+
+first_terms <- function(at, most) {
   if (length(at) > most) {
     inform_blb("plot", "Showing the first ", most, " of ", length(at), "; choose with `parm`.")
   }
@@ -81,13 +86,17 @@ plot_intervals <- function(fit, at, level, type) {
   graphics::par(new = TRUE)
   estimate <- fit$coefficients[at]
   y <- rev(seq_along(at))
+  null <- fit[["null_value"]] %||% 0
+  compared <- !is.null(fit[["comparison"]])
+  measure <- if (fit$has_estimate) "Estimate" else "Width"
   graphics::plot(estimate, y,
-    type = "n", xlim = range(ends, estimate, finite = TRUE), ylim = c(0.5, length(at) + 0.5),
-    yaxt = "n", ylab = "", xlab = if (fit$has_estimate) "Estimate" else "Width"
+    type = "n", xlim = range(ends, estimate, if (compared) null, finite = TRUE),
+    ylim = c(0.5, length(at) + 0.5), yaxt = "n", ylab = "",
+    xlab = if (compared) comparison_title(fit$comparison) else measure
   )
   draw_title(paste0(format(100 * level), "% ", sub("bca", "BCa", type), " intervals"))
   graphics::abline(h = y, col = plot_colours[["band"]])
-  graphics::abline(v = 0, lty = 2L, col = plot_colours[["guide"]])
+  graphics::abline(v = null, lty = 2L, col = plot_colours[["guide"]])
   graphics::axis(2L, y, labels, las = 1L, gap.axis = -1)
   graphics::segments(ends[, 1L], y, ends[, 2L], y, lwd = 2, col = plot_colours[["ink"]])
   graphics::points(estimate, y, pch = 19L, cex = 0.7)

@@ -13,9 +13,12 @@ print.blb <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
 
 print.summary.blb <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   print_call(x)
-  modelled <- !is.null(x$family)
+  if (!is.null(x$comparison)) {
+    print(x$comparison$sides, digits = digits)
+    cat("\n")
+  }
   cat(
-    if (modelled) "Coefficients" else "Estimates", ", with bootstrap standard errors and ",
+    describe_estimates(x), ", with bootstrap standard errors and ",
     format(100 * x$level), "% ", sub("bca", "BCa", x$type), " intervals:\n",
     if (any(x$aliased)) paste0("(", sum(x$aliased), " not defined because of singularities)\n"),
     sep = ""
@@ -28,11 +31,21 @@ print.summary.blb <- function(x, digits = max(3L, getOption("digits") - 3L), ...
     print(cbind(x$coefficients[, "Std. Error", drop = FALSE], "Width" = x$width), digits = digits)
   }
   cat("\n")
-  if (modelled) print_model(x, max(5L, digits + 1L))
+  if (!is.null(x$family)) print_model(x, max(5L, digits + 1L))
   print_lines(c(describe_run(x), describe_precision(x$diagnostics), describe_dropped(x$dropped)))
   print_failures(x$diagnostics, x$resamples)
   print_notices(x$notices)
   invisible(x)
+}
+
+describe_estimates <- function(x) {
+  if (!is.null(x$comparison)) {
+    return(comparison_title(x$comparison))
+  }
+  if (length(x$tau) == 1L) {
+    return(paste("Coefficients at tau =", x$tau))
+  }
+  if (is.null(x$family %||% x$tau)) "Estimates" else "Coefficients"
 }
 
 print_call <- function(x) {

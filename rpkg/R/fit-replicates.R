@@ -60,7 +60,10 @@ blb_transform <- function(fit, fun) {
   transform <- function(estimate) as_estimate(call_user(fun(setNames(estimate, entries))), "fun")
   names <- default_names(transform(fit$coefficients), "t")
   result <- .Call(C_result_transform, result, transform, names)
-  transformed <- new_fit(result, match.call(), fit$settings, names)
+  finish_fit(derived_fit(fit, result, match.call(), names), "blb_transform")
+}
+
+derived_fit <- function(fit, result, call, names = NULL) {
   inherited <- fit[intersect(c("dropped", "clustered", "observations"), names(fit))]
-  finish_fit(c(transformed, inherited), "blb_transform")
+  c(new_fit(result, call, fit$settings, names), inherited)
 }

@@ -14,11 +14,11 @@ summary.blb <- function(object, level = 0.95,
   kept <- c(
     "call", "rows", "n", "b", "s", "r", "resamples", "seed", "sampling", "method", "strata",
     "clustered", "dropped", "has_estimate", "notices", "family", "lambda", "deviance",
-    "null.deviance", "df.residual", "df.null", "aic", "settings"
+    "null.deviance", "df.residual", "df.null", "aic", "settings", "tau", "comparison"
   )
   structure(
     c(object[intersect(kept, names(object))], list(
-      coefficients = cbind(z_tests(object$coefficients, diagnostics$se), ends),
+      coefficients = cbind(z_tests(object), ends),
       aliased = setNames(is_aliased(object), term_names(object)), width = width,
       level = level, type = type, diagnostics = diagnostics
     )),
@@ -26,8 +26,10 @@ summary.blb <- function(object, level = 0.95,
   )
 }
 
-z_tests <- function(estimate, se) {
+z_tests <- function(fit) {
+  estimate <- fit$coefficients
+  se <- fit_array(fit, "se")
   # Without any variation, a ratio of rounding errors would pass for evidence.
-  z <- estimate / replace(se, which(se == 0), NA)
+  z <- (estimate - (fit[["null_value"]] %||% 0)) / replace(se, which(se == 0), NA)
   cbind("Estimate" = estimate, "Std. Error" = se, "z value" = z, "Pr(>|z|)" = 2 * pnorm(-abs(z)))
 }

@@ -12,6 +12,8 @@ new_fit <- function(result, call, settings, names = NULL, facts = NULL) {
   c(
     list(format = fit_format, call = call, coefficients = setNames(facts$estimate, names)),
     facts[c("rows", "n", "b", "s", "r", "resamples", "seed", "sampling", "method", "strata")],
+    if (length(facts$groups) > 0L) facts["groups"],
+    if (facts$null_value != 0) facts["null_value"],
     list(
       has_estimate = facts$has_estimate == 1, has_studentized = facts$has_studentized == 1,
       passes = facts$passes, notices = notices, result = result,
@@ -31,7 +33,7 @@ finish_fit <- function(fit, class) {
 }
 
 fit_result <- function(fit) {
-  if (!inherits(fit, "blb")) stop_argument("fit", fit, "from blb() or blb_stat()")
+  if (!inherits(fit, "blb")) stop_argument("fit", fit, "a fit from this package, as by blb()")
   if (!identical(fit$format, fit_format)) {
     stop_blb("format", "This fit is from a later version of blb, or is damaged.")
   }
@@ -47,6 +49,8 @@ fit_arrays <- function(fit, ...) {
 }
 
 fit_array <- function(fit, name) fit_arrays(fit, name)[[1L]]
+
+is_regression <- function(fit) inherits(fit, c("blb_glm", "blb_rq"))
 
 term_names <- function(fit) names(fit$coefficients)
 

@@ -11,7 +11,10 @@ resolve_family <- function(family, env) {
 }
 
 # NULL if the library lacks the family or its link.
-built_in_glm <- function(model, settings) {
+built_in_model <- function(model, settings) {
+  if (!is.null(model[["tau"]])) {
+    return(model["tau"])
+  }
   family <- model$family
   estimator <- list(family = family$family, link = family$link)
   if (startsWith(family$family, "Negative Binomial(")) {

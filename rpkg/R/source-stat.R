@@ -8,15 +8,18 @@ run_statistic_source <- function(task, data, settings, backend) {
     # An R statistic stays out of the job, which only needs to know that it is one.
     outline <- task[setdiff(names(task), "arguments")]
     if (in_r) outline$statistic <- identity
+    outline$chunked <- TRUE
     job <- new_job(variables, chunks$columns, session,
-      task = outline, columns = chunks$columns, needs_survey = in_r,
+      task = outline, columns = chunks$columns, needs_survey = in_r || !is.null(task[["by"]]),
       frame = statistic_chunk_frame, design = statistic_chunk_design
     )
     frames <- survey_source(chunks, job, session, settings$one_pass)
     if (wants_guides(task, settings)) job$guides <- guide_columns(frames$survey()$examples)
+    job$levels <- levels(by_labels(task[["by"]], frames$survey()$examples))
+    estimator <- with_groups(estimator, job$levels)
     designs <- source_designs(frames, job, session)
     run <- if (in_r) {
-      run_r_statistic_source(task, frames, designs, settings, backend, session)
+      run_r_statistic_source(task, estimator, frames, designs, settings, backend, session)
     } else {
       run_designs(designs, estimator, settings, backend, session)
     }
@@ -35,12 +38,13 @@ statistic_chunk_frame <- function(chunk, job) {
 statistic_chunk_design <- function(frame, job) {
   c(
     row_values(frame), settled_groups(frame, job$groups),
+    group_design(frame[[group_extra]], job$levels),
     list(guides = chunk_guides(frame, job$guides)),
     if (!is.function(job$task$statistic)) built_in_columns(frame[job$columns], job$task)
   )
 }
 
-run_r_statistic_source <- function(task, frames, designs, settings, backend, session) {
+run_r_statistic_source <- function(task, estimator, frames, designs, settings, backend, session) {
   survey <- frames$survey()
   n <- sum(survey$rows)
   if (is.null(frames$files) && !wants_guides(task, settings)) {
@@ -52,9 +56,9 @@ run_r_statistic_source <- function(task, frames, designs, settings, backend, ses
   # Rows from all over the source tell the estimate's length and names.
   some <- rows_of(list(round(seq(1, n, length.out = min(n, 10000)))))[[1L]]
   trial <- try_statistic(task, some, n / nrow(some))
-  estimator <- list(
+  estimator <- c(estimator, list(
     size = length(trial$value), names = trial$names, task = task[c("statistic", "arguments")]
-  )
+  ))
   run <- run_designs(designs, estimator, settings, backend, session, rows_of)
   c(run, trial[c("names", "ignores_weights")])
 }

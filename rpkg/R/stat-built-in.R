@@ -1,6 +1,8 @@
 # The library's own statistics.
 
-built_in_names <- c("mean", "variance", "median", "quantile", "correlation", "ratio")
+score_names <- c("auc", "average_precision", "precision", "recall", "f1")
+
+built_in_names <- c("mean", "variance", "median", "quantile", "correlation", "ratio", score_names)
 
 built_in_statistic <- function(task) {
   if (task$statistic != "quantile") {
@@ -13,16 +15,17 @@ built_in_statistic <- function(task) {
   list(probs = as.double(probs))
 }
 
-# The `terms` and `names` of a design that holds every column of `data` but that of the weights.
+# The `terms` and `names` of a design that holds every column of `data` but those with another role.
 built_in_columns <- function(data, task) {
   statistic <- task$statistic
-  data <- without_weights(data, task$weights)
+  data <- without_roles(data, task)
   columns <- statistic_columns(data)
+  if (statistic %in% score_names) columns <- as_classes(columns, task$chunked)
   numeric <- vapply(columns, function(x) is.numeric(x) || is.logical(x) || is_duration(x), NA)
   if (!all(numeric)) {
     stop_blb(
       "data", "The ", statistic, " needs numbers, unlike ", quoted(names(columns)[!numeric], "`"),
-      ". as.numeric() turns dates into days, and times into seconds."
+      ". Give only the columns to use. as.numeric() turns dates into days, and times into seconds."
     )
   }
   kinds <- measured_kinds(Filter(is_duration, columns))
@@ -42,13 +45,39 @@ built_in_columns <- function(data, task) {
   )
 }
 
-without_weights <- function(data, weights) {
-  named <- inherits(weights, "formula") && is.name(weights[[2L]]) && NCOL(data) > 1L
-  at <- if (named) match(as.character(weights[[2L]]), colnames(data), 0L) else 0L
-  if (at == 0L) {
+# Version 1.1 gave the statistic of the clusters' and strata's own columns too, so its calls still do.
+without_roles <- function(data, task) {
+  all_roles <- !is.null(task[["by"]]) || task$statistic %in% score_names
+  formulas <- task[if (all_roles) row_arguments else "weights"]
+  variables <- lapply(Filter(function(given) inherits(given, "formula"), formulas), function(given) {
+    Filter(is.name, as.list(attr(terms(given), "variables"))[-1L])
+  })
+  at <- which(colnames(data) %in% vapply(unlist(variables), as.character, ""))
+  if (length(at) %in% c(0L, NCOL(data))) {
     return(data)
   }
   if (is.matrix(data)) data[, -at, drop = FALSE] else new_chunk(bare_columns(data)[-at])
+}
+
+# As in glm(), a factor's second level is the positive class. Chunks may differ in their levels.
+as_classes <- function(columns, chunked) {
+  labels <- columns[[1L]]
+  if (!is.factor(labels) && !is.character(labels)) {
+    return(columns)
+  }
+  name <- names(columns)[[1L]]
+  if (isTRUE(chunked) || nlevels(labels) != 2L) {
+    classes <- levels(as.factor(labels))
+    stop_blb(
+      "data", "The labels in `", name, "` are ", quoted(utils::head(classes, 5L)), ", but they ",
+      "must be binary: 0 and 1, logical", if (!isTRUE(chunked)) ", or a factor of two levels",
+      ". Compare them with the positive class first."
+    )
+  }
+  lapply(columns, function(x) {
+    same_classes <- is.factor(x) && all(levels(x) %in% levels(labels))
+    if (same_classes) (levels(x) == levels(labels)[[2L]])[x] else x
+  })
 }
 
 is_duration <- function(x) inherits(x, "difftime")

@@ -98,22 +98,26 @@ run_r_statistic <- function(task, rows, settings, backend) {
   given <- settings$estimate
   on_all_rows <- is.null(given) && !settings$one_pass
   weights <- rows$design$weights
-  trial <- if (on_all_rows) {
+  trial <- if (!on_all_rows) {
+    try_on_some_rows(task, rows$data, weights)
+  } else if (is.null(rows[["by"]])) {
     try_statistic(task, rows$data, weights %||% 1)
   } else {
-    try_on_some_rows(task, rows$data, weights)
+    try_on_groups(task, rows$data, weights, rows$by, settings$freq)
   }
+  size <- length(trial$names)
+  entries <- size * max(1L, nlevels(rows[["by"]]))
   if (on_all_rows) settings$estimate <- trial$value
-  if (!is.null(given) && length(given) != length(trial$value)) {
-    stop_argument("estimate", given, paste("as long as the statistic:", length(trial$value)))
+  if (!is.null(given) && length(given) != entries) {
+    stop_argument("estimate", given, paste("as long as the statistic:", entries))
   }
-  estimator <- list(size = length(trial$value), names = trial$names)
+  estimator <- with_groups(list(size = size, names = trial$names), levels(rows[["by"]]))
   if (wants_guides(task, settings)) rows$design$guides <- guide_columns(rows$data)
   run <- if (backend == "future") {
     run_statistic_future(task, rows$data, rows$design, estimator, settings)
   } else {
     estimator$prepare <- function(subset) {
-      bind_subset(task, subset_rows(rows$data, subset$rows), subset, length(trial$value))
+      bind_subset(task, subset_rows(rows$data, subset$rows), subset, size)
     }
     run_design(rows$design, estimator, settings)
   }

@@ -3,7 +3,7 @@ blb_stat <- function(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimat
                      sampling = c("influence", "uniform", "disjoint"),
                      method = c("blb", "bootstrap", "bofn", "subsampling"),
                      seed = NULL, threads = NULL, backend = c("threads", "future"),
-                     control = blb_control(), weights = NULL, freq = NULL) {
+                     control = blb_control(), weights = NULL, freq = NULL, by = NULL) {
   call <- match.call()
   backend <- check_choice(backend)
   method <- check_choice(method)
@@ -12,14 +12,15 @@ blb_stat <- function(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimat
   sampling <- if (missing(sampling)) "default" else check_choice(sampling)
   statistic <- check_statistic(statistic)
   # A statistic that has arguments of these names gets them, as it does any other.
-  theirs <- intersect(c("weights", "freq"), as.character(own_arguments(statistic)))
-  given <- c(weights = !missing(weights), freq = !missing(freq))
+  theirs <- intersect(c("weights", "freq", "by"), as.character(own_arguments(statistic)))
+  given <- c(weights = !missing(weights), freq = !missing(freq), by = !missing(by))
   task <- list(
     statistic = statistic, arguments = c(list(...), mget(theirs[given[theirs]], environment())),
     cluster = check_group(cluster), strata = check_group(strata),
     inclusion = check_group(inclusion), na.rm = check_flag(na.rm, "na.rm")
   )
   if (!"weights" %in% theirs) task$weights <- check_group(weights)
+  if (!"by" %in% theirs) task$by <- check_group(by)
   if ("freq" %in% theirs) freq <- NULL
   check_statistic_arguments(task)
   settings <- new_settings(b, s, r, sampling, method, seed, threads, control, freq)
@@ -29,7 +30,8 @@ blb_stat <- function(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimat
   } else {
     run_statistic(task, data, settings, backend)
   }
-  fit <- new_fit(run$result, call, settings, run$names)
+  fit <- new_fit(run$result, call, settings, if (is.null(task[["by"]])) run$names)
+  run$names <- term_names(fit)
   columns <- if (is.data.frame(data)) names(data)
   notices <- lapply(fit$notices, advise_na_rm, fit, task)
   fit$notices <- with_weight_notices(notices, task, run, columns)
@@ -67,18 +69,20 @@ run_statistic <- function(task, data, settings, backend = "threads") {
     run_r_statistic(task, rows, settings, backend)
   } else {
     design <- c(rows$design, built_in_columns(rows$data, task))
-    run_design(design, built_in_statistic(task), settings, backend)
+    run_design(design, with_groups(built_in_statistic(task), levels(rows$by)), settings, backend)
   }
   c(run, list(dropped = dropped_rows(rows$frame)))
 }
 
-row_arguments <- c("cluster", "strata", "inclusion", "weights")
+row_arguments <- c("cluster", "strata", "inclusion", "weights", "by")
 
-# The rows to use: `data`, a `design` without columns, and a `frame` that records dropped rows.
+# The rows to use: `data`, a `design` without columns, a `frame` that records dropped rows, and the
+# factor `by`.
 statistic_rows <- function(task, data, threads = 1) {
   check_statistic_data(data)
   extras <- lapply(setNames(nm = row_arguments), function(name) {
-    values <- group_labels(task[[name]], data, name)
+    given <- task[[name]]
+    values <- if (name == "by") by_labels(given, data) else group_labels(given, data, name)
     if (!is.null(values) && length(values) != NROW(data)) {
       stop_argument(name, values, paste("a formula, or a value for each of", NROW(data), "rows"))
     }
@@ -101,7 +105,8 @@ statistic_rows <- function(task, data, threads = 1) {
     data <- subset_rows(data, attr(frame, "row.names"))
   }
   groups <- lapply(group_columns, function(name) group_codes(frame[[name]]))
-  list(data = data, frame = frame, design = c(row_values(frame), groups))
+  by <- frame[[group_extra]]
+  list(data = data, frame = frame, design = c(row_values(frame), groups, group_design(by)), by = by)
 }
 
 row_values <- function(frame) {

@@ -31,6 +31,7 @@ extern "C" attribute_visible void R_init_blb(DllInfo* library) {
       routine("result_interval_warning", result_interval_warning),
       routine("result_quality", result_quality),
       routine("result_transform", result_transform),
+      routine("result_compare", result_compare),
       routine("number_groups", number_groups),
       routine("have_missing", have_missing),
       routine("sum_and_missing", sum_and_missing),

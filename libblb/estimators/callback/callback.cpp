@@ -127,12 +127,12 @@ FullFit CallbackEstimator::fit_full_data(const FullData& data) const {
   return fit;
 }
 
-const Estimator& CallbackEstimator::on_worker(const Estimator* given) const {
-  const auto* callback = dynamic_cast<const CallbackEstimator*>(given);
+SharedEstimator CallbackEstimator::on_worker(const SharedEstimator& given) const {
+  const auto* callback = dynamic_cast<const CallbackEstimator*>(given.get());
   if (callback == nullptr || callback->size != size) {
     fail(Fault::kArgument, "the plan needs its callback estimator, of size ", size);
   }
-  return *callback;
+  return given;
 }
 
 }  // namespace blb

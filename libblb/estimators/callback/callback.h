@@ -54,7 +54,7 @@ struct CallbackEstimator : Estimator {
   std::shared_ptr<const Pass> first_pass(bool estimating,
                                          const Shortcuts& shortcuts) const override;
   FullFit fit_full_data(const FullData& data) const override;
-  const Estimator& on_worker(const Estimator* given) const override;
+  SharedEstimator on_worker(const SharedEstimator& given) const override;
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {

@@ -67,6 +67,7 @@ Capabilities GlmEstimator::capabilities() const {
   offered.full_fit = true;
   offered.influence = true;
   offered.given_estimate = false;
+  offered.by_groups = false;
   return offered;
 }
 

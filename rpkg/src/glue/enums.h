@@ -38,7 +38,16 @@ inline const Names<blb_statistic> kStatistics = {{"mean", BLB_MEAN},
                                                  {"variance", BLB_VARIANCE},
                                                  {"median", BLB_MEDIAN},
                                                  {"correlation", BLB_CORRELATION},
-                                                 {"ratio", BLB_RATIO}};
+                                                 {"ratio", BLB_RATIO},
+                                                 {"auc", BLB_AUC},
+                                                 {"average_precision", BLB_AVERAGE_PRECISION},
+                                                 {"precision", BLB_PRECISION},
+                                                 {"recall", BLB_RECALL},
+                                                 {"f1", BLB_F1}};
+
+inline const Names<blb_comparison> kComparisons = {{"difference", BLB_COMPARE_DIFFERENCE},
+                                                   {"ratio", BLB_COMPARE_RATIO},
+                                                   {"lift", BLB_COMPARE_LIFT}};
 
 inline const Names<blb_sampling> kSamplings = {
     {"default", BLB_SAMPLING_DEFAULT},       {"uniform", BLB_SAMPLING_UNIFORM},
@@ -84,6 +93,7 @@ inline const Names<blb_notice> kNotices = {{"separation", BLB_NOTICE_SEPARATION}
                                            {"unlike_copies", BLB_NOTICE_UNLIKE_COPIES},
                                            {"coarse", BLB_NOTICE_COARSE},
                                            {"noisy", BLB_NOTICE_NOISY},
+                                           {"denominator", BLB_NOTICE_DENOMINATOR},
                                            {"uniform_fallback", BLB_NOTICE_UNIFORM_FALLBACK},
                                            {"no_estimate", BLB_NOTICE_NO_ESTIMATE},
                                            {"absorbed_effects", BLB_NOTICE_ABSORBED_EFFECTS},

@@ -9,7 +9,11 @@ namespace glue {
 class Estimator {
  public:
   Estimator(SEXP description, Guard& guard) : guard_(guard), description_(description) {
-    if (has(description, "family")) {
+    if (has(description, "tau")) {
+      const Rcpp::NumericVector taus(element(description, "tau"));
+      estimator_ =
+          create<EstimatorHandle>(blb_estimator_quantile_regression, taus.begin(), taus.size());
+    } else if (has(description, "family")) {
       create_glm(description);
     } else if (has(description, "prepare")) {
       estimator_ = create<EstimatorHandle>(blb_estimator_callback, estimate, this,
@@ -31,6 +35,11 @@ class Estimator {
     if (const auto names = utf8(element(description, "names")); !names.empty()) {
       check(blb_estimator_set_names(estimator_.get(), names.data(),
                                     static_cast<int64_t>(names.size())));
+    }
+    if (const auto groups = utf8(element(description, "groups")); !groups.empty()) {
+      check(blb_estimator_set_groups(estimator_.get(),
+                                     utf8(element(description, "group_extra")).at(0), groups.data(),
+                                     static_cast<int64_t>(groups.size())));
     }
   }
   Estimator(const Estimator&) = delete;

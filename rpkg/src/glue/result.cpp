@@ -21,10 +21,10 @@ const Names<blb_integer> kIntegers = {{"size", BLB_SIZE},
                                       {"strata", BLB_STRATA}};
 
 const Names<blb_real> kReals = {
-    {"deviance", BLB_DEVIANCE},        {"null.deviance", BLB_NULL_DEVIANCE},
-    {"loglik", BLB_LOG_LIKELIHOOD},    {"aic", BLB_AIC},
-    {"pearson", BLB_PEARSON},          {"rank", BLB_RANK},
-    {"observations", BLB_OBSERVATIONS}};
+    {"deviance", BLB_DEVIANCE},         {"null.deviance", BLB_NULL_DEVIANCE},
+    {"loglik", BLB_LOG_LIKELIHOOD},     {"aic", BLB_AIC},
+    {"pearson", BLB_PEARSON},           {"rank", BLB_RANK},
+    {"observations", BLB_OBSERVATIONS}, {"null_value", BLB_NULL_VALUE}};
 
 // Each side of an array is one of the result's counts, or absent.
 struct Array {
@@ -87,11 +87,13 @@ class Result {
     return with_na(values);
   }
 
-  [[nodiscard]] Rcpp::CharacterVector names() const {
-    Rcpp::CharacterVector names(size());
+  // `read` is blb_result_name() or its like.
+  [[nodiscard]] Rcpp::CharacterVector names(decltype(blb_result_name)& read,
+                                            blb_integer count) const {
+    Rcpp::CharacterVector names(integer(count));
     for (R_xlen_t i = 0; i < names.size(); ++i) {
       const char* name = nullptr;
-      check(blb_result_name(get(), i, &name));
+      check(read(get(), i, &name));
       names[i] = Rcpp::String(name, CE_UTF8);
     }
     return names;
@@ -158,7 +160,8 @@ Rcpp::List facts(const Result& result) {
   facts["sampling"] = to_name(kSamplings, result.integer(BLB_USED_SAMPLING));
   facts["method"] = to_name(kMethods, result.integer(BLB_USED_METHOD));
   facts["solver"] = to_name(kSolvers, result.integer(BLB_USED_SOLVER));
-  facts["names"] = result.names();
+  facts["names"] = result.names(blb_result_name, BLB_SIZE);
+  facts["groups"] = result.names(blb_result_group, BLB_GROUPS);
   facts["estimate"] = result.array({BLB_ESTIMATE, BLB_SIZE, false});
   facts["notices"] = result.notices();
   return facts;
@@ -193,13 +196,15 @@ SEXP result_effects(SEXP bytes, SEXP factor, SEXP levels) {
   });
 }
 
-SEXP result_interval(SEXP bytes, SEXP type, SEXP center, SEXP level) {
+// `together` says of each entry whether its interval is one of those that are to cover at once.
+SEXP result_interval(SEXP bytes, SEXP type, SEXP center, SEXP level, SEXP together) {
   return glue::entry([&] {
     const glue::Result result(bytes);
     Rcpp::NumericMatrix ends(static_cast<int>(result.size()), 2);
-    glue::check(blb_result_interval(result.get(), glue::from_name(glue::kIntervals, type),
-                                    glue::from_name(glue::kCenters, center), Rf_asReal(level),
-                                    ends.begin(), ends.begin() + result.size(), result.size()));
+    glue::check(blb_result_simultaneous(result.get(), glue::from_name(glue::kIntervals, type),
+                                        glue::from_name(glue::kCenters, center), Rf_asReal(level),
+                                        LOGICAL_RO(together), ends.begin(),
+                                        ends.begin() + result.size(), Rf_xlength(together)));
     return glue::with_na(ends);
   });
 }
@@ -250,5 +255,14 @@ SEXP result_transform(SEXP bytes, SEXP function, SEXP names) {
         blb_result_transform, result.get(), glue::Callback::transform, &callback, callback.length,
         labels.data());
     return glue::serialize(blb_result_serialize, transformed.get());
+  });
+}
+
+SEXP result_compare(SEXP bytes, SEXP type, SEXP reference) {
+  return glue::entry([&] {
+    const auto compared = glue::create<glue::ResultHandle>(
+        blb_result_compare, glue::Result(bytes).get(), glue::from_name(glue::kComparisons, type),
+        Rf_asInteger(reference));
+    return glue::serialize(blb_result_serialize, compared.get());
   });
 }

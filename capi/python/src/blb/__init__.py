@@ -10,6 +10,7 @@ from . import errors
 from ._glm import glm
 from ._library import version as __version__
 from ._result import Result
+from ._rq import rq
 from ._stat import stat
 
-__all__ = ["Result", "__version__", "errors", "glm", "stat"]
+__all__ = ["Result", "__version__", "errors", "glm", "rq", "stat"]

@@ -26,7 +26,10 @@ FAMILY = _numbered(
 )
 LINK = _numbered("default identity log logit probit cauchit cloglog sqrt inverse inverse_square")
 SOLVER = _numbered("auto newton lbfgs")
-STATISTIC = _numbered("mean variance median correlation ratio")
+STATISTIC = _numbered(
+    "mean variance median correlation ratio auc average_precision precision recall f1"
+)
+COMPARE = _numbered("difference ratio lift")
 SAMPLING = _numbered("default uniform disjoint influence contiguous given")
 METHOD = _numbered("blb bootstrap b_out_of_n subsampling")
 COUNTS = _numbered("multinomial poisson")
@@ -34,19 +37,19 @@ SETTING = _numbered("s r epsilon window_r window_s max_r max_s memory_limit")
 STAGE = _numbered("scan resample")
 INTEGER = _numbered(
     "size rows units used_b used_s used_r resamples used_sampling used_method used_seed "
-    "has_estimate has_studentized notices passes"
+    "has_estimate has_studentized notices passes strata used_solver groups"
 )
 REAL = _numbered("deviance null_deviance log_likelihood aic pearson rank observations")
 ARRAY = _numbered(
     "estimate standard_error bias monte_carlo_error subset_spread subset_distortion "
     "rank_deficient separated unconverged not_finite covariance subset_rows subset_resamples "
-    "subset_estimates subset_standard_errors trace deviations"
+    "subset_estimates subset_standard_errors trace deviations p_value"
 )
 INTERVAL = _numbered("percentile basic normal bca studentized")
 CENTER = _numbered("full subsets")
 NOTICE = _numbered(
     "separation unconverged unassessable failures small_b zero_width cap_reached few_clusters "
-    "fractional_counts counted_weights unlike_copies coarse noisy",
+    "fractional_counts counted_weights unlike_copies coarse noisy denominator",
     1,
 ) | _numbered(
     "uniform_fallback no_estimate absorbed_effects singletons absorbed_columns",
@@ -95,10 +98,12 @@ FALLIBLE: dict[str, list[Any]] = {
     "estimator_set_solver": [ptr, enum],
     "estimator_statistic": [enum, ptr],
     "estimator_quantiles": [ptr, i64, ptr],
+    "estimator_quantile_regression": [ptr, i64, ptr],
     "estimator_callback": [estimate_fn, ptr, i64, c_uint32, ptr],
     "estimator_set_prepare": [ptr, prepare_fn, release_fn],
     "estimator_set_influence": [ptr, ptr, i64, c_int],
     "estimator_set_names": [ptr, ptr, i64],
+    "estimator_set_groups": [ptr, ptr, ptr, i64],
     "options_default": [enum, ptr],
     "options_create": [ptr],
     "options_set_b": [ptr, i64],
@@ -127,12 +132,14 @@ FALLIBLE: dict[str, list[Any]] = {
     "result_real": [ptr, enum, ptr],
     "result_array": [ptr, enum, ptr, i64],
     "result_name": [ptr, i64, ptr],
+    "result_group": [ptr, i64, ptr],
     "result_notice": [ptr, i64, ptr, ptr, ptr, i64],
-    "result_interval": [ptr, enum, enum, real, ptr, ptr, i64],
+    "result_simultaneous": [ptr, enum, enum, real, ptr, ptr, ptr, i64],
     "result_width": [ptr, enum, real, ptr, i64],
     "result_interval_warning": [ptr, enum, real, ptr, i64, ptr],
     "result_quality": [ptr, enum, quality_fn, ptr, ptr, i64],
     "result_transform": [ptr, transform_fn, ptr, i64, ptr, ptr],
+    "result_compare": [ptr, enum, i64, ptr],
     "result_serialize": [ptr, ptr, i64, ptr],
     "result_deserialize": [ptr, i64, ptr],
     "plan_subsets": [ptr, ptr],

@@ -178,6 +178,9 @@ def plain(chunk: Any) -> Any:
 def _encode(name: str, array: NDArray[Any]) -> Coded:
     if array.ndim != 1:
         raise DataError(f"{name!r} is a matrix; categories and labels must be a vector")
+    if array.dtype.kind in "biu":
+        levels = np.unique(array)
+        return Coded(np.searchsorted(levels, array), levels.tolist())
     seen: dict[Any, int] = {}
     codes = [
         -1 if value is None or value != value else seen.setdefault(value, len(seen))

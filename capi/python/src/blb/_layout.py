@@ -25,6 +25,8 @@ from ._table import ABSORBED, LABEL_SETTERS, Table
 from .errors import ArgumentError, DataError, LimitError
 
 _MOST_LEVELS = 1_000_000
+# The key of the groups among the levels, and the name of the extra column that numbers them.
+GROUPS = "(by)"
 
 
 @dataclass
@@ -33,6 +35,10 @@ class Found:
 
     present: set[Any] = field(default_factory=set)
     order: Sequence[Any] = ()
+
+    @classmethod
+    def of(cls, column: Coded) -> "Found":
+        return cls(column.present(), column.levels if column.declared else ())
 
 
 Levels = dict[str, Found]
@@ -72,6 +78,8 @@ class Layout:
             for name, column in terms.items()
             if isinstance(column, Coded) and name not in self.levels and self.purpose != "statistic"
         }
+        if "by" in roles:
+            factors[GROUPS] = as_coded(*roles["by"])
         return replace(
             self,
             levels={**self.levels, **{name: column.levels for name, column in factors.items()}},
@@ -87,17 +95,20 @@ class Layout:
         )
 
     def levels_in(self, chunk: Any) -> Levels:
-        terms, _ = self._split_as_first(chunk)
-        columns = {name: as_coded(name, terms[name]) for name in self.unsettled}
-        return {
-            name: Found(column.present(), column.levels if column.declared else ())
-            for name, column in columns.items()
+        terms, roles = self._split_as_first(chunk)
+        columns = {
+            name: as_coded(*roles["by"] if name == GROUPS else (name, terms[name]))
+            for name in self.unsettled
         }
+        return {name: Found.of(column) for name, column in columns.items()}
 
     def settled(self, present: Levels) -> "Layout":
-        """Unused levels go. A chunk's order stands if that chunk knew every level."""
+        """Unused levels go, but not groups. A chunk's order stands if it knew every level."""
         levels = dict(self.levels)
         for name, found in present.items():
+            if name == GROUPS:
+                levels[name] = group_order(found)
+                continue
             if self.purpose == "model" and name in self.implied:
                 refuse_stray_words(name, found.present)
             order = next(filter(found.present.issubset, (levels[name], found.order)), None)
@@ -127,8 +138,7 @@ class Layout:
                 add_guide(table, name, Coded(np.asarray(column), []) if is_text else column)
             names += [f"{name}{j + 1}" for j in range(shape[0])] if shape else [name]
         table.set_names(names if self.names is None else self._given_names(names))
-        for role, (name, column) in roles.items():
-            table.set_role(role, name, column)
+        set_roles(table, roles, self.levels.get(GROUPS, ()))
         return table
 
     def _add_factor(self, table: Table, name: str, column: Column, first: int) -> list[str]:
@@ -182,6 +192,19 @@ class Layout:
                     "group could count as two; give it one type, as dtype=str does in read_csv()"
                 )
         return terms, roles
+
+
+def group_order(found: Found) -> list[Any]:
+    known = found.present.issubset(found.order)
+    return list(found.order) if known else sort_levels("by", found.present)
+
+
+def set_roles(table: Table, roles: Mapping[str, tuple[str, Column]], groups: Sequence[Any]) -> None:
+    for role, (name, column) in roles.items():
+        if role == "by":
+            table.add_extra(GROUPS, as_codes(name, column, groups))
+        else:
+            table.set_role(role, name, column)
 
 
 def read_roles(roles: Mapping[str, Any], data: Any) -> dict[str, tuple[str, Column]]:

@@ -10,16 +10,18 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from . import _abi
-from ._arguments import Floats, choice, number, texts
+from ._arguments import Floats, choice, flag, number, refusal, texts, whole
 from ._display import describe
 from ._entries import Entries
 from ._guard import Guard
 from ._library import Handle, c_texts, call, deserialize, read, read_bytes, serialize
 from ._options import METHODS
+from ._warnings import warn
 from .errors import BlbWarning, FormatError
 
 IntervalType = Literal["percentile", "basic", "normal", "bca", "studentized"]
 Center = Literal["full", "subsets"]
+Comparison = Literal["difference", "ratio", "lift"]
 
 _PICKLE_VERSION = 1
 _DIAGNOSTICS = (
@@ -62,12 +64,23 @@ class Result:
         result._handle = handle
         return result
 
+    @classmethod
+    def _announced(cls, handle: Handle) -> Result:
+        """As `_owning`, and gives its warnings."""
+        result = cls._owning(handle)
+        for notice in result.notices:
+            if notice.is_warning:
+                warn(notice.kind, notice.text, notice.terms)
+        return result
+
     @property
     def names(self) -> tuple[str, ...]:
-        return tuple(
-            read(ctypes.c_char_p, "result_name", self._handle, index).decode(errors="replace")
-            for index in range(self._size)
-        )
+        return self._texts("result_name", self._size)
+
+    @property
+    def groups(self) -> tuple[str, ...]:
+        """Those of `by`. The entries are the first group's, then the second's, and so on."""
+        return self._texts("result_group", self._integer("groups"))
 
     @property
     def estimate(self) -> Floats:
@@ -77,6 +90,11 @@ class Result:
     @property
     def se(self) -> Floats:
         return self._array("standard_error", self._size)
+
+    @property
+    def pvalues(self) -> Floats:
+        """Of two-sided z tests against 0, or against 1 for a comparison by ratios."""
+        return self._array("p_value", self._size)
 
     @property
     def covariance(self) -> Floats:
@@ -118,20 +136,28 @@ class Result:
         return {name: self._array(name, self._size) for name in _DIAGNOSTICS}
 
     def interval(
-        self, level: float = 0.95, type: IntervalType = "percentile", center: Center = "full"
+        self,
+        level: float = 0.95,
+        type: IntervalType = "percentile",
+        center: Center = "full",
+        *,
+        simultaneous: bool = False,
     ) -> Floats:
         """A row of (lower, upper) for each entry.
 
-        center="subsets" gives the paper's averaged endpoints, which cover too seldom.
+        center="subsets" gives the paper's averaged endpoints, which cover too seldom. With
+        `simultaneous`, the level is the chance that all the intervals cover at once.
         """
         ends = np.empty((2, self._size))
+        together = np.full(self._size, flag("simultaneous", simultaneous), np.int32)
         kind, level = choice("type", type, _abi.INTERVAL), number("level", level)
         call(
-            "result_interval",
+            "result_simultaneous",
             self._handle,
             kind,
             choice("center", center, _abi.CENTER),
             level,
+            together.ctypes.data,
             *(end.ctypes.data for end in ends),
             self._size,
         )
@@ -192,12 +218,32 @@ class Result:
             guard.call("result_transform", self._handle, *arguments)
         return self._owning(handle)
 
+    def compare(self, type: Comparison = "difference", reference: int | str = 0) -> Result:
+        """Each other group against the reference group, or without groups, each other entry.
+
+        A "lift" is in percent. `reference` is a position, or as text a name.
+        """
+        sides = self.groups or self.names
+        rule = f"a position below {len(sides)}, or one of {list(sides[:10])}"
+        at = sides.index(str(reference)) if reference in sides else reference
+        if isinstance(at, str) or whole("reference", at) >= len(sides):
+            raise refusal("reference", reference, rule)
+        handle = Handle("result")
+        call(
+            "result_compare",
+            self._handle,
+            choice("type", type, _abi.COMPARE),
+            int(at),
+            handle.output,
+        )
+        return self._announced(handle)
+
     def __repr__(self) -> str:
         columns = {"std. error": self.se, "95% width": self.width()}
         if self._integer("has_estimate"):
             lower, upper = self.interval().T
             columns = {"estimate": self.estimate, "std. error": self.se}
-            columns |= {"2.5%": lower, "97.5%": upper}
+            columns |= {"2.5%": lower, "97.5%": upper, "p-value": self.pvalues}
         notes = [("Warning: " if n.is_warning else "Note: ") + n.text for n in self.notices]
         return describe(self.names, columns, self.used, notes)
 
@@ -218,6 +264,12 @@ class Result:
 
     def _integer(self, name: str) -> int:
         return int(read(ctypes.c_int64, "result_integer", self._handle, _abi.INTEGER[name]))
+
+    def _texts(self, function: str, count: int) -> tuple[str, ...]:
+        return tuple(
+            read(ctypes.c_char_p, function, self._handle, index).decode(errors="replace")
+            for index in range(count)
+        )
 
     def _array(self, name: str, *shape: int) -> Floats:
         values = np.empty(shape, order="F")

@@ -1,6 +1,6 @@
 """Built-in statistics, and those written in Python."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, Unpack
 
@@ -8,14 +8,14 @@ import numpy as np
 
 from . import _abi
 from ._arguments import Floats, choice, given_levels, refusal, texts, vector, without_none
-from ._columns import as_numbers, count_rows, plain
+from ._columns import as_coded, as_numbers, count_rows, plain
 from ._data import Memory, as_data, table_source
 from ._entries import Entries, returned
 from ._function import Function, Statistic, require_weighted
 from ._guard import Guard
 from ._guides import add_guides, wants_guides
-from ._layout import Layout, read_roles
-from ._library import Handle, c_texts, call, create
+from ._layout import GROUPS, Found, Layout, group_order, read_roles, set_roles
+from ._library import Handle, c_text, c_texts, call, create
 from ._options import Settings, make_options
 from ._result import Result
 from ._run import run
@@ -38,6 +38,7 @@ def stat(
     names: Iterable[str] | None = None,
     levels: Mapping[str, Iterable[Any]] | None = None,
     weights: Any = None,
+    by: Any = None,
     **settings: Unpack[Settings],
 ) -> Result:
     """Bootstraps a statistic.
@@ -47,18 +48,21 @@ def stat(
             observation. For data larger than memory, a function that returns an iterator of
             such chunks.
         statistic: "mean", "variance", "median" or "quantile" of each column, "correlation" of
-            each pair, or "ratio" of two columns' means. Or a function of (data, w) that gives
+            each pair, or "ratio" of two columns' means. With labels of 0 and 1 in the first
+            column: "auc" or "average_precision" of each other column's scores, or "precision",
+            "recall" or "f1" of its predicted classes. Or a function of (data, w) that gives
             one or more numbers from some of the rows, with row i counting w[i] times.
         q: The probabilities for "quantile".
         estimate: The statistic on all rows, if you have it. Without it, a function on chunks
             gives standard errors and widths but no intervals.
-        cluster: Labels of groups that are resampled whole. It, `strata`, `probabilities` and
-            `weights` are each a vector or the name of a column.
+        cluster: Labels of groups that are resampled whole. It, `strata`, `probabilities`,
+            `weights` and `by` are each a vector or the name of a column.
         strata: Labels of groups whose sizes every resample keeps.
         probabilities: Each row's chance of being in a subset, in place of b.
         names: A name for each entry of the estimate.
         levels: For a function on chunks: a text column's values by its name, to save a pass.
         weights: Prior weights, which multiply w. With `freq=True` they count observations.
+        by: Labels of groups, each of which gets the statistic: see `Result.compare`.
         **settings: b, s, r, seed, threads and the others in docs/python.md.
     """
     if (q is not None) != (isinstance(statistic, str) and statistic == "quantile"):
@@ -70,7 +74,7 @@ def stat(
     known = None if estimate is None else vector("estimate", estimate)
     labels = None if names is None else texts("names", names)
     roles = without_none(
-        cluster=cluster, strata=strata, probabilities=probabilities, weights=weights
+        cluster=cluster, strata=strata, probabilities=probabilities, weights=weights, by=by
     )
     skips = bool(settings.get("one_pass"))
     with Guard() as guard:
@@ -80,21 +84,26 @@ def stat(
             call("options_set_skip_estimate", options, True)
         if not callable(statistic):
             estimator = _built_in(statistic, q, labels)
-            source = rows.source(rows.settle(Layout("statistic", roles)), guard)
+            layout = rows.settle(Layout("statistic", roles))
+            source, groups = rows.source(layout, guard), layout.levels.get(GROUPS)
         elif isinstance(rows, Memory):
-            source = _row_numbers(data, roles, wants_guides(settings, roles))
-            if known is None and not skips:
+            groups = _groups_in(data, by)
+            source = _row_numbers(data, roles, wants_guides(settings, roles), groups or ())
+            # The library calls it on each group.
+            if known is None and not skips and by is None:
                 estimate = statistic(lend(take(data, slice(None))), _prior_weights(data, weights))
-            entries = _entries(labels, estimate, partial(_try_out, statistic, data))
-            known = None if estimate is None else entries.read(estimate)
+            entries, known = _entries(labels, estimate, partial(_try_out, statistic, data), by)
             estimator = Function(statistic, entries, Taken(data)).estimator(guard)
         else:
             layout = rows.settle(Layout("function", roles, levels=given_levels(levels)))
             try_out = partial(rows.on_first, partial(_try_out, statistic))
-            entries = _entries(labels, estimate, try_out)
-            known = None if estimate is None else entries.read(estimate)
+            entries, known = _entries(labels, estimate, try_out, by)
+            groups = layout.levels.get(GROUPS)
             function = Function(statistic, entries, Rebuilt(layout, rows.on_first(assembler)))
             source, estimator = rows.source(layout, guard, function), function.estimator(guard)
+        if groups:
+            group_names = c_texts([str(group) for group in groups])
+            call("estimator_set_groups", estimator, c_text(GROUPS), group_names, len(groups))
         if known is not None:
             call("options_set_estimate", options, known.ctypes.data, len(known))
         return run(source, estimator, options, guard)
@@ -112,11 +121,18 @@ def _built_in(statistic: object, q: object, names: list[str] | None) -> Handle:
     return estimator
 
 
-def _row_numbers(data: Any, roles: Mapping[str, Any], guided: bool) -> Handle:
+def _groups_in(data: Any, by: Any) -> Sequence[Any] | None:
+    if by is None:
+        return None
+    return group_order(Found.of(as_coded(*read_roles({"by": by}, data)["by"])))
+
+
+def _row_numbers(
+    data: Any, roles: Mapping[str, Any], guided: bool, groups: Sequence[Any] = ()
+) -> Handle:
     """A source with no columns: the rows themselves stay in Python, whatever they hold."""
     table = Table(count_rows(data))
-    for role, (name, column) in read_roles(roles, data).items():
-        table.set_role(role, name, column)
+    set_roles(table, read_roles(roles, data), groups)
     if guided:
         add_guides(table, data)
     return table_source(table)
@@ -134,11 +150,15 @@ def _try_out(statistic: Statistic, chunk: Any) -> Entries:
     return Entries.like("statistic", statistic(lend(rows), np.ones(count_rows(rows))))
 
 
-def _entries(names: list[str] | None, estimate: Any, try_out: Callable[[], Entries]) -> Entries:
+def _entries(
+    names: list[str] | None, estimate: Any, try_out: Callable[[], Entries], by: Any
+) -> tuple[Entries, Floats | None]:
     """The library must know the estimate's length before it calls the statistic."""
-    if estimate is None:
-        return Entries("statistic", names) if names else try_out()
+    if estimate is None or by is not None:
+        known = None if estimate is None else vector("estimate", estimate)
+        return Entries("statistic", names) if names else try_out(), known
     size = len(returned("statistic", estimate))
     if names is not None and len(names) != size:
         raise ArgumentError(f"`names` has {len(names)} names, but the estimate {size} values")
-    return Entries.like("statistic", estimate, names)
+    entries = Entries.like("statistic", estimate, names)
+    return entries, entries.read(estimate)

@@ -91,3 +91,7 @@ class CoarseWarning(BlbWarning):
 
 class NoisyWarning(BlbWarning):
     """A standard error rests on a few extreme resamples."""
+
+
+class DenominatorWarning(BlbWarning):
+    """A denominator is zero, near it, or negative."""

@@ -7,16 +7,27 @@ from typing import Any
 
 from pyspark.sql import DataFrame
 
-from .. import _glm, _stat
+from .. import _glm, _rq, _stat
 from .._function import Statistic
 from .._result import Result
 from ._partitions import Partitions
 
-__all__ = ["glm", "stat"]
+__all__ = ["glm", "rq", "stat"]
 
 
 def glm(frame: DataFrame, y: str, **arguments: Any) -> Result:
     """As `blb.glm`. The predictors are the columns that no argument names."""
+    with _model_rows(frame, y, arguments) as data:
+        return _glm.glm(data, y, **arguments)
+
+
+def rq(frame: DataFrame, y: str, **arguments: Any) -> Result:
+    """As `blb.rq`. The predictors are the columns that no argument names."""
+    with _model_rows(frame, y, arguments) as data:
+        return _rq.rq(data, y, **arguments)
+
+
+def _model_rows(frame: DataFrame, y: str, arguments: dict[str, Any]) -> Partitions:
     numeric = [
         y,
         arguments.get("weights"),
@@ -24,8 +35,7 @@ def glm(frame: DataFrame, y: str, **arguments: Any) -> Result:
         *(arguments.get("levels") or ()),
     ]
     names = [name for name in numeric if isinstance(name, str)]
-    with Partitions(frame, arguments.get("threads"), names) as data:
-        return _glm.glm(data, y, **arguments)
+    return Partitions(frame, arguments.get("threads"), names)
 
 
 def stat(frame: DataFrame, statistic: str | Statistic, **arguments: Any) -> Result:

@@ -1,0 +1,189 @@
+#include "estimators/groups/group_subset.h"
+
+#include "estimators/groups/influence.h"
+#include "support/numeric.h"
+
+namespace blb {
+namespace {
+
+// Resampling m of a group's rows loses 1/m of its variance, so a subset with fewer fails for it.
+constexpr double kFewestDrawnRows = 10;
+
+class GroupedSubset : public SubsetFit {
+ public:
+  GroupedSubset(const GroupedEstimator& estimator, const SubsetData& data)
+      : SubsetFit(data),
+        each_(estimator.statistic->entry_names(data.subset.rows.schema()).size()),
+        parts_(estimator.fitters.size()) {
+    const Groups groups = estimator.groups_in(data.subset.rows.schema());
+    require_intact(parts_.size() == groups.count);
+    Workspace work;
+    data.for_each_block([&](const Block& block, uword first) {
+      groups.for_each_list(block, work, [&](uword g, const std::vector<uword>& rows) {
+        for (const uword i : rows) parts_[g].rows.push_back(first + i);
+      });
+    });
+    const vec weights = data.row_weights();
+    for (uword g = 0; g < groups.count; ++g) {
+      Part& part = parts_[g];
+      const double fewest = data.trial ? 1 : std::min(kFewestDrawnRows, estimator.observations[g]);
+      if (!estimator.fitters[g] || static_cast<double>(part.rows.size()) < fewest) continue;
+      const vec own = weights(uvec(part.rows));
+      part.subset.emplace(
+          Subset{data.subset.rows.pick(part.rows), {own, {}, {{0, own.n_elem, arma::accu(own)}}}});
+      const SubsetData of_part = data_of(g, *part.subset);
+      part.weight = of_part.prior_weights(1);
+      part.fit = estimator.fitters[g]->fit_subset(of_part);
+    }
+  }
+
+  GroupedSubset(const GroupedTerms& terms, const SubsetData& data, const SummedSubset& summed)
+      : SubsetFit(data), each_(terms.entries), parts_(terms.parts.size()), summed_(true) {
+    const std::vector<uword> firsts = terms.first_terms();
+    for (uword g = 0; g < parts_.size(); ++g) {
+      if (!terms.parts[g]) continue;
+      Part& part = parts_[g];
+      const arma::span own(firsts[g] + 1, firsts[g + 1] - 1);
+      part.summed.emplace(SummedSubset{summed.drawn, summed.clusters,
+                                       summed.sums.rows(own.a, own.b), summed.total(own),
+                                       summed.large});
+      part.weight = summed.sums.row(firsts[g]).t();
+      part.fit = terms.parts[g]->fit_subset(data_of(g, data.subset), *part.summed);
+    }
+  }
+
+  Estimates resample(const mat& counts, bool /*with_errors*/) const override {
+    const uword entries = each_ * parts_.size();
+    Estimates all{mat(entries, counts.n_cols, arma::fill::value(kNaN)),
+                  {counts.n_cols, Failures(entries, Failure::kRankDeficient)},
+                  {}};
+    if (data_.matched) all.score_sums.zeros(entries, counts.n_cols);
+    for (uword g = 0; g < parts_.size(); ++g) {
+      if (parts_[g].fit) resample_part(g, counts, all);
+    }
+    return all;
+  }
+
+  uword group_size() const override {
+    uword size = kGroupSize;
+    for (const Part& part : parts_) size = std::min(size, part.fit ? part.fit->group_size() : size);
+    return size;
+  }
+
+  std::optional<Asymptotics> asymptotics() const override {
+    if (!summed_) return SubsetFit::asymptotics();
+    Asymptotics all;
+    for (const Part& part : parts_) {
+      const vec own = part.fit ? part.fit->asymptotics().value().acceleration : filled(each_, kNaN);
+      all.acceleration = arma::join_cols(all.acceleration, own);
+    }
+    return all;
+  }
+
+ private:
+  struct Part {
+    std::vector<uword> rows;
+    vec weight;  // of each of those, or of each cluster; empty for ones
+    std::optional<Subset> subset;
+    std::optional<SummedSubset> summed;
+    std::unique_ptr<SubsetFit> fit;  // null if the group is lacking
+  };
+
+  SubsetData data_of(uword g, const Subset& subset) const {
+    const auto* all = dynamic_cast<const GroupedInfluence*>(data_.influence);
+    require_intact(all == data_.influence && (all == nullptr || g < all->parts.size()));
+    return {subset,
+            data_.monitor,
+            data_.resampled,
+            data_.block,
+            all != nullptr ? all->parts[g].get() : nullptr,
+            data_.drawn_by_influence,
+            data_.matched,
+            data_.trial};
+  }
+
+  void resample_part(uword g, const mat& counts, Estimates& all) const {
+    const Part& part = parts_[g];
+    mat picked(part.rows.size(), counts.n_cols, arma::fill::none);
+    for (uword k = 0; k < counts.n_cols; ++k) {
+      for (uword i = 0; i < picked.n_rows; ++i) picked.at(i, k) = counts.at(part.rows[i], k);
+    }
+    const mat& own = summed_ ? counts : picked;
+    std::vector<uword> present;
+    for (uword k = 0; k < own.n_cols; ++k) {
+      uword i = 0;
+      while (i < own.n_rows && own.at(i, k) * (part.weight.is_empty() ? 1 : part.weight[i]) == 0)
+        ++i;
+      if (i < own.n_rows) present.push_back(k);
+    }
+    // A caller's function is not asked about a group that has no weight.
+    const bool spared = present.empty() && part.fit->group_size() == 1;
+    const Estimates found = spared ? Estimates() : part.fit->resample(own, false);
+    const arma::span entries(g * each_, (g + 1) * each_ - 1);
+    for (const uword k : present) {
+      all.values(entries, k) = found.values.col(k);
+      std::fill_n(&all.failures[k][entries.a], each_, Failure::kNone);
+    }
+    if (found.score_sums.is_empty()) all.score_sums.reset();
+    if (!all.score_sums.is_empty()) all.score_sums.rows(entries.a, entries.b) = found.score_sums;
+  }
+
+  uword each_;
+  std::vector<Part> parts_;
+  bool summed_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<SubsetFit> fit_groups_of_subset(const GroupedEstimator& estimator,
+                                                const SubsetData& data) {
+  return std::make_unique<GroupedSubset>(estimator, data);
+}
+
+std::vector<uword> GroupedTerms::first_terms() const {
+  std::vector<uword> firsts{0};
+  for (const auto& part : parts) firsts.push_back(firsts.back() + (part ? 1 + part->width() : 0));
+  return firsts;
+}
+
+void GroupedTerms::add(const Block& block, const RowTargets& targets, Totals* /*overall*/,
+                       Workspace& work) const {
+  const std::vector<uword> firsts = first_terms();
+  groups.for_each_part(block, work, [&](uword g, const Block& part, const auto& rows) {
+    if (!parts[g]) return;
+    RowTargets own;
+    for (uword i = 0; i < part.rows(); ++i) {
+      own[i] = targets[rows[i]] + firsts[g];
+      *own[i]++ += part.weight[i];
+    }
+    parts[g]->add(part, own, nullptr, work);
+  });
+}
+
+std::unique_ptr<SubsetFit> GroupedTerms::fit_subset(const SubsetData& data,
+                                                    const SummedSubset& summed) const {
+  return std::make_unique<GroupedSubset>(*this, data, summed);
+}
+
+void GroupedTerms::validate(const Schema& schema) const {
+  groups.validate(schema, parts.size());
+  require_intact(entries > 0 && entries <= kMaxColumns / groups.count);
+  for (const auto& part : parts) {
+    require_intact(dynamic_cast<const GroupedTerms*>(part.get()) == nullptr);
+    if (part) part->validate(schema);
+  }
+}
+
+std::shared_ptr<const ClusterTerms> grouped_terms(const Groups& groups,
+                                                  const std::vector<GroupFit>& fits,
+                                                  uword entries) {
+  auto terms = std::make_shared<GroupedTerms>();
+  terms->groups = groups;
+  terms->entries = entries;
+  for (const GroupFit& group : fits) {
+    terms->parts.push_back(group.usable() ? group.fit->cluster_terms : nullptr);
+  }
+  return terms->width() > 0 ? terms : nullptr;
+}
+
+}  // namespace blb

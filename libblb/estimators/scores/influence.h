@@ -1,0 +1,44 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "estimators/scores/score.h"
+#include "influence/influence.h"
+
+namespace blb {
+
+// A score's derivatives on the full data, at enough of a column's values to interpolate between.
+struct ScoreCurve {
+  double score = 0;
+  vec knots;        // ascending
+  mat derivatives;  // a column for each, as in score.h
+
+  // For each of up to kBlockRows values, the last knot that is not above it, or the first.
+  std::array<uint32_t, kBlockRows> find(const vec& values) const;
+
+  template <class Self, class Archive>
+  static void fields(Self& self, Archive& archive) {
+    archive(self.score, self.knots, self.derivatives);
+  }
+};
+
+struct ScoreInfluence : Influence {
+  uvec order;  // as in Schema
+  std::vector<ScoreCurve> curves;
+  // The importance that a row of each class has at least.
+  double of_a_negative = 0;
+  double of_a_positive = 0;
+
+  mat of(const Block& block, Workspace& work) const override;
+  vec importance(const Block& block, const vec& variance, const RowScreen& screen,
+                 Workspace& work) const override;
+  void validate(const Schema& schema, uword entries) const override;
+
+  template <class Self, class Archive>
+  static void fields(Self& self, Archive& archive) {
+    archive(self.order, self.curves, self.of_a_negative, self.of_a_positive);
+  }
+};
+
+}  // namespace blb

@@ -1,0 +1,141 @@
+#include "estimators/scores/scores.h"
+
+#include "estimators/scores/ranking.h"
+#include "estimators/scores/score_subset.h"
+#include "support/registry.h"
+
+namespace blb {
+namespace {
+
+// Checks the columns that must be 0 or 1, and weighs the classes.
+struct ClassPass : Pass {
+  bool predicted = false;  // all columns must be, and not only the labels'
+
+  // The table of a column, as in score.h. The labels' own has the classes on its diagonal.
+  static mat& table(Totals& totals, uword column) { return totals.sum(column + 1, 2, 2); }
+  static mat& rows(Totals& totals) { return totals.sum(0, 2); }
+
+  void add(const ScannedBlock& scanned, Totals& totals, Workspace& work) const override {
+    const Block& block = scanned.block;
+    mat& values = work.get<mat>();
+    block.in_order(scanned.schema.order, values);
+    for (uword j = 0; j < (predicted ? values.n_cols : 1); ++j) {
+      mat& cells = table(totals, j);
+      for (uword i = 0; i < block.rows(); ++i) {
+        const double value = values.at(i, j);
+        if (value * (1 - value) != 0) refuse(scanned.schema.name(j), j == 0, value);
+        cells.at(static_cast<uword>(values.at(i, 0)), static_cast<uword>(value)) += block.weight[i];
+      }
+    }
+    const vec used = arma::sign(block.weight);
+    const double positives = arma::dot(used, values.col(0));
+    rows(totals) += vec{arma::accu(used) - positives, positives};
+  }
+
+  [[noreturn]] static void refuse(const std::string& name, bool labels, double value) {
+    fail(Fault::kData, "column '", name, "' has the value ", value, ", but ",
+         labels ? "the first column holds the labels, which must be binary: 1 for a positive and 0 "
+                  "for a negative"
+                : "a predicted class must be 0 or 1: compare a score with a threshold first");
+  }
+
+  template <class Self, class Archive>
+  static void fields(Self& self, Archive& archive) {
+    archive(self.predicted);
+  }
+};
+
+std::vector<ScoreCurve> class_curves(Score score, const FullData& data, FullFit& fit) {
+  std::vector<ScoreCurve> curves;
+  for (uword j = 0; j + 1 < data.schema.columns(); ++j) {
+    const mat& table = ClassPass::table(data.first_pass, j + 1);
+    curves.push_back({score_of(score, table), {0, 1}, score_derivatives(score, table)});
+    const bool defined = std::isfinite(curves.back().score);
+    fit.failures.push_back(defined ? Failure::kNone : Failure::kRankDeficient);
+    if (defined) continue;
+    curves.back().derivatives.zeros();
+    fit.notices.push_back({NoticeKind::kDenominator,
+                           text("Column '", data.schema.name(j + 1),
+                                "' predicts no positive, so its precision has a denominator of "
+                                "zero, and no estimate."),
+                           {j}});
+  }
+  return curves;
+}
+
+// The rarer class gets as many rows of a subset as it would if the two were equal.
+void hold_rare_class(const FullData& data, ScoreInfluence& influence) {
+  const mat& rows = ClassPass::rows(data.first_pass);
+  if (!data.influence_b || 4 * rows.min() > arma::accu(rows)) return;
+  const double factor =
+      influence.importance_scale(*data.influence_b, influence.curves.size()).factor;
+  (rows[1] < rows[0] ? influence.of_a_positive : influence.of_a_negative) =
+      static_cast<double>(*data.influence_b) / 2 / rows.min() / factor;
+}
+
+}  // namespace
+
+void register_scores(Registry& classes) {
+  classes.add<ScoreEstimator>("classifier scores");
+  classes.add<ClassPass>("class sums");
+  classes.add<EdgePass>("rank edges");
+  classes.add<BinPass>("rank bins");
+  classes.add<ScoreInfluence>("score influence");
+  classes.add<ScoreTerms>("score cluster terms");
+}
+
+std::vector<std::string> ScoreEstimator::entry_names(const Schema& schema) const {
+  require_plain_columns(schema);
+  if (schema.columns() < 2) {
+    fail(Fault::kArgument, "there is only the column '", schema.name(0),
+         "', but a score needs one of labels, and then one or more of ",
+         is_ranking(score) ? "scores" : "predicted classes");
+  }
+  std::vector<std::string> names = schema.column_names();
+  names.erase(names.begin());
+  return names;
+}
+
+std::unique_ptr<SubsetFit> ScoreEstimator::fit_subset(const SubsetData& data) const {
+  return fit_scores_of_rows(score, data);
+}
+
+Capabilities ScoreEstimator::capabilities() const {
+  Capabilities offered;
+  offered.full_fit = true;
+  offered.influence = true;
+  return offered;
+}
+
+std::shared_ptr<const Pass> ScoreEstimator::first_pass(bool /*estimating*/,
+                                                       const Shortcuts& /*shortcuts*/) const {
+  auto pass = std::make_shared<ClassPass>();
+  pass->predicted = !is_ranking(score);
+  return pass;
+}
+
+FullFit ScoreEstimator::fit_full_data(const FullData& data) const {
+  require_observations(data);
+  FullFit fit;
+  const vec classes = ClassPass::table(data.first_pass, 0).diag();
+  if (!arma::all(classes > 0)) {
+    fit.refusal = text("the labels in column '", data.schema.name(0), "' have one class only, ",
+                       classes[0] > 0 ? 0 : 1, ", but a score needs both 0 and 1");
+  }
+  if (!fit.refusal.empty() || !data.estimating) return fit;
+
+  auto terms = std::make_shared<ScoreTerms>();
+  terms->score = score;
+  ScoreInfluence& influence = terms->full;
+  influence.order = data.schema.order;
+  influence.curves = is_ranking(score) ? rank_curves(score, data, classes[0], classes[1])
+                                       : class_curves(score, data, fit);
+  hold_rare_class(data, influence);
+  vec& estimate = fit.estimate.emplace(influence.curves.size());
+  for (uword j = 0; j < estimate.n_elem; ++j) estimate[j] = influence.curves[j].score;
+  fit.influence = std::make_shared<ScoreInfluence>(influence);
+  if (data.cluster_sums_pay(terms->width())) fit.cluster_terms = std::move(terms);
+  return fit;
+}
+
+}  // namespace blb

@@ -1,0 +1,31 @@
+# An experiment's read-out: each group against a reference.
+
+blb_compare <- function(fit, type = c("difference", "ratio", "lift"), reference = 1) {
+  result <- fit_result(fit)
+  type <- check_choice(type)
+  need_estimate(fit, "A comparison")
+  sides <- fit[["groups"]] %||% term_names(fit)
+  at <- if (is.character(reference)) match(reference, sides) else reference
+  if (!is_whole(at, length(sides)) || at == 0) {
+    rule <- paste0("a number from 1 to ", length(sides), ", or one of ")
+    stop_argument("reference", reference, paste0(rule, quoted(utils::head(sides, 10L))))
+  }
+  compared <- derived_fit(fit, .Call(C_result_compare, result, type, at - 1), match.call())
+  compared$comparison <- list(
+    type = type, reference = sides[[at]],
+    sides = cbind("Estimate" = fit$coefficients, "Std. Error" = fit_array(fit, "se"))
+  )
+  finish_fit(compared, c("blb_compare", "blb_transform"))
+}
+
+comparison_title <- function(comparison) {
+  words <- c(difference = "Difference from", ratio = "Ratio to", lift = "Percent lift over")
+  paste(words[[comparison$type]], comparison$reference)
+}
+
+print.blb_compare <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
+  print(summary(x), digits = digits, ...)
+  invisible(x)
+}
+
+plot.blb_compare <- function(x, which = "intervals", ...) NextMethod(which = which)
