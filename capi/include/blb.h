@@ -445,7 +445,7 @@ typedef enum blb_real {
   BLB_SECONDS_SUBSETS = 9,     /* gathering each subset, and anchoring or fitting it */
   BLB_SECONDS_REPLICATES = 10, /* counts and resample estimates */
   BLB_REPLICATE_FLOPS = 11,    /* of its dense matrix products; single precision counts half */
-  /* What BLB_P_VALUE tests against: 1 for a comparison by ratios, else 0. Since 1.2. */
+  /* Of a comparison: 1 for ratios, else 0. NaN for any other result. Since 1.2. */
   BLB_NULL_VALUE = 12
 } blb_real;
 
@@ -472,7 +472,7 @@ typedef enum blb_array {
   BLB_TRACE = 15, /* row k: the standard errors from subsets 0 to k */
   /* resamples x p, subset after subset: each resample's estimate less its subset's. */
   BLB_DEVIATIONS = 16,
-  /* Length p: of two-sided z tests. Needs the estimate. Since 1.2. */
+  /* Length p: of two-sided z tests against 0, or BLB_NULL_VALUE. Needs the estimate. Since 1.2. */
   BLB_P_VALUE = 17
 } blb_array;
 
@@ -568,9 +568,9 @@ BLB_API blb_status blb_result_transform(const blb_result* result, blb_transform_
                                         blb_result** transformed);
 
 typedef enum blb_comparison {
-  BLB_COMPARE_DIFFERENCE = 0,
-  BLB_COMPARE_RATIO = 1,
-  BLB_COMPARE_LIFT = 2 /* in percent: 100 times the ratio, less 100 */
+  BLB_COMPARISON_DIFFERENCE = 0,
+  BLB_COMPARISON_RATIO = 1,
+  BLB_COMPARISON_LIFT = 2 /* in percent: 100 times the ratio, less 100 */
 } blb_comparison;
 
 /* A transform that compares the entries of each other group with those of group number `reference`;

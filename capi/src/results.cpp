@@ -58,10 +58,19 @@ double real_of(const Result& result, size_t which) {
   const ModelSummary fit = result.summary.value_or(ModelSummary());
   const Timings& time = result.timings;
   // In the order of blb_real.
-  const std::array<double, BLB_NULL_VALUE + 1> values{
-      fit.deviance,    fit.null_deviance, fit.log_likelihood, fit.aic,   fit.pearson,
-      fit.rank,        fit.observations,  time.estimate,      time.draw, time.subsets,
-      time.replicates, time.flops,        result.null_value};
+  const std::array<double, BLB_NULL_VALUE + 1> values{fit.deviance,
+                                                      fit.null_deviance,
+                                                      fit.log_likelihood,
+                                                      fit.aic,
+                                                      fit.pearson,
+                                                      fit.rank,
+                                                      fit.observations,
+                                                      time.estimate,
+                                                      time.draw,
+                                                      time.subsets,
+                                                      time.replicates,
+                                                      time.flops,
+                                                      result.null_value.value_or(kNaN)};
   return values.at(which);
 }
 
@@ -283,7 +292,7 @@ blb_status blb_result_transform(const blb_result* result, blb_transform_fn funct
 blb_status blb_result_compare(const blb_result* result, blb_comparison type, int64_t reference,
                               blb_result** compared) {
   return create(compared, "compared", [&] {
-    return compare(result_of(result), checked<Comparison>(type, BLB_COMPARE_LIFT, "type"),
+    return compare(result_of(result), checked<Comparison>(type, BLB_COMPARISON_LIFT, "type"),
                    reference);
   });
 }

@@ -105,11 +105,12 @@ Resampler::Resampler(const Estimator& estimator, const Draw& draw, const Subset&
         settings_.center.is_empty() ? vec(fit_to(subset_, false)->own().values) : settings_.center;
   } else {
     fit_ = fit_to(subset_, true);
-    counts_.emplace(subset_.units, settings_.law, settings_.block);
+    units_ = subset_.units;
+    if (fit_->counts_units()) units_.row_end.clear();
+    counts_.emplace(units_, settings_.law, settings_.block);
     // An estimator that repeats rows would cut each fraction off, and more of a small weight.
-    own_ = guided()
-               ? fit_->resample(subset.units.for_rows(subset.units.whole_weights()), false).values
-               : fit_->own().values;
+    own_ = guided() ? fit_->resample(units_.for_rows(units_.whole_weights()), false).values
+                    : fit_->own().values;
   }
   own_(arma::find_nonfinite(own_)).fill(kNaN);
 }
@@ -130,7 +131,7 @@ std::unique_ptr<SubsetFit> Resampler::fit_to(const Subset& subset, bool resample
 
 Estimates Resampler::full_size_group(int64_t index, uword first, uword count) const {
   const uint64_t seed = draw_.design.seed;
-  mat counts(subset_.units.rows(), count, arma::fill::none);
+  mat counts(units_.rows(), count, arma::fill::none);
   for (uword k = 0; k < count; ++k) {
     counts_->draw(stream_key(seed, Purpose::kCounts, index, static_cast<int64_t>(first + k)),
                   counts.colptr(k));
@@ -143,7 +144,7 @@ Estimates Resampler::full_size_group(int64_t index, uword first, uword count) co
     estimates.errors.set_size(arma::size(estimates.values));
     for (uword k = 0; k < count; ++k) {
       estimates.errors.col(k) =
-          inner_errors(*fit_, subset_.units, counts.col(k), inner_key(seed, index, first + k));
+          inner_errors(*fit_, units_, counts.col(k), inner_key(seed, index, first + k));
     }
   }
   return estimates;
@@ -187,13 +188,12 @@ std::vector<Estimates> Resampler::run_groups(int64_t index, int threads,
 
 void Resampler::add_asymptotics(int64_t index, const mat& errors, SubsetResult& result) const {
   const uint64_t seed = draw_.design.seed;
-  const Units& units = subset_.units;
   const Asymptotics asymptotics = fit_->asymptotics().value_or(Asymptotics());
   result.row_variance = asymptotics.row_variance;
   result.acceleration = asymptotics.acceleration;
   if (result.acceleration.is_empty() && index < kJackknifedSubsets) {
     result.acceleration = jackknife_acceleration(
-        *fit_, units, ColumnMoments(result.deviations).errors(),
+        *fit_, units_, ColumnMoments(result.deviations).errors(),
         std::max(kFewestJackknifeGroups, result.deviations.n_rows / kResamplesPerJackknifeGroup),
         stream_key(seed, Purpose::kJackknife, index));
   }
@@ -202,7 +202,7 @@ void Resampler::add_asymptotics(int64_t index, const mat& errors, SubsetResult& 
   for (uword first = 0; first < errors.n_rows; first += kSharingInnerWeights) {
     const vec own_error = !asymptotics.error.is_empty()
                               ? asymptotics.error
-                              : inner_errors(*fit_, units, units.for_rows(units.weight),
+                              : inner_errors(*fit_, units_, units_.for_rows(units_.weight),
                                              inner_key(seed, index, first));
     result.studentized.rows(first, std::min(errors.n_rows, first + kSharingInnerWeights) - 1)
         .each_row() %= own_error.t();
@@ -234,7 +234,7 @@ Probes Resampler::probe(int64_t index) const {
   Probes probes;
   if (fit_ && guided()) {
     probes.roughness =
-        probe_roughness(*fit_, subset_.units, own_, stream_key(seed, Purpose::kRoughness, index));
+        probe_roughness(*fit_, units_, own_, stream_key(seed, Purpose::kRoughness, index));
   }
   // In a time series the order of the rows has a meaning, which copies would change.
   if (index == 0 && estimator_.capabilities().unproven_weights && settings_.block == 1) {

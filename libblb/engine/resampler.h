@@ -34,7 +34,8 @@ class Resampler {
   std::optional<SummedSubset> summed_;
   const Subset& subset_;  // its clusters are single rows, if they are summed
   Monitor& monitor_;
-  std::unique_ptr<SubsetFit> fit_;  // these two are empty for the rescaled methods
+  std::unique_ptr<SubsetFit> fit_;  // these three are empty for the rescaled methods
+  Units units_;                     // as that fit counts them
   std::optional<CountSampler> counts_;
   vec own_;
 };

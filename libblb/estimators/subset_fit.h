@@ -30,8 +30,13 @@ class SubsetFit {
   virtual Estimates resample(const mat& counts, bool with_errors) const = 0;
 
   // The rest is optional.
+  // If true, `counts` has a row for each unit instead, which for a cluster spares spreading it over
+  // its rows. Such a fit cannot be matched unless it gives its own score sums.
+  virtual bool counts_units() const { return false; }
   // The estimate at the subset's own weights.
-  virtual Estimates own() const { return resample(data_.row_weights(), false); }
+  virtual Estimates own() const {
+    return resample(counts_units() ? data_.subset.units.weight : data_.row_weights(), false);
+  }
   // How many resamples it pays to ask for together.
   virtual uword group_size() const { return kGroupSize; }
   // By default, from the rows' influence on the full-data estimate.

@@ -61,7 +61,8 @@ vec bias(const Result& result) {
 vec p_values(const Result& result) {
   // Without any variation, a ratio of rounding errors would pass for evidence.
   vec errors = standard_errors(result);
-  vec z = arma::abs(result.full_estimate() - result.null_value) / errors.replace(0, kNaN);
+  vec z =
+      arma::abs(result.full_estimate() - result.null_value.value_or(0)) / errors.replace(0, kNaN);
   return z.transform([](double size) { return 2 * normal_cdf(-size); });
 }
 

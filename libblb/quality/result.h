@@ -53,8 +53,8 @@ struct Result {
   std::vector<Notice> notices;
   bool discrete = false;  // as in FullFit
   std::vector<Effects> effects;
-  std::vector<std::string> groups;  // if any, the entries are those of one after another
-  double null_value = 0;            // what each entry is tested against
+  std::vector<std::string> groups;   // if any, the entries are those of one after another
+  std::optional<double> null_value;  // of a comparison: what it is if the sides are equal
 
   Timings timings;  // these three are not stored
   std::vector<Probes> probes;

@@ -22,9 +22,7 @@ double lowered(double total) { return std::max(0.0, total - 2 * std::sqrt(total)
 
 CountSampler::CountSampler(const Units& units, CountLaw law, double block, const Kernels& kernel)
     : units_(units), law_(law), block_(block), kernel_(kernel) {
-  for (uint32_t unit = 0; unit < units.row_end.size(); ++unit) {
-    unit_of_row_.resize(units.row_end[unit], unit);
-  }
+  if (units.clustered()) unit_of_row_ = units.unit_of_each_row();
   if (law == CountLaw::kStationary) return;
   for (const Units::Stratum& range : units.strata) strata_.push_back(runs_of(range));
 }

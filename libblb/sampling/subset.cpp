@@ -65,24 +65,29 @@ void sort_members(std::vector<int64_t>& positions, const MemberAt& member) {
 template <class MemberAt>
 void sort_by_cluster(std::vector<int64_t>& positions, const MemberAt& member) {
   LabelIndex numbers;
-  std::vector<std::vector<int64_t>> clusters;
+  std::vector<size_t> cluster_of(positions.size());
+  std::vector<size_t> places;
   std::vector<int64_t> firsts;
-  for (const int64_t position : positions) {
-    const int64_t label = member(position).unit;
-    if (!numbers.find(label)) {
+  for (size_t i = 0; i < positions.size(); ++i) {
+    const int64_t label = member(positions[i]).unit;
+    cluster_of[i] = numbers.find(label).value_or(firsts.size());
+    if (cluster_of[i] == firsts.size()) {
       numbers.add(label);
-      clusters.emplace_back();
-      firsts.push_back(position);
+      places.push_back(0);
+      firsts.push_back(positions[i]);
     }
-    clusters[numbers.find(label).value()].push_back(position);
+    ++places[cluster_of[i]];
   }
   sort_members(firsts, member);
-  positions.clear();
+  size_t placed = 0;
   for (const int64_t first : firsts) {
-    std::vector<int64_t>& rows = clusters[numbers.find(member(first).unit).value()];
-    sort_members(rows, member);
-    positions.insert(positions.end(), rows.begin(), rows.end());
+    placed += std::exchange(places[numbers.find(member(first).unit).value()], placed);
   }
+  std::vector<int64_t> sorted(positions.size());
+  for (size_t i = 0; i < positions.size(); ++i) sorted[places[cluster_of[i]]++] = positions[i];
+  const auto by_row = [&](int64_t a, int64_t b) { return member(a).row < member(b).row; };
+  if (!std::is_sorted(positions.begin(), positions.end(), by_row)) sort_members(sorted, member);
+  positions = std::move(sorted);
 }
 
 // A unit that is `own` observations, drawn with a probability, stands for as many more as make up
@@ -184,7 +189,8 @@ Subset assemble_subset(const SamplingDesign& design, int64_t index, const Schema
                         : sample.members()[static_cast<size_t>(position)];
   };
   std::vector<int64_t> positions = kept_positions(design, index, sample);
-  for (size_t k = 0; k < large.size(); ++k) positions.push_back(~static_cast<int64_t>(k));
+  positions.insert(positions.begin(), large.size(), 0);
+  for (size_t k = 0; k < large.size(); ++k) positions[k] = ~static_cast<int64_t>(k);
   if (positions.empty()) fail(Fault::kData, "a subset is empty: raise the inclusion probabilities");
   if (design.clustered) {
     sort_by_cluster(positions, member);

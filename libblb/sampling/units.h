@@ -44,6 +44,14 @@ struct Units {
     return spread;
   }
 
+  std::vector<uint32_t> unit_of_each_row() const {
+    std::vector<uint32_t> units;
+    units.reserve(rows());
+    for (uint32_t unit = 0; unit < size(); ++unit)
+      units.resize(clustered() ? row_end[unit] : unit + 1, unit);
+    return units;
+  }
+
   vec row_excess() const { return excess.is_empty() ? filled(rows(), 0) : for_rows(excess); }
 
   vec for_units(const vec& row_values) const {

@@ -13,7 +13,7 @@ new_fit <- function(result, call, settings, names = NULL, facts = NULL) {
     list(format = fit_format, call = call, coefficients = setNames(facts$estimate, names)),
     facts[c("rows", "n", "b", "s", "r", "resamples", "seed", "sampling", "method", "strata")],
     if (length(facts$groups) > 0L) facts["groups"],
-    if (facts$null_value != 0) facts["null_value"],
+    if (!is.na(facts$null_value)) facts["null_value"],
     list(
       has_estimate = facts$has_estimate == 1, has_studentized = facts$has_studentized == 1,
       passes = facts$passes, notices = notices, result = result,

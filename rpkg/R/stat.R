@@ -43,7 +43,8 @@ blb_stat <- function(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimat
 }
 
 advise_na_rm <- function(notice, fit, task) {
-  if (is.function(task$statistic) && !task$na.rm && concerns_missing_estimates(notice, fit)) {
+  of_missing <- concerns_missing_estimates(notice, fit) && !startsWith(notice$text, "The group")
+  if (is.function(task$statistic) && !task$na.rm && of_missing) {
     notice$text <- paste(notice$text, "`na.rm = TRUE` drops rows with missing values.")
   }
   notice

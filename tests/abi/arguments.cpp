@@ -185,19 +185,26 @@ TEST_CASE("estimators refuse bad arguments") {
   REFUSES_NULLS(blb_estimator_callback, estimate_nothing, nullptr, 1, 0, &made);
   REFUSES_NULLS(blb_estimator_set_prepare, custom.get(), prepare_nothing, nullptr);
   REFUSES_NULLS(blb_estimator_set_names, custom.get(), name, 1);
+  REFUSES_NULLS(blb_estimator_quantile_regression, &half, 1, &made);
+  REFUSES_NULLS(blb_estimator_set_influence, custom.get(), name, 1, 1);
+  REFUSES_NULLS(blb_estimator_set_groups, custom.get(), name[0], name, 1);
 
   for (const int family : {-1, 8}) REFUSED(blb_estimator_glm, family, BLB_LINK_LOG, &made);
   for (const int link : {-1, 10}) REFUSED(blb_estimator_glm, BLB_GAMMA, link, &made);
   for (const int solver : {-1, 3}) REFUSED(blb_estimator_set_solver, model.get(), solver);
-  for (const int which : {-1, 5}) REFUSED(blb_estimator_statistic, which, &made);
+  for (const int which : {-1, 10}) REFUSED(blb_estimator_statistic, which, &made);
   for (const double bad : {-1.0, kNaN, kInfinity}) {
     CAPTURE(bad);
     REFUSED(blb_estimator_set_theta, model.get(), bad);
     REFUSED(blb_estimator_set_ridge, model.get(), bad);
     REFUSED(blb_estimator_quantiles, &bad, 1, &made);
+    REFUSED(blb_estimator_quantile_regression, &bad, 1, &made);
   }
   for (const int64_t size : {-1, 0}) {
     REFUSED(blb_estimator_quantiles, &half, size, &made);
+    REFUSED(blb_estimator_quantile_regression, &half, size, &made);
+    REFUSED(blb_estimator_set_influence, custom.get(), name, size, 0);
+    REFUSED(blb_estimator_set_groups, custom.get(), name[0], name, size);
     REFUSED(blb_estimator_callback, estimate_nothing, nullptr, size, 0, &made);
   }
   REFUSED(blb_estimator_set_theta, model.get(), 0);
@@ -209,6 +216,8 @@ TEST_CASE("estimators refuse bad arguments") {
   REFUSED(blb_estimator_set_ridge, custom.get(), 2);
   REFUSED(blb_estimator_set_solver, custom.get(), BLB_SOLVER_NEWTON);
   REFUSED(blb_estimator_set_prepare, model.get(), prepare_nothing, nullptr);
+  REFUSED(blb_estimator_set_influence, model.get(), name, 1, 0);
+  REFUSED(blb_estimator_set_groups, model.get(), name[0], name, 1);
 }
 
 TEST_CASE("options refuse null pointers") {
@@ -311,6 +320,15 @@ TEST_CASE("runs and results refuse bad arguments") {
     REFUSED(blb_result_effects, absorbing.get(), wrong, lower, upper, p);
     REFUSED(blb_result_effects, absorbing.get(), 1, lower, upper, wrong);
   }
+  const Result grouped = result_from(sample_results().at("groups"));
+  REFUSES_NULLS(blb_result_group, grouped.get(), 1, &text);
+  REFUSES_NULLS(blb_result_compare, grouped.get(), BLB_COMPARISON_LIFT, 1, &made);
+  for (const int64_t wrong : {-1, 2}) {
+    REFUSED(blb_result_group, grouped.get(), wrong, &text);
+    REFUSED(blb_result_compare, grouped.get(), BLB_COMPARISON_LIFT, wrong, &made);
+  }
+  REFUSES_NULLS(blb_result_simultaneous, result, BLB_BASIC, BLB_CENTER_FULL, 0.9, nullptr, lower,
+                upper, p);
   REFUSES_NULLS(blb_result_name, result, 0, &text);
   REFUSES_NULLS(blb_result_notice, noticed.get(), 0, &kind, &text, nullptr, 0);
   REFUSES_NULLS(blb_result_interval, result, BLB_BASIC, BLB_CENTER_FULL, 0.9, lower, upper, p);
@@ -325,7 +343,8 @@ TEST_CASE("runs and results refuse bad arguments") {
   REFUSES_NULLS(blb_result_serialize, result, nullptr, 0, &count);
   REFUSES_NULLS(blb_result_deserialize, bytes.data(), length(bytes), &made);
 
-  for (const int which : {-1, 17}) {
+  for (const int which : {-1, 18}) {
+    REFUSED(blb_result_compare, result, which, 0, &made);
     REFUSED(blb_result_integer, result, which, &count);
     REFUSED(blb_result_real, result, which, lower);
     REFUSED(blb_result_array, result, which, lower, p);
@@ -341,6 +360,8 @@ TEST_CASE("runs and results refuse bad arguments") {
     REFUSED(blb_result_array, result, BLB_BIAS, lower, wrong);
     REFUSED(blb_result_notice, noticed.get(), 0, &kind, &text, concerns, wrong);
     REFUSED(blb_result_interval, result, BLB_BASIC, BLB_CENTER_FULL, 0.9, lower, upper, wrong);
+    REFUSED(blb_result_simultaneous, result, BLB_BASIC, BLB_CENTER_FULL, 0.9, concerns, lower,
+            upper, wrong);
     REFUSED(blb_result_width, result, BLB_BASIC, 0.9, lower, wrong);
   }
   for (const double level : {0.0, 1.0, 95.0, kNaN}) {

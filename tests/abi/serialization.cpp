@@ -40,7 +40,7 @@ Contents read_contents(const std::string& path) {
   for (std::string line; std::getline(file, line);) {
     std::istringstream words(line);
     std::string word;
-    words >> word;
+    std::getline(words, word, line.rfind("name:", 0) == 0 ? '\n' : ' ');
     Values& values = all[word];
     while (words >> word) values.push_back(std::stod(word));
   }
@@ -78,12 +78,21 @@ TEST_CASE("bytes are read back exactly, and refused if damaged or of the other k
 }
 
 TEST_CASE("a result of each format still reads as it did") {
-  for (const std::string stem : {BLB_FIXTURES "/result-1.0", BLB_FIXTURES "/result-1.2",
-                                 BLB_FIXTURES "/result-1.2-effects"}) {
+  for (const std::string stem :
+       {BLB_FIXTURES "/result-1.0", BLB_FIXTURES "/result-1.2", BLB_FIXTURES "/result-1.2-effects",
+        BLB_FIXTURES "/result-1.2-groups", BLB_FIXTURES "/result-1.2-ratios"}) {
     const Result stored = read_result(stem);
     check_close(contents(stored), read_contents(stem + ".txt"), 1e-12);
     check_identical(result_from(serialize(stored.get())), stored);
   }
+}
+
+TEST_CASE("stored groups can still be compared, and stored ratios are tested against 1") {
+  const Result groups = read_result(BLB_FIXTURES "/result-1.2-groups");
+  const Result ratios = read_result(BLB_FIXTURES "/result-1.2-ratios");
+  check_same_to_rounding(
+      create<blb_result>(blb_result_compare, groups.get(), BLB_COMPARISON_RATIO, 0), ratios);
+  CHECK(real(ratios, BLB_NULL_VALUE) == 1);
 }
 
 TEST_CASE("stored effects still read as they did") {

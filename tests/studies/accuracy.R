@@ -2,7 +2,7 @@
 # tables of docs/accuracy.md as Markdown.
 
 parts <- c("real", "coverage", "statistics", "statistic-coverage", "cluster-replicates",
-           "cluster-coverage")
+           "cluster-coverage", "comparisons", "quantile-regressions", "comparison-coverage")
 usage <- paste0("Rscript tests/studies/accuracy.R DATA_FOLDER [--cache=FOLDER] [--only=",
                 paste(parts, collapse = "|"), "] [--data-sets=1000]")
 
@@ -17,7 +17,8 @@ stopifnot(
   "--only must name a part of the study" = all(chosen$only %in% parts),
   "--data-sets must be a positive whole number" = grepl("^[1-9][0-9]*$", chosen[["data-sets"]])
 )
-if (is.null(chosen$data) && any(c("real", "statistics") %in% chosen$only)) {
+on_real_data <- c("real", "statistics", "comparisons", "quantile-regressions")
+if (is.null(chosen$data) && any(on_real_data %in% chosen$only)) {
   stop("Name the data folder.\nUsage: ", usage, call. = FALSE)
 }
 cached <- command$cache_in(chosen$cache)
@@ -41,12 +42,18 @@ if ("coverage" %in% chosen$only) {
   command$print_table("Coverage of 95% intervals", coverage$summary_table(trials))
 }
 
-if ("statistics" %in% chosen$only) {
+modules <- c(
+  statistics = "statistic-errors.R", comparisons = "comparisons.R",
+  "quantile-regressions" = "quantile-regressions.R"
+)
+for (part in intersect(names(modules), chosen$only)) {
   errors <- import(file.path(here, "statistic-errors.R"))
-  ratios <- errors$compare(chosen$data, 1:10, cached)
-  command$print_table("Standard errors of statistics", errors$summary_table(ratios))
+  ratios <- errors$compare(import(file.path(here, modules[[part]]))$cases(chosen$data), 1:10, cached)
+  table <- errors$summary_table(ratios)
+  if (part != "statistics") table[c("kind", "cost")] <- NULL
+  command$print_table(paste("Standard errors of", sub("-", " ", part)), table)
   warned <- errors$warnings_table(ratios)
-  if (NROW(warned) > 0) command$print_table("Statistics that warn", warned)
+  if (NROW(warned) > 0) command$print_table("Those that warn", warned)
 }
 
 if ("statistic-coverage" %in% chosen$only) {
@@ -64,4 +71,10 @@ if ("cluster-coverage" %in% chosen$only) {
   coverage <- import(file.path(here, "cluster-coverage.R"))
   trials <- coverage$study(as.integer(chosen[["data-sets"]]), cached)
   command$print_table("Coverage with few clusters", coverage$summary_table(trials))
+}
+
+if ("comparison-coverage" %in% chosen$only) {
+  coverage <- import(file.path(here, "comparison-coverage.R"))
+  trials <- coverage$study(as.integer(chosen[["data-sets"]]), cached)
+  command$print_table("Coverage of comparisons and simultaneous intervals", trials)
 }

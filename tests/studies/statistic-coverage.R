@@ -83,7 +83,7 @@ blb_intervals <- function(scenario, seeds) {
     rows <- data_set(scenario, seed)
     case <- c(scenario, list(rows = rows["y"], cluster = rows$id))
     run <- errors$watched_fit(case, seed = seed, threads = 1)
-    ends <- confint(run$fit)
+    ends <- confint(run$fits[[1]])
     stopifnot(nrow(ends) == 1)
     data.frame(seed = seed, lower = ends[1, 1], upper = ends[1, 2], warned = run$warned,
                warnings = run$classes)

@@ -7,10 +7,11 @@ real <- import("real-statistics.R")
 subgroups <- import("subgroup-statistics.R")
 held_out <- import("held-out-statistics.R")
 
-# The fit, its seconds and its warnings. Those of the statistic itself are listed in `classes`,
+# The fits, their seconds and warnings. Those of the statistic itself are listed in `classes`,
 # but only blb's own count as `warned`. `...` goes to blb_stat().
 watched_fit <- function(case, ...) {
-  run <- function(...) blb::blb_stat(case$rows, case$statistic, ..., cluster = case$cluster)
+  run <- function(...) list(blb::blb_stat(case$rows, case$statistic, ..., cluster = case$cluster))
+  if (!is.null(case$fit)) run <- case$fit
   classes <- character()
   warned <- FALSE
   note <- function(warning) {
@@ -19,8 +20,8 @@ watched_fit <- function(case, ...) {
     invokeRestart("muffleWarning")
   }
   started <- proc.time()[["elapsed"]]
-  fit <- withCallingHandlers(do.call(run, c(case$arguments, list(...))), warning = note)
-  list(fit = fit, seconds = proc.time()[["elapsed"]] - started, warned = warned,
+  fits <- withCallingHandlers(do.call(run, c(case$arguments, list(...))), warning = note)
+  list(fits = fits, seconds = proc.time()[["elapsed"]] - started, warned = warned,
        classes = toString(classes))
 }
 
@@ -30,7 +31,7 @@ runs <- function(case, seeds) {
   force(case)
   command$stack_rows(seeds, function(seed) {
     run <- watched_fit(case, seed = seed)
-    found <- blb::blb_diagnostics(run$fit)
+    found <- command$stack_rows(run$fits, blb::blb_diagnostics)
     own <- is.function(case$statistic)
     uniform <- if (own) watched_fit(case, seed = seed, sampling = "uniform")$seconds else NA
     data.frame(
@@ -44,12 +45,13 @@ runs <- function(case, seeds) {
 # Every resample of a quantile of whole numbers can give the same value. Two zeros agree.
 ratio_of <- function(found, expected) ifelse(found == 0 & expected == 0, 1, found / expected)
 
-# `folder` holds the CSV files, and `only` names the cases to run, if not all.
-compare <- function(folder, seeds, cached, only = NULL) {
-  loaders <- c(simulated$cases, real$cases(folder), subgroups$cases(folder), held_out$cases)
-  unknown <- setdiff(only, names(loaders))
-  if (length(unknown) > 0) stop("No case is called ", toString(dQuote(unknown, FALSE)))
-  command$stack_rows(if (is.null(only)) names(loaders) else only, function(name) {
+# `folder` holds the CSV files.
+cases <- function(folder) {
+  c(simulated$cases, real$cases(folder), subgroups$cases(folder), held_out$cases)
+}
+
+compare <- function(loaders, seeds, cached) {
+  command$stack_rows(names(loaders), function(name) {
     delayedAssign("case", loaders[[name]]())
     expected <- cached(c("reference", name), reference$standard_errors(case))
     found <- cached(c("blb", "statistic", name, range(seeds)), runs(case, seeds))

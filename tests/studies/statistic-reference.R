@@ -6,6 +6,8 @@
 #   definition  a function(data, w) that says what a built-in statistic means
 #   shortcut    a quicker way to the same resamples: `value`, a function of how often a resample
 #               holds each group, and `group`, which numbers the group of each row or cluster
+#   fit         a function of the seed that gives a list of fits, in place of blb_stat()
+#   resamples   of the ordinary bootstrap, if not 4,000
 #   formula_se  standard errors in closed form, which replace the bootstrap
 
 # A shortcut for rows that are interchangeable when they share a `key`: one stands for them all.
@@ -72,9 +74,9 @@ monte_carlo_error <- function(values) {
 }
 
 # A row for each entry of the statistic.
-standard_errors <- function(case, resamples = 4000) {
+standard_errors <- function(case) {
   if (!is.null(case$formula_se)) return(data.frame(se = unname(case$formula_se), mc_error = 0))
   set.seed(2)
-  found <- unname(replicates(case, resamples))
+  found <- unname(replicates(case, c(case$resamples, 4000)[1]))
   data.frame(se = apply(found, 2, sd), mc_error = apply(found, 2, monte_carlo_error))
 }

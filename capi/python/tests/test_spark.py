@@ -141,6 +141,23 @@ def test_large_clusters_across_partitions_give_the_result_in_memory(linear, dist
     assert_close(blb.spark.glm(rows, "y", **model).se, blb.glm(frame, "y", **model).se, rtol=1e-4)
 
 
+def test_groups_scores_and_quantile_regression_are_those_in_memory(frame, distribute):
+    schema = "dose double, group string, age double, cured boolean"
+    rows = distribute(schema, frame[:7000], frame[7000:])
+    assert_same_to_rounding(blb.spark.rq(rows, "age", **FEW), blb.rq(frame, "age", **FEW))
+    scored = ["cured", "dose", "group"]
+    assert_same_to_rounding(
+        blb.spark.stat(rows.select(scored), "auc", by="group", **FEW).compare(),
+        blb.stat(frame[scored], "auc", by="group", **FEW).compare(),
+    )
+
+    def mean(data, w):
+        return np.average(data["dose"], weights=w)
+
+    found = blb.spark.stat(rows, mean, by="group", **FEW)
+    assert_close(found.se, blb.stat(frame, mean, by="group", **FEW).se, rtol=1e-8)
+
+
 def test_an_array_column_and_clusters_without_the_full_fit(linear, distribute):
     x, y = linear
     days = pd.Timestamp("2000") + pd.to_timedelta(np.arange(len(y)) % 4000, "D")

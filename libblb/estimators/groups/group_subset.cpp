@@ -14,26 +14,23 @@ class GroupedSubset : public SubsetFit {
   GroupedSubset(const GroupedEstimator& estimator, const SubsetData& data)
       : SubsetFit(data),
         each_(estimator.statistic->entry_names(data.subset.rows.schema()).size()),
-        parts_(estimator.fitters.size()) {
+        parts_(estimator.fitters.size()),
+        by_units_(estimator.capabilities().full_fit) {
     const Groups groups = estimator.groups_in(data.subset.rows.schema());
     require_intact(parts_.size() == groups.count);
+    std::vector<std::vector<uword>> rows(groups.count);
     Workspace work;
     data.for_each_block([&](const Block& block, uword first) {
-      groups.for_each_list(block, work, [&](uword g, const std::vector<uword>& rows) {
-        for (const uword i : rows) parts_[g].rows.push_back(first + i);
+      groups.for_each_list(block, work, [&](uword g, const std::vector<uword>& listed) {
+        for (const uword i : listed) rows[g].push_back(first + i);
       });
     });
-    const vec weights = data.row_weights();
+    const std::vector<uint32_t> unit_of_row = data.subset.units.unit_of_each_row();
     for (uword g = 0; g < groups.count; ++g) {
-      Part& part = parts_[g];
       const double fewest = data.trial ? 1 : std::min(kFewestDrawnRows, estimator.observations[g]);
-      if (!estimator.fitters[g] || static_cast<double>(part.rows.size()) < fewest) continue;
-      const vec own = weights(uvec(part.rows));
-      part.subset.emplace(
-          Subset{data.subset.rows.pick(part.rows), {own, {}, {{0, own.n_elem, arma::accu(own)}}}});
-      const SubsetData of_part = data_of(g, *part.subset);
-      part.weight = of_part.prior_weights(1);
-      part.fit = estimator.fitters[g]->fit_subset(of_part);
+      if (estimator.fitters[g] && static_cast<double>(rows[g].size()) >= fewest) {
+        fit_part(g, *estimator.fitters[g], rows[g], unit_of_row);
+      }
     }
   }
 
@@ -47,7 +44,8 @@ class GroupedSubset : public SubsetFit {
       part.summed.emplace(SummedSubset{summed.drawn, summed.clusters,
                                        summed.sums.rows(own.a, own.b), summed.total(own),
                                        summed.large});
-      part.weight = summed.sums.row(firsts[g]).t();
+      part.counted = index_range(0, summed.sums.n_cols);
+      part.weighted = arma::find(summed.sums.row(firsts[g]) > 0);
       part.fit = terms.parts[g]->fit_subset(data_of(g, data.subset), *part.summed);
     }
   }
@@ -63,6 +61,9 @@ class GroupedSubset : public SubsetFit {
     }
     return all;
   }
+
+  // Not for a caller's function, which gives no score sums, and which the engine probes by rows.
+  bool counts_units() const override { return by_units_; }
 
   uword group_size() const override {
     uword size = kGroupSize;
@@ -82,8 +83,8 @@ class GroupedSubset : public SubsetFit {
 
  private:
   struct Part {
-    std::vector<uword> rows;
-    vec weight;  // of each of those, or of each cluster; empty for ones
+    uvec counted;   // the rows of the counts that its fit gets
+    uvec weighted;  // those of them that have weight in the group
     std::optional<Subset> subset;
     std::optional<SummedSubset> summed;
     std::unique_ptr<SubsetFit> fit;  // null if the group is lacking
@@ -102,19 +103,43 @@ class GroupedSubset : public SubsetFit {
             data_.trial};
   }
 
+  // The group's units are those that have any of its rows.
+  void fit_part(uword g, const Estimator& fitter, const std::vector<uword>& rows,
+                const std::vector<uint32_t>& unit_of_row) {
+    std::vector<uword> drawn;
+    Units units;
+    for (uword i = 0; i < rows.size(); ++i) {
+      if (drawn.empty() || drawn.back() != unit_of_row[rows[i]]) {
+        drawn.push_back(unit_of_row[rows[i]]);
+        units.row_end.push_back(0);
+      }
+      units.row_end.back() = i + 1;
+    }
+    units.weight = data_.subset.units.weight(uvec(drawn));
+    units.strata = {{0, units.size(), arma::accu(units.weight)}};
+    Part& part = parts_[g];
+    const Subset& subset =
+        part.subset.emplace(Subset{data_.subset.rows.pick(rows), std::move(units)});
+    const SubsetData own = data_of(g, subset);
+    part.fit = fitter.fit_subset(own);
+
+    part.counted = rows;
+    for (uword& row : part.counted) row = counts_units() ? unit_of_row[row] : row;
+    const vec prior = own.prior_weights(1);
+    part.weighted = prior.is_empty() ? part.counted : uvec(part.counted(arma::find(prior > 0)));
+    if (part.fit->counts_units()) part.counted = uvec(part.counted(uvec(subset.units.row_end) - 1));
+  }
+
   void resample_part(uword g, const mat& counts, Estimates& all) const {
     const Part& part = parts_[g];
-    mat picked(part.rows.size(), counts.n_cols, arma::fill::none);
-    for (uword k = 0; k < counts.n_cols; ++k) {
-      for (uword i = 0; i < picked.n_rows; ++i) picked.at(i, k) = counts.at(part.rows[i], k);
-    }
-    const mat& own = summed_ ? counts : picked;
+    mat own(part.counted.n_elem, counts.n_cols, arma::fill::none);
     std::vector<uword> present;
-    for (uword k = 0; k < own.n_cols; ++k) {
-      uword i = 0;
-      while (i < own.n_rows && own.at(i, k) * (part.weight.is_empty() ? 1 : part.weight[i]) == 0)
-        ++i;
-      if (i < own.n_rows) present.push_back(k);
+    for (uword k = 0; k < counts.n_cols; ++k) {
+      const double* from = counts.colptr(k);
+      std::transform(part.counted.begin(), part.counted.end(), own.colptr(k),
+                     [&](uword i) { return from[i]; });
+      const auto is_drawn = [&](uword i) { return from[i] > 0; };
+      if (std::any_of(part.weighted.begin(), part.weighted.end(), is_drawn)) present.push_back(k);
     }
     // A caller's function is not asked about a group that has no weight.
     const bool spared = present.empty() && part.fit->group_size() == 1;
@@ -130,6 +155,7 @@ class GroupedSubset : public SubsetFit {
 
   uword each_;
   std::vector<Part> parts_;
+  bool by_units_ = false;
   bool summed_ = false;
 };
 

@@ -59,7 +59,7 @@ void Band::fit_root(double size) {
     mat vectors;
     if (!arma::eig_sym(values, vectors, mat(scaled.t() * scaled)) || !(values.min() > 0)) return;
     values = arma::clamp(values, 1 / kLargestRootStep, kLargestRootStep);
-    plane.root = plane.root * vectors * arma::diagmat(1 / arma::sqrt(values));
+    plane.root = plane.root * vectors * arma::diagmat(1 / arma::sqrt(values)) * vectors.t();
     if (values.max() < kRootTolerance && values.min() > 1 / kRootTolerance) return;
   }
 }

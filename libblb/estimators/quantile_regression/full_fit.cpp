@@ -50,7 +50,11 @@ class PlaneSearch {
       for (uword i = 0; i < open_.n_elem; ++i) {
         FittedPlane& fit = fits_[open_[i]];
         fit.band = pass_.band(totals, i);
-        if (!advance(fit, round == 0, all)) still_open.push_back(open_[i]);
+        if (advance(fit, round == 0, all)) {
+          leave_vertex(fit.band);
+        } else {
+          still_open.push_back(open_[i]);
+        }
       }
       open_ = still_open;
     }
@@ -59,6 +63,16 @@ class PlaneSearch {
   }
 
  private:
+  // Rounding would decide the sides of the rows that the plane goes through. So it moves off them,
+  // halfway to the next.
+  void leave_vertex(Band& band) const {
+    const uword size = band.gradient.n_elem;
+    if (band.distance.n_elem <= size || !std::isfinite(band.distance[size])) return;
+    const vec direction =
+        arma::normalise(arma::sqrt(arma::regspace(2, 1 + static_cast<double>(size))));
+    band.move(band.plane.root * direction * band.distance[size] / 2, size_);
+  }
+
   // Returns whether the plane is the solution.
   bool advance(FittedPlane& fit, bool first, bool all) const {
     const Coordinates& coordinates = pass_.coordinates;

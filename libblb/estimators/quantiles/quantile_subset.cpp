@@ -8,6 +8,12 @@
 namespace blb {
 namespace {
 
+WeightedRows weighted_rows(const SubsetData& data, double weight_scale) {
+  vec prior = data.prior_weights(weight_scale);
+  if (prior.is_empty()) prior.ones(data.subset.rows.size());
+  return {data.subset.units.unit_of_each_row(), prior, prior % data.row_weights()};
+}
+
 class QuantileSubset : public SubsetFit {
  public:
   QuantileSubset(const QuantileEstimator& estimator, const SubsetData& data)
@@ -15,21 +21,22 @@ class QuantileSubset : public SubsetFit {
         estimator_(estimator),
         anchored_(data.drawn_by_influence && !estimator.bands.empty()),
         ascending_(arma::stable_sort_index(vec(estimator.probabilities))),
-        prior_(data.prior_weights(estimator.weight_scale)),
-        weights_(prior_.is_empty() ? data.row_weights() : vec(data.row_weights() % prior_)),
-        total_shift_(anchored_ ? estimator.total - arma::accu(weights_) : 0),
-        lumped_(sorted_columns(true)) {}
+        rows_(weighted_rows(data, estimator.weight_scale)),
+        unit_priors_(data.subset.units.size(), arma::fill::zeros),
+        total_shift_(anchored_ ? estimator.total - arma::accu(rows_.weight) : 0),
+        lumped_(sorted_columns(true)) {
+    for (uword i = 0; i < rows_.unit.size(); ++i) unit_priors_[rows_.unit[i]] += rows_.prior[i];
+  }
+
+  bool counts_units() const override { return true; }
 
   Estimates resample(const mat& counts, bool /*with_errors*/) const override {
     Estimates estimates{mat(ascending_.n_elem * lumped_.size(), counts.n_cols), {}, {}};
-    vec weighted;
     for (uword k = 0; k < counts.n_cols; ++k) {
       data_.monitor.check();
-      if (!prior_.is_empty()) weighted = counts.col(k) % prior_;
-      const double* weights = prior_.is_empty() ? counts.colptr(k) : weighted.memptr();
-      select(lumped_, weights, estimates.values.colptr(k));
+      select(lumped_, counts.colptr(k), estimates.values.colptr(k));
       if (anchored_ && estimates.values.col(k).has_nan()) {
-        select(in_full(), weights, estimates.values.colptr(k));
+        select(in_full(), counts.colptr(k), estimates.values.colptr(k));
       }
     }
     return estimates;
@@ -42,7 +49,7 @@ class QuantileSubset : public SubsetFit {
     std::vector<SortedColumn> columns;
     for (uword j = 0; j < values.n_cols; ++j) {
       data_.monitor.check();
-      columns.emplace_back(values.col(j), weights_, anchored_ ? estimator_.bands.at(j) : none,
+      columns.emplace_back(values.col(j), rows_, anchored_ ? estimator_.bands.at(j) : none,
                            estimator_.total, lumped);
     }
     return columns;
@@ -55,17 +62,18 @@ class QuantileSubset : public SubsetFit {
     return in_full_;
   }
 
-  void select(const std::vector<SortedColumn>& columns, const double* weights,
+  void select(const std::vector<SortedColumn>& columns, const double* counts,
               double* quantiles) const {
-    const double total =
-        total_shift_ + sum_of(0, weights_.n_elem, [&](size_t i) { return weights[i]; });
+    const double total = total_shift_ + sum_of(0, unit_priors_.n_elem, [&](size_t i) {
+                           return counts[i] * unit_priors_[i];
+                         });
     for (const SortedColumn& column : columns) {
       SortedColumn::Cursor cursor;
       for (const uword i : ascending_) {
         const QuantilePosition position(estimator_.probabilities[i], total);
-        const double low = column.seek(weights, position.low, cursor);
+        const double low = column.seek(counts, position.low, cursor);
         SortedColumn::Cursor next = cursor;
-        const double high = column.seek(weights, position.high, next);
+        const double high = column.seek(counts, position.high, next);
         quantiles[i] = position.high > 0 ? position.between(low, high) : kNaN;
       }
       quantiles += ascending_.n_elem;
@@ -75,8 +83,8 @@ class QuantileSubset : public SubsetFit {
   const QuantileEstimator& estimator_;
   bool anchored_;
   uvec ascending_;
-  vec prior_;
-  vec weights_;
+  WeightedRows rows_;
+  vec unit_priors_;
   double total_shift_;
   std::vector<SortedColumn> lumped_;
   mutable std::mutex sorting_;

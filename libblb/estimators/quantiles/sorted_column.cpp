@@ -32,24 +32,31 @@ ValuedRows sorted_rows(const vec& column, const vec& weights, double lowest, dou
 
 }  // namespace
 
-SortedColumn::SortedColumn(const vec& column, const vec& weights, const Bands& bands, double total,
-                           bool lumped) {
+SortedColumn::SortedColumn(const vec& column, const WeightedRows& rows, const Bands& bands,
+                           double total, bool lumped) {
+  const vec& weights = rows.weight;
   const bool anchored = !bands.values.is_empty();
   const ValuedRows sorted =
       anchored && lumped ? sorted_rows(column, weights, bands.values.front(), bands.values.back())
                          : sorted_rows(column, weights, -kInfinity, kInfinity);
-  rows_.reserve(sorted.size());
+  units_.reserve(sorted.size());
+  priors_.reserve(sorted.size());
   auto next = sorted.begin();
   double held = 0;
   const auto add_value = [&](double value) {
     const auto end =
         std::find_if(next, sorted.end(), [&](const auto& row) { return row.first > value; });
     for (; next != end; ++next) {
-      rows_.push_back(next->second);
+      const uint32_t unit = rows.unit[next->second];
+      if (units_.size() == unit_begin_.back() || units_.back() != unit) {
+        units_.push_back(unit);
+        priors_.push_back(0);
+      }
+      priors_.back() += rows.prior[next->second];
       held += weights[next->second];
     }
     values_.push_back(std::isinf(value) ? kNaN : value);
-    row_begin_.push_back(rows_.size());
+    unit_begin_.push_back(units_.size());
     shifts_.push_back(0);
   };
   // Outside the bands, the subset's rows share out the weight that the full data have there.
@@ -72,14 +79,14 @@ SortedColumn::SortedColumn(const vec& column, const vec& weights, const Bands& b
   add_gap(sorted.end(), through, total);
 }
 
-double SortedColumn::seek(const double* weights, double rank, Cursor& cursor) const {
+double SortedColumn::seek(const double* counts, double rank, Cursor& cursor) const {
   constexpr std::array<size_t, 3> kStrides{512, 24, 1};
-  const auto weight = [&](size_t k) { return weights[rows_[k]]; };
+  const auto weight = [&](size_t k) { return counts[units_[k]] * priors_[k]; };
   for (const size_t stride : kStrides) {
     while (cursor.at + stride < values_.size()) {
       const size_t end = cursor.at + stride;
       const double counted =
-          cursor.counted + sum_of(row_begin_[cursor.at], row_begin_[end], weight);
+          cursor.counted + sum_of(unit_begin_[cursor.at], unit_begin_[end], weight);
       if (counted + shifts_[end - 1] > rank) break;
       cursor = {end, counted};
     }

@@ -21,7 +21,14 @@ double sum_of(size_t begin, size_t end, const Term& term) {
   return std::accumulate(parts.begin(), parts.end(), 0.0);
 }
 
-// The distinct values of one column, with the subset's rows that have each.
+// A subset's rows, as far as they are the same for every column.
+struct WeightedRows {
+  std::vector<uint32_t> unit;
+  vec prior;
+  vec weight;  // that, times the unit's weight in the subset
+};
+
+// The distinct values of one column, with the subset's units that have each.
 class SortedColumn {
  public:
   struct Cursor {
@@ -29,19 +36,21 @@ class SortedColumn {
     double counted = 0;  // the weight that the resample gives to the values before it
   };
 
-  // `weights` are the rows' in the subset. `bands` may be empty, and `total` is the full data's.
-  // With `lumped`, the rows on each side of all bands are left unsorted, as one value of NaN.
-  SortedColumn(const vec& column, const vec& weights, const Bands& bands, double total,
+  // `bands` may be empty, and `total` is the full data's. With `lumped`, the rows on each side of
+  // all bands are left unsorted, as one value of NaN.
+  SortedColumn(const vec& column, const WeightedRows& rows, const Bands& bands, double total,
                bool lumped);
 
-  // The value of that rank, which is not below the cursor's.
-  double seek(const double* weights, double rank, Cursor& cursor) const;
+  // The value of that rank, which is not below the cursor's. There is a count for each unit.
+  double seek(const double* counts, double rank, Cursor& cursor) const;
 
  private:
   std::vector<double> values_;
   std::vector<double> shifts_;  // the full data's cumulative weight less the subset's
-  std::vector<size_t> row_begin_{0};
-  std::vector<uword> rows_;
+  // The units that have each value, and their prior weight there.
+  std::vector<size_t> unit_begin_{0};
+  std::vector<uint32_t> units_;
+  std::vector<double> priors_;
 };
 
 }  // namespace blb

@@ -60,7 +60,7 @@ class ScoresOfRows : public ScoreSubset {
     if (prior_.is_empty()) prior_.ones(values.n_rows);
     cells_.set_size(values.n_rows, entries_);
     for (uword j = 0; j < entries_; ++j) find_cells(j, values.col(0), values.col(j + 1));
-    if (!data.drawn_by_influence) return;
+    if (!data.drawn_by_influence && !data.matched) return;
     const auto* full = dynamic_cast<const ScoreInfluence*>(data.influence);
     require_intact(full != nullptr);
     mat influence(values.n_rows, entries_, arma::fill::none);

@@ -45,9 +45,9 @@ inline const Names<blb_statistic> kStatistics = {{"mean", BLB_MEAN},
                                                  {"recall", BLB_RECALL},
                                                  {"f1", BLB_F1}};
 
-inline const Names<blb_comparison> kComparisons = {{"difference", BLB_COMPARE_DIFFERENCE},
-                                                   {"ratio", BLB_COMPARE_RATIO},
-                                                   {"lift", BLB_COMPARE_LIFT}};
+inline const Names<blb_comparison> kComparisons = {{"difference", BLB_COMPARISON_DIFFERENCE},
+                                                   {"ratio", BLB_COMPARISON_RATIO},
+                                                   {"lift", BLB_COMPARISON_LIFT}};
 
 inline const Names<blb_sampling> kSamplings = {
     {"default", BLB_SAMPLING_DEFAULT},       {"uniform", BLB_SAMPLING_UNIFORM},

@@ -87,6 +87,14 @@ bootstrap_lm_se <- function(formula, data, resamples = 1000) {
   setNames(apply(estimates, 1L, sd, na.rm = TRUE), colnames(x))
 }
 
+# A resample's k-th smallest value is the data's at a position that follows a Beta law.
+order_statistic_se <- function(x, k) {
+  n <- length(x)
+  chances <- diff(pbeta(0:n / n, k, n + 1 - k))
+  x <- sort(x)
+  sqrt(sum(chances * (x - sum(chances * x))^2))
+}
+
 hc0_se <- function(model) sqrt(diag(sandwich::vcovHC(model, type = "HC0")))
 
 # Every ratio is within `tolerance` of one.

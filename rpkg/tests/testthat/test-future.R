@@ -21,6 +21,10 @@ local({
       function(...) small_stat(rows[c("x", "y")], "median", ...),
       function(...) small_stat(rows$y, weighted_mean, ...),
       function(...) small_stat(rows$y, "mean", weights = rows$count, freq = TRUE, ...),
+      function(...) small_stat(rows[c("y", "f")], "median", by = ~f, ...),
+      function(...) small_stat(rows$y, weighted_mean, by = rows$f, ...),
+      function(...) small_stat(rows[c("event", "x", "z")], "auc", ...),
+      function(...) blb_rq(y ~ x, rows, c(0.5, 0.9), s = 3, r = 30, seed = 1, ...),
       # These resamples are enough for the rows to be screened.
       function(...) blb_stat(rows, function(data, w) sum(w * data$y), weights = ~w, seed = 1, ...)
     )

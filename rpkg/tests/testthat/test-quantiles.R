@@ -1,13 +1,5 @@
 # The built-in quantiles against the ordinary bootstrap's exact distribution.
 
-# A resample's k-th smallest value is the data's at a position that follows a Beta law.
-order_statistic_se <- function(x, k) {
-  n <- length(x)
-  chances <- diff(pbeta(0:n / n, k, n + 1 - k))
-  x <- sort(x)
-  sqrt(sum(chances * (x - sum(chances * x))^2))
-}
-
 expect_exact_se <- function(fit, x, probs) {
   expected <- vapply(round(1 + probs * (length(x) - 1)), order_statistic_se, 0, x = x)
   found <- blb_diagnostics(fit)

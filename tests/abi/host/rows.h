@@ -36,6 +36,7 @@ struct Rows {
   Table model() const { return model(0, n); }
 
   int64_t n;
+  bool intercept = true;
   Values x;  // column-major
   Values y;
   std::vector<int64_t> clusters;  // may be empty
@@ -46,7 +47,7 @@ struct Rows {
  private:
   Table slice(int64_t first, int64_t count, bool is_model) const {
     Table table = create<blb_table>(blb_table_create, count);
-    if (is_model && absorbed.empty()) ok(blb_table_add_intercept(table.get()));
+    if (is_model && intercept && absorbed.empty()) ok(blb_table_add_intercept(table.get()));
     ok(blb_table_add_matrix(table.get(), x.data() + first, kColumns, BLB_COLUMN_MAJOR, n));
     if (is_model) ok(blb_table_set_values(table.get(), BLB_RESPONSE, y.data() + first, "outcome"));
     if (!clusters.empty()) ok(blb_table_set_clusters(table.get(), clusters.data() + first));
@@ -77,6 +78,19 @@ inline Rows panel_rows(int32_t firms) {
     rows.y[i] += i / 12 % 7 - i % 4;
   }
   return rows;
+}
+
+// A third of them are in the arm "new", and the rest in "old".
+inline Rows rows_in_arms(int64_t n) {
+  Rows rows(n, BLB_GAUSSIAN);
+  for (int64_t i = 0; i < n; ++i) rows.extras["arm"].push_back(i % 3 == 0 ? 1 : 0);
+  return rows;
+}
+
+inline Estimator by_arm(Estimator estimator) {
+  const char* const arms[] = {"old", "new"};
+  ok(blb_estimator_set_groups(estimator.get(), "arm", arms, 2));
+  return estimator;
 }
 
 // A chunk source. The first pass reads `rows`, and later passes read `later`.

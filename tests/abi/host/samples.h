@@ -12,7 +12,8 @@ namespace host {
 using Samples = std::map<std::string, Bytes>;
 
 // "glm" has studentized errors, controls, an aliased column and a notice. With the effects of
-// "absorbed", that is every part of the format.
+// "absorbed", the groups of "groups" and the null value of "ratios", that is every part of the
+// format.
 inline Samples sample_results() {
   Rows rows(120, BLB_BINOMIAL);
   rows.clusters = runs_of(12, rows.n);
@@ -22,7 +23,12 @@ inline Samples sample_results() {
   ok(blb_options_set_studentize(options.get(), 1));
   const Options widths_only = options_for(2, 5, 1);
   ok(blb_options_set_skip_estimate(widths_only.get(), 1));
-  return {{"glm", serialize(run(table, glm(BLB_BINOMIAL), options).get())},
+  const Result groups = run(rows_in_arms(120).columns(), by_arm(statistic(BLB_VARIANCE)), options);
+  const Result ratios =
+      create<blb_result>(blb_result_compare, groups.get(), BLB_COMPARISON_RATIO, 0);
+  return {{"groups", serialize(groups.get())},
+          {"ratios", serialize(ratios.get())},
+          {"glm", serialize(run(table, glm(BLB_BINOMIAL), options).get())},
           {"absorbed", serialize(run(panel_rows(6).model(), glm(BLB_GAUSSIAN), options).get())},
           {"mean", serialize(run(rows.columns(), statistic(BLB_MEAN), widths_only).get())}};
 }
@@ -37,9 +43,21 @@ inline Samples sample_messages() {
   clustered.clusters = runs_of(50, clustered.n);
   Shards summing(clustered, {0, 150, 400});
   run(summing.source(), glm(BLB_BINOMIAL), options_for(2, 5, 1));
-  return {{"plan", shards.last_plan},     {"cluster-plan", summing.last_plan},
-          {"sum", shards.last_sum},       {"draw", shards.last_draw},
-          {"subset", shards.last_subset}, {"replicates", shards.last_replicates}};
+  const Rows arms = rows_in_arms(60);
+  Shards grouping(arms, {0, 40, 60});
+  run(grouping.source(), by_arm(statistic(BLB_MEDIAN)), options);
+  const double tau = 0.5;
+  Shards banding(rows, {0, 40, 60});
+  run(banding.source(), create<blb_estimator>(blb_estimator_quantile_regression, &tau, 1), options);
+  return {{"group-plan", grouping.last_plan},
+          {"group-sum", grouping.last_sum},
+          {"band-plan", banding.last_plan},
+          {"plan", shards.last_plan},
+          {"cluster-plan", summing.last_plan},
+          {"sum", shards.last_sum},
+          {"draw", shards.last_draw},
+          {"subset", shards.last_subset},
+          {"replicates", shards.last_replicates}};
 }
 
 }  // namespace host

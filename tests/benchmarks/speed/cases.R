@@ -75,6 +75,34 @@ flights <- function() {
 
 sample_for <- function(statistic) function() list(data = rexp(1e6), statistic = statistic)
 
+# A case with a `job` makes its own call of blb.
+
+scored <- function(n = 1e6) {
+  function() {
+    label <- rbinom(n, 1L, 0.3)
+    data <- data.frame(label, score = rnorm(n, label))
+    list(data = data, job = function(...) blb::blb_stat(data, "auc", ...))
+  }
+}
+
+# Each user has ten requests on average, scattered among the others', and is in one arm.
+two_arms <- function(n = 1e6) {
+  function() {
+    user <- sample.int(n / 10, n, replace = TRUE)
+    data <- data.frame(arm = user %% 2L, latency = rlnorm(n, rnorm(n / 10, sd = 0.5)[user]), user)
+    list(data = data, job = function(...) {
+      blb::blb_compare(blb::blb_stat(data, "quantile", probs = 0.95, by = ~arm, cluster = ~user, ...))
+    })
+  }
+}
+
+at_quantile <- function(tau, n = 1e6) {
+  function() {
+    case <- simulated("gaussian", n, 10L)()
+    c(case, tau = tau, job = function(...) blb::blb_rq(case$formula, case$data, tau, ...))
+  }
+}
+
 cases <- list(
   logistic = list(
     make = simulated("binomial", 1e6, 20L),
@@ -104,5 +132,9 @@ cases <- list(
   firms_years = scalable("pyfixest", panel, c(firm = 2000L, year = 20L)),
   workers_firms = scalable("pyfixest", panel, c(worker = 200000L, firm = 2000L)),
   mean = list(make = sample_for("mean"), peers = "scipy"),
-  median = list(make = sample_for("median"), peers = "scipy")
+  median = list(make = sample_for("median"), peers = "scipy"),
+  auc = scalable("sklearn", scored),
+  two_arms = scalable("scipy_arms", two_arms),
+  rq_median = scalable("quantreg", at_quantile, 0.5),
+  rq_90 = scalable("quantreg", at_quantile, 0.9)
 )

@@ -9,7 +9,9 @@ blb_contender <- function(threads) {
   function(case) {
     measure$in_r(function() {
       fit <- suppressMessages(suppressWarnings(
-        if (is.null(case$statistic)) {
+        if (!is.null(case$job)) {
+          case$job(seed = 1, threads = threads)
+        } else if (is.null(case$statistic)) {
           blb::blb(case$formula, case$data,
             family = case$family, cluster = case$cluster, seed = 1, threads = threads
           )
@@ -105,5 +107,17 @@ contenders <- list(
   plain = list(label = "plain-R BLB, scaled up from 1 subset", run = plain_blb),
   scipy = list(label = "scipy, scaled up from 200 resamples", run = function(case) {
     measure$in_python("scipy", case$data, case$statistic, 200L) * c(resamples / 200, 1)
+  }),
+  scipy_arms = list(label = "scipy, no clusters, scaled up from 200", run = function(case) {
+    measure$in_python("scipy_arms", case$data, 200L) * c(resamples / 200, 1)
+  }),
+  sklearn = list(label = "roc_auc_score(), one call", run = function(case) {
+    measure$in_python("sklearn", case$data)
+  }),
+  quantreg = list(label = "rq(\"pfn\") and summary(\"nid\")", run = function(case) {
+    measure$in_r(function() {
+      fit <- quantreg::rq(case$formula, case$tau, case$data, method = "pfn")
+      c(rank = nrow(summary(fit, se = "nid")$coefficients))
+    })
   })
 )

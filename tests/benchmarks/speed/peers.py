@@ -35,6 +35,24 @@ def scipy_bootstrap(columns: np.ndarray, statistic: str, resamples: str) -> Call
     )
 
 
+def scipy_arms(columns: np.ndarray, resamples: str) -> Callable[[], object]:
+    from scipy.stats import bootstrap
+
+    def gap(old: np.ndarray, new: np.ndarray, axis: int) -> np.ndarray:
+        return np.quantile(new, 0.95, axis) - np.quantile(old, 0.95, axis)
+
+    arms = [columns[1, columns[0] == arm] for arm in (0, 1)]
+    return lambda: bootstrap(arms, gap, n_resamples=int(resamples), batch=10, method="percentile")
+
+
+def sklearn_auc(columns: np.ndarray) -> Callable[[], object]:
+    from sklearn.metrics import roc_auc_score
+
+    labels = columns[0].astype(np.int64)
+    roc_auc_score(labels[:1000], columns[1, :1000])
+    return lambda: roc_auc_score(labels, columns[1])
+
+
 def fixest_fit(
     columns: np.ndarray, family: str, formula: str, cluster: str, *names: str
 ) -> Callable[[], object]:
@@ -61,6 +79,8 @@ def main(peer: str, path: str, rows: str, *settings: str) -> None:
     peers: dict[str, Callable[..., Callable[[], object]]] = {
         "glum": glum_fit,
         "scipy": scipy_bootstrap,
+        "scipy_arms": scipy_arms,
+        "sklearn": sklearn_auc,
         "pyfixest": fixest_fit,
     }
     work = peers[peer](columns, *settings)

@@ -29,7 +29,7 @@ SOLVER = _numbered("auto newton lbfgs")
 STATISTIC = _numbered(
     "mean variance median correlation ratio auc average_precision precision recall f1"
 )
-COMPARE = _numbered("difference ratio lift")
+COMPARISON = _numbered("difference ratio lift")
 SAMPLING = _numbered("default uniform disjoint influence contiguous given")
 METHOD = _numbered("blb bootstrap b_out_of_n subsampling")
 COUNTS = _numbered("multinomial poisson")
@@ -40,6 +40,7 @@ INTEGER = _numbered(
     "has_estimate has_studentized notices passes strata used_solver groups"
 )
 REAL = _numbered("deviance null_deviance log_likelihood aic pearson rank observations")
+NULL_VALUE = 12
 ARRAY = _numbered(
     "estimate standard_error bias monte_carlo_error subset_spread subset_distortion "
     "rank_deficient separated unconverged not_finite covariance subset_rows subset_resamples "

@@ -232,7 +232,7 @@ class Result:
         call(
             "result_compare",
             self._handle,
-            choice("type", type, _abi.COMPARE),
+            choice("type", type, _abi.COMPARISON),
             int(at),
             handle.output,
         )
@@ -243,7 +243,9 @@ class Result:
         if self._integer("has_estimate"):
             lower, upper = self.interval().T
             columns = {"estimate": self.estimate, "std. error": self.se}
-            columns |= {"2.5%": lower, "97.5%": upper, "p-value": self.pvalues}
+            columns |= {"2.5%": lower, "97.5%": upper}
+            if not np.isnan(read(ctypes.c_double, "result_real", self._handle, _abi.NULL_VALUE)):
+                columns["p-value"] = self.pvalues
         notes = [("Warning: " if n.is_warning else "Note: ") + n.text for n in self.notices]
         return describe(self.names, columns, self.used, notes)
 

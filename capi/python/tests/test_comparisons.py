@@ -1,0 +1,104 @@
+"""Groups, classifier scores, comparisons and simultaneous intervals."""
+
+import pickle
+
+import blb
+import numpy as np
+import pandas as pd
+import pytest
+from blb import errors
+from references import assert_close, assert_same_to_rounding
+from scipy import stats
+from sklearn import metrics
+
+FEW = {"s": 3, "r": 30, "seed": 1}
+
+
+def in_chunks(frame):
+    return lambda: (frame.iloc[first : first + 2500] for first in range(0, len(frame), 2500))
+
+
+@pytest.mark.parametrize("digits", [0, 2, 12])
+@pytest.mark.parametrize("weighted", [False, True])
+def test_ranking_scores_are_scikit_learns(rng, digits, weighted):
+    label = rng.random(30_000) < 0.2
+    scores = rng.normal(label, size=(2, len(label))).round(digits)
+    weights = rng.integers(0, 4, len(label)) / 3 if weighted else None
+    for name, theirs in (
+        ("auc", metrics.roc_auc_score),
+        ("average_precision", metrics.average_precision_score),
+    ):
+        expected = [theirs(label, score, sample_weight=weights) for score in scores]
+        fit = blb.stat((label, *scores), name, weights=weights, **FEW)
+        assert_close(fit.estimate, expected, rtol=1e-11)
+
+
+@pytest.mark.parametrize("name", ["precision", "recall", "f1"])
+def test_scores_of_classes_are_scikit_learns(rng, name):
+    label = rng.random(5000) < 0.2
+    guess, weights = rng.normal(label) > 1, rng.random(5000)
+    expected = getattr(metrics, f"{name}_score")(label, guess, sample_weight=weights)
+    fit = blb.stat((label, guess), name, weights=weights, **FEW)
+    assert_close(fit.estimate, [expected], rtol=1e-12)
+
+
+def test_groups_are_pandas_own_in_memory_and_in_chunks(frame):
+    rows = frame[["dose", "group"]]
+    expected = rows.groupby("group").dose.mean()
+
+    def mean(data, w):
+        return np.average(data["dose"], weights=w)
+
+    for statistic in ("mean", mean):
+        fit = blb.stat(rows, statistic, by="group", **FEW)
+        assert fit.groups == fit.names == tuple(expected.index)
+        assert_close(fit.estimate, expected, rtol=1e-10)
+        assert_close(blb.stat(in_chunks(rows), statistic, by="group", **FEW).se, fit.se, rtol=1e-8)
+    assert blb.stat(rows.dose, "mean", by=np.arange(len(rows)) % 2 + 9, **FEW).groups == ("9", "10")
+    scored = frame[["cured", "dose", "group"]]
+    assert_same_to_rounding(
+        blb.stat(in_chunks(scored), "auc", by="group", **FEW),
+        blb.stat(scored, "auc", by="group", **FEW),
+    )
+
+
+def test_categories_keep_their_order_and_an_empty_one_is_named(frame):
+    groups = pd.Categorical(frame.group, ["d", "none", "a", "b", "c"])
+    with pytest.warns(errors.UnassessableWarning, match="The group none has no rows"):
+        fit = blb.stat(frame.dose.to_numpy(), "median", by=groups, **FEW)
+    assert fit.groups == ("d", "none", "a", "b", "c")
+    assert np.isnan(fit.se).tolist() == [False, True, False, False, False]
+    with pytest.raises(errors.DataError, match="'by' has missing values"):
+        blb.stat(frame.dose, "mean", by=frame.group.where(frame.dose > 0))
+
+
+def test_a_comparison_is_welchs_test_and_survives_pickling(frame):
+    fit = pickle.loads(pickle.dumps(blb.stat(frame[["cured", "group"]], "mean", by="group", seed=1)))
+    cured = dict(list(frame.cured.astype(float).groupby(frame.group)))
+    expected = [stats.ttest_ind(cured[other], cured["b"], equal_var=False) for other in "acd"]
+    compared = fit.compare(reference="b")
+    assert compared.names == ("a - b", "c - b", "d - b")
+    assert_close(compared.estimate / compared.se, [test.statistic for test in expected], rtol=2e-3)
+    assert_close(compared.pvalues, 2 * stats.norm.sf(abs(compared.estimate / compared.se)), rtol=1e-9)
+    ratios, lifts = fit.compare("ratio", 1), fit.compare("lift", 1)
+    assert_close(lifts.estimate, 100 * ratios.estimate - 100, rtol=1e-9)
+    assert_close(pickle.loads(pickle.dumps(ratios)).pvalues, lifts.pvalues, rtol=1e-8)
+    assert "p-value" in repr(lifts)
+    for reference in (4, "e", -1):
+        with pytest.raises(errors.ArgumentError, match="`reference` is"):
+            fit.compare(reference=reference)
+
+
+def test_a_zero_denominator_is_named(rng):
+    with pytest.warns(errors.ZeroWidthWarning):
+        fit = blb.stat({"none": np.zeros(100), "some": rng.random(100)}, "mean", **FEW)
+    with pytest.warns(errors.DenominatorWarning, match="some / none is zero"):
+        assert np.isnan(fit.compare("ratio").estimate).all()
+
+
+def test_simultaneous_intervals_hold_the_level_of_the_resamples(linear):
+    fit = blb.glm(*linear, seed=1)
+    lower, upper = fit.interval(0.9, simultaneous=True).T - fit.estimate
+    inside = (lower <= fit.deviations) & (fit.deviations <= upper)
+    assert inside.all(axis=1).mean() == pytest.approx(0.9, abs=0.002)
+    assert (inside.mean(axis=0) > 0.95).all()
