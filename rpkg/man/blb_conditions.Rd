@@ -12,14 +12,15 @@ coefficients concerned in its element \code{terms}, and is shown again whenever 
     is \code{NA}.}
   \item{\code{unconverged}}{The fit to the full data did not converge. Likewise.}
   \item{\code{unassessable}}{Over a quarter of the resamples failed for a coefficient, or a
-    statistic's full-data estimate is not finite, or absorbed effects cannot be approximated for it.
-    Likewise.}
+    statistic's full-data estimate is not finite, or absorbed effects cannot be approximated for it,
+    or its group is too small or has one class only. Likewise.}
   \item{\code{failures}}{Over 1\% failed and were left out, so the standard error may be too small.}
   \item{\code{small_b}}{The subsets do not stand for the data.}
   \item{\code{zero_width}}{Every resample gave the same estimate.}
   \item{\code{cap_reached}}{An adaptive setting stopped at its cap.}
   \item{\code{few_clusters}}{There are under 50 clusters, or a few dominate, and the warning says which
-    type of interval covers best; or the strata have too few rows for a bootstrap to be accurate.}
+    type of interval covers best; or a group or the strata have too few units for a bootstrap to be
+    accurate.}
   \item{\code{fractional_counts}}{A binomial or Poisson response is not whole counts.}
   \item{\code{weights_ignored}}{A statistic seems not to use its weights as weights.}
   \item{\code{unlike_copies}}{A statistic gives other values for a weight of k than for k copies of
@@ -27,6 +28,8 @@ coefficients concerned in its element \code{terms}, and is shown again whenever 
   \item{\code{coarse}}{The estimate jumps between a few rows: it is an extreme, or a function with a
     quantile inside or a sharp bend.}
   \item{\code{noisy}}{A standard error rests on a few extreme resamples, so it varies with the seed.}
+  \item{\code{denominator}}{The denominator of a comparison is zero, near it or negative; or no row is
+    predicted to be positive, so there is no precision.}
   \item{\code{counted_weights}}{The weights look like counts, and \code{freq = TRUE} would give much
     different standard errors; or, with it, a binomial row's successes are not whole.}
   \item{\code{few_resamples}}{There are too few resamples for an interval's level, or for the number

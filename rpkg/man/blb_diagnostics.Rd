@@ -9,7 +9,7 @@ resamples failed.
 blb_diagnostics(fit)
 }
 \arguments{
-  \item{fit}{from \code{\link{blb}}, \code{\link{blb_stat}} or \code{\link{blb_transform}}.}
+  \item{fit}{a fit, such as one from \code{\link{blb}} or \code{\link{blb_stat}}.}
 }
 \value{
 A data frame with a row for each coefficient.

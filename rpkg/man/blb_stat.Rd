@@ -10,7 +10,7 @@ blb_stat(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimate = TRUE,
          sampling = c("influence", "uniform", "disjoint"),
          method = c("blb", "bootstrap", "bofn", "subsampling"),
          seed = NULL, threads = NULL, backend = c("threads", "future"),
-         control = blb_control(), weights = NULL, freq = NULL)
+         control = blb_control(), weights = NULL, freq = NULL, by = NULL)
 }
 \arguments{
   \item{data}{a data frame, matrix or vector, or a source read in chunks: see \link{blb_sources}.}
@@ -19,7 +19,7 @@ blb_stat(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimate = TRUE,
   \item{b, s, r, cluster, strata, sampling, method, seed, threads, backend, control}{as for
     \code{\link{blb}}.}
   \item{\dots}{named arguments for \code{statistic}, which must name them too. One that it names
-    \code{weights} or \code{freq} goes to it, and is not the argument below.}
+    \code{weights}, \code{freq} or \code{by} goes to it, and is not the argument below.}
   \item{estimate}{\code{TRUE} computes the full-data estimate, by one call on all the rows.
     A numeric vector is taken as that estimate. \code{FALSE} goes without: the fit then has standard
     errors and interval widths, but no intervals.}
@@ -32,6 +32,18 @@ blb_stat(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimate = TRUE,
     they are counts.}
   \item{freq}{\code{TRUE} says that the weights count independent observations, which are then
     resampled in place of the rows.}
+  \item{by}{a one-sided formula or a vector: groups of rows, each of which gets the statistic. See
+    \sQuote{Groups}.}
+}
+\section{Groups}{
+The groups are the levels of \code{by}, or with several variables the combinations that occur. One
+resample of all the rows serves every group, so their covariance is joint, and a cluster may have rows
+in several. \code{\link{blb_compare}} compares them. If the sizes of the groups were fixed by design,
+give them as \code{strata} too.
+
+The entries are those of the first group, then those of the second, and so on. A function is called
+on the rows of one group at a time. A group that is empty or has one row gets no estimate, and one
+that lies in a single cluster no standard error; a warning names each, and the others are unaffected.
 }
 \section{Your own statistic}{
 \code{statistic(data, w)} gets a subset of the rows, of the same class as \code{data}, and must give
@@ -58,23 +70,32 @@ jumps, as a quantile does; use a built-in quantile or \code{method = "bootstrap"
 argument another name then.
 }
 \section{Built-in statistics}{
-These run in compiled code on all threads, and use every column of \code{data}. A \code{difftime}
-counts in its own units.
+These run in compiled code on all threads, and use every column of \code{data}. With \code{by}, and
+for a classifier's scores, they leave out the columns that a formula such as \code{by} or
+\code{cluster} names. A \code{difftime} counts in its own units.
 \tabular{ll}{
   \code{"mean"}, \code{"variance"}, \code{"median"} \tab of each column \cr
   \code{"quantile"} \tab of each column, at \code{probs}, as \code{\link{quantile}}'s default type \cr
   \code{"correlation"} \tab of each pair of columns \cr
-  \code{"ratio"} \tab the mean of the first of two columns over that of the second
+  \code{"ratio"} \tab the mean of the first of two columns over that of the second \cr
+  \code{"auc"}, \code{"average_precision"} \tab of each column of scores after the first \cr
+  \code{"precision"}, \code{"recall"}, \code{"f1"} \tab of each column of predicted classes after the
+    first
 }
+For the last five, the first column holds the true labels. Labels and predicted classes are 0 and 1, or
+logical; in memory they may be factors, whose second level in the labels is the positive class. A higher
+score means a likelier positive. Ties count as in scikit-learn: half in the AUC, and as one threshold
+in the average precision.
 }
 \value{
 A list of class \code{c("blb_stat", "blb")}, with the elements and methods described in
 \code{\link{blb}}, but for those that need a model. Entries without a name are called \code{t1},
 \code{t2} and so on.
 }
-\seealso{\code{vignette("estimators", "blb")}.}
+\seealso{\code{\link{blb_compare}}; \code{\link{blb_model}} for a fitted model; \code{vignette("estimators", "blb")}.}
 \examples{
 blb_stat(quakes$depth, "quantile", probs = c(0.25, 0.75), seed = 1)
+blb_stat(ToothGrowth[c("len", "supp")], "mean", by = ~supp, seed = 1)
 
 variation <- function(data, w) {
   mean <- weighted.mean(data$stations, w)

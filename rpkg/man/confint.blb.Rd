@@ -7,7 +7,7 @@ Intervals from the deviations of the resamples from their subsets' estimates.
 \usage{
 \method{confint}{blb}(object, parm = NULL, level = 0.95,
         type = c("percentile", "basic", "normal", "bca", "studentized"),
-        center = c("full", "subsets"), ...)
+        center = c("full", "subsets"), ..., simultaneous = FALSE)
 }
 \arguments{
   \item{object}{a fit.}
@@ -19,6 +19,9 @@ Intervals from the deviations of the resamples from their subsets' estimates.
     anchored, those have the right width but the noise of \code{s * b} rows in their position, so
     they cover too seldom.}
   \item{\dots}{not used: see \link{blb_packages}.}
+  \item{simultaneous}{if \code{TRUE}, \code{level} is the chance that the intervals of all the
+    coefficients in \code{parm} cover at once. All are widened by one multiple of their standard
+    errors, until that share of the resamples lies within every one.}
 }
 \details{
 \describe{
@@ -42,4 +45,5 @@ warning. Failed resamples are left out of every type alike.
 fit <- blb(mpg ~ wt + hp, mtcars, seed = 1)
 confint(fit)
 confint(fit, "hp", level = 0.9, type = "bca")
+confint(fit, simultaneous = TRUE)
 }

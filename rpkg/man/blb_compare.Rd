@@ -1,0 +1,44 @@
+\name{blb_compare}
+\alias{blb_compare}
+\alias{print.blb_compare}
+\alias{plot.blb_compare}
+\title{Compare Groups, or Entries of a Fit}
+\description{
+Differences, ratios or percent lifts against a reference, with intervals and p-values. Nothing is
+fitted again.
+}
+\usage{
+blb_compare(fit, type = c("difference", "ratio", "lift"), reference = 1)
+}
+\arguments{
+  \item{fit}{a fit with a full-data estimate. If it has groups, from the \code{by} of
+    \code{\link{blb_stat}}, each entry of a group is compared with the same entry of the reference
+    group. Otherwise its entries are compared with one of them.}
+  \item{type}{a \code{"lift"} is in percent: 100 times the ratio, less 100.}
+  \item{reference}{the position of a group or entry, or as text its name.}
+}
+\details{
+Both sides of a comparison come from the same resamples. So it allows for clusters that have rows in
+several groups, and two scores of the same rows are paired.
+
+The p-values are those of z tests on the bootstrap standard error, against 1 for a ratio and against 0
+otherwise. They are not adjusted for the number of comparisons;
+\code{confint(simultaneous = TRUE)} gives intervals that are. A denominator that is zero, negative or
+within four standard errors of zero gets a warning.
+}
+\value{
+A fit of class \code{c("blb_compare", "blb_transform", "blb")}, with the methods of one from
+\code{\link{blb_transform}}. It prints the estimates of all sides above the comparisons, and
+\code{plot} draws the intervals beside the line of no effect.
+}
+\examples{
+depths <- blb_stat(quakes$depth, "median", by = cut(quakes$mag, c(3.9, 4.4, 4.9, 7)), seed = 1)
+lifts <- blb_compare(depths, "lift")
+lifts
+confint(lifts, simultaneous = TRUE)
+plot(lifts)
+
+# Do the reports of stations tell strong quakes apart better than their depth does?
+scores <- with(quakes, data.frame(strong = mag > 5, shallow = -depth, stations))
+blb_compare(blb_stat(scores, "auc", seed = 1))
+}
