@@ -37,6 +37,10 @@ regression <- function(formula, rows, tau, cluster = NULL) {
   list(
     rows = rows, cluster = cluster, resamples = 2000,
     definition = function(data, w) fit_rows((w * x)[w > 0, ], (w * y)[w > 0], tau),
+    loss = function(estimate, w) {
+      residuals <- y - x %*% estimate
+      sum(w * residuals * (tau - (residuals < 0)))
+    },
     shortcut = list(value = local({
       refit <- near_plane(x, y, tau)
       unit <- if (is.null(cluster)) seq_along(y) else as.integer(factor(cluster))

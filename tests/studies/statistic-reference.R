@@ -6,6 +6,7 @@
 #   definition  a function(data, w) that says what a built-in statistic means
 #   shortcut    a quicker way to the same resamples: `value`, a function of how often a resample
 #               holds each group, and `group`, which numbers the group of each row or cluster
+#   loss        a function(estimate, w), if several estimates may be as good as each other
 #   fit         a function of the seed that gives a list of fits, in place of blb_stat()
 #   resamples   of the ordinary bootstrap, if not 4,000
 #   formula_se  standard errors in closed form, which replace the bootstrap
@@ -59,8 +60,11 @@ replicates <- function(case, resamples, checked = 2) {
   found <- do.call(rbind, replicate(resamples, value(draw()), simplify = FALSE))
   if (!all(is.finite(found))) stop("the reference has a resample without a value")
   for (counts in replicate(checked, draw_counts(n), simplify = FALSE)) {
-    gap <- abs(value(merge(counts)) - in_full(counts))
-    if (!isTRUE(all(gap <= 0.01 * apply(found, 2, sd)))) {
+    both <- list(value(merge(counts)), in_full(counts))
+    gap <- abs(both[[1]] - both[[2]])
+    losses <- if (!is.null(case$loss)) vapply(both, case$loss, 0, counts[unit])
+    as_good <- length(losses) > 0 && abs(diff(losses)) < 1e-10 * losses[1]
+    if (!isTRUE(as_good || all(gap <= 0.01 * apply(found, 2, sd)))) {
       stop("the shortcut is ", signif(max(gap), 2), " from the statistic")
     }
   }

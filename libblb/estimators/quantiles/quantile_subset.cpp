@@ -11,7 +11,8 @@ namespace {
 WeightedRows weighted_rows(const SubsetData& data, double weight_scale) {
   vec prior = data.prior_weights(weight_scale);
   if (prior.is_empty()) prior.ones(data.subset.rows.size());
-  return {data.subset.units.unit_of_each_row(), prior, prior % data.row_weights()};
+  return {data.subset.units.unit_of_each_row(), prior, prior % data.row_weights(),
+          arma::all(prior == arma::round(prior))};
 }
 
 class QuantileSubset : public SubsetFit {
@@ -23,7 +24,7 @@ class QuantileSubset : public SubsetFit {
         ascending_(arma::stable_sort_index(vec(estimator.probabilities))),
         rows_(weighted_rows(data, estimator.weight_scale)),
         unit_priors_(data.subset.units.size(), arma::fill::zeros),
-        total_shift_(anchored_ ? estimator.total - arma::accu(rows_.weight) : 0),
+        total_shift_(anchored_ ? rows_.shift(estimator.total, arma::accu(rows_.weight)) : 0),
         lumped_(sorted_columns(true)) {
     for (uword i = 0; i < rows_.unit.size(); ++i) unit_priors_[rows_.unit[i]] += rows_.prior[i];
   }

@@ -74,7 +74,7 @@ SortedColumn::SortedColumn(const vec& column, const WeightedRows& rows, const Ba
     add_gap(std::find_if(next, sorted.end(), reaches), through, bands.below[k]);
     add_value(bands.values[k]);
     through = bands.through[k];
-    shifts_.back() = through - held;
+    shifts_.back() = rows.shift(through, held);
   }
   add_gap(sorted.end(), through, total);
 }

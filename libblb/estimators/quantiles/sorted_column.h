@@ -25,7 +25,14 @@ double sum_of(size_t begin, size_t end, const Term& term) {
 struct WeightedRows {
   std::vector<uint32_t> unit;
   vec prior;
-  vec weight;  // that, times the unit's weight in the subset
+  vec weight;          // that, times the unit's weight in the subset
+  bool whole = false;  // every prior weight is
+
+  // What the full data have beyond the subset's weights. It keeps whole ranks whole, which decides
+  // how a quantile is interpolated near the end of the data.
+  double shift(double full, double own) const {
+    return whole ? std::round(full - own) : full - own;
+  }
 };
 
 // The distinct values of one column, with the subset's units that have each.

@@ -65,6 +65,13 @@ test_that("a small group is in every subset, whatever the statistic", {
   )
 })
 
+test_that("a quantile near the end of a group is interpolated as in the ordinary bootstrap", {
+  y <- withr::with_seed(5, rlnorm(3000))
+  group <- rep(1:12, 250)
+  fit <- function(...) blb_stat(y, "quantile", probs = 0.99, by = group, s = 60, seed = 1, ...)
+  expect_near(standard_errors(fit()), standard_errors(fit(method = "bootstrap")), 0.08)
+})
+
 test_that("sources and counted rows give the fit in memory", {
   rows <- source_rows()[c("y", "f", "count", "g")]
   fit <- function(data, statistic, ...) {
