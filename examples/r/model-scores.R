@@ -1,4 +1,4 @@
-# Does a blood test help to predict death within five years? Two models are scored on the same people.
+# Does a blood test help to predict death within five years? Both models score the same people.
 library(blb)
 set.seed(1)
 

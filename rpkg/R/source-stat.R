@@ -3,7 +3,6 @@
 run_statistic_source <- function(task, data, settings, backend) {
   variables <- group_arguments(task[row_arguments])
   in_r <- is.function(task$statistic)
-  estimator <- if (!in_r) built_in_statistic(task)
   with_source(data, wanted_columns(variables, TRUE), settings, backend, function(chunks, session) {
     # An R statistic stays out of the job, which only needs to know that it is one.
     outline <- task[setdiff(names(task), "arguments")]
@@ -16,7 +15,7 @@ run_statistic_source <- function(task, data, settings, backend) {
     frames <- survey_source(chunks, job, session, settings$one_pass)
     if (wants_guides(task, settings)) job$guides <- guide_columns(frames$survey()$examples)
     job$levels <- levels(by_labels(task[["by"]], frames$survey()$examples))
-    estimator <- with_groups(estimator, job$levels)
+    estimator <- with_groups(if (!in_r) built_in_statistic(task), job$levels)
     designs <- source_designs(frames, job, session)
     run <- if (in_r) {
       run_r_statistic_source(task, estimator, frames, designs, settings, backend, session)

@@ -5,14 +5,17 @@ score_names <- c("auc", "average_precision", "precision", "recall", "f1")
 built_in_names <- c("mean", "variance", "median", "quantile", "correlation", "ratio", score_names)
 
 built_in_statistic <- function(task) {
-  if (task$statistic != "quantile") {
-    return(list(statistic = task$statistic))
+  if (task$statistic == "quantile") {
+    list(probs = as.double(task$arguments$probs))
+  } else {
+    task["statistic"]
   }
-  probs <- task$arguments$probs
+}
+
+check_probs <- function(probs) {
   if (!is.numeric(probs) || length(probs) == 0L) {
     stop_argument("probs", probs, "the probabilities of the quantiles, as in probs = c(0.1, 0.9)")
   }
-  list(probs = as.double(probs))
 }
 
 # The `terms` and `names` of a design that holds every column of `data` but those with another role.
@@ -45,12 +48,12 @@ built_in_columns <- function(data, task) {
   )
 }
 
-# Version 1.1 gave the statistic of the clusters' and strata's own columns too, so its calls still do.
+# A call that version 1.1 could take still gets the statistic of the clusters' own column too.
 without_roles <- function(data, task) {
   all_roles <- !is.null(task[["by"]]) || task$statistic %in% score_names
-  formulas <- task[if (all_roles) row_arguments else "weights"]
-  variables <- lapply(Filter(function(given) inherits(given, "formula"), formulas), function(given) {
-    Filter(is.name, as.list(attr(terms(given), "variables"))[-1L])
+  given <- task[if (all_roles) row_arguments else "weights"]
+  variables <- lapply(Filter(function(x) inherits(x, "formula"), given), function(formula) {
+    Filter(is.name, as.list(attr(terms(formula), "variables"))[-1L])
   })
   at <- which(colnames(data) %in% vapply(unlist(variables), as.character, ""))
   if (length(at) %in% c(0L, NCOL(data))) {

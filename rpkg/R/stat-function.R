@@ -33,6 +33,7 @@ check_statistic_arguments <- function(task) {
   known <- if (identical(task$statistic, "quantile")) "probs" else own_arguments(task$statistic)
   given <- names(task$arguments) %||% character(length(task$arguments))
   do.call(check_no_dots, task$arguments[!given %in% known], quote = TRUE)
+  if (identical(task$statistic, "quantile")) check_probs(task$arguments$probs)
 }
 
 # The statistic on fixed rows, as a function of their weights.

@@ -7,7 +7,8 @@ command <- import("../../examples/paper/command.R")
 requests <- function(in_both_arms) {
   user <- rep(seq_len(10000), 1 + rgeom(10000, 0.2))
   arm <- if (in_both_arms) rbinom(length(user), 1, 0.5) else user %% 2
-  data.frame(user, arm, latency = 1.05^arm * rlnorm(length(user), rnorm(10000, sd = 0.6)[user], 0.8))
+  latency <- 1.05^arm * rlnorm(length(user), rnorm(10000, sd = 0.6)[user], 0.8)
+  data.frame(user, arm, latency)
 }
 
 p95_difference <- function(in_both_arms) {
@@ -37,7 +38,8 @@ scenarios <- list(
   "paired AUC difference, 0.5% positives" = auc_difference(0.005, 0.5),
   "9 lifts at once" = list(truth = rep(0, 9), ends = function(...) {
     rows <- data.frame(arm = sample(10, 50000, TRUE, 1 / 1:10), y = rexp(50000))
-    confint(blb::blb_compare(blb::blb_stat(rows, "mean", by = ~arm, ...), "lift"), simultaneous = TRUE)
+    lifts <- blb::blb_compare(blb::blb_stat(rows, "mean", by = ~arm, ...), "lift")
+    confint(lifts, simultaneous = TRUE)
   }),
   "11 logistic coefficients at once" = list(truth = c(0, rep(0.3, 10)), ends = function(...) {
     x <- matrix(rnorm(2e5), ncol = 10) + rnorm(2e4)
@@ -59,10 +61,11 @@ scenarios <- list(
 trial <- function(scenario, seed) {
   set.seed(seed)
   warned <- FALSE
-  ends <- withCallingHandlers(scenario$ends(seed = seed, threads = 1), blb_warning = function(warning) {
+  note <- function(warning) {
     warned <<- TRUE
     invokeRestart("muffleWarning")
-  })
+  }
+  ends <- withCallingHandlers(scenario$ends(seed = seed, threads = 1), blb_warning = note)
   covers <- isTRUE(all(ends[, 1] <= scenario$truth & scenario$truth <= ends[, 2]))
   data.frame(covers, warned)
 }

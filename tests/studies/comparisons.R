@@ -63,8 +63,9 @@ compared <- function(rows, statistic, prepare, type, by = NULL, cluster = NULL, 
   )
 }
 
-scored <- function(rows, statistic, ...) {
-  compared(rows, statistic, score_of(scores[[statistic]]), "difference", ...)
+# `columns` is a formula of the labels and then the scores.
+scored <- function(columns, rows, statistic, ...) {
+  compared(model.frame(columns, rows), statistic, score_of(scores[[statistic]]), "difference", ...)
 }
 
 flight_cases <- function(folder) {
@@ -88,23 +89,21 @@ flight_cases <- function(folder) {
       compared(flights["arr_delay"], "mean", mean_of("arr_delay"), "difference", flights$carrier)
     },
     "flights, AUC, in days" = function(flights) {
-      rows <- with(flights, data.frame(arr_delay > 15, dep_delay, dep_delay + distance / 500))
-      scored(rows, "auc", cluster = day(flights))
+      scored(arr_delay > 15 ~ dep_delay + I(dep_delay + distance / 500), flights, "auc",
+             cluster = day(flights))
     },
     "flights, average precision, 0.2% positives" = function(flights) {
-      rows <- with(flights, data.frame(arr_delay > 300, dep_delay, dep_delay + air_time / 10))
-      scored(rows, "average_precision")
+      scored(arr_delay > 300 ~ dep_delay + I(dep_delay + air_time / 10), flights,
+             "average_precision")
     },
     "flights, AUC, 0.2% positives, in aircraft" = function(flights) {
-      rows <- with(flights, data.frame(arr_delay > 300, hour, -distance))
-      scored(rows, "auc", cluster = flights$tailnum)
+      scored(arr_delay > 300 ~ hour + I(-distance), flights, "auc", cluster = flights$tailnum)
     },
     "flights, F1 by airport, in aircraft" = function(flights) {
-      rows <- with(flights, data.frame(arr_delay > 60, dep_delay > 55))
-      scored(rows, "f1", by = flights$origin, cluster = flights$tailnum)
+      scored(arr_delay > 60 ~ I(dep_delay > 55), flights, "f1", flights$origin, flights$tailnum)
     },
     "flights, precision of two close thresholds" = function(flights) {
-      scored(with(flights, data.frame(arr_delay > 240, dep_delay > 230, dep_delay > 231)), "precision")
+      scored(arr_delay > 240 ~ I(dep_delay > 230) + I(dep_delay > 231), flights, "precision")
     }
   ), with_flights)
 }
@@ -114,7 +113,7 @@ cases <- function(folder) {
   telescope <- function(statistic) {
     function() {
       rows <- uci$read_data(folder, "magic04")
-      scored(with(rows, data.frame(class == "g", -fAlpha, -fAlpha - fLength / 10)), statistic)
+      scored(class == "g" ~ I(-fAlpha) + I(-fAlpha - fLength / 10), rows, statistic)
     }
   }
   c(flight_cases(folder), list(
@@ -122,7 +121,7 @@ cases <- function(folder) {
       compared(diamonds()["price"], "median", quantile_of("price", 0.5), "lift", diamonds()$clarity)
     },
     "diamonds, recall by cut" = function() {
-      scored(with(diamonds(), data.frame(price > 10000, carat > 1.5)), "recall", by = diamonds()$cut)
+      scored(price > 10000 ~ I(carat > 1.5), diamonds(), "recall", diamonds()$cut)
     },
     "txhousing, Gini function by decade" = function() {
       rows <- real$complete_rows(models$package_data("txhousing", "ggplot2"), c("year", "volume"))

@@ -1,5 +1,5 @@
-# Quantile regressions on real data, against resamples that quantreg fits. statistic-reference.R says
-# what a case is.
+# Quantile regressions on real data, against resamples that quantreg fits. statistic-reference.R
+# says what a case is.
 
 uci <- import("../../examples/paper/uci.R")
 models <- import("real-models.R")
@@ -63,7 +63,8 @@ cases <- function(folder) {
       regression(log(price) ~ log(carat) + depth + table + factor(cut, ordered = FALSE), rows, tau)
     },
     magic04 = function(tau) {
-      regression(fLength ~ fWidth + fSize + fAsym + fAlpha + class, uci$read_data(folder, "magic04"), tau)
+      rows <- uci$read_data(folder, "magic04")
+      regression(fLength ~ fWidth + fSize + fAsym + fAlpha + class, rows, tau)
     },
     "flights in aircraft" = function(tau) {
       rows <- flights()

@@ -44,6 +44,14 @@ exact_median_se <- function(values) {
 
 draw_counts <- function(n) as.numeric(tabulate(runif(n, 1, n + 1), n))
 
+check_shortcut <- function(quick, full, replicates, loss, w) {
+  gap <- abs(quick - full)
+  as_good <- !is.null(loss) && abs(loss(quick, w) / loss(full, w) - 1) < 1e-10
+  if (!as_good && !isTRUE(all(gap <= 0.01 * apply(replicates, 2, sd)))) {
+    stop("the shortcut is ", signif(max(gap), 2), " from the statistic")
+  }
+}
+
 # Resamples x entries. The first resamples are drawn in full, to compare the shortcut with the
 # statistic itself.
 replicates <- function(case, resamples, checked = 2) {
@@ -60,13 +68,7 @@ replicates <- function(case, resamples, checked = 2) {
   found <- do.call(rbind, replicate(resamples, value(draw()), simplify = FALSE))
   if (!all(is.finite(found))) stop("the reference has a resample without a value")
   for (counts in replicate(checked, draw_counts(n), simplify = FALSE)) {
-    both <- list(value(merge(counts)), in_full(counts))
-    gap <- abs(both[[1]] - both[[2]])
-    losses <- if (!is.null(case$loss)) vapply(both, case$loss, 0, counts[unit])
-    as_good <- length(losses) > 0 && abs(diff(losses)) < 1e-10 * losses[1]
-    if (!isTRUE(as_good || all(gap <= 0.01 * apply(found, 2, sd)))) {
-      stop("the shortcut is ", signif(max(gap), 2), " from the statistic")
-    }
+    check_shortcut(value(merge(counts)), in_full(counts), found, case$loss, counts[unit])
   }
   found
 }

@@ -73,13 +73,17 @@ def test_categories_keep_their_order_and_an_empty_one_is_named(frame):
 
 
 def test_a_comparison_is_welchs_test_and_survives_pickling(frame):
-    fit = pickle.loads(pickle.dumps(blb.stat(frame[["cured", "group"]], "mean", by="group", seed=1)))
+    fit = pickle.loads(
+        pickle.dumps(blb.stat(frame[["cured", "group"]], "mean", by="group", seed=1))
+    )
     cured = dict(list(frame.cured.astype(float).groupby(frame.group)))
     expected = [stats.ttest_ind(cured[other], cured["b"], equal_var=False) for other in "acd"]
     compared = fit.compare(reference="b")
     assert compared.names == ("a - b", "c - b", "d - b")
     assert_close(compared.estimate / compared.se, [test.statistic for test in expected], rtol=2e-3)
-    assert_close(compared.pvalues, 2 * stats.norm.sf(abs(compared.estimate / compared.se)), rtol=1e-9)
+    assert_close(
+        compared.pvalues, 2 * stats.norm.sf(abs(compared.estimate / compared.se)), rtol=1e-9
+    )
     ratios, lifts = fit.compare("ratio", 1), fit.compare("lift", 1)
     assert_close(lifts.estimate, 100 * ratios.estimate - 100, rtol=1e-9)
     assert_close(pickle.loads(pickle.dumps(ratios)).pvalues, lifts.pvalues, rtol=1e-8)

@@ -1,6 +1,6 @@
 # Comparisons, and intervals that cover at once.
 
-arms <- withr::with_seed(1, data.frame(arm = rep(c("a", "b", "c"), 4000), y = rexp(12000) + 0:2 / 20))
+arms <- withr::with_seed(1, data.frame(arm = c("a", "b", "c"), y = rexp(12000) + 0:2 / 20))
 means <- blb_stat(arms, "mean", by = ~arm, seed = 1)
 
 test_that("differences, ratios and lifts have the delta method's errors and tests", {
@@ -26,10 +26,8 @@ test_that("differences, ratios and lifts have the delta method's errors and test
 
 test_that("each entry of a group is compared with the same entry of the reference", {
   fit <- small_stat(arms, "quantile", probs = c(0.5, 0.9), by = ~arm)
-  expect_equal(
-    coef(blb_compare(fit)),
-    setNames(coef(fit)[3:6] - coef(fit)[1:2], paste0(rep(c("b", "c"), each = 2), " - a:", c(50, 90), "%"))
-  )
+  names <- c("b - a:50%", "b - a:90%", "c - a:50%", "c - a:90%")
+  expect_equal(coef(blb_compare(fit)), setNames(coef(fit)[3:6] - coef(fit)[1:2], names))
 })
 
 test_that("two columns that differ in a few rows get the paired interval", {
@@ -50,7 +48,8 @@ test_that("a comparison prints and plots as a read-out", {
 })
 
 test_that("a denominator that is zero, near it or negative is named", {
-  y <- withr::with_seed(3, cbind(zero = 0, near = rnorm(500), minus = rnorm(500, -3), one = rexp(500)))
+  withr::local_seed(3)
+  y <- cbind(zero = 0, near = rnorm(500), minus = rnorm(500, -3), one = rexp(500))
   fit <- quietly(blb_stat(y, "mean", seed = 1))
   warned <- function(reference) attr(with_warnings(blb_compare(fit, "ratio", reference)), "warned")
   expect_match(warned("zero")$denominator$message, "one / zero is zero")
@@ -70,7 +69,7 @@ test_that("a comparison needs two sides and a reference among them", {
   expect_identical(unname(is.na(standard_errors(compared))), c(FALSE, FALSE, TRUE))
 })
 
-test_that("simultaneous intervals are Sidak's for independent entries, and no wider for equal ones", {
+test_that("simultaneous intervals are Sidak's for independent entries, and plain for equal ones", {
   x <- withr::with_seed(4, matrix(rnorm(50000), ncol = 10))
   reach <- function(fit, ...) {
     ends <- confint(fit, ..., simultaneous = TRUE)

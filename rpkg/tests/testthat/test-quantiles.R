@@ -1,7 +1,7 @@
 # The built-in quantiles against the ordinary bootstrap's exact distribution.
 
 expect_exact_se <- function(fit, x, probs) {
-  expected <- vapply(round(1 + probs * (length(x) - 1)), order_statistic_se, 0, x = x)
+  expected <- vapply(round(1 + probs * (length(x) - 1)), order_statistic_se, 0, x = x) # nolint
   found <- blb_diagnostics(fit)
   testthat::expect_lt(max(found$mc_error), 0.05)
   testthat::expect_lt(max(abs(found$se / expected - 1) / found$mc_error), 4)

@@ -100,7 +100,8 @@ test_that("a fit at several tau has the methods of a model", {
   expect_equal(predict(fit, new), predict(reference, new), ignore_attr = TRUE)
   x <- model.matrix(fit)[1:3, ]
   expect_equal(
-    predict(fit, new, se.fit = TRUE)[["tau=0.77"]]$se.fit, sqrt(diag(x %*% vcov(fit)[5:8, 5:8] %*% t(x)))
+    predict(fit, new, se.fit = TRUE)[["tau=0.77"]]$se.fit,
+    sqrt(diag(x %*% vcov(fit)[5:8, 5:8] %*% t(x)))
   )
   expect_equal(fitted(fit) + residuals(fit), cbind(rows$y, rows$y), ignore_attr = TRUE)
   slopes <- car::linearHypothesis(fit, c(0, 1, 0, 0, 0, -1, 0, 0))
@@ -120,7 +121,7 @@ test_that("a fit at several tau has the methods of a model", {
 
 test_that("a tau outside (0, 1) is named, as are terms that cannot be fitted", {
   for (tau in list(0, 1, c(0.5, 90), NA_real_)) {
-    expect_error(blb_rq(y ~ x, rows, tau), paste0("`tau` is ", tail(tau, 1), "; it must be above 0"))
+    expect_error(blb_rq(y ~ x, rows, tau), paste0("`tau` is ", tail(tau, 1), "; it must be above"))
   }
   expect_error(blb_rq(y ~ x, rows, c(0.5, 0.5)), "only once")
   expect_error(blb_rq(y ~ x | f, rows), "only a linear model can absorb effects")

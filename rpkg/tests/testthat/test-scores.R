@@ -23,7 +23,8 @@ test_that("the AUC is the Mann-Whitney statistic, with ties and weights", {
   }
   expect_equal(coef(small_stat(rows, "auc")), c(first = area(rows)))
   copies <- rep(0:3, 1250)
-  expect_equal(coef(small_stat(rows, "auc", weights = copies))[[1]], area(rows[rep(1:5000, copies), ]))
+  weighted <- small_stat(rows, "auc", weights = copies)
+  expect_equal(coef(weighted)[[1]], area(rows[rep(1:5000, copies), ]))
 })
 
 test_that("AUCs and the small gap between two have DeLong's errors, for rare positives too", {

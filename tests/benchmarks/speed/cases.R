@@ -91,7 +91,8 @@ two_arms <- function(n = 1e6) {
     user <- sample.int(n / 10, n, replace = TRUE)
     data <- data.frame(arm = user %% 2L, latency = rlnorm(n, rnorm(n / 10, sd = 0.5)[user]), user)
     list(data = data, job = function(...) {
-      blb::blb_compare(blb::blb_stat(data, "quantile", probs = 0.95, by = ~arm, cluster = ~user, ...))
+      p95 <- blb::blb_stat(data, "quantile", probs = 0.95, by = ~arm, cluster = ~user, ...)
+      blb::blb_compare(p95)
     })
   }
 }
