@@ -424,10 +424,11 @@ typedef enum blb_integer {
   BLB_HAS_ESTIMATE = 10,
   BLB_HAS_STUDENTIZED = 11,
   BLB_NOTICES = 12,
-  BLB_PASSES = 13,      /* over the data */
-  BLB_STRATA = 14,      /* 0 if none were given */
-  BLB_USED_SOLVER = 15, /* a blb_solver; 0 if not a GLM */
-  BLB_GROUPS = 16       /* 0 if there are none; since 1.2 */
+  BLB_PASSES = 13,       /* over the data */
+  BLB_STRATA = 14,       /* 0 if none were given */
+  BLB_USED_SOLVER = 15,  /* a blb_solver; 0 if not a GLM */
+  BLB_GROUPS = 16,       /* 0 if there are none; since 1.2 */
+  BLB_IS_COMPARISON = 17 /* and has the estimate; since 1.2 */
 } blb_integer;
 
 typedef enum blb_real {
@@ -444,9 +445,7 @@ typedef enum blb_real {
   BLB_SECONDS_DRAW = 8,
   BLB_SECONDS_SUBSETS = 9,     /* gathering each subset, and anchoring or fitting it */
   BLB_SECONDS_REPLICATES = 10, /* counts and resample estimates */
-  BLB_REPLICATE_FLOPS = 11,    /* of its dense matrix products; single precision counts half */
-  /* Of a comparison: 1 for ratios, else 0. NaN for any other result. Since 1.2. */
-  BLB_NULL_VALUE = 12
+  BLB_REPLICATE_FLOPS = 11     /* of its dense matrix products; single precision counts half */
 } blb_real;
 
 typedef enum blb_array {
@@ -472,8 +471,11 @@ typedef enum blb_array {
   BLB_TRACE = 15, /* row k: the standard errors from subsets 0 to k */
   /* resamples x p, subset after subset: each resample's estimate less its subset's. */
   BLB_DEVIATIONS = 16,
-  /* Length p: of two-sided z tests against 0, or BLB_NULL_VALUE. Needs the estimate. Since 1.2. */
-  BLB_P_VALUE = 17
+  /* Length p: two-sided z tests against 0, which need the estimate. Those of any comparison are of
+   * its differences. Where resamples land on 0 itself, they are counted instead if that gives a
+   * larger p-value. Since 1.2. */
+  BLB_Z_VALUE = 17,
+  BLB_P_VALUE = 18
 } blb_array;
 
 typedef enum blb_interval {

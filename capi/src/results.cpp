@@ -48,6 +48,8 @@ int64_t integer_of(const Result& result, blb_integer which) {
       return result.strata;
     case BLB_GROUPS:
       return integer(result.groups.size());
+    case BLB_IS_COMPARISON:
+      return integer(!result.tests.is_empty());
     case BLB_USED_SOLVER:
       break;
   }
@@ -58,19 +60,10 @@ double real_of(const Result& result, size_t which) {
   const ModelSummary fit = result.summary.value_or(ModelSummary());
   const Timings& time = result.timings;
   // In the order of blb_real.
-  const std::array<double, BLB_NULL_VALUE + 1> values{fit.deviance,
-                                                      fit.null_deviance,
-                                                      fit.log_likelihood,
-                                                      fit.aic,
-                                                      fit.pearson,
-                                                      fit.rank,
-                                                      fit.observations,
-                                                      time.estimate,
-                                                      time.draw,
-                                                      time.subsets,
-                                                      time.replicates,
-                                                      time.flops,
-                                                      result.null_value.value_or(kNaN)};
+  const std::array<double, BLB_REPLICATE_FLOPS + 1> values{
+      fit.deviance, fit.null_deviance, fit.log_likelihood, fit.aic,
+      fit.pearson,  fit.rank,          fit.observations,   time.estimate,
+      time.draw,    time.subsets,      time.replicates,    time.flops};
   return values.at(which);
 }
 
@@ -111,8 +104,9 @@ mat array_of(const Result& result, int which) {
       return error_trace(result);
     case BLB_DEVIATIONS:
       return all_deviations(result);
+    case BLB_Z_VALUE:
     case BLB_P_VALUE:
-      return p_values(result);
+      return z_tests(result).col(static_cast<uword>(which - BLB_Z_VALUE));
     default:
       return failure_counts(result).col(static_cast<uword>(which - BLB_RANK_DEFICIENT));
   }
@@ -154,14 +148,14 @@ void write_ends(const blb_result* result, const mat& offsets, const blb_center& 
 blb_status blb_result_integer(const blb_result* result, blb_integer which, int64_t* value) {
   return guarded([&] {
     *present(value, "value") =
-        integer_of(result_of(result), checked<blb_integer>(which, BLB_GROUPS, "which"));
+        integer_of(result_of(result), checked<blb_integer>(which, BLB_IS_COMPARISON, "which"));
   });
 }
 
 blb_status blb_result_real(const blb_result* result, blb_real which, double* value) {
   return guarded([&] {
     *present(value, "value") =
-        real_of(result_of(result), checked<size_t>(which, BLB_NULL_VALUE, "which"));
+        real_of(result_of(result), checked<size_t>(which, BLB_REPLICATE_FLOPS, "which"));
   });
 }
 

@@ -51,6 +51,10 @@ struct Remedies {
   std::string separated_data = "Merge or drop those terms";
   std::string separated_resamples = "Merge rare levels";
   std::string unconverged = "Try a simpler model";
+  // These two also say why resamples failed.
+  std::string undetermined =
+      "rank-deficient, as when a rare level is left out. Merge or drop rare levels";
+  std::string not_finite = "not finite. Make the estimator cope with rows of weight zero";
 };
 
 }  // namespace blb

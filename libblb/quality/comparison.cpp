@@ -44,32 +44,39 @@ Pairs pairs_of(const Result& result, Comparison type, int64_t reference) {
   return pairs;
 }
 
+// An entry that has no estimate or no standard error is left for the caller to explain.
+Result compared(const Result& result, const Pairs& pairs, Comparison type, const uvec& unknown) {
+  const auto function = [&](const vec& values, double* out) {
+    for (uword j = 0; j < pairs.compared.n_elem; ++j) {
+      const double one = values[pairs.compared[j]];
+      const double other = values[pairs.references[j]];
+      out[j] = type == Comparison::kDifference ? one - other
+               : type == Comparison::kRatio    ? one / other
+                                               : 100 * (one - other) / other;
+    }
+  };
+  Failures explained(pairs.compared.n_elem, Failure::kNone);
+  for (const uword j : unknown) explained[j] = Failure::kRankDeficient;
+  return transform_result(result, function, pairs.names, explained);
+}
+
 }  // namespace
 
 Result compare(const Result& result, Comparison type, int64_t reference) {
   const Pairs pairs = pairs_of(result, type, reference);
-  const auto apply = [&](const vec& estimate) -> vec {
-    const vec one = estimate(pairs.compared);
-    const vec other = estimate(pairs.references);
-    if (type == Comparison::kDifference) return one - other;
-    return type == Comparison::kRatio ? vec(one / other) : vec(100 * (one - other) / other);
-  };
   const vec estimate = result.estimate ? *result.estimate : center_of(result, Center::kSubsets);
   const vec errors = standard_errors(result);
   const vec base = estimate(pairs.references);
   const vec base_errors = errors(pairs.references);
   const uvec unknown = arma::find_nonfinite(errors(pairs.compared) + base_errors);
 
-  Failures explained(base.n_elem, Failure::kNone);
-  for (const uword j : uvec(arma::join_cols(unknown, arma::find_nonfinite(apply(estimate))))) {
-    explained[j] = Failure::kRankDeficient;
+  Result out = compared(result, pairs, Comparison::kDifference, unknown);
+  // A ratio is skewed, so its own z value would depend on which side is the reference.
+  const mat tests = result.estimate ? z_tests(out) : mat();
+  if (type != Comparison::kDifference) {
+    out = compared(result, pairs, type, arma::join_cols(unknown, arma::find(base == 0)));
   }
-  const auto function = [&](const vec& values, double* out) {
-    const vec found = apply(values);
-    std::copy(found.begin(), found.end(), out);
-  };
-  Result out = transform_result(result, function, pairs.names, explained);
-  out.null_value = type == Comparison::kRatio ? 1 : 0;
+  out.tests = tests;
 
   const auto add = [&](NoticeKind kind, const uvec& entries, const char* before,
                        const char* after) {
@@ -78,16 +85,19 @@ Result compare(const Result& result, Comparison type, int64_t reference) {
   };
   add(NoticeKind::kUnassessable, unknown, "There is no standard error for ",
       ", since one of the two sides has none.");
-  notice_disagreement(out);
-  if (type == Comparison::kDifference) return out;
-  add(NoticeKind::kDenominator, arma::find(base == 0), "The denominator of ",
-      " is zero, so there is no estimate. Compare by differences, or choose another reference.");
+  const auto doubt = [&](const uvec& flagged, const char* cause) {
+    if (type == Comparison::kDifference) return;
+    add(NoticeKind::kDenominator, arma::find(flagged), "The denominator of ", cause);
+  };
   const uvec unsafe = arma::abs(base) < kSafeDenominator * base_errors;
-  add(NoticeKind::kDenominator, arma::find(unsafe && base != 0), "The denominator of ",
-      " could be near zero, so neither the standard error nor the interval can be trusted. Compare "
-      "by differences.");
-  add(NoticeKind::kDenominator, arma::find(base < 0 && unsafe == 0), "The denominator of ",
-      " is negative, so a larger ratio or lift means a lower value.");
+  doubt(base == 0,
+        " is zero, so there is no estimate. Compare by differences, or choose another reference.");
+  doubt(unsafe && base != 0,
+        " could be near zero, so neither the standard error nor the interval can be trusted. "
+        "Compare by differences.");
+  doubt(base < 0 && unsafe == 0, " is negative, so a larger ratio or lift means a lower value.");
+  notice_disagreement(out);
+  notice_noise(out);
   return out;
 }
 

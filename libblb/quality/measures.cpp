@@ -58,12 +58,23 @@ vec bias(const Result& result) {
   return result.assessed(moments.means());
 }
 
-vec p_values(const Result& result) {
+mat z_tests(const Result& result) {
+  if (!result.tests.is_empty()) return result.tests;
+  const vec& estimate = result.full_estimate();
+  const mat deviations = all_deviations(result);
   // Without any variation, a ratio of rounding errors would pass for evidence.
-  vec errors = standard_errors(result);
-  vec z =
-      arma::abs(result.full_estimate() - result.null_value.value_or(0)) / errors.replace(0, kNaN);
-  return z.transform([](double size) { return 2 * normal_cdf(-size); });
+  const vec errors = standard_errors(result).replace(0, kNaN);
+  mat tests = arma::repmat(estimate / errors, 1, 2);
+  for (uword j = 0; j < result.size(); ++j) {
+    tests(j, 1) = 2 * normal_cdf(-std::abs(tests(j, 0)));
+    // Resamples that land on 0 itself take too few values for the normal law, and are counted.
+    const vec ahead = (deviations.col(j) + estimate[j]) / errors[j] * (estimate[j] < 0 ? -1 : 1);
+    if (!arma::any(arma::abs(ahead) <= kCountSlack)) continue;
+    const double share = static_cast<double>(arma::accu(ahead <= kCountSlack)) /
+                         static_cast<double>(uvec(arma::find_finite(ahead)).n_elem);
+    tests(j, 1) = std::clamp(2 * share, tests(j, 1), 1.0);
+  }
+  return tests;
 }
 
 mat failure_counts(const Result& result) {

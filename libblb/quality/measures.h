@@ -8,8 +8,8 @@ namespace blb {
 vec standard_errors(const Result& result);
 mat covariance(const Result& result);
 vec bias(const Result& result);
-// Of two-sided z tests against 0, or the null value.
-vec p_values(const Result& result);
+// Entries x 2: the z value against 0, and its two-sided p-value. Needs the estimate.
+mat z_tests(const Result& result);
 // Resamples lost to each cause: entries x kFailureCauses.
 mat failure_counts(const Result& result);
 

@@ -30,10 +30,9 @@ vec failure_shares(const Result& result) {
 // `counts` has a row for each of the entries concerned.
 std::string failure_advice(const Result& result, const mat& counts, const Remedies& remedies) {
   const std::array<std::string, kFailureCauses> causes{
-      "rank-deficient, as when a rare level is left out. Merge or drop rare levels",
+      remedies.undetermined,
       "separated, as when a level has few events. " + remedies.separated_resamples,
-      "unconverged. " + remedies.unconverged,
-      "not finite. Make the estimator cope with rows of weight zero"};
+      "unconverged. " + remedies.unconverged, remedies.not_finite};
   const char* larger = result.whole() || result.sampling == Sampling::kInfluence ? ""
                        : could_use_influence(result) ? ", or use influence sampling or a larger b"
                                                      : ", or raise b";

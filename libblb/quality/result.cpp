@@ -4,7 +4,7 @@ namespace blb {
 namespace {
 
 // The magic number spells "blbresul". Version 1 lacks the controls, and whether it is discrete.
-// Version 2 lacks the effects, and version 3 the groups and the null value.
+// Version 2 lacks the effects, and version 3 the groups and the tests.
 constexpr Format kResultFormat{0x6c75736572626c62ULL, 4, "result", nullptr, 1};
 
 void validate_result(const Result& result) {
@@ -15,6 +15,7 @@ void validate_result(const Result& result) {
                  (!result.estimate || result.estimate->n_elem == size) &&
                  (result.row_variance.is_empty() || result.row_variance.n_elem == size) &&
                  arma::all(result.withheld < size) &&
+                 (result.tests.is_empty() || arma::size(result.tests) == arma::size(size, 2)) &&
                  (result.groups.empty() || size % result.groups.size() == 0));
   for (const SubsetResult& subset : result.subsets) {
     subset.validate(size);

@@ -53,8 +53,8 @@ struct Result {
   std::vector<Notice> notices;
   bool discrete = false;  // as in FullFit
   std::vector<Effects> effects;
-  std::vector<std::string> groups;   // if any, the entries are those of one after another
-  std::optional<double> null_value;  // of a comparison: what it is if the sides are equal
+  std::vector<std::string> groups;  // if any, the entries are those of one after another
+  mat tests;  // of a comparison, as z_tests() gives them for its differences; else empty
 
   Timings timings;  // these three are not stored
   std::vector<Probes> probes;
@@ -81,7 +81,7 @@ struct Result {
             self.subsets, self.withheld, self.notices);
     if (archive.version() >= 2) archive(self.discrete);
     if (archive.version() >= 3) archive(self.effects);
-    if (archive.version() >= 4) archive(self.groups, self.null_value);
+    if (archive.version() >= 4) archive(self.groups, self.tests);
   }
 };
 

@@ -98,7 +98,7 @@ Result transform_result(const Result& result, const Transform& function,
   out.effects.clear();
   out.probes.clear();
   out.groups.clear();
-  out.null_value.reset();
+  out.tests.reset();
   out.row_variance.reset();
   out.notices.clear();
   if (result.estimate) out.estimate = apply(*result.estimate);

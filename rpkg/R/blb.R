@@ -14,7 +14,7 @@ blb <- function(formula, data, b = NULL, s = NULL, r = NULL, family = gaussian()
   model <- list(
     formula = check_formula(formula, env),
     family = resolve_family(family, env),
-    weights = if (!missing(weights)) substitute(weights),
+    weights = if (!missing(weights)) without_tilde(substitute(weights)),
     subset = if (!missing(subset)) substitute(subset),
     offset = if (!missing(offset)) substitute(offset),
     na.action = if (!missing(na.action)) na.action %||% na.pass,
@@ -27,6 +27,11 @@ blb <- function(formula, data, b = NULL, s = NULL, r = NULL, family = gaussian()
   if (!inherits(data, "blb_source")) model <- split_absorbed(model, data)
   run <- run_formula(model, data, settings, backend)
   new_glm_fit(run, model, call, settings)
+}
+
+# `weights = ~k` is how blb_stat() takes them.
+without_tilde <- function(expr) {
+  if (is_call_to(expr, "~") && length(expr) == 2L) expr[[2L]] else expr
 }
 
 run_formula <- function(model, data, settings, backend) {

@@ -3,10 +3,8 @@
 
 # Their defaults would use t with the residual degrees of freedom, and so differ from summary().
 coeftest_blb <- function(x, vcov. = NULL, df = Inf, ...) {
-  null <- x[["null_value"]] %||% 0
-  x$coefficients <- x$coefficients - null
   table <- lmtest::coeftest.default(x, vcov. = vcov., df = df, ...)
-  table[, 1L] <- table[, 1L] + null
+  if (is.null(vcov.) && identical(df, Inf) && inherits(x, "blb_compare")) table[] <- z_tests(x)
   table
 }
 

@@ -5,17 +5,29 @@ blb_compare <- function(fit, type = c("difference", "ratio", "lift"), reference 
   type <- check_choice(type)
   need_estimate(fit, "A comparison")
   sides <- fit[["groups"]] %||% term_names(fit)
-  at <- if (is.character(reference)) match(reference, sides) else reference
-  if (!is_whole(at, length(sides)) || at == 0) {
-    rule <- paste0("a number from 1 to ", length(sides), ", or one of ")
-    stop_argument("reference", reference, paste0(rule, quoted(utils::head(sides, 10L))))
-  }
+  at <- reference_position(reference, sides, missing(reference))
   compared <- derived_fit(fit, .Call(C_result_compare, result, type, at - 1), match.call())
   compared$comparison <- list(
     type = type, reference = sides[[at]],
     sides = cbind("Estimate" = fit$coefficients, "Std. Error" = fit_array(fit, "se"))
   )
   finish_fit(compared, c("blb_compare", "blb_transform"))
+}
+
+reference_position <- function(reference, sides, by_default) {
+  named <- match(as.character(reference), sides)
+  at <- if (is.numeric(reference)) reference else named
+  if (!is_whole(at, length(sides)) || at == 0) {
+    rule <- paste0("a number from 1 to ", length(sides), ", or one of ")
+    stop_argument("reference", reference, paste0(rule, quoted(utils::head(sides, 10L))))
+  }
+  if (!by_default && isTRUE(named != at)) {
+    inform_blb(
+      "reference", "`reference = ", at, "` is a position, so the reference is ", quoted(sides[at]),
+      ". For the one named ", at, ", write ", quoted(at), "."
+    )
+  }
+  at
 }
 
 comparison_title <- function(comparison) {

@@ -86,7 +86,7 @@ plot_intervals <- function(fit, at, level, type) {
   graphics::par(new = TRUE)
   estimate <- fit$coefficients[at]
   y <- rev(seq_along(at))
-  null <- fit[["null_value"]] %||% 0
+  null <- as.numeric(identical(fit[["comparison"]]$type, "ratio"))
   compared <- !is.null(fit[["comparison"]])
   measure <- if (fit$has_estimate) "Estimate" else "Width"
   graphics::plot(estimate, y,

@@ -30,6 +30,7 @@ print.summary.blb <- function(x, digits = max(3L, getOption("digits") - 3L), ...
   } else {
     print(cbind(x$coefficients[, "Std. Error", drop = FALSE], "Width" = x$width), digits = digits)
   }
+  if (isTRUE(x$comparison$type != "difference")) cat("The z tests are of the differences.\n")
   cat("\n")
   if (!is.null(x$family)) print_model(x, max(5L, digits + 1L))
   print_lines(c(describe_run(x), describe_precision(x$diagnostics), describe_dropped(x$dropped)))

@@ -27,9 +27,9 @@ summary.blb <- function(object, level = 0.95,
 }
 
 z_tests <- function(fit) {
-  estimate <- fit$coefficients
-  se <- fit_array(fit, "se")
-  # Without any variation, a ratio of rounding errors would pass for evidence.
-  z <- (estimate - (fit[["null_value"]] %||% 0)) / replace(se, which(se == 0), NA)
-  cbind("Estimate" = estimate, "Std. Error" = se, "z value" = z, "Pr(>|z|)" = 2 * pnorm(-abs(z)))
+  tests <- fit_arrays(fit, "se", "z", "p")
+  cbind(
+    "Estimate" = fit$coefficients, "Std. Error" = tests$se, "z value" = tests$z,
+    "Pr(>|z|)" = tests$p
+  )
 }

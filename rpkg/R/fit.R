@@ -13,7 +13,6 @@ new_fit <- function(result, call, settings, names = NULL, facts = NULL) {
     list(format = fit_format, call = call, coefficients = setNames(facts$estimate, names)),
     facts[c("rows", "n", "b", "s", "r", "resamples", "seed", "sampling", "method", "strata")],
     if (length(facts$groups) > 0L) facts["groups"],
-    if (!is.na(facts$null_value)) facts["null_value"],
     list(
       has_estimate = facts$has_estimate == 1, has_studentized = facts$has_studentized == 1,
       passes = facts$passes, notices = notices, result = result,

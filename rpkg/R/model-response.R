@@ -10,13 +10,13 @@ response_design <- function(frame, family) {
     return(c(binomial_counts(y, weights, name), list(offset = offset)))
   }
   if (proportions && is.factor(y)) y <- unclass(y) != 1L
-  check_response(y, name, family)
+  check_response(y, name)
   list(response = as_doubles(y), weights = weights, offset = offset)
 }
 
 is_proportion <- function(family) family$family %in% c("binomial", "quasibinomial")
 
-check_response <- function(y, name, family) {
+check_response <- function(y, name) {
   if (NCOL(y) != 1L) {
     stop_blb(
       "data", "The response `", name, "` has ", NCOL(y), " columns; it must have one, or two ",
@@ -25,8 +25,8 @@ check_response <- function(y, name, family) {
   }
   if (is.factor(y) || !typeof(y) %in% c("double", "integer", "logical")) {
     stop_blb(
-      "data", "The response `", name, "` is of class ", class(y)[[1L]], "; the ", family$family,
-      " family needs numbers. Only a binomial family also takes a factor."
+      "data", "The response `", name, "` is of class ", class(y)[[1L]], "; it must be numbers. Only a ",
+      "binomial family also takes a factor."
     )
   }
 }

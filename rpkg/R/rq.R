@@ -11,7 +11,7 @@ blb_rq <- function(formula, data, tau = 0.5, b = NULL, s = NULL, r = NULL, weigh
   sampling <- if (missing(sampling)) "default" else check_choice(sampling)
   model <- list(
     formula = check_formula(formula, parent.frame()), tau = check_tau(tau), family = gaussian(),
-    weights = if (!missing(weights)) substitute(weights),
+    weights = if (!missing(weights)) without_tilde(substitute(weights)),
     subset = if (!missing(subset)) substitute(subset),
     offset = if (!missing(offset)) substitute(offset),
     na.action = if (!missing(na.action)) na.action %||% na.pass,

@@ -22,9 +22,13 @@ as_groups <- function(x) {
     return(structure(as.integer(x), levels = levels(x), class = "factor"))
   }
   values <- sort(unique(x))
-  labels <- make.unique(as.character(values))
-  structure(match(unclass(x), unclass(values)), levels = labels, class = "factor")
+  labels <- if (is.numeric(values)) number_labels(values) else as.character(values)
+  codes <- match(labels, unique(labels))[match(unclass(x), unclass(values))]
+  structure(codes, levels = unique(labels), class = "factor")
 }
+
+# as.character() would write 100000 as 1e+05.
+number_labels <- function(x) formatC(x + 0, width = 1L, digits = 15L, format = "fg")
 
 # What a design needs of the groups, whose `levels` a chunk may have only some of.
 group_design <- function(groups, levels = base::levels(groups)) {

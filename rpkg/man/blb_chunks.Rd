@@ -3,7 +3,7 @@
 \title{A Function as a Source of Rows}
 \description{
 Wraps a function that gives the data one chunk at a time, to be given as \code{data} to
-\code{\link{blb}} or \code{\link{blb_stat}}. See \link{blb_sources} for what all sources have in
+\code{\link{blb}}, \code{\link{blb_rq}} or \code{\link{blb_stat}}. See \link{blb_sources} for what all sources have in
 common.
 }
 \usage{

@@ -15,14 +15,17 @@ blb_compare(fit, type = c("difference", "ratio", "lift"), reference = 1)
     \code{\link{blb_stat}}, each entry of a group is compared with the same entry of the reference
     group. Otherwise its entries are compared with one of them.}
   \item{type}{a \code{"lift"} is in percent: 100 times the ratio, less 100.}
-  \item{reference}{the position of a group or entry, or as text its name.}
+  \item{reference}{the position of a group or entry, or as text its name. So the group named 1 is
+    \code{"1"}.}
 }
 \details{
 Both sides of a comparison come from the same resamples. So it allows for clusters that have rows in
 several groups, and two scores of the same rows are paired.
 
-The p-values are those of z tests on the bootstrap standard error, against 1 for a ratio and against 0
-otherwise. They are not adjusted for the number of comparisons;
+The p-values are those of z tests of the differences, whatever the \code{type}, so they do not depend
+on which side is the reference. Where resamples give a difference of exactly zero, as with medians of
+tied data, the p-value is at least twice the share that reach zero or pass it.
+They are not adjusted for the number of comparisons;
 \code{confint(simultaneous = TRUE)} gives intervals that are. A denominator that is zero, negative or
 within four standard errors of zero gets a warning.
 }

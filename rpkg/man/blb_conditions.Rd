@@ -34,7 +34,8 @@ coefficients concerned in its element \code{terms}, and is shown again whenever 
     different standard errors; or, with it, a binomial row's successes are not whole.}
   \item{\code{few_resamples}}{There are too few resamples for an interval's level, or for the number
     of coefficients in a Wald test.}
-  \item{\code{different_fit}}{\code{\link{vcovBLB}} found other coefficients than the model has.}
+  \item{\code{different_fit}}{\code{\link{vcovBLB}} or \code{\link{blb_model}} found other
+    coefficients than the model has.}
   \item{\code{rank_deficient}}{New rows are predicted from a fit with aliased coefficients, or for
     absorbed levels that no fitted rows connect.}
   \item{\code{contrasts}}{A factor lost its contrasts along with its unused levels.}
@@ -54,6 +55,8 @@ coefficients concerned in its element \code{terms}, and is shown again whenever 
   \item{\code{absorbed_columns}}{They leave nothing of a column, whose coefficient is \code{NA}.}
   \item{\code{many_levels}}{A factor has 500 levels or more, and may be faster to absorb.}
   \item{\code{unnamed_column}}{A file's column without a name is left out.}
+  \item{\code{clusters}}{A survival model's own \code{cluster} or \code{id} gives the clusters.}
+  \item{\code{reference}}{A number is taken as a position, though it is also a group's name.}
   \item{\code{wald_test}}{A Wald test is given in place of one that would not use the bootstrap.}
   \item{\code{plot}}{A plot shows only some of the coefficients.}
 }

@@ -2,8 +2,8 @@
 \alias{blb_csv}
 \title{Delimited Files as a Source of Rows}
 \description{
-Describes one or more text files, to be given as \code{data} to \code{\link{blb}} or
-\code{\link{blb_stat}}. The files may be far larger than memory. See \link{blb_sources} for what
+Describes one or more text files, to be given as \code{data} to \code{\link{blb}},
+\code{\link{blb_rq}} or \code{\link{blb_stat}}. The files may be far larger than memory. See \link{blb_sources} for what
 all sources have in common.
 }
 \usage{

@@ -2,7 +2,8 @@
 \alias{blb_dbi}
 \title{A Database Query as a Source of Rows}
 \description{
-Describes a query, to be given as \code{data} to \code{\link{blb}} or \code{\link{blb_stat}}. See
+Describes a query, to be given as \code{data} to \code{\link{blb}}, \code{\link{blb_rq}} or
+\code{\link{blb_stat}}. See
 \link{blb_sources} for what all sources have in common.
 }
 \usage{

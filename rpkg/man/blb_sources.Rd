@@ -4,7 +4,8 @@
 \title{Data Larger than Memory, and Workers}
 \description{
 \code{\link{blb_csv}}, \code{\link{blb_dbi}} and \code{\link{blb_chunks}} make sources, which
-\code{\link{blb}} and \code{\link{blb_stat}} read chunk by chunk. \code{backend = "future"} spreads
+\code{\link{blb}}, \code{\link{blb_rq}} and \code{\link{blb_stat}} read chunk by chunk.
+\code{backend = "future"} spreads
 the work over other processes or machines.
 }
 \section{Fits from a source}{

@@ -78,9 +78,8 @@ for a classifier's scores, they leave out the columns that a formula such as \co
   \code{"quantile"} \tab of each column, at \code{probs}, as \code{\link{quantile}}'s default type \cr
   \code{"correlation"} \tab of each pair of columns \cr
   \code{"ratio"} \tab the mean of the first of two columns over that of the second \cr
-  \code{"auc"}, \code{"average_precision"} \tab of each column of scores after the first \cr
-  \code{"precision"}, \code{"recall"}, \code{"f1"} \tab of each column of predicted classes after the
-    first
+  \code{"auc"}, \code{"average_precision"} \tab of each column of scores \cr
+  \code{"precision"}, \code{"recall"}, \code{"f1"} \tab of each column of predicted classes
 }
 For the last five, the first column holds the true labels. Labels and predicted classes are 0 and 1, or
 logical; in memory they may be factors, whose second level in the labels is the positive class. A higher

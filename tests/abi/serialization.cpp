@@ -87,12 +87,14 @@ TEST_CASE("a result of each format still reads as it did") {
   }
 }
 
-TEST_CASE("stored groups can still be compared, and stored ratios are tested against 1") {
+TEST_CASE("stored groups can still be compared, and stored ratios keep their tests") {
   const Result groups = read_result(BLB_FIXTURES "/result-1.2-groups");
   const Result ratios = read_result(BLB_FIXTURES "/result-1.2-ratios");
   check_same_to_rounding(
       create<blb_result>(blb_result_compare, groups.get(), BLB_COMPARISON_RATIO, 0), ratios);
-  CHECK(real(ratios, BLB_NULL_VALUE) == 1);
+  const Result gaps =
+      create<blb_result>(blb_result_compare, groups.get(), BLB_COMPARISON_DIFFERENCE, 0);
+  CHECK(distance(array(ratios, BLB_P_VALUE), array(gaps, BLB_P_VALUE)) < 1e-12);
 }
 
 TEST_CASE("stored effects still read as they did") {

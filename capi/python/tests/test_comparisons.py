@@ -86,11 +86,19 @@ def test_a_comparison_is_welchs_test_and_survives_pickling(frame):
     )
     ratios, lifts = fit.compare("ratio", 1), fit.compare("lift", 1)
     assert_close(lifts.estimate, 100 * ratios.estimate - 100, rtol=1e-9)
-    assert_close(pickle.loads(pickle.dumps(ratios)).pvalues, lifts.pvalues, rtol=1e-8)
+    assert_close(pickle.loads(pickle.dumps(ratios)).pvalues, compared.pvalues, rtol=0)
     assert "p-value" in repr(lifts)
     for reference in (4, "e", -1):
         with pytest.raises(errors.ArgumentError, match="`reference` is"):
             fit.compare(reference=reference)
+
+
+def test_a_position_that_is_also_a_name_is_pointed_out(frame):
+    fit = blb.stat(frame.dose, "mean", by=np.arange(len(frame)) % 2 + 1, **FEW)
+    with pytest.warns(errors.BlbWarning, match="means '2'"):
+        assert fit.compare(reference=1).names == ("1 - 2",)
+    with pytest.raises(errors.ArgumentError, match="one vector or column"):
+        blb.stat(frame, "mean", by=["group", "cured"])
 
 
 def test_a_zero_denominator_is_named(rng):

@@ -137,6 +137,12 @@ FullFit GroupedEstimator::fit_full_data(const FullData& data) const {
   return fit;
 }
 
+Remedies GroupedEstimator::remedies() const {
+  Remedies advice = statistic->remedies();
+  advice.undetermined = "short of the group's rows. Merge small groups";
+  return advice;
+}
+
 void GroupedEstimator::validate(const Schema& schema) const {
   const auto validate_part = [&](const Estimator& part) {
     require_intact(typeid(part) != typeid(*this));

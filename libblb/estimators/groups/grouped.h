@@ -22,6 +22,7 @@ struct GroupedEstimator : Estimator {
   std::shared_ptr<const Pass> first_pass(bool estimating,
                                          const Shortcuts& shortcuts) const override;
   FullFit fit_full_data(const FullData& data) const override;
+  Remedies remedies() const override;
   void validate(const Schema& schema) const override;
   SharedEstimator on_worker(const SharedEstimator& given) const override;
 

@@ -136,6 +136,13 @@ FullFit MomentEstimator::fit_full_data(const FullData& data) const {
     Totals centred = data.reduce(pass);
     sums = pass.sums(centred, columns, scale, total);
   }
+  if (moment == Moment::kRatio && pass.centre[1] == 0) {
+    fit.failures = {Failure::kRankDeficient};
+    fit.notices.push_back({NoticeKind::kUnassessable,
+                           text("The denominator, the mean of '", data.schema.name(1),
+                                "', is zero, so there is no ratio."),
+                           {0}});
+  }
   if (fit.estimate.emplace(sums.estimate(moment, pass.centre)).n_elem > kMostInfluenceEntries) {
     fit.why_no_influence = text("it is limited to ", count_text(kMostInfluenceEntries), " values");
     return fit;

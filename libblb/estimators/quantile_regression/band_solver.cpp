@@ -26,7 +26,7 @@ class BandSolver {
   Vertex run() {
     if (working_ < rows_) approach();
     for (;; working_ *= kWorkingGrowth) {
-      const Vertex vertex = attempt();
+      Vertex vertex = attempt();
       if (vertex.found || working_ >= rows_) return vertex;
     }
   }

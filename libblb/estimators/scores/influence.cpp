@@ -39,8 +39,14 @@ vec ScoreInfluence::importance(const Block& block, const vec& variance, const Ro
   const vec shares = Influence::importance(block, variance, screen, work);
   mat& values = work.get<mat>();
   block.in_order(order, values);
-  return arma::max(shares, arma::sign(block.weight) %
-                               (of_a_negative + (of_a_positive - of_a_negative) * values.col(0)));
+  vec least = of_a_negative + (of_a_positive - of_a_negative) * values.col(0);
+  for (uword j = 0; of_the_top > 0 && j < curves.size(); ++j) {
+    const auto found = curves[j].find(values.unsafe_col(j + 1));
+    for (uword i = 0; i < block.rows(); ++i) {
+      least[i] = std::max(least[i], of_the_top / curves[j].from_top[found[i]]);
+    }
+  }
+  return arma::max(shares, arma::sign(block.weight) % least);
 }
 
 void ScoreInfluence::validate(const Schema& schema, uword entries) const {
@@ -48,6 +54,7 @@ void ScoreInfluence::validate(const Schema& schema, uword entries) const {
                  curves.size() == entries && entries + 1 == schema.columns());
   for (const ScoreCurve& curve : curves) {
     require_intact(!curve.knots.is_empty() &&
+                   (of_the_top == 0 || curve.from_top.n_elem == curve.knots.n_elem) &&
                    arma::size(curve.derivatives) == arma::size(2, curve.knots.n_elem));
   }
 }

@@ -13,13 +13,14 @@ struct ScoreCurve {
   double score = 0;
   vec knots;        // ascending
   mat derivatives;  // a column for each, as in score.h
+  vec from_top{};   // of a ranking score: the share of the weight at or above each
 
   // For each of up to kBlockRows values, the last knot that is not above it, or the first.
   std::array<uint32_t, kBlockRows> find(const vec& values) const;
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
-    archive(self.score, self.knots, self.derivatives);
+    archive(self.score, self.knots, self.derivatives, self.from_top);
   }
 };
 
@@ -29,6 +30,8 @@ struct ScoreInfluence : Influence {
   // The importance that a row of each class has at least.
   double of_a_negative = 0;
   double of_a_positive = 0;
+  // And that of a row, times the share of the weight at or above it.
+  double of_the_top = 0;
 
   mat of(const Block& block, Workspace& work) const override;
   vec importance(const Block& block, const vec& variance, const RowScreen& screen,
@@ -37,7 +40,7 @@ struct ScoreInfluence : Influence {
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
-    archive(self.order, self.curves, self.of_a_negative, self.of_a_positive);
+    archive(self.order, self.curves, self.of_a_negative, self.of_a_positive, self.of_the_top);
   }
 };
 

@@ -22,12 +22,14 @@ class CurveBuilder {
   void add(double value, double negative, double positive) {
     if (negative + positive == 0) return;
     const arma::vec2 derivatives = walk_.step(negative, positive);
+    const double above =
+        std::max(negative + positive, totals_[0] + totals_[1] - passed_[0] - passed_[1]);
     passed_[0] += negative;
     passed_[1] += positive;
     const bool jumps = passed_[0] > limits_[0] || passed_[1] > limits_[1];
     // The value before a jump is a knot too, so that nothing is interpolated across it.
     if (jumps) keep_last();
-    last_ = {value, derivatives[0], derivatives[1]};
+    last_ = {value, derivatives[0], derivatives[1], above / (totals_[0] + totals_[1])};
     if (!jumps) return;
     keep_last();
     for (size_t label = 0; label < 2; ++label) {
@@ -55,8 +57,8 @@ class CurveBuilder {
   ScoreCurve finish() {
     keep_last();
     require_intact(!kept_.empty());
-    const mat kept(kept_.data(), 3, kept_.size() / 3);
-    ScoreCurve curve{walk_.score(), kept.row(0).t(), kept.tail_rows(2)};
+    const mat kept(kept_.data(), 4, kept_.size() / 4);
+    ScoreCurve curve{walk_.score(), kept.row(0).t(), kept.rows(1, 2), kept.row(3).t()};
     walk_.finish(curve.derivatives);
     return curve;
   }
@@ -71,7 +73,7 @@ class CurveBuilder {
   std::array<double, 2> totals_;
   std::array<double, 2> passed_{};
   std::array<double, 2> limits_{};
-  std::optional<std::array<double, 3>> last_;  // a value and its derivatives
+  std::optional<std::array<double, 4>> last_;  // what a ScoreCurve has of a value
   std::vector<double> kept_;
   std::vector<std::pair<double, double>> rows_;
 };

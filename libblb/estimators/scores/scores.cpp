@@ -63,14 +63,20 @@ std::vector<ScoreCurve> class_curves(Score score, const FullData& data, FullFit&
   return curves;
 }
 
-// The rarer class gets as many rows of a subset as it would if the two were equal.
-void hold_rare_class(const FullData& data, ScoreInfluence& influence) {
+void hold_rows_that_matter(Score score, const FullData& data, int64_t b,
+                           ScoreInfluence& influence) {
+  const double factor = influence.importance_scale(b, influence.curves.size()).factor;
   const mat& rows = ClassPass::rows(data.first_pass);
-  if (!data.influence_b || 4 * rows.min() > arma::accu(rows)) return;
-  const double factor =
-      influence.importance_scale(*data.influence_b, influence.curves.size()).factor;
-  (rows[1] < rows[0] ? influence.of_a_positive : influence.of_a_negative) =
-      static_cast<double>(*data.influence_b) / 2 / rows.min() / factor;
+  // A rare class gets as many rows of a subset as it would if the two were equal.
+  if (4 * rows.min() <= arma::accu(rows)) {
+    (rows[1] < rows[0] ? influence.of_a_positive : influence.of_a_negative) =
+        static_cast<double>(b) / 2 / rows.min() / factor;
+  }
+  // A precision is far from linear in the few rows above its threshold. So the k-th highest row has
+  // the chance of this many over k.
+  constexpr double kTopRows = 500;
+  if (score == Score::kAveragePrecision)
+    influence.of_the_top = kTopRows / arma::accu(rows) / factor;
 }
 
 }  // namespace
@@ -107,6 +113,12 @@ Capabilities ScoreEstimator::capabilities() const {
   return offered;
 }
 
+Remedies ScoreEstimator::remedies() const {
+  Remedies advice;
+  advice.not_finite = "without a row of some true or predicted class. Score more rows";
+  return advice;
+}
+
 std::shared_ptr<const Pass> ScoreEstimator::first_pass(bool /*estimating*/,
                                                        const Shortcuts& /*shortcuts*/) const {
   auto pass = std::make_shared<ClassPass>();
@@ -130,7 +142,7 @@ FullFit ScoreEstimator::fit_full_data(const FullData& data) const {
   influence.order = data.schema.order;
   influence.curves = is_ranking(score) ? rank_curves(score, data, classes[0], classes[1])
                                        : class_curves(score, data, fit);
-  hold_rare_class(data, influence);
+  if (data.influence_b) hold_rows_that_matter(score, data, *data.influence_b, influence);
   vec& estimate = fit.estimate.emplace(influence.curves.size());
   for (uword j = 0; j < estimate.n_elem; ++j) estimate[j] = influence.curves[j].score;
   fit.influence = std::make_shared<ScoreInfluence>(influence);

@@ -21,6 +21,7 @@ struct ScoreEstimator : Estimator {
   uword gathered_values(const Schema& schema) const override {
     return is_ranking(score) ? 2 * (schema.columns() - 1) : 0;
   }
+  Remedies remedies() const override;
   void validate(const Schema& /*schema*/) const override { require_intact(score <= Score::kF1); }
 
   template <class Self, class Archive>

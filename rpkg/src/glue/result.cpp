@@ -21,10 +21,10 @@ const Names<blb_integer> kIntegers = {{"size", BLB_SIZE},
                                       {"strata", BLB_STRATA}};
 
 const Names<blb_real> kReals = {
-    {"deviance", BLB_DEVIANCE},         {"null.deviance", BLB_NULL_DEVIANCE},
-    {"loglik", BLB_LOG_LIKELIHOOD},     {"aic", BLB_AIC},
-    {"pearson", BLB_PEARSON},           {"rank", BLB_RANK},
-    {"observations", BLB_OBSERVATIONS}, {"null_value", BLB_NULL_VALUE}};
+    {"deviance", BLB_DEVIANCE},        {"null.deviance", BLB_NULL_DEVIANCE},
+    {"loglik", BLB_LOG_LIKELIHOOD},    {"aic", BLB_AIC},
+    {"pearson", BLB_PEARSON},          {"rank", BLB_RANK},
+    {"observations", BLB_OBSERVATIONS}};
 
 // Each side of an array is one of the result's counts, or absent.
 struct Array {
@@ -35,6 +35,8 @@ struct Array {
 
 const Names<Array> kArrays = {{"estimate", {BLB_ESTIMATE, BLB_SIZE, false}},
                               {"se", {BLB_STANDARD_ERROR, BLB_SIZE, false}},
+                              {"z", {BLB_Z_VALUE, BLB_SIZE, false}},
+                              {"p", {BLB_P_VALUE, BLB_SIZE, false}},
                               {"bias", {BLB_BIAS, BLB_SIZE, false}},
                               {"mc_error", {BLB_MONTE_CARLO_ERROR, BLB_SIZE, false}},
                               {"spread", {BLB_SUBSET_SPREAD, BLB_SIZE, false}},

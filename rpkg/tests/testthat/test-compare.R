@@ -3,21 +3,21 @@
 arms <- withr::with_seed(1, data.frame(arm = c("a", "b", "c"), y = rexp(12000) + 0:2 / 20))
 means <- blb_stat(arms, "mean", by = ~arm, seed = 1)
 
-test_that("differences, ratios and lifts have the delta method's errors and tests", {
+test_that("differences, ratios and lifts have the delta method's errors, and one test", {
   m <- unname(coef(means))
   v <- c(tapply(arms$y, arms$arm, var)) / 4000
   ratio_se <- m[-2] / m[2] * sqrt(v[-2] / m[-2]^2 + v[2] / m[2]^2)
   expected <- list(
-    difference = list(c("a - b" = m[1], "c - b" = m[3]) - m[2], sqrt(v[-2] + v[2]), 0),
-    ratio = list(c("a / b" = m[1], "c / b" = m[3]) / m[2], ratio_se, 1),
-    lift = list(100 * c("a vs b" = m[1], "c vs b" = m[3]) / m[2] - 100, 100 * ratio_se, 0)
+    difference = list(c("a - b" = m[1], "c - b" = m[3]) - m[2], sqrt(v[-2] + v[2])),
+    ratio = list(c("a / b" = m[1], "c / b" = m[3]) / m[2], ratio_se),
+    lift = list(100 * c("a vs b" = m[1], "c vs b" = m[3]) / m[2] - 100, 100 * ratio_se)
   )
   for (type in names(expected)) {
     compared <- blb_compare(means, type, "b")
     expect_equal(coef(compared), expected[[type]][[1]])
     expect_near(standard_errors(compared), expected[[type]][[2]], 0.01)
-    p <- 2 * pnorm(-abs(coef(compared) - expected[[type]][[3]]) / standard_errors(compared))
-    expect_equal(coef(summary(compared))[, "Pr(>|z|)"], p)
+    p <- coef(summary(compared))[, "Pr(>|z|)"]
+    expect_near(qnorm(p / 2), -abs(m[-2] - m[2]) / expected$difference[[2]], 0.01)
     expect_equal(lmtest::coeftest(compared)[, 4], p)
     expect_equal(broom::tidy(compared)$p.value, unname(p))
   }
@@ -39,6 +39,22 @@ test_that("two columns that differ in a few rows get the paired interval", {
   }
 })
 
+test_that("medians of tied data are not significant where their interval holds zero", {
+  y <- withr::with_seed(16, rpois(4000, 20.65))
+  compared <- quietly(blb_compare(blb_stat(y, "median", by = rep(0:1, 2000), seed = 1)))
+  table <- coef(summary(compared))
+  expect_lt(table[, "z value"], -2.5)
+  expect_equal(table[, "Pr(>|z|)"], 2 * mean(blb_replicates(compared) >= 0))
+})
+
+test_that("a number is a position, with a message where it is also a name", {
+  fit <- small_stat(arms$y, "mean", by = rep(c(0, 1, 1e5), 4000))
+  expect_named(coef(expect_silent(blb_compare(fit))), c("1 - 0", "100000 - 0"))
+  expect_message(blb_compare(fit, reference = 1), "the reference is \"0\"")
+  flags <- small_stat(arms$y, "mean", by = arms$arm == "a")
+  expect_named(coef(blb_compare(flags, reference = TRUE)), "FALSE - TRUE")
+})
+
 test_that("a comparison prints and plots as a read-out", {
   compared <- blb_compare(means, "lift")
   expect_output(print(compared), "\nc +1\\.\\d+ +0\\.01.*Percent lift over a.*c vs a .*\\*\\*\\*")
@@ -55,6 +71,7 @@ test_that("a denominator that is zero, near it or negative is named", {
   expect_match(warned("zero")$denominator$message, "one / zero is zero")
   expect_match(warned("near")$denominator$message, "one / near could be near zero")
   expect_match(warned("minus")$denominator$message, "one / minus is negative")
+  expect_warning(blb_stat(y[, c(4, 1)], "ratio"), "the mean of 'zero', is zero")
   expect_null(warned("one")$denominator)
   expect_true(all(is.na(coef(quietly(blb_compare(fit, "lift"))))))
 })

@@ -70,6 +70,15 @@ test_that("the other scores have the ordinary bootstrap's errors", {
   }
 })
 
+test_that("a gap in average precision has the ordinary bootstrap's error with rare positives", {
+  rows <- scored_rows(20000, 0.002, seed = 5)
+  gap <- function(...) {
+    standard_errors(quietly(blb_compare(blb_stat(rows, "average_precision", ...))))
+  }
+  expected <- gap(method = "bootstrap", seed = 1)
+  for (seed in 1:3) expect_near(gap(seed = seed), expected, 0.12)
+})
+
 test_that("scores work by group, on sources and on factors", {
   rows <- cbind(round(scored_rows(3000, 0.3), 3), site = rep(c("x", "y"), 1500), id = 1:3000 %/% 3)
   fit <- function(data) small_stat(data, "average_precision", by = ~site, cluster = ~id)

@@ -24,7 +24,7 @@ inline double real(const Result& result, blb_real which) {
 inline int64_t array_length(const Result& result, blb_array which) {
   const int64_t p = integer(result, BLB_SIZE);
   const int64_t s = integer(result, BLB_USED_S);
-  if (which < BLB_COVARIANCE || which == BLB_P_VALUE) return p;
+  if (which < BLB_COVARIANCE || which >= BLB_Z_VALUE) return p;
   if (which == BLB_COVARIANCE) return p * p;
   if (which < BLB_SUBSET_ESTIMATES) return s;
   if (which < BLB_DEVIATIONS) return s * p;

@@ -12,7 +12,7 @@ namespace host {
 using Samples = std::map<std::string, Bytes>;
 
 // "glm" has studentized errors, controls, an aliased column and a notice. With the effects of
-// "absorbed", the groups of "groups" and the null value of "ratios", that is every part of the
+// "absorbed", the groups of "groups" and the tests of "ratios", that is every part of the
 // format.
 inline Samples sample_results() {
   Rows rows(120, BLB_BINOMIAL);

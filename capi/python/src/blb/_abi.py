@@ -37,14 +37,13 @@ SETTING = _numbered("s r epsilon window_r window_s max_r max_s memory_limit")
 STAGE = _numbered("scan resample")
 INTEGER = _numbered(
     "size rows units used_b used_s used_r resamples used_sampling used_method used_seed "
-    "has_estimate has_studentized notices passes strata used_solver groups"
+    "has_estimate has_studentized notices passes strata used_solver groups is_comparison"
 )
 REAL = _numbered("deviance null_deviance log_likelihood aic pearson rank observations")
-NULL_VALUE = 12
 ARRAY = _numbered(
     "estimate standard_error bias monte_carlo_error subset_spread subset_distortion "
     "rank_deficient separated unconverged not_finite covariance subset_rows subset_resamples "
-    "subset_estimates subset_standard_errors trace deviations p_value"
+    "subset_estimates subset_standard_errors trace deviations z_value p_value"
 )
 INTERVAL = _numbered("percentile basic normal bca studentized")
 CENTER = _numbered("full subsets")

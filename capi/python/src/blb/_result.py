@@ -93,7 +93,7 @@ class Result:
 
     @property
     def pvalues(self) -> Floats:
-        """Of two-sided z tests against 0, or against 1 for a comparison by ratios."""
+        """Of two-sided z tests against 0. Those of any comparison are of its differences."""
         return self._array("p_value", self._size)
 
     @property
@@ -228,6 +228,9 @@ class Result:
         at = sides.index(str(reference)) if reference in sides else reference
         if isinstance(at, str) or whole("reference", at) >= len(sides):
             raise refusal("reference", reference, rule)
+        if str(reference) in sides and sides[at] != str(reference):
+            text = f"reference={at} is a position, and means {sides[at]!r}; a name is text: '{at}'"
+            warnings.warn(BlbWarning(text, ()), stacklevel=2)
         handle = Handle("result")
         call(
             "result_compare",
@@ -244,7 +247,7 @@ class Result:
             lower, upper = self.interval().T
             columns = {"estimate": self.estimate, "std. error": self.se}
             columns |= {"2.5%": lower, "97.5%": upper}
-            if not np.isnan(read(ctypes.c_double, "result_real", self._handle, _abi.NULL_VALUE)):
+            if self._integer("is_comparison"):
                 columns["p-value"] = self.pvalues
         notes = [("Warning: " if n.is_warning else "Note: ") + n.text for n in self.notices]
         return describe(self.names, columns, self.used, notes)

@@ -8,7 +8,7 @@ import numpy as np
 
 from . import _abi
 from ._arguments import Floats, choice, given_levels, refusal, texts, vector, without_none
-from ._columns import as_coded, as_numbers, count_rows, plain
+from ._columns import as_coded, as_numbers, count_rows, parts_of, plain
 from ._data import Memory, as_data, table_source
 from ._entries import Entries, returned
 from ._function import Function, Statistic, require_weighted
@@ -71,6 +71,10 @@ def stat(
         raise refusal("levels", levels, "left out for a built-in statistic, which takes numbers")
     if callable(statistic):
         require_weighted(statistic)
+    if isinstance(by, list | tuple) and all(
+        isinstance(name, str) and name in parts_of(data) for name in by
+    ):
+        raise refusal("by", by, "one vector or column; combine several into one first")
     known = None if estimate is None else vector("estimate", estimate)
     labels = None if names is None else texts("names", names)
     roles = without_none(
