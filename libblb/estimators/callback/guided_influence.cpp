@@ -120,12 +120,14 @@ uvec GuidedInfluence::distance_bins(const mat& numbers, const Block& block) cons
 }
 
 uword GuidedInfluence::score_count(uword /*entries*/) const {
-  return given.extras.n_elem + 1 + std::min(mean.n_elem, kMostJointMeasurements);
+  return 1 + (matchable() ? given.extras.n_elem : std::min(mean.n_elem, kMostJointMeasurements));
 }
 
 mat GuidedInfluence::of(const Block& block, Workspace& work) const {
+  // Matching takes the scores of a subset's rows, which have no guides.
+  if (matchable()) return arma::join_rows(filled(block.rows(), 1), given.of(block, work));
   const mat values = measurements(choice.numbers(block, work.get<mat>()), block);
-  return arma::join_rows(given.of(block, work), filled(block.rows(), 1),
+  return arma::join_rows(filled(block.rows(), 1),
                          values.head_cols(std::min(mean.n_elem, kMostJointMeasurements)));
 }
 

@@ -22,8 +22,8 @@ struct GuidedInfluence : Influence {
   RareClasses classes;
   GivenInfluence given;  // may have no columns
 
-  // The given columns, then ones and the measurements, so that their sums show a cluster that is
-  // large or unusual.
+  // Ones, and then the given columns or else the measurements, so that their sums show a cluster
+  // that is large or unusual.
   mat of(const Block& block, Workspace& work) const override;
   Fidelity fidelity() const override { return Fidelity::kProxy; }
   bool matchable() const override { return !given.extras.is_empty(); }
