@@ -1,24 +1,39 @@
-# The bootstrap covariance of a model that lm() or glm() has fitted.
+# The bootstrap covariance of a fitted model, and the compiled path for those of lm() and glm().
 
 vcovBLB <- function(model, b = NULL, s = NULL, r = NULL, ..., # nolint: object_name_linter.
                     cluster = NULL, strata = NULL,
                     sampling = c("influence", "uniform", "disjoint"),
                     method = c("blb", "bootstrap", "bofn", "subsampling"),
                     seed = NULL, threads = NULL, backend = c("threads", "future"),
-                    control = blb_control(), complete = FALSE, freq = NULL) {
+                    control = blb_control(), complete = FALSE, freq = NULL, data = NULL) {
   check_no_dots(...)
-  check_refittable(model)
-  cluster <- check_group(cluster)
-  strata <- check_group(strata)
-  backend <- check_choice(backend)
+  request <- list(
+    cluster = check_group(cluster), strata = check_group(strata), data = data,
+    backend = check_choice(backend), caller = parent.frame()
+  )
   method <- check_choice(method)
   sampling <- if (missing(sampling)) "default" else check_choice(sampling)
   settings <- new_settings(b, s, r, sampling, method, seed, threads, control, freq)
+  # Here the shape of glm.nb() is taken as known, which to first order changes nothing.
+  if (is_lm_or_glm(model, also = "negbin")) {
+    return(vcov(compiled_fit(model, request, settings), complete = complete))
+  }
+  check_flag(complete, "complete")
+  fit <- refitted_fit(model, request, settings)
+  kept <- complete | !is.na(fit$task$arguments$recipe$entries)
+  vcov(fit)[kept, kept, drop = FALSE]
+}
+
+compiled_fit <- function(model, request, settings) {
+  backend <- request$backend
+  if (!is.null(request$data)) model$data <- model$call$data <- request$data
   frame <- settle_levels(columns_by_value(model.frame(model)), NULL)
-  frame[["(cluster)"]] <- labels_of_fitted_rows(model, frame, cluster, "cluster")
-  frame[["(strata)"]] <- labels_of_fitted_rows(model, frame, strata, "strata")
-  refit <- list(family = family(model), contrasts = model$contrasts, lambda = 0)
-  run <- run_model_frame(frame, refit, settings, backend)
+  frame[["(cluster)"]] <- labels_of_fitted_rows(model, frame, request$cluster, "cluster")
+  frame[["(strata)"]] <- labels_of_fitted_rows(model, frame, request$strata, "strata")
+  spec <- list(
+    family = family(model), contrasts = model$contrasts, lambda = 0, offset = model$call$offset
+  )
+  run <- run_model_frame(frame, spec, settings, backend)
   aliased <- is.na(coef(model, complete = TRUE))
   if (length(aliased) != length(run$design$names)) {
     stop_blb("data", "The model's data have changed since it was fitted.")
@@ -26,11 +41,21 @@ vcovBLB <- function(model, b = NULL, s = NULL, r = NULL, ..., # nolint: object_n
   # lm() drops nearly collinear columns that glm() keeps, which changes what the others mean.
   if (any(aliased & !is.na(.Call(C_result_facts, run$result)$estimate))) {
     design <- zero_columns(run$design, frame, aliased)
-    run <- run_model_frame(frame, refit, settings, backend, design)
+    run <- run_model_frame(frame, spec, settings, backend, design)
   }
-  fit <- new_glm_fit(run, refit, NULL, settings)
+  fit <- new_glm_fit(run, spec, as_blb_call(model, request), settings)
   check_same_estimate(fit, model)
-  vcov(fit, complete = complete)
+  fit
+}
+
+# update(), drop1() and emmeans read the call, so it is the one by which blb() would make this fit.
+as_blb_call <- function(model, request) {
+  shared <- c("formula", "family", "data", "weights", "subset", "na.action", "offset", "contrasts")
+  arguments <- as.list(model$call)[intersect(shared, names(model$call))]
+  settings <- as.list(request$call)[-1L]
+  settings[c("model", "statistic")] <- NULL
+  arguments[names(settings)] <- settings
+  as.call(c(quote(blb::blb), arguments))
 }
 
 zero_columns <- function(design, frame, columns) {
@@ -54,12 +79,10 @@ check_same_estimate <- function(fit, model) {
 }
 
 # Many classes inherit from lm but estimate otherwise, and would get another estimator's covariance.
-check_refittable <- function(model) {
+is_lm_or_glm <- function(model, also = NULL) {
   method <- if (inherits(model, "glm")) model$method else "glm.fit"
   standard <- identical(method, "glm.fit") || identical(method, glm.fit)
-  if (!class(model)[[1L]] %in% c("lm", "aov", "glm", "negbin") || !standard) {
-    stop_argument("model", model, "a fit by lm() or glm() with one response; else see blb_stat()")
-  }
+  class(model)[[1L]] %in% c("lm", "aov", "glm", also) && standard
 }
 
 # `group` labels either the rows that were fitted or all rows of the model's data.

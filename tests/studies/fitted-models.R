@@ -1,0 +1,163 @@
+# Standard errors from blb_model(), as ratios to those of an ordinary bootstrap that repeats rows.
+
+command <- import("../../examples/paper/command.R")
+uci <- import("../../examples/paper/uci.R")
+models <- import("real-models.R")
+reference <- import("statistic-reference.R")
+errors <- import("statistic-errors.R")
+
+# `fit(rows)` gives the model, and `entries(model, rows)` what blb_model() should estimate.
+new_case <- function(rows, fit, entries = function(model, rows) c(coef(model)), cluster = NULL,
+                     statistic = NULL) {
+  list(rows = rows, fit = fit, entries = entries, cluster = cluster, statistic = statistic)
+}
+
+survival_cases <- function() {
+  surv <- survival::Surv
+  strata <- survival::strata
+  light_chains <- function() {
+    rows <- models$package_data("flchain", "survival")
+    rows[rows$futime > 0, ]
+  }
+  list(
+    "coxph, flchain" = function() {
+      new_case(light_chains(), function(rows) {
+        survival::coxph(surv(futime, death) ~ age + sex + log(kappa) + mgus, rows)
+      })
+    },
+    # Three distinct times, where Efron's and Breslow's rules are far apart.
+    "coxph, flchain in 5-year steps" = function() {
+      new_case(light_chains(), function(rows) {
+        survival::coxph(surv(futime %/% 1826, death) ~ age + sex + log(kappa), rows)
+      })
+    },
+    "coxph, flchain in 51 strata" = function() {
+      new_case(light_chains(), function(rows) {
+        survival::coxph(surv(futime, death) ~ sex + log(kappa) + strata(age), rows)
+      })
+    },
+    "coxph, nafld1 by matched set" = function() {
+      rows <- models$package_data("nafld1", "survival", "nafld")
+      rows <- rows[complete.cases(rows[c("bmi", "case.id")]), ]
+      fit <- function(rows) survival::coxph(surv(futime, status) ~ age + male + bmi, rows)
+      new_case(rows, fit, cluster = rows$case.id)
+    },
+    "survreg, flchain" = function() {
+      fit <- function(rows) survival::survreg(surv(futime, death) ~ age + sex + log(kappa), rows)
+      new_case(light_chains(), fit, function(model, rows) c(coef(model), log(model$scale)))
+    }
+  )
+}
+
+insurance_effect <- function(model, data, w) {
+  chance <- function(insured) {
+    data$insurance[] <- insured
+    predict(model, data, type = "response")
+  }
+  c(effect = weighted.mean(chance("yes") - chance("no"), w))
+}
+
+health_cases <- function() {
+  people <- function() models$package_data("NMES1988", "AER")
+  visits <- visits ~ chronic + school + insurance
+  list(
+    "polr, NMES1988" = function() {
+      fit <- function(rows) MASS::polr(health ~ chronic + school + adl, rows)
+      new_case(people(), fit, function(model, rows) c(coef(model), model$zeta))
+    },
+    "glm.nb, NMES1988" = function() new_case(people(), function(rows) MASS::glm.nb(visits, rows)),
+    "hurdle, NMES1988" = function() new_case(people(), function(rows) pscl::hurdle(visits, rows)),
+    "average effect in glm, NMES1988" = function() {
+      fit <- function(rows) glm(visits > 0 ~ insurance * chronic + poly(age, 2), binomial, rows)
+      entries <- function(model, rows) insurance_effect(model, rows, rep(1, nrow(rows)))
+      new_case(people(), fit, entries, statistic = insurance_effect)
+    }
+  )
+}
+
+other_cases <- function(folder) {
+  list(
+    "multinom, apipop by district" = function() {
+      rows <- models$package_data("apipop", "survey", "api")[c("stype", "meals", "api00", "dnum")]
+      fit <- function(rows) nnet::multinom(stype ~ I(meals / 100) + I(api00 / 1000), rows, trace = 0)
+      new_case(rows, fit, function(model, rows) c(t(coef(model))), rows$dnum)
+    },
+    # The instrument's F statistic is about 140 in all rows, and 6 in n^0.7 of them.
+    "ivreg, Fertility2" = function() {
+      new_case(models$package_data("Fertility2", "AER"), function(rows) {
+        AER::ivreg(work ~ morekids + age | I(gender1 == gender2) + age, data = rows)
+      })
+    },
+    "rlm, CPS1988" = function() {
+      new_case(models$package_data("CPS1988", "AER"), function(rows) {
+        MASS::rlm(wage ~ education + experience + ethnicity, rows)
+      })
+    },
+    "rlm, parkinsons by patient" = function() {
+      rows <- uci$read_data(folder, "parkinsons_updrs")[c("subject", "total_UPDRS", "age", "PPE")]
+      fit <- function(rows) MASS::rlm(total_UPDRS ~ age + PPE, rows, maxit = 100)
+      new_case(rows, fit, cluster = rows$subject)
+    },
+    "nls, diamonds" = function() {
+      rows <- as.data.frame(models$package_data("diamonds", "ggplot2")[c("price", "carat")])
+      new_case(rows, function(rows) nls(price ~ a * carat^b, rows, list(a = 5000, b = 1.4)))
+    }
+  )
+}
+
+# `folder` holds the CSV files. Each entry loads its data only when called.
+cases <- function(folder) c(survival_cases(), health_cases(), other_cases(folder))
+
+ordinary_bootstrap <- function(case, resamples) {
+  set.seed(2)
+  n <- nrow(case$rows)
+  units <- split(seq_len(n), if (is.null(case$cluster)) seq_len(n) else case$cluster)
+  started <- proc.time()[["elapsed"]]
+  found <- do.call(rbind, replicate(resamples, simplify = FALSE, {
+    drawn <- unlist(sample(units, replace = TRUE), use.names = FALSE)
+    rows <- list2DF(lapply(case$rows, `[`, drawn))
+    unname(case$entries(case$fit(rows), rows))
+  }))
+  data.frame(
+    se = apply(found, 2, sd), mc_error = apply(found, 2, reference$monte_carlo_error),
+    seconds_each = (proc.time()[["elapsed"]] - started) / resamples
+  )
+}
+
+one_run <- function(case, seed) {
+  model <- case$fit(case$rows)
+  started <- proc.time()[["elapsed"]]
+  fit <- suppressWarnings(
+    blb::blb_model(model, case$statistic, cluster = case$cluster, data = case$rows, seed = seed)
+  )
+  data.frame(
+    n = nrow(case$rows), units = fit$n, b = fit$b, seed = seed, se = sqrt(diag(vcov(fit))),
+    seconds = proc.time()[["elapsed"]] - started, resamples = fit$resamples,
+    warned = any(vapply(fit$notices, `[[`, NA, "warning"))
+  )
+}
+
+summary_row <- function(name, runs, expected) {
+  ratio <- runs$se / expected$se
+  count <- function(chosen) length(unique(runs$seed[chosen]))
+  data.frame(
+    model = name, n = runs$n[1], "b / units" = sprintf("%.2f", mean(runs$b / runs$units)),
+    error = sprintf("%.1f%%", 100 * mean(abs(ratio - 1))), ratios = errors$ratio_range(ratio),
+    "runs that warn" = paste(count(runs$warned), "of", count(TRUE)),
+    "silent misses" = count(errors$is_outside(ratio) & !runs$warned),
+    "speed-up" = sprintf("%.1f", expected$seconds_each[1] / mean(runs$seconds / runs$resamples)),
+    "noise in the reference" = sprintf("%.1f%%", 100 * mean(expected$mc_error)), check.names = FALSE
+  )
+}
+
+study <- function(folder, cached, seeds = 1:3, resamples = 2000, only = NULL) {
+  loaders <- cases(folder)
+  command$stack_rows(if (is.null(only)) names(loaders) else only, function(name) {
+    delayedAssign("case", loaders[[name]]())
+    expected <- cached(c("reference", name, resamples), ordinary_bootstrap(case, resamples))
+    runs <- command$stack_rows(seeds, function(seed) {
+      cached(c("blb", "model", name, seed), one_run(case, seed))
+    })
+    summary_row(name, runs, expected)
+  })
+}
