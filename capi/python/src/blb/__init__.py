@@ -3,13 +3,15 @@
 >>> fit = blb.glm(x, y, family="binomial")
 >>> fit.estimate, fit.se, fit.interval()
 
-`blb.stat` takes any other statistic, and `blb.spark` a Spark DataFrame.
+`blb.stat` takes any other statistic, `blb.model` a scikit-learn estimator, and `blb.spark` a Spark
+DataFrame.
 """
 
 from . import errors
 from ._glm import glm
 from ._library import version as __version__
+from ._model import model
 from ._result import Result
 from ._stat import stat
 
-__all__ = ["Result", "__version__", "errors", "glm", "stat"]
+__all__ = ["Result", "__version__", "errors", "glm", "model", "stat"]
