@@ -8,7 +8,7 @@ new_recipe <- function(model, kind, rows, request) {
   settings[names(tuning)] <- tuning
   list(
     kind = kind, fitter = model_fitter(model, kind, request$caller),
-    formula = expanded_formula(model), terms = model[["terms"]], calls = rows$calls,
+    formula = expanded_formula(model, kind), terms = model[["terms"]], calls = rows$calls,
     offset = getCall(model)$offset, arguments = call_arguments(model, settings, request$caller),
     entries = kind$entries(model), size = nrow(rows$data), warned = new.env(parent = emptyenv())
   )
@@ -42,10 +42,14 @@ call_arguments <- function(model, settings, caller) {
   Filter(Negate(is.null), c(values, settings))
 }
 
-# A dot would take in columns that the model did not have.
-expanded_formula <- function(model) {
+expanded_formula <- function(model, kind) {
   formula <- formula(model)
+  # A function such as AER::tobit() records another formula than it takes.
+  if (is.null(kind$fitter) && is_call_to(model$call$formula, "~")) {
+    formula <- as.formula(as.call(as.list(model$call$formula)), environment(formula))
+  }
   terms <- model[["terms"]]
+  # A dot would take in columns that the model did not have.
   if ("." %in% all.vars(formula) && !is.null(terms)) {
     parts <- Filter(length, if (is.list(terms)) terms[names(terms) != "full"] else list(terms))
     sides <- lapply(parts, function(part) formula(part)[[length(part)]])

@@ -47,6 +47,13 @@ flat_coefficients <- function(model, values = coef(model)) {
 
 start_of <- function(values) replace(values, is.na(values), 0)
 
+# A direction that is flat, or by rounding worse, gets a vast variance and leaves the others theirs.
+inverse_information <- function(information) {
+  scale <- sqrt(abs(diag(information))) + 1e-100
+  axes <- eigen(information / outer(scale, scale), symmetric = TRUE)
+  crossprod(t(axes$vectors / scale) / sqrt(abs(axes$values) + 1e-15))
+}
+
 without <- function(...) sapply(c(...), function(name) NULL, simplify = FALSE)
 
 # A tighter tolerance would also change which columns glm.fit() finds aliased.
@@ -89,7 +96,9 @@ negbin_kind <- function() {
     settings = function(model) c(glm_settings(model), list(link = family(model)$link)),
     tuning = function(model) list(start = start_of(coef(model)), control = glm.control(1e-8, 50L)),
     # Without overdispersion the shape runs off, but the coefficients settle at Poisson's.
-    converged = function(model) model$converged && (is.null(model$th.warn) || model$theta > 1000)
+    converged = function(model) {
+      model$converged && (is.null(model$th.warn) || model$theta > 10 * mean(model$fitted.values))
+    }
   )
 }
 
@@ -135,7 +144,8 @@ polr_kind <- function() {
   list(
     fitter = c("MASS", "polr"), entries = function(model) c(coef(model), model$zeta),
     settings = function(model) list(method = model$method, Hess = TRUE, model = TRUE),
-    tuning = polr_tuning, covariance = polr_covariance
+    tuning = polr_tuning, covariance = polr_covariance,
+    influence = function(model) sandwich::estfun(model) %*% polr_covariance(model)
   )
 }
 
@@ -147,7 +157,7 @@ polr_tuning <- function(model) {
   if (!identical(colnames(x), names(coef(model)))) {
     return(list(control = control))
   }
-  control$parscale <- c(1 / apply(x, 2L, sd), rep(1, length(model$zeta))) / sqrt(model$n)
+  control$parscale <- 3 / sqrt(model$n * c(colMeans(x^2), rep(1, length(model$zeta))))
   list(start = c(coef(model), model$zeta), control = control)
 }
 
@@ -158,7 +168,7 @@ polr_covariance <- function(model) {
   jacobian <- diag(max(cuts))
   gaps <- c(1, diff(model$zeta))
   jacobian[cuts, cuts] <- outer(cuts, cuts, `>=`) * rep(gaps, each = length(cuts))
-  jacobian %*% chol2inv(chol(model$Hessian)) %*% t(jacobian)
+  jacobian %*% inverse_information(model$Hessian) %*% t(jacobian)
 }
 
 multinom_kind <- function() {
@@ -193,7 +203,7 @@ multinom_covariance <- function(model) {
     at <- (class - 1L) * ncol(x) + seq_len(ncol(x))
     information[at, at] <- information[at, at] + crossprod(x * sqrt(chances[, class]))
   }
-  chol2inv(chol(information + diag(2 * model$decay[[1L]], nrow(information))))
+  inverse_information(information + diag(2 * model$decay[[1L]], nrow(information)))
 }
 
 two_part_kind <- function(name) {

@@ -54,9 +54,7 @@ why_not_coxph <- function(model) {
 }
 
 why_not_rlm <- function(model) {
-  # Only MM-estimation leaves the scale at that of its start.
-  method <- model$call$method
-  if (identical(method, "MM")) {
+  if (identical(value_in_call(model$call$method, model, NULL), "MM")) {
     "MM-estimation ignores weights in its start and its scale. Use `method = \"M\"`"
   } else if (any(model$weights != 1) && isTRUE(any(abs(model$wresid - model$residuals) > 1e-8))) {
     "rlm() cannot take both inverse variances and counts. Scale the rows, or use case weights"

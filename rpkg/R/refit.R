@@ -31,11 +31,11 @@ refitted_fit <- function(model, request, settings) {
   kind <- model_kind(model)
   rows <- fitted_rows(model, kind, request)
   check_resampled_rows(model, rows, settings)
-  full <- full_refit(model, new_recipe(model, kind, rows, request), rows, request)
+  recipe <- new_recipe(model, kind, rows, request)
+  full <- with_influence(full_refit(model, recipe, rows, request), rows)
   task <- list(
     statistic = refitted_estimate, arguments = list(recipe = full$recipe), cluster = rows$cluster,
-    strata = rows$strata, weights = rows$weights, na.rm = FALSE,
-    influence = model_influence(full, rows)
+    strata = rows$strata, weights = rows$weights, na.rm = FALSE, influence = full$influence
   )
   settings$estimate <- full$estimate
   size <- model_subset_size(task, rows, settings, request$backend)
@@ -57,7 +57,15 @@ refitted_fit <- function(model, request, settings) {
 }
 
 model_notices <- function(fit, task, run, model) {
-  notices <- with_weight_notices(fit$notices, task, run, NULL)
+  notices <- lapply(with_weight_notices(fit$notices, task, run, NULL), function(notice) {
+    # The library's remedy is for those who write the estimator.
+    notice$text <- sub(
+      "They were mostly not finite[.].*",
+      "Mostly the model did not converge or was not determined, as with rare levels or events.",
+      notice$text
+    )
+    notice
+  })
   if (!is.null(task$arguments$recipe$statistic)) {
     return(notices)
   }

@@ -109,11 +109,6 @@ test_that("vcovBLB() finds clusters for the rows that the model used", {
   expect_error(vcovBLB(model, cluster = ~id), "have changed", class = "blb_error_data")
 })
 
-test_that("vcovBLB() refuses models that lm() and glm() did not estimate", {
-  expect_error(vcovBLB(MASS::rlm(y ~ x, rows)), "rlm", class = "blb_error_argument")
-  expect_error(vcovBLB(lm(cbind(y, z) ~ x, rows)), "mlm", class = "blb_error_argument")
-})
-
 test_that("vcovBLB() drops the nearly collinear column that lm() dropped", {
   model <- lm(y ~ x + I(x + 1e-9 * z) + w, rows)
   covariance <- expect_silent(vcovBLB(model, seed = 1, complete = TRUE))

@@ -1,0 +1,26 @@
+# Data and short runs for the tests of fitted models.
+
+model_rows <- function(n = 3000, seed = 1) {
+  rows <- example_rows(n, seed)
+  withr::local_seed(seed + 1)
+  rows$time <- rexp(n, exp(rows$x / 2))
+  rows$grade <- cut(rows$y, c(-Inf, -1, 0, Inf), c("low", "mid", "high"), ordered_result = TRUE)
+  rows$visits <- rnbinom(n, size = 2, mu = exp(0.5 + rows$x / 3))
+  rows$id <- (seq_len(n) - 1L) %/% 3L
+  rows
+}
+
+# Matching leaves so few resamples an error of 1 to 4%.
+short_run <- function(model, ..., s = 10, r = 8) blb_model(model, ..., s = s, r = r, seed = 1)
+
+# The reference is the full data's sandwich, which at these sizes is the bootstrap's limit.
+expect_sandwich <- function(fit, model, ...) {
+  expected <- sqrt(diag(sandwich::vcovCL(model, ..., type = "HC0")))
+  expect_near(standard_errors(fit), expected, 0.1)
+}
+
+repeated_rows_se <- function(rows, value, resamples) {
+  withr::local_seed(3)
+  resample <- function() list2DF(lapply(rows, subset_rows, sample.int(nrow(rows), replace = TRUE)))
+  apply(rbind(replicate(resamples, value(resample()))), 1L, sd)
+}
