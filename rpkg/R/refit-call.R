@@ -63,6 +63,10 @@ visible_columns <- function(rows) {
 }
 
 refit <- function(recipe, rows, w) {
+  if (is.null(recipe$basis)) call_fitter(recipe, rows, w) else fit_in_basis(recipe$basis, rows, w)
+}
+
+call_fitter <- function(recipe, rows, w) {
   scope <- list2env(parent = environment(recipe$formula), list(
     blb_fitter = recipe$fitter, blb_rows = visible_columns(rows), blb_weights = w,
     blb_offset = rows[["(blb offset)"]]
@@ -81,7 +85,8 @@ refit <- function(recipe, rows, w) {
   # From here on the model predicts as the original does.
   rm(list = masks, envir = scope)
   rescope <- function(terms) if (!is.null(terms)) `environment<-`(terms, scope)
-  model$terms <- if (is.list(recipe$terms)) lapply(recipe$terms, rescope) else rescope(recipe$terms)
+  terms <- recipe$terms %||% model[["terms"]]
+  model$terms <- if (is.list(terms)) lapply(terms, rescope) else rescope(terms)
   model$call$offset <- recipe$offset
   model$blb_stalled <- stalled
   model
@@ -113,14 +118,19 @@ mask_calls <- function(calls, values, scope) {
 
 entries_of <- function(model, recipe) {
   names <- names(recipe$entries)
-  setNames(recipe$kind$entries(model)[names], names)
+  entries <- recipe$kind$entries(model)
+  setNames(if (is.null(model$blb_map)) entries[names] else drop(model$blb_map %*% entries), names)
 }
 
 # The model's own, in the order of its entries; NULL if it has none.
 covariance_of <- function(model, recipe) {
   covariance <- tryCatch(suppressWarnings(recipe$kind$covariance(model)), error = function(e) NULL)
   names <- names(recipe$kind$entries(model))
-  if (is.matrix(covariance) && nrow(covariance) == length(names)) {
+  if (!is.matrix(covariance) || nrow(covariance) != length(names)) {
+    NULL
+  } else if (!is.null(model$blb_map)) {
+    model$blb_map %*% covariance %*% t(model$blb_map)
+  } else {
     at <- match(names(recipe$entries), names)
     unname(covariance[at, at, drop = FALSE])
   }

@@ -10,26 +10,31 @@ refitted_estimate <- function(data, w, recipe) {
   rows <- pick_rows(data, which(w > 0))
   w <- c(w[w > 0], recipe$spare$weights)
   if (length(w) > nrow(rows)) rows <- stack_rows(rows, recipe$spare$rows)
-  model <- tryCatch(refit(recipe, rows, w), error = function(error) NULL)
-  if (is.null(model) || !recipe$kind$converged(model)) {
+  model <- sound_refit(recipe, rows, w)
+  if (is.null(model)) {
     return(failed)
   }
   entries <- entries_of(model, recipe)
-  # A package that drops a column changes what the other coefficients mean.
-  if (!identical(is.na(entries), is.na(recipe$entries))) {
-    return(failed)
-  }
   covariance <- if (!is.null(recipe$variances)) covariance_of(model, recipe)
   loose <- !is.na(entries) & undetermined(covariance, recipe, length(w))
   if (is.null(recipe$statistic)) {
     return(replace(entries, loose, NA))
   }
-  if (all(loose | is.na(entries))) {
+  model <- in_own_terms(model, recipe, rows, w)
+  if (is.null(model) || all(loose | is.na(entries))) {
     return(failed)
   }
   value <- statistic_of(model, recipe, rows, w)
   if (any(loose)) value[rests_on(loose, covariance, value, model, recipe, rows, w)] <- NA
   value
+}
+
+# NULL if it fails, or drops a column, which changes what the other coefficients mean.
+sound_refit <- function(recipe, rows, w) {
+  model <- tryCatch(refit(recipe, rows, w), error = function(error) NULL)
+  sound <- !is.null(model) && recipe$kind$converged(model) &&
+    identical(is.na(entries_of(model, recipe)), is.na(recipe$entries))
+  if (sound) model
 }
 
 # rbind() would be slow, and would lose the contrasts of factors.

@@ -38,6 +38,7 @@ influence_matrix <- function(full) {
   if (NROW(influence) != length(full$weights)) {
     return(NULL)
   }
+  if (!is.null(full$model$blb_map)) influence <- influence %*% t(full$model$blb_map)
   known <- !is.na(full$estimate)
   if (ncol(influence) == length(known)) influence <- influence[, known, drop = FALSE]
   if (ncol(influence) == sum(known)) {

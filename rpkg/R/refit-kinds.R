@@ -5,7 +5,7 @@
 #   entries     the estimate, named as in vcov()
 #   covariance  the model's own, which shows what a resample does not determine
 #   influence   how far the entries move for one more copy of each row, prior weight and all
-#   converged, variables
+#   converged, variables, and for some what R/refit-basis.R describes
 
 model_kind <- function(model) {
   check_refittable(model)
@@ -25,6 +25,7 @@ any_kind <- function() {
   list(
     settings = function(model) list(), tuning = function(model) list(), entries = flat_coefficients,
     covariance = function(model) as.matrix(vcov(model)), influence = sandwich_influence,
+    parts = function(model, frame) NULL,
     converged = function(model) !model$blb_stalled && reports_convergence(model),
     variables = function(model, data) as.list(attr(all_terms(model), "variables"))[-1L]
   )
@@ -46,13 +47,6 @@ flat_coefficients <- function(model, values = coef(model)) {
 }
 
 start_of <- function(values) replace(values, is.na(values), 0)
-
-# A direction that is flat, or by rounding worse, gets a vast variance and leaves the others theirs.
-inverse_information <- function(information) {
-  scale <- sqrt(abs(diag(information))) + 1e-100
-  axes <- eigen(information / outer(scale, scale), symmetric = TRUE)
-  crossprod(t(axes$vectors / scale) / sqrt(abs(axes$values) + 1e-15))
-}
 
 without <- function(...) sapply(c(...), function(name) NULL, simplify = FALSE)
 
@@ -111,8 +105,9 @@ coxph_kind <- function() {
     fitter = c("survival", "coxph"),
     settings = function(model) c(survival_settings, list(ties = model$method, method = NULL)),
     tuning = function(model) {
-      control <- list(eps = 1e-11, iter.max = survival_iterations, timefix = !isFALSE(model$timefix))
-      list(init = start_of(coef(model)), control = do.call(survival::coxph.control, control))
+      list(init = start_of(coef(model)), control = survival::coxph.control(
+        eps = 1e-11, iter.max = survival_iterations, timefix = !isFALSE(model$timefix)
+      ))
     },
     converged = function(model) isTRUE(model$iter < survival_iterations),
     influence = function(model) residuals(model, "dfbeta", weighted = TRUE)
@@ -137,83 +132,6 @@ survreg_kind <- function() {
     converged = function(model) isTRUE(model$iter < survival_iterations),
     # sandwich leaves the weights out of the scale's score, and knows of one scale only.
     influence = function(model) residuals(model, "dfbeta", weighted = TRUE)
-  )
-}
-
-polr_kind <- function() {
-  list(
-    fitter = c("MASS", "polr"), entries = function(model) c(coef(model), model$zeta),
-    settings = function(model) list(method = model$method, Hess = TRUE, model = TRUE),
-    tuning = polr_tuning, covariance = polr_covariance,
-    influence = function(model) sandwich::estfun(model) %*% polr_covariance(model)
-  )
-}
-
-# BFGS needs parameters on the scale of their standard errors.
-polr_tuning <- function(model) {
-  x <- tryCatch(model.matrix(model)[, -1L, drop = FALSE], error = function(error) NULL)
-  control <- list(reltol = 1e-13, maxit = 1000L)
-  # Only its own start makes polr() drop an aliased column.
-  if (!identical(colnames(x), names(coef(model)))) {
-    return(list(control = control))
-  }
-  control$parscale <- 3 / sqrt(model$n * c(colMeans(x^2), rep(1, length(model$zeta))))
-  list(start = c(coef(model), model$zeta), control = control)
-}
-
-# vcov() takes a generalized inverse, which gives an undetermined coefficient no variance. The
-# Hessian is that of the first cut-point and the logarithms of the gaps.
-polr_covariance <- function(model) {
-  cuts <- length(coef(model)) + seq_along(model$zeta)
-  jacobian <- diag(max(cuts))
-  gaps <- c(1, diff(model$zeta))
-  jacobian[cuts, cuts] <- outer(cuts, cuts, `>=`) * rep(gaps, each = length(cuts))
-  jacobian %*% inverse_information(model$Hessian) %*% t(jacobian)
-}
-
-multinom_kind <- function() {
-  list(
-    fitter = c("nnet", "multinom"),
-    settings = function(model) list(trace = FALSE, Hess = FALSE, model = TRUE, summ = NULL),
-    tuning = function(model) {
-      # With an offset, multinom() makes the start itself.
-      start <- if (is.null(attr(model$terms, "offset"))) model$wts
-      list(Wts = start, reltol = 1e-13, abstol = 0, maxit = 2000L)
-    },
-    entries = function(model) {
-      flat_coefficients(model, if (is.matrix(coef(model))) t(coef(model)) else coef(model))
-    },
-    covariance = multinom_covariance,
-    influence = function(model) {
-      x <- drop(model$weights) * model.matrix(model)
-      scores <- apply(beyond_first(model$residuals), 2L, `*`, x, simplify = FALSE)
-      do.call(cbind, scores) %*% multinom_covariance(model)
-    }
-  )
-}
-
-beyond_first <- function(classes) if (ncol(classes) > 1L) classes[, -1L, drop = FALSE] else classes
-
-# nnet's own loops over the rows in R.
-multinom_covariance <- function(model) {
-  x <- sqrt(drop(model$weights)) * model.matrix(model)
-  chances <- beyond_first(model$fitted.values)
-  information <- -crossprod(do.call(cbind, apply(chances, 2L, `*`, x, simplify = FALSE)))
-  for (class in seq_len(ncol(chances))) {
-    at <- (class - 1L) * ncol(x) + seq_len(ncol(x))
-    information[at, at] <- information[at, at] + crossprod(x * sqrt(chances[, class]))
-  }
-  inverse_information(information + diag(2 * model$decay[[1L]], nrow(information)))
-}
-
-two_part_kind <- function(name) {
-  list(
-    fitter = c("pscl", name), settings = function(model) list(model = TRUE, y = TRUE),
-    tuning = function(model) {
-      start <- c(model$coefficients, list(theta = model$theta))
-      control <- getExportedValue("pscl", paste0(class(model)[[1L]], ".control"))
-      list(control = control(start = start, reltol = 1e-13))
-    }
   )
 }
 

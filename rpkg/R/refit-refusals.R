@@ -17,7 +17,7 @@ refused_classes <- list(
   ),
   list(
     classes = c("svyglm", "svycoxph", "svyolr"),
-    reason = "its weights come from a design. Give the plain model `weights`, `cluster` and `strata`"
+    reason = "its weights come from a design. Use a plain model, with `cluster` and `strata`"
   ),
   list(classes = "coxphms", reason = "it has several states. Fit each transition by itself"),
   list(classes = "blb", reason = "it is bootstrapped already")

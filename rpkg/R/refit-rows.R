@@ -39,21 +39,20 @@ pick_rows <- function(rows, at) as_rows(lapply(rows, subset_rows, at), length(at
 
 model_data <- function(model, request) {
   given <- getCall(model)$data
-  usable <- function(data) is.list(data) || is.environment(data)
+  usable <- function(data) is.list(data) || is.environment(data) || is.matrix(data)
   data <- request$data %||% if (is.data.frame(model[["data"]])) model[["data"]]
   if (is.null(data) && is.null(given)) {
     return(environment(formula(model)))
   }
-  data <- data %||% value_in_call(given, model, request$caller, function(x) usable(x) || is.matrix(x))
+  data <- data %||% value_in_call(given, model, request$caller, usable)
   if (is.null(data)) {
     stop_blb(
       "data", "The model's data, `", deparse(given, nlines = 1L), "`, cannot be found. Give them ",
       "as `data`."
     )
   }
-  if (is.matrix(data)) data <- as.data.frame(data)
   if (!usable(data)) stop_argument("data", data, "the data frame that the model was fitted to")
-  data
+  if (is.matrix(data)) as.data.frame(data) else data
 }
 
 # A model does not record where it was fitted, but its formula or our caller is usually from there.

@@ -32,7 +32,11 @@ refitted_fit <- function(model, request, settings) {
   rows <- fitted_rows(model, kind, request)
   check_resampled_rows(model, rows, settings)
   recipe <- new_recipe(model, kind, rows, request)
-  full <- with_influence(full_refit(model, recipe, rows, request), rows)
+  basis <- orthonormal_basis(model, recipe, rows)
+  recipe$basis <- basis$recipe
+  rows$data <- as_rows(c(rows$data, basis$columns), nrow(rows$data))
+  full <- full_refit(model, recipe, rows, request)
+  full <- with_influence(full, rows)
   task <- list(
     statistic = refitted_estimate, arguments = list(recipe = full$recipe), cluster = rows$cluster,
     strata = rows$strata, weights = rows$weights, na.rm = FALSE, influence = full$influence
@@ -42,7 +46,10 @@ refitted_fit <- function(model, request, settings) {
   settings$b <- size$b %||% settings[["b"]]
   if (!is.null(request$statistic)) {
     task$arguments$recipe$statistic <- request$statistic
-    value <- statistic_of(full$model, task$arguments$recipe, full$rows, full$weights)
+    own <- in_own_terms(full$model, full$recipe, full$rows, full$weights) %||% stop_blb(
+      "data", "The model cannot be started at its own estimate. Drop any collinear columns."
+    )
+    value <- statistic_of(own, task$arguments$recipe, full$rows, full$weights)
     settings$estimate <- task$arguments$recipe$value <- setNames(value, default_names(value, "t"))
     if (!is.null(task$influence)) task$influence$exact <- FALSE
   }
@@ -104,7 +111,7 @@ full_refit <- function(model, recipe, rows, request) {
     names(values)[xor(is.na(values), is.na(recipe$entries)) | (gaps > most) %in% TRUE]
   }
   if (length(differs(found, 0.01)) > 0L) {
-    as_fitted <- recipe
+    as_fitted <- replace(recipe, "basis", list(NULL))
     as_fitted$arguments <- call_arguments(model, recipe$kind$settings(model), request$caller)
     check_reproduced(differs(entries_of(fit_by(as_fitted), recipe), 0.01))
     if (warn_of_early_stop(differs(found, 0.5))) full$estimate <- found

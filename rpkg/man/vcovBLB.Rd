@@ -2,28 +2,33 @@
 \alias{vcovBLB}
 \title{Bootstrap Covariance of an Existing Model}
 \description{
-The covariance that \code{\link{blb}} would give for a model already fitted by \code{\link{lm}} or
-\code{\link{glm}}, for use wherever a sandwich estimator would go.
+The bootstrap covariance of a model that is already fitted, for use wherever a sandwich estimator
+would go.
 }
 \usage{
 vcovBLB(model, b = NULL, s = NULL, r = NULL, ..., cluster = NULL, strata = NULL,
         sampling = c("influence", "uniform", "disjoint"),
         method = c("blb", "bootstrap", "bofn", "subsampling"),
         seed = NULL, threads = NULL, backend = c("threads", "future"),
-        control = blb_control(), complete = FALSE, freq = NULL)
+        control = blb_control(), complete = FALSE, freq = NULL, data = NULL)
 }
 \arguments{
-  \item{model}{a fit with one response, by \code{lm}, \code{aov}, \code{glm} or \code{MASS::glm.nb},
-    whose shape is then taken as known. Other classes are refused even if they inherit from these.}
+  \item{model}{any model that \code{\link{blb_model}} takes.}
   \item{b, s, r, sampling, method, seed, threads, backend, control, freq}{as for \code{\link{blb}}.}
   \item{\dots}{must be empty.}
   \item{cluster, strata}{a one-sided formula, evaluated in the model's data; or a vector with a label
     for each row of the data, or for each row that was fitted.}
   \item{complete}{whether to keep aliased coefficients, as \code{NA}.}
+  \item{data}{the data that the model was fitted to, if its call does not lead to them.}
 }
 \details{
-The model is fitted again to its own rows, and a coefficient that is aliased in it stays aliased. A
-warning says if the coefficients then differ by more than a standard error.
+A fit by \code{lm}, \code{aov}, \code{glm} or \code{MASS::glm.nb} gets the covariance that
+\code{\link{blb}} would give. The model is fitted again to its own rows, and a coefficient that is
+aliased in it stays aliased. A warning says if the coefficients then differ by more than a standard
+error. The shape of \code{glm.nb} is taken as known, whereas \code{blb_model} estimates it again in
+each resample.
+
+Any other model gets the covariance of \code{\link{blb_model}}.
 }
 \value{A matrix named by coefficient.}
 \examples{

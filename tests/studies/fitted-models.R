@@ -12,9 +12,10 @@ new_case <- function(rows, fit, entries = function(model, rows) c(coef(model)), 
   list(rows = rows, fit = fit, entries = entries, cluster = cluster, statistic = statistic)
 }
 
+surv <- survival::Surv
+strata <- survival::strata
+
 survival_cases <- function() {
-  surv <- survival::Surv
-  strata <- survival::strata
   light_chains <- function() {
     rows <- models$package_data("flchain", "survival")
     rows[rows$futime > 0, ]
@@ -79,7 +80,8 @@ other_cases <- function(folder) {
   list(
     "multinom, apipop by district" = function() {
       rows <- models$package_data("apipop", "survey", "api")[c("stype", "meals", "api00", "dnum")]
-      fit <- function(rows) nnet::multinom(stype ~ I(meals / 100) + I(api00 / 1000), rows, trace = 0)
+      formula <- stype ~ I(meals / 100) + I(api00 / 1000)
+      fit <- function(rows) nnet::multinom(formula, rows, trace = FALSE)
       new_case(rows, fit, function(model, rows) c(t(coef(model))), rows$dnum)
     },
     # The instrument's F statistic is about 140 in all rows, and 6 in n^0.7 of them.

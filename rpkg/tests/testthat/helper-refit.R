@@ -1,7 +1,7 @@
 # Data and short runs for the tests of fitted models.
 
 model_rows <- function(n = 3000, seed = 1) {
-  rows <- example_rows(n, seed)
+  rows <- example_rows(n, seed) # nolint: object_usage_linter.
   withr::local_seed(seed + 1)
   rows$time <- rexp(n, exp(rows$x / 2))
   rows$grade <- cut(rows$y, c(-Inf, -1, 0, Inf), c("low", "mid", "high"), ordered_result = TRUE)
@@ -16,7 +16,7 @@ short_run <- function(model, ..., s = 10, r = 8) blb_model(model, ..., s = s, r 
 # The reference is the full data's sandwich, which at these sizes is the bootstrap's limit.
 expect_sandwich <- function(fit, model, ...) {
   expected <- sqrt(diag(sandwich::vcovCL(model, ..., type = "HC0")))
-  expect_near(standard_errors(fit), expected, 0.1)
+  expect_near(standard_errors(fit), expected, 0.1) # nolint: object_usage_linter.
 }
 
 repeated_rows_se <- function(rows, value, resamples) {

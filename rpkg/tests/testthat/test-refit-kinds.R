@@ -47,6 +47,7 @@ test_that("the influence allows for prior weights, and is that of refits", {
     list(
       MASS::rlm(y ~ x, rows, weights = w, wt.method = "case"),
       nnet::multinom(grade ~ x, rows, weights = w, trace = FALSE),
+      pscl::hurdle(visits ~ x, rows, weights = w, offset = log(z), dist = "negbin"),
       nnet::multinom(g ~ x, rows, weights = w, trace = FALSE),
       survival::survreg(Surv(time, event) ~ x + strata(g), rows, weights = w)
     )
@@ -57,13 +58,26 @@ test_that("the influence allows for prior weights, and is that of refits", {
   }
 })
 
+test_that("columns far from zero do not stall BFGS, and a statistic sees the user's terms", {
+  rows$year <- 2000 + rows$x
+  chance <- function(model, data, w) {
+    c(coef(model), weighted.mean(predict(model, data, type = "probs")[, "low"], w))
+  }
+  fit <- expect_silent(short_run(MASS::polr(grade ~ year, rows), chance, s = 5))
+  expect_near(standard_errors(fit)[["year"]], sqrt(sandwich::sandwich(models$polr)[1, 1]), 0.1)
+  expect_equal(coef(fit)[[2]], mean(fitted(models$polr)[, "low"]), tolerance = 1e-4)
+  fit <- expect_silent(short_run(pscl::hurdle(visits ~ year | z, rows)))
+  expect_near(standard_errors(fit)[-1], sqrt(diag(sandwich::sandwich(models$hurdle)))[-1], 0.1)
+})
+
 test_that("a wrong estfun() is found out, and costs no accuracy", {
   unknown <- function(formula, data, weights) {
     call <- match.call()
     fit <- eval.parent(`[[<-`(call, 1L, quote(lm)))
     structure(replace(fit, "call", list(call)), class = c("blb_doubled", "lm"))
   }
-  registerS3method("estfun", "blb_doubled", function(x, ...) 2 * NextMethod(), asNamespace("sandwich"))
+  doubled <- function(x, ...) 2 * NextMethod()
+  registerS3method("estfun", "blb_doubled", doubled, asNamespace("sandwich"))
   fit <- short_run(unknown(y ~ x, rows))
   expect_false(fit$task$influence$exact)
   expect_sandwich(fit, lm(y ~ x, rows))

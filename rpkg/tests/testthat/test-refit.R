@@ -21,10 +21,12 @@ test_that("weights, subset, missing rows, offsets and outside variables are as i
   expect_identical(fit$dropped$rows, length(model$na.action))
   expect_near(standard_errors(fit), sqrt(diag(vcovBLB(model, cluster = ~id, seed = 1))), 0.1)
   run <- function(cluster) {
-    quietly(short_run(model, coefficients_of, cluster = cluster, s = 2, sampling = "uniform"))$result
+    fit <- short_run(model, coefficients_of, cluster = cluster, s = 2, sampling = "uniform")
+    fit$result
   }
-  expect_identical(run(rows$id), run(~id))
-  expect_identical(run(rows$id[rows$f != "a" & !is.na(rows$x)]), run(~id))
+  expected <- quietly(run(~id))
+  expect_identical(quietly(run(rows$id)), expected)
+  expect_identical(quietly(run(rows$id[rows$f != "a" & !is.na(rows$x)])), expected)
 })
 
 test_that("counted rows are resampled as observations", {
