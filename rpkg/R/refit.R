@@ -102,8 +102,7 @@ full_refit <- function(model, recipe, rows, request) {
   full$model <- fit_by(recipe)
   full$estimate <- recipe$entries
   found <- entries_of(full$model, recipe)
-  covariance <- covariance_of(full$model, recipe)
-  recipe$variances <- if (!is.null(covariance)) diag(covariance)
+  recipe$variances <- sound_variances(covariance_of(full$model, recipe), found)
   # Some classes have no standard errors to measure a difference by.
   scale <- sqrt(recipe$variances %||% 0) + 1e-4 * abs(found) + 1e-12
   differs <- function(values, most) {
@@ -119,8 +118,12 @@ full_refit <- function(model, recipe, rows, request) {
   if (!recipe$kind$converged(full$model)) {
     stop_blb("numeric", "The model does not converge on its full data.")
   }
-  recipe$spare <- if (!is.null(covariance)) spare_rows(full, length(found))
+  recipe$spare <- if (!is.null(recipe$variances)) spare_rows(full, length(found))
   c(full, list(recipe = recipe))
+}
+
+sound_variances <- function(covariance, entries) {
+  if (!is.null(covariance) && isTRUE(all(diag(covariance)[!is.na(entries)] > 0))) diag(covariance)
 }
 
 check_reproduced <- function(different) {

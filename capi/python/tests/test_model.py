@@ -101,6 +101,14 @@ def test_a_statistic_gets_the_pipeline_and_its_own_rows(x, y):
     assert_near(fit, reference.bse * [1, x["a"].std(), 1])
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_statistic_predicts_from_a_data_frame(x, y):
+    def mean(model, data, w):
+        return np.average(model.predict(data[0]), weights=w)
+
+    assert_near(blb.model(lm.Ridge(), x, y, mean, **SHORT), y.sem())
+
+
 def test_sparse_features_give_the_dense_result(x, y):
     dense = blb.model(lm.Ridge(), x, y, **SHORT)
     assert_near(blb.model(lm.Ridge(), sparse.coo_matrix(x), y, **SHORT), dense.se, 2000)

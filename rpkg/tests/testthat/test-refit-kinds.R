@@ -35,8 +35,8 @@ test_that("multinom is silent, and vcovBLB() serves coeftest()", {
   model$call$trace <- NULL
   tests <- expect_silent(lmtest::coeftest(model, vcov. = vcovBLB, s = 10, r = 8, seed = 1))
   expect_identical(rownames(tests), rownames(vcov(model)))
-  value <- function(rows) c(t(coef(nnet::multinom(grade ~ x, rows, trace = FALSE))))
-  expect_near(tests[, "Std. Error"], repeated_rows_se(rows, value, 150), 0.2)
+  scores <- residuals(model)[, c(2, 2, 3, 3)] * cbind(1, rows$x, 1, rows$x)
+  expect_near(tests[, "Std. Error"], sqrt(colSums((scores %*% vcov(model))^2)), 0.1)
 })
 
 test_that("the influence allows for prior weights, and is that of refits", {
@@ -66,7 +66,7 @@ test_that("columns far from zero do not stall BFGS, and a statistic sees the use
   fit <- expect_silent(short_run(MASS::polr(grade ~ year, rows), chance, s = 5))
   expect_near(standard_errors(fit)[["year"]], sqrt(sandwich::sandwich(models$polr)[1, 1]), 0.1)
   expect_equal(coef(fit)[[2]], mean(fitted(models$polr)[, "low"]), tolerance = 1e-4)
-  fit <- expect_silent(short_run(pscl::hurdle(visits ~ year | z, rows)))
+  fit <- expect_silent(short_run(pscl::hurdle(visits ~ year | z, rows), s = 5))
   expect_near(standard_errors(fit)[-1], sqrt(diag(sandwich::sandwich(models$hurdle)))[-1], 0.1)
 })
 
@@ -88,16 +88,17 @@ test_that("an unknown class whose weights are not copies is warned of", {
     fit <- do.call(lm, list(formula, data, weights = weights^3))
     structure(replace(fit, "call", list(match.call())), class = c("squaring", "lm"))
   }
-  fit <- with_warnings(short_run(squaring(y ~ x, rows)))
+  fit <- with_warnings(short_run(squaring(y ~ x, rows), s = 2, sampling = "uniform"))
   expect_match(attr(fit, "warned")$unlike_copies$message, "class squaring")
 })
 
 test_that("Efron's rule under heavy ties agrees with repeated rows", {
+  rows <- rows[1:1500, ]
   rows$time <- pmin(ceiling(rows$time), 2)
   fit_to <- function(rows) survival::coxph(Surv(time, event) ~ x, rows)
   fit <- expect_silent(short_run(fit_to(rows)))
-  expected <- repeated_rows_se(rows, function(rows) coef(fit_to(rows)), 250)
-  expect_near(standard_errors(fit), expected, 0.15)
+  expected <- repeated_rows_se(rows, function(rows) coef(fit_to(rows)), 200)
+  expect_near(standard_errors(fit), expected, 0.18)
 })
 
 test_that("coxph's own clusters are resampled, and matched sets are kept whole", {

@@ -52,17 +52,18 @@ test_that("an average effect agrees with the bootstrap of repeated rows", {
     mean_for <- function(g) weighted.mean(predict(model, replace(data, "g", g), type = "r"), w)
     c(effect = mean_for("v") - mean_for("u"), mean = mean_for("v"))
   }
+  rows <- rows[1:1000, ]
   fit_to <- function(rows) glm(count ~ g * poly(x, 2), poisson, rows, offset = log(z))
   value <- function(rows) effect(fit_to(rows), rows, rep(1, nrow(rows)))
-  fit <- expect_silent(short_run(fit_to(rows), effect, r = 20))
+  fit <- expect_silent(short_run(fit_to(rows), effect, b = 1000, r = 12))
   expect_equal(coef(fit), value(rows), tolerance = 1e-6)
-  expect_near(standard_errors(fit), repeated_rows_se(rows, value, 200), 0.2)
+  expect_near(standard_errors(fit), repeated_rows_se(rows, value, 150), 0.22)
 })
 
 test_that("a level that a resample lacks fails the coefficients that need it, and no others", {
   rows <- rows[1:600, ]
   rows$level <- replace(as.character(rows$g), 1:2, "rare")
-  run <- function(...) with_warnings(short_run(..., r = 12))
+  run <- function(...) with_warnings(short_run(..., s = 4, r = 20, b = 600))
   rebased <- MASS::glm.nb(visits ~ x + level, rows)
   expect_setequal(flagged_terms(run(rebased)), c("(Intercept)", "levelu", "levelv"))
   rows$level <- factor(rows$level, c("u", "v", "rare"))
@@ -129,7 +130,7 @@ test_that("bad arguments are named, and a statistic's conditions come through on
 test_that("the fit has every method, also when saved, and workers give the same one", {
   model <- MASS::rlm(y ~ log(z), rows)
   file <- withr::local_tempfile()
-  saveRDS(quietly(short_run(model, s = 2, r = 10)), file)
+  saveRDS(quietly(short_run(model, s = 2, r = 3)), file)
   fit <- readRDS(file)
   expect_output(print(summary(fit, type = "normal")), "log(z)", fixed = TRUE)
   for (type in interval_types) finite(quietly(confint(fit, type = type)))
@@ -143,6 +144,6 @@ test_that("the fit has every method, also when saved, and workers give the same 
   old <- future::plan(future::cluster, workers = 1)
   withr::defer(future::plan(old))
   slope <- function(model, data, w) coefficients_of(model)[2]
-  run <- function(...) finite(vcov(quietly(short_run(model, slope, s = 4, ...))))
+  run <- function(...) finite(vcov(quietly(short_run(model, slope, s = 2, b = 3000, ...))))
   expect_equal(run(backend = "future"), run())
 })

@@ -15,6 +15,7 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import has_fit_parameter
 
 from ._arguments import Floats, refusal
+from ._columns import is_pandas
 from ._subsets import take
 from .errors import ArgumentError, NumericError
 
@@ -43,6 +44,10 @@ class Refitter:
         self.features = x if self._steps is None else _transformed(self._steps[:-1], x, y)
         self.smooth = _is_smooth(last)
         self._columns = self._column_names(x)
+        # scikit-learn takes longer to check a small data frame than to fit it.
+        self._unframed = self.smooth and is_pandas(self.features, "DataFrame")
+        if self._unframed:
+            self._header, self.features = self.features.columns, _dense(self.features)
         self._y, self._prior, self._repeats = np.asarray(y), prior, repeats and not self.smooth
         self._balanced = self.smooth and getattr(last, "class_weight", None) == "balanced"
         self._start = self._tightened(last) if self.smooth else last
@@ -66,6 +71,9 @@ class Refitter:
 
     def whole(self, fitted: Any) -> Any:
         """The model that takes the user's x."""
+        if self._unframed and all(isinstance(name, str) for name in self._header):
+            fitted = copy.copy(fitted)
+            fitted.feature_names_in_ = np.asarray(self._header, object)
         if self._steps is None:
             return fitted
         return Pipeline([*self._steps.steps[:-1], (self._steps.steps[-1][0], fitted)])
