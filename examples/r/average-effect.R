@@ -2,7 +2,7 @@
 library(blb)
 
 data("NMES1988", package = "AER")
-model <- MASS::glm.nb(visits ~ insurance * chronic + health + poly(age, 2) + school, NMES1988)
+model <- MASS::glm.nb(visits ~ insurance * chronic + poly(age, 2) + school, NMES1988)
 
 # The model has been fitted again to `data`, in which row i counts w[i] times.
 mean_visits <- function(model, data, w) {

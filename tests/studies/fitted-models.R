@@ -114,27 +114,21 @@ ordinary_bootstrap <- function(case, resamples) {
   set.seed(2)
   n <- nrow(case$rows)
   units <- split(seq_len(n), if (is.null(case$cluster)) seq_len(n) else case$cluster)
-  started <- proc.time()[["elapsed"]]
   found <- do.call(rbind, replicate(resamples, simplify = FALSE, {
     drawn <- unlist(sample(units, replace = TRUE), use.names = FALSE)
     rows <- list2DF(lapply(case$rows, `[`, drawn))
     unname(case$entries(case$fit(rows), rows))
   }))
-  data.frame(
-    se = apply(found, 2, sd), mc_error = apply(found, 2, reference$monte_carlo_error),
-    seconds_each = (proc.time()[["elapsed"]] - started) / resamples
-  )
+  data.frame(se = apply(found, 2, sd), mc_error = apply(found, 2, reference$monte_carlo_error))
 }
 
 one_run <- function(case, seed) {
   model <- case$fit(case$rows)
-  started <- proc.time()[["elapsed"]]
   fit <- suppressWarnings(
     blb::blb_model(model, case$statistic, cluster = case$cluster, data = case$rows, seed = seed)
   )
   data.frame(
     n = nrow(case$rows), units = fit$n, b = fit$b, seed = seed, se = sqrt(diag(vcov(fit))),
-    seconds = proc.time()[["elapsed"]] - started, resamples = fit$resamples,
     warned = any(vapply(fit$notices, `[[`, NA, "warning"))
   )
 }
@@ -147,7 +141,6 @@ summary_row <- function(name, runs, expected) {
     error = sprintf("%.1f%%", 100 * mean(abs(ratio - 1))), ratios = errors$ratio_range(ratio),
     "runs that warn" = paste(count(runs$warned), "of", count(TRUE)),
     "silent misses" = count(errors$is_outside(ratio) & !runs$warned),
-    "speed-up" = sprintf("%.1f", expected$seconds_each[1] / mean(runs$seconds / runs$resamples)),
     "noise in the reference" = sprintf("%.1f%%", 100 * mean(expected$mc_error)), check.names = FALSE
   )
 }
