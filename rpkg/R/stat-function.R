@@ -110,7 +110,7 @@ run_r_statistic <- function(task, rows, settings, backend) {
   estimator <- list(size = length(trial$value), names = trial$names)
   if (wants_guides(task, settings)) rows$design$guides <- guide_columns(rows$data)
   # A fitted model may know its rows' influence: see R/refit-influence.R.
-  rows$design$extras <- task$influence$columns
+  rows$design$extras <- c(rows$design$extras, task$influence$columns)
   estimator$influence <- names(task$influence$columns)
   estimator$exact <- task$influence$exact
   run <- if (backend == "future") {
