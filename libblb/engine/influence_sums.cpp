@@ -91,6 +91,7 @@ InfluenceSums of_clusters(Dataset& data, const Options& options, ScorePass pass,
                           FullFit& fit) {
   const uword scores = pass.score_count();
   const double values = static_cast<double>(data.units()) * static_cast<double>(scores);
+  pass.clusters = static_cast<uword>(data.units());
   const bool weighing = data.by_influence() && partial;
   // Importance is a share of the variance, which must then come first.
   if (weighing && pass.with_variance) run_pass(data, pass, fit);

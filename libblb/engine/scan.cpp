@@ -18,8 +18,11 @@ int64_t segment_rows(const Plan& plan, const Schema& schema, uword table_rows) {
   constexpr uword kValuesPerSum = 8;
   // Narrow rows are cut finer than that, so that there are segments for every thread.
   constexpr uword kSegmentRows = 32768;
-  const uword sums = std::max(plan.draw ? 0 : plan.estimator->summed_values(schema),
-                              plan.pass ? plan.pass->summed_values(schema) : 0);
+  // The first pass counts the rows of each cluster, and there may be this many.
+  constexpr uword kManyClusters = uword{1} << 18U;
+  const uword sums = std::max({plan.draw ? 0 : plan.estimator->summed_values(schema),
+                               plan.pass ? plan.pass->summed_values(schema) : 0,
+                               !plan.shape && schema.clustered ? kManyClusters : 0});
   const uword rows = std::max(kSegmentValues, kValuesPerSum * sums) / schema.record_width();
   // An even number of equal segments keeps two threads busy to the end.
   const uword count = table_rows / (std::min(rows, sums + kSegmentRows) + kBlockRows) + 1;

@@ -13,6 +13,7 @@ struct ScorePass : Pass {
   bool with_products = false;
   bool with_groups = false;
   std::optional<Importance> importance;
+  uword clusters = 0;
 
   // Each entry's, taking rows as independent.
   mat& variance(Totals& totals) const { return totals.sum(0, entries); }
@@ -27,12 +28,15 @@ struct ScorePass : Pass {
 
   uword score_count() const { return influence->score_count(entries); }
   void add(const ScannedBlock& scanned, Totals& totals, Workspace& work) const override;
+  uword summed_values(const Schema& /*schema*/) const override {
+    return with_groups || importance ? clusters * (score_count() + 1) : 0;
+  }
   void validate(const Schema& schema) const override;
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
     archive(self.influence, self.counting, self.entries, self.with_variance, self.with_products,
-            self.with_groups, self.importance);
+            self.with_groups, self.importance, self.clusters);
   }
 };
 

@@ -28,7 +28,11 @@ own_column_list <- function(data) {
   if (!is.data.frame(data)) {
     return(data)
   }
-  `attributes<-`(bare_columns(data), data.table::copy(attributes_of(data)))
+  # data.table::copy() would do, but loading its package takes longer than many a fit.
+  kept <- attributes_of(data)
+  renamed <- intersect(c("names", "sorted"), names(kept))
+  kept[renamed] <- lapply(kept[renamed], c)
+  `attributes<-`(bare_columns(data), kept)
 }
 
 # Unlike attributes(), this leaves automatic row names unexpanded.

@@ -21,10 +21,12 @@ as_groups <- function(x) {
   if (is.factor(x)) {
     return(structure(as.integer(x), levels = levels(x), class = "factor"))
   }
-  values <- sort(unique(x))
+  codes <- group_codes(x)
+  values <- x[a_row_of_each(codes)]
   labels <- if (is.numeric(values)) number_labels(values) else as.character(values)
-  codes <- match(labels, unique(labels))[match(unclass(x), unclass(values))]
-  structure(codes, levels = unique(labels), class = "factor")
+  labels[is.na(values)] <- NA
+  levels <- unique(labels[order(values, na.last = NA)])
+  structure(match(labels, levels)[codes], levels = levels, class = "factor")
 }
 
 # as.character() would write 100000 as 1e+05.

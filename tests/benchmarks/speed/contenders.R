@@ -84,6 +84,15 @@ plain_blb <- function(case, s = 20L, r = 100L) {
   })
 }
 
+with_quantreg <- function(case) {
+  measure$in_r(function() {
+    loadNamespace("quantreg")
+    c(seconds = measure$seconds_for({
+      summary(quantreg::rq(case$formula, case$tau, case$data, method = "pfn"), se = "nid")
+    }))
+  })
+}
+
 fixest_in_python <- function(case) {
   measure$in_python(
     "pyfixest", case$data, case$family, deparse1(case$formula),
@@ -114,10 +123,5 @@ contenders <- list(
   sklearn = list(label = "roc_auc_score(), one call", run = function(case) {
     measure$in_python("sklearn", case$data)
   }),
-  quantreg = list(label = "rq(\"pfn\") and summary(\"nid\")", run = function(case) {
-    measure$in_r(function() {
-      fit <- quantreg::rq(case$formula, case$tau, case$data, method = "pfn")
-      c(rank = nrow(summary(fit, se = "nid")$coefficients))
-    })
-  })
+  quantreg = list(label = "rq(\"pfn\") and summary(\"nid\")", run = with_quantreg)
 )

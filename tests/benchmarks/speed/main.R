@@ -79,6 +79,6 @@ run_case <- function(name) {
   if (!is.null(cases[[name]]$longer)) report_scaling(figures$blb, cases[[name]]$longer)
 }
 
-for (package in c("blb", "boot", "quantreg", "sandwich")) loadNamespace(package)
+for (package in c("blb", "boot", "sandwich")) loadNamespace(package)
 cat("Medians of", rounds, "rounds, on two threads\n")
 for (name in chosen) run_case(name)
