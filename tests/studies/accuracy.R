@@ -2,7 +2,8 @@
 # tables of docs/accuracy.md as Markdown.
 
 parts <- c("real", "coverage", "statistics", "statistic-coverage", "cluster-replicates",
-           "cluster-coverage", "comparisons", "quantile-regressions", "comparison-coverage")
+           "cluster-coverage", "comparisons", "quantile-regressions", "fitted-models",
+           "comparison-coverage")
 usage <- paste0("Rscript tests/studies/accuracy.R DATA_FOLDER [--cache=FOLDER] [--only=",
                 paste(parts, collapse = "|"), "] [--data-sets=1000]")
 
@@ -17,7 +18,7 @@ stopifnot(
   "--only must name a part of the study" = all(chosen$only %in% parts),
   "--data-sets must be a positive whole number" = grepl("^[1-9][0-9]*$", chosen[["data-sets"]])
 )
-on_real_data <- c("real", "statistics", "comparisons", "quantile-regressions")
+on_real_data <- c("real", "statistics", "comparisons", "quantile-regressions", "fitted-models")
 if (is.null(chosen$data) && any(on_real_data %in% chosen$only)) {
   stop("Name the data folder.\nUsage: ", usage, call. = FALSE)
 }
@@ -48,12 +49,18 @@ modules <- c(
 )
 for (part in intersect(names(modules), chosen$only)) {
   errors <- import(file.path(here, "statistic-errors.R"))
-  ratios <- errors$compare(import(file.path(here, modules[[part]]))$cases(chosen$data), 1:10, cached)
+  cases <- import(file.path(here, modules[[part]]))$cases(chosen$data)
+  ratios <- errors$compare(cases, 1:10, cached)
   table <- errors$summary_table(ratios)
   if (part != "statistics") table[c("kind", "cost")] <- NULL
   command$print_table(paste("Standard errors of", sub("-", " ", part)), table)
   warned <- errors$warnings_table(ratios)
   if (NROW(warned) > 0) command$print_table("Those that warn", warned)
+}
+
+if ("fitted-models" %in% chosen$only) {
+  fitted <- import(file.path(here, "fitted-models.R"))
+  command$print_table("Standard errors of fitted models", fitted$study(chosen$data, cached))
 }
 
 if ("statistic-coverage" %in% chosen$only) {

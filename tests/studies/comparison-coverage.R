@@ -31,6 +31,13 @@ auc_difference <- function(share, noise) {
   })
 }
 
+skewed_means <- function(type) {
+  list(truth = exp(0.5), ends = function(...) {
+    fit <- blb::blb_stat(rlnorm(4000), "mean", by = rep(1:20, 200), ...)
+    confint(fit, type = type, simultaneous = TRUE)
+  })
+}
+
 scenarios <- list(
   "p95 difference, users in one arm" = p95_difference(FALSE),
   "p95 difference, users in both arms" = p95_difference(TRUE),
@@ -55,7 +62,9 @@ scenarios <- list(
       y <- x + (1 + x) * rnorm(20000)
       confint(blb::blb_rq(y ~ x, tau = c(0.5, 0.9), ...), simultaneous = TRUE)
     }
-  )
+  ),
+  "20 skewed means of 200 rows at once" = skewed_means("percentile"),
+  "the same, BCa" = skewed_means("bca")
 )
 
 trial <- function(scenario, seed) {
