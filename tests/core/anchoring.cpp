@@ -101,11 +101,16 @@ TEST_CASE("a quantile's resample is exact within its band, and near it beyond") 
   const auto median_at = [&](const vec& counts) {
     return first.fit->resample(counts, false).values[0];
   };
-  CHECK(median_at(first.weights) == 50000);
+  // A resample's counts are whole. These follow the subset's cumulative weight to within a half.
+  const uvec order = arma::sort_index(first.rows);
+  const vec cumulative = arma::round(arma::cumsum(first.weights(order)));
+  vec expected(order.n_elem);
+  expected(order) = arma::diff(arma::join_cols(vec{0}, cumulative));
+  CHECK(median_at(expected) == 50000);
 
   // Moves that much weight from the largest row of the subset to the smallest.
   const auto moved = [&](double weight) {
-    vec counts = first.weights;
+    vec counts = expected;
     counts[first.rows.index_min()] += weight;
     counts[first.rows.index_max()] -= weight;
     return median_at(counts);
