@@ -176,3 +176,12 @@ def test_bad_input(x, y):
         blb.model(lm.Ridge(), x, y, names=["a"])
     with pytest.raises(errors.NumericError, match="converge"):
         blb.model(lm.Lasso(1e-6, max_iter=1, tol=0), x, y)
+
+
+def test_a_column_with_a_role_is_not_a_feature(x, y, rng):
+    roles = {"cluster": np.arange(N) // 3, "weights": rng.uniform(1, 2, N)}
+    named = {role: role for role in roles}
+    fit = blb.model(lm.LinearRegression(), x.assign(**roles), y, **named, **SHORT)
+    assert fit.names == ("(Intercept)", "a", "b")
+    apart = blb.model(lm.LinearRegression(), x, y, **roles, **SHORT)
+    np.testing.assert_array_equal(fit.se, apart.se)

@@ -7,7 +7,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from ._arguments import Floats, refusal, texts, without_none
-from ._columns import as_numbers, count_rows
+from ._columns import as_numbers, count_rows, is_pandas
 from ._data import table_source
 from ._entries import Entries
 from ._function import Function
@@ -47,13 +47,14 @@ def model(
 
     Args:
         estimator: One whose `fit` takes `sample_weight`, or a pipeline that ends in one. It is
-            cloned, and left as it is. A pipeline's other steps are fitted once, to all rows.
+            cloned, and left as it is. A pipeline's other steps are fitted once, to all rows, so
+            the standard errors leave out the uncertainty of a scaling or a projection.
         x: The features, as the estimator takes them.
         y: The target.
         statistic: A function of (model, (x, y), w) that gives one or more numbers from a fitted
             model and the rows it was fitted to, with row i counting w[i] times.
         weights: Prior weights, which multiply w. It, `cluster` and `strata` are each a vector or
-            the name of a column of x.
+            the name of a column of x, which is then not a feature.
         cluster: Labels of groups that are resampled whole.
         strata: Labels of groups whose sizes every resample keeps.
         names: A name for each entry of the estimate.
@@ -71,6 +72,8 @@ def model(
     for role, (name, column) in roles.items():
         table.set_role(role, name, column)
     prior = _checked_weights(roles, table.rows)
+    if named := list({given for given in (cluster, strata, weights) if isinstance(given, str)}):
+        x = x.drop(columns=named) if is_pandas(x, "DataFrame") else x.drop(named)
     with Guard() as guard:
         make_options(settings, guard)  # a wrong setting is refused before the model is fitted
         refitter = Refitter(estimator, x, y, prior, repeats=not settings.get("freq"))
