@@ -71,8 +71,9 @@ call_fitter <- function(recipe, rows, w) {
     blb_fitter = recipe$fitter, blb_rows = visible_columns(rows), blb_weights = w,
     blb_offset = rows[["(blb offset)"]]
   ))
+  rescope <- function(terms) if (!is.null(terms)) structure(terms, .Environment = scope)
   call <- as.call(c(
-    quote(blb_fitter), formula = `environment<-`(recipe$formula, scope), data = quote(blb_rows),
+    quote(blb_fitter), formula = rescope(recipe$formula), data = quote(blb_rows),
     weights = quote(blb_weights), offset = if (!is.null(recipe$offset)) quote(blb_offset),
     recipe$arguments
   ))
@@ -84,7 +85,6 @@ call_fitter <- function(recipe, rows, w) {
   }, message = function(message) invokeRestart("muffleMessage"))
   # From here on the model predicts as the original does.
   rm(list = masks, envir = scope)
-  rescope <- function(terms) if (!is.null(terms)) `environment<-`(terms, scope)
   terms <- recipe$terms %||% model[["terms"]]
   model$terms <- if (is.list(terms)) lapply(terms, rescope) else rescope(terms)
   model$call$offset <- recipe$offset

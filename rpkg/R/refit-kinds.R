@@ -16,7 +16,7 @@ model_kind <- function(model) {
     glm = glm_kind(), negbin = negbin_kind(), coxph = coxph_kind(), survreg = survreg_kind(),
     polr = polr_kind(), multinom = multinom_kind(), rlm = rlm_kind(), nls = nls_kind(),
     hurdle = , zeroinfl = two_part_kind(class(model)[[1L]]),
-    ivreg = ivreg_kind(model)
+    ivreg = ivreg_kind(model), tobit = survreg_kind()[c("entries", "covariance", "influence")]
   )
   utils::modifyList(any_kind(), as.list(known))
 }

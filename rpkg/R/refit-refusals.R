@@ -19,6 +19,7 @@ refused_classes <- list(
     classes = c("svyglm", "svycoxph", "svyolr"),
     reason = "its weights come from a design. Use a plain model, with `cluster` and `strata`"
   ),
+  list(classes = c("rq", "rqs"), reason = "its estimate jumps on a subset. Use blb_rq()"),
   list(classes = "coxphms", reason = "it has several states. Fit each transition by itself"),
   list(classes = "blb", reason = "it is bootstrapped already")
 )
@@ -42,12 +43,14 @@ why_not_refittable <- function(model) {
     why_not_rlm(model)
   } else if (inherits(model, "multinom") && model$rank < length(model$vcoefnames)) {
     "its columns are collinear, and multinom() then gives arbitrary coefficients. Drop some"
+  } else if (inherits(model, "zeroinfl") && model$dist == "negbin") {
+    "with `dist = \"negbin\"` its weights do not act as copies of rows. hurdle()'s do"
   }
 }
 
 why_not_coxph <- function(model) {
   if (model$method == "exact") {
-    "the exact rule for ties takes no weights. Use Efron's or Breslow's"
+    "the exact rule for ties takes no weights. Use `method = \"efron\"` or `\"breslow\"`"
   } else if (!is.null(attr(model$terms, "specials")$tt)) {
     "tt() depends on the rows at risk. Split the times with survSplit(), and give `cluster`"
   }
@@ -57,7 +60,7 @@ why_not_rlm <- function(model) {
   if (identical(value_in_call(model$call$method, model, NULL), "MM")) {
     "MM-estimation ignores weights in its start and its scale. Use `method = \"M\"`"
   } else if (any(model$weights != 1) && isTRUE(any(abs(model$wresid - model$residuals) > 1e-8))) {
-    "rlm() cannot take both inverse variances and counts. Scale the rows, or use case weights"
+    "rlm() cannot take both inverse variances and counts. Scale the rows, or set `wt.method`"
   }
 }
 

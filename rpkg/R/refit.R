@@ -23,7 +23,7 @@ blb_model <- function(model, statistic = NULL, ..., b = NULL, s = NULL, r = NULL
 check_model_statistic <- function(statistic) {
   arguments <- if (is.function(statistic)) names(formals(statistic))
   if (!is.null(statistic) && length(arguments) < 3L && !"..." %in% arguments) {
-    stop_argument("statistic", statistic, "NULL or a function(model, data, w)")
+    stop_argument("statistic", statistic, "NULL or a function of three arguments: model, data, w")
   }
 }
 
@@ -56,7 +56,8 @@ refitted_fit <- function(model, request, settings) {
   if (settings$one_pass) settings$estimate <- NULL
   run <- run_statistic(task, rows$data, settings, request$backend)
   fit <- new_fit(run$result, request$call, settings, run$names)
-  fit$notices <- c(model_notices(fit, task, run, model), size$notices)
+  counted <- if (is.null(settings$freq)) counted_weight_notices(model, full, rows)
+  fit$notices <- c(model_notices(fit, task, run, model), size$notices, counted)
   fit <- c(fit, list(
     task = task, data = rows$data, dropped = rows$dropped, clustered = !is.null(rows$cluster)
   ))

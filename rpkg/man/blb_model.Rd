@@ -18,17 +18,23 @@ blb_model(model, statistic = NULL, ..., b = NULL, s = NULL, r = NULL, cluster = 
     one or more numbers. It gets the model as fitted to \code{data}, in which row \code{i} counts
     \code{w[i]} times. These weights include the prior ones.}
   \item{\dots}{must be empty.}
-  \item{b, s, r, sampling, method, seed, threads, backend, control, freq}{as for
+  \item{b, s, r, sampling, method, seed, threads, backend, control}{as for
     \code{\link{blb_stat}}. If \code{b} is left out, it is raised until short trial runs agree with
     the full data's sandwich or with each other.}
   \item{cluster, strata}{a one-sided formula, evaluated in the model's data; or a vector with a label
     for each row of the data, or for each row that was fitted. The default clusters are a survival
     model's own \code{cluster} or \code{id}.}
+  \item{freq}{\code{TRUE} if the model's weights count observations, as in a contingency table;
+    \code{FALSE} if the rows are the independent units. If it is left out they are taken to be, with
+    a warning where whole weights in a model of categories, counts or survival make that doubtful.}
   \item{data}{the data that the model was fitted to, if its call does not lead to them.}
 }
 \details{
 The model keeps its prior weights, subset and offsets. Terms such as \code{poly(x, 2)} and
-\code{cut(x, 3)} keep the values that they have in the full data. The model is first fitted again to
+\code{cut(x, 3)} keep the values that they have in the full data, so the standard errors leave out
+their own uncertainty: a coefficient of \code{scale(x)} is one for a fixed unit of \code{x}. For a
+standardised effect, compute the spread in \code{statistic}, with the weights \code{w};
+\code{sigma(model)} counts rows, and does not serve. The model is first fitted again to
 all its rows, and it is an error if that gives other coefficients.
 
 A resample fails if the fit does not converge. A coefficient alone fails if the resample does not
@@ -42,7 +48,7 @@ Other models are fitted in R, on one thread; \code{backend = "future"} shares ou
 \section{Classes}{
 These are tested: \code{lm}, \code{glm} and \code{nls}; \pkg{survival}'s \code{coxph} and
 \code{survreg}; \pkg{MASS}'s \code{glm.nb}, \code{polr} and \code{rlm}; \code{nnet::multinom};
-\code{pscl::hurdle}; and \code{AER::ivreg}. Their entries are named as in \code{vcov(model)}, so they
+\code{pscl::hurdle}; and \pkg{AER}'s \code{ivreg} and \code{tobit}. Their entries are named as in \code{vcov(model)}, so they
 include cut-points and the log of a scale. Any other class is fitted by its call, with a warning if
 its weights do not act as copies of rows.
 
@@ -54,7 +60,8 @@ These are refused, with the reason:
   \item Cox models with exact ties, \code{tt()} or several states, or with small strata that are not
     the clusters;
   \item \code{rlm} with \code{method = "MM"}, or with inverse variances as weights;
-  \item \code{multinom} with collinear columns.
+  \item \code{multinom} with collinear columns, and \code{zeroinfl} with \code{dist = "negbin"};
+  \item \code{rq}, for which there is \code{\link{blb_rq}}.
 }
 }
 \value{A fit like those of \code{\link{blb_stat}}; or of \code{\link{blb}}, for the coefficients of

@@ -1,4 +1,4 @@
-for (package in c("sandwich", "survival", "MASS", "nnet", "pscl", "AER", "lmtest")) {
+for (package in c("sandwich", "survival", "MASS", "nnet", "pscl", "AER", "lmtest", "quantreg")) {
   skip_if_not_installed(package)
 }
 
@@ -133,6 +133,8 @@ test_that("models that weights cannot resample are refused with the reason", {
   refused(survival::coxph(Surv(time, event) ~ survival::pspline(x), few), "penalty")
   refused(survival::coxph(Surv(time, event) ~ tt(x), few), "at risk")
   refused(MASS::rlm(y ~ x, few, method = "MM"), "MM-estimation")
+  refused(pscl::zeroinfl(visits ~ x | 1, few, dist = "negbin"), "copies")
+  refused(quantreg::rq(y ~ x, data = few), "blb_rq")
   refused(MASS::rlm(y ~ x, few, weights = w), "inverse variances")
   refused(nnet::multinom(grade ~ x + I(2 * x), few, trace = FALSE), "collinear")
   refused(glm(cbind(count, visits) ~ x, binomial, few), "one outcome", function(...) 1, freq = TRUE)

@@ -147,3 +147,31 @@ test_that("the fit has every method, also when saved, and workers give the same 
   run <- function(...) finite(vcov(quietly(short_run(model, slope, s = 2, b = 3000, ...))))
   expect_equal(run(backend = "future"), run())
 })
+
+test_that("weights and trials that may count observations are asked about", {
+  asked <- function(...) !is.null(attr(with_warnings(short_run(...)), "warned")$counted_weights)
+  housing <- MASS::housing
+  cells <- MASS::polr(Sat ~ Infl, housing, weights = Freq, Hess = TRUE)
+  expect_true(asked(cells, s = 2))
+  expect_false(asked(cells, s = 2, freq = FALSE))
+  expect_near(standard_errors(short_run(cells, r = 20, freq = TRUE)), sqrt(diag(vcov(cells))), 0.15)
+  trials <- glm(cbind(ncases, ncontrols) ~ as.numeric(agegp), binomial, esoph)
+  expect_true(asked(trials, coefficients_of, s = 2))
+  expect_false(asked(glm(case ~ age, binomial, infert), coefficients_of, s = 2))
+})
+
+test_that("a tobit model keeps the log of its scale", {
+  skip_if_not_installed("AER")
+  model <- AER::tobit(pmax(y, 0) ~ x, data = rows)
+  fit <- short_run(model)
+  expect_named(coef(fit), rownames(vcov(model)))
+  expect_sandwich(fit, model)
+})
+
+test_that("refits leave the model alone, and the fit keeps none of their rows", {
+  model <- MASS::rlm(y ~ x, rows)
+  home <- environment(formula(model))
+  recipe <- quietly(short_run(model, s = 2, r = 3))$task$arguments$recipe
+  expect_identical(environment(formula(model)), home)
+  expect_identical(environment(recipe$formula), home)
+})
