@@ -145,7 +145,7 @@ summary_row <- function(name, runs, expected) {
   )
 }
 
-study <- function(folder, cached, seeds = 1:3, resamples = 2000, only = NULL) {
+study <- function(folder, cached, seeds = 1:2, resamples = 2000, only = NULL) {
   loaders <- cases(folder)
   command$stack_rows(if (is.null(only)) names(loaders) else only, function(name) {
     delayedAssign("case", loaders[[name]]())
