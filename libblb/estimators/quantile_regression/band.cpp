@@ -107,14 +107,18 @@ vec Band::coefficients(const Vertex& vertex, const Coordinates& coordinates,
   constexpr double kRoundings = 64;
   constexpr double kSmallestCosine = 1e-6;  // less may be rounding in a free direction
   const uvec through(vertex.rows);
+  const mat x = rows.x.rows(through);
   mat inverse;
-  if (!vertex.found ||
-      !arma::inv(inverse, mat(arma::join_cols(rows.x.rows(through), vertex.free_directions.t())))) {
+  if (!vertex.found || !arma::inv(inverse, mat(arma::join_cols(x, vertex.free_directions.t())))) {
     return filled(near.n_elem, kNaN);
   }
-  const mat of_responses = coordinates.to_entries * inverse.head_cols(through.n_elem);
+  const mat solver = inverse.head_cols(through.n_elem);
+  const mat of_responses = coordinates.to_entries * solver;
   const vec y = rows.y(through);
-  vec found = of_responses * y;
+  // An inverse alone misses the rows if their responses are large and close together.
+  vec parameters = solver * y;
+  parameters += solver * vec(y - x * parameters);
+  vec found = coordinates.to_entries * parameters;
   const vec rounding =
       kRoundings * kEpsilon * arma::norm(y, "inf") * arma::sum(arma::abs(of_responses), 1);
   const uvec same = arma::find(arma::abs(found - near) <= rounding);

@@ -37,6 +37,11 @@ test_that("the loss is least on large data with ties, discrete columns and wild 
   }
 })
 
+test_that("the plane goes through its rows, though they are far from zero", {
+  fit <- small_rq(1e6 + y ~ poly(z + 100, 3, raw = TRUE), rows)
+  expect_lt(sort(abs(residuals(fit)))[[fit$rank]], 1e-8)
+})
+
 test_that("of several solutions the lowest is given, and a tie that never moves has no width", {
   expect_equal(coef(small_rq(y ~ 1, data.frame(y = c(4, 1, 3, 2))))[[1]], 2)
   tied <- data.frame(y = rep(c(0, 3, 3, 3, 9), 2000), k = gl(2, 1, 1e4))
