@@ -25,8 +25,8 @@ check_response <- function(y, name) {
   }
   if (is.factor(y) || !typeof(y) %in% c("double", "integer", "logical")) {
     stop_blb(
-      "data", "The response `", name, "` is of class ", class(y)[[1L]], "; it must be numbers. Only a ",
-      "binomial family also takes a factor."
+      "data", "The response `", name, "` is of class ", class(y)[[1L]], "; it must be numbers. ",
+      "Only a binomial family also takes a factor."
     )
   }
 }

@@ -5,10 +5,7 @@ largest_counted_ratio <- 1.5
 
 counted_weight_notices <- function(model, full, rows) {
   trials <- counts_trials(model, rows$frame[[1L]])
-  discrete <- inherits(model, often_counted) || trials ||
-    (inherits(model, "glm") && family(model)$family %in% c("binomial", "poisson"))
-  counts <- trials || (all(full$weights %% 1 == 0) && any(full$weights > 1))
-  if (!discrete || !counts || !is.null(rows$cluster)) {
+  if (!is.null(rows$cluster) || !(trials || may_count(model, full$weights))) {
     return(NULL)
   }
   terms <- names(full$estimate)[differs_if_counted(full, trials)]
@@ -20,6 +17,12 @@ counted_weight_notices <- function(model, full, rows) {
     "freq = FALSE if the rows are the independent units."
   )
   if (length(terms) > 0L) list(list(kind = "counted_weights", warning = TRUE, text = text))
+}
+
+may_count <- function(model, weights) {
+  discrete <- inherits(model, often_counted) ||
+    (inherits(model, "glm") && family(model)$family %in% c("binomial", "poisson"))
+  discrete && all(weights %% 1 == 0) && any(weights > 1)
 }
 
 differs_if_counted <- function(full, trials) {

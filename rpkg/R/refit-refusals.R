@@ -32,10 +32,13 @@ check_refittable <- function(model) {
   }
 }
 
-why_not_refittable <- function(model) {
-  described <- is.list(model) && !isS4(model) && is.call(model[["call"]]) &&
+has_call_and_terms <- function(model) {
+  is.list(model) && !isS4(model) && is.call(model[["call"]]) &&
     (inherits(model, "nls") || inherits(all_terms(model), "terms"))
-  if (!described) {
+}
+
+why_not_refittable <- function(model) {
+  if (!has_call_and_terms(model)) {
     "it has no call and terms by which to fit it again. See blb_stat()"
   } else if (inherits(model, "coxph")) {
     why_not_coxph(model)

@@ -63,6 +63,8 @@ test_that("an average effect agrees with the bootstrap of repeated rows", {
 test_that("a level that a resample lacks fails the coefficients that need it, and no others", {
   rows <- rows[1:600, ]
   rows$level <- replace(as.character(rows$g), 1:2, "rare")
+  # A level left with only zeros would diverge, which is another kind of failure.
+  rows$visits[1:2] <- c(2, 3)
   run <- function(...) with_warnings(short_run(..., s = 4, r = 20, b = 600))
   rebased <- MASS::glm.nb(visits ~ x + level, rows)
   expect_setequal(flagged_terms(run(rebased)), c("(Intercept)", "levelu", "levelv"))
