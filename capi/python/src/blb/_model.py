@@ -14,7 +14,7 @@ from ._function import Function
 from ._guard import Guard
 from ._guides import add_guides, wants_guides
 from ._labels import as_labels
-from ._layout import read_roles
+from ._layout import read_roles, set_roles
 from ._library import c_texts, call
 from ._options import Settings, make_options
 from ._result import Result
@@ -69,8 +69,7 @@ def model(
     x = x.tocsr() if hasattr(x, "tocsr") else x
     table = Table(count_rows((x, y)))
     roles = read_roles(without_none(cluster=cluster, strata=strata, weights=weights), x)
-    for role, (name, column) in roles.items():
-        table.set_role(role, name, column)
+    set_roles(table, roles, ())
     prior = _checked_weights(roles, table.rows)
     if named := list({given for given in (cluster, strata, weights) if isinstance(given, str)}):
         x = x.drop(columns=named) if is_pandas(x, "DataFrame") else x.drop(named)
