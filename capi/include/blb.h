@@ -110,6 +110,13 @@ BLB_API blb_status blb_table_add_matrix(blb_table* table, const double* values, 
                                         blb_layout layout, int64_t stride);
 BLB_API blb_status blb_table_add_integers(blb_table* table, const int32_t* values);
 
+/* Compressed sparse rows: row i has the entries from starts[i] up to starts[i + 1], with ascending
+ * column `indices`. No row may have more than `most`, which must be the same in every chunk. Each
+ * row costs as much as the fullest, but no more than a dense one. Since 1.2. */
+BLB_API blb_status blb_table_add_sparse(blb_table* table, const int64_t* starts,
+                                        const int32_t* indices, const double* values,
+                                        int64_t columns, int64_t most);
+
 /* Codes run from `first_code` to `first_code + levels - 1`. `contrasts` is levels x columns.
  * NULL means indicators: of every level if columns == levels, or of all but the first if
  * columns == levels - 1. Contrasts with at most one non-zero in a row are never expanded. */

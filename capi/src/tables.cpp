@@ -50,6 +50,16 @@ blb_status blb_table_add_integers(blb_table* table, const int32_t* values) {
   });
 }
 
+blb_status blb_table_add_sparse(blb_table* table, const int64_t* starts, const int32_t* indices,
+                                const double* values, int64_t columns, int64_t most) {
+  return guarded([&] {
+    Table& to = table_of(table);
+    to.add(Term(Variable::sparse(present(starts, "starts"), rows_at(indices, "indices", to),
+                                 rows_at(values, "values", to), checked_size(columns, "columns"),
+                                 checked_size(most, "most"))));
+  });
+}
+
 blb_status blb_table_add_factor(blb_table* table, const int32_t* codes, int32_t first_code,
                                 int32_t levels, const double* contrasts, int64_t columns) {
   return guarded([&] {

@@ -88,6 +88,36 @@ Variable Variable::factor(const int32_t* codes, int32_t first_code, uword levels
   return variable;
 }
 
+Variable Variable::sparse(const int64_t* starts, const int32_t* indices, const double* values,
+                          uword columns, uword most) {
+  require(most >= 1 && most <= columns, "most", most, "between 1 and the number of columns");
+  Variable variable = matrix(values, columns, 0, 0);
+  variable.integers_ = indices;
+  variable.starts_ = starts;
+  variable.most_ = most;
+  return variable;
+}
+
+template <class Visit>
+void Variable::for_entries(int64_t row, const Visit& visit) const {
+  const int64_t first = starts_[row];
+  const int64_t end = starts_[row + 1];
+  if (first < 0 || end < first || static_cast<uword>(end - first) > most_) {
+    fail(Fault::kData, "a row of a sparse matrix runs from entry ", first, " to ", end,
+         ", but may have only ", most_);
+  }
+  int64_t last = -1;
+  for (int64_t at = first; at < end; ++at) {
+    const int64_t column = integers_[at];
+    if (column <= last || static_cast<uword>(column) >= columns_) {
+      fail(Fault::kData, "a row of a sparse matrix has the column ", column,
+           ", but its columns must ascend from 0 and stay below ", columns_);
+    }
+    last = column;
+    visit(static_cast<uword>(at - first), static_cast<uint32_t>(column), values_[at]);
+  }
+}
+
 uword Variable::level_of(int64_t row) const {
   const auto level = static_cast<uword>(int64_t{integers_[row]} - first_code_);
   if (level >= levels_) {
@@ -112,7 +142,13 @@ void Variable::load_strided(const Selection& rows, double* out) const {
 
 void Variable::load(const Selection& rows, double* out) const {
   const uword n = rows.count;
-  if (indicates()) {
+  if (starts_ != nullptr) {
+    std::fill_n(out, n * columns_, 0.0);
+    for (uword i = 0; i < n; ++i) {
+      for_entries(rows[i],
+                  [&](uword, uint32_t column, double value) { out[column * n + i] = value; });
+    }
+  } else if (indicates()) {
     std::fill_n(out, n * columns_, 0.0);
     for (uword i = 0; i < n; ++i) {
       const uword level = level_of(rows[i]);
@@ -134,16 +170,30 @@ void Variable::load(const Selection& rows, double* out) const {
   }
 }
 
-void Variable::load_indicator(const Selection& rows, uint32_t* column, double* value) const {
-  for (uword i = 0; i < rows.count; ++i) {
-    const uword level = level_of(rows[i]);
-    column[i] = level_column_[level];
-    value[i] = level_value_[level];
+void Variable::load_slots(const Selection& rows, uint32_t* columns, double* values) const {
+  const uword n = rows.count;
+  if (starts_ != nullptr) {
+    std::fill_n(columns, n * most_, 0);
+    std::fill_n(values, n * most_, 0.0);
+    for (uword i = 0; i < n; ++i) {
+      for_entries(rows[i], [&](uword slot, uint32_t column, double value) {
+        columns[slot * n + i] = column;
+        values[slot * n + i] = value;
+      });
+    }
+  } else if (indicates()) {
+    for (uword i = 0; i < n; ++i) {
+      const uword level = level_of(rows[i]);
+      columns[i] = level_column_[level];
+      values[i] = level_value_[level];
+    }
+  } else {
+    for (uint32_t j = 0; j < columns_; ++j) std::fill_n(columns + j * n, n, j);
+    load(rows, values);
   }
 }
 
-Term::Term(Variable variable)
-    : columns_(variable.columns()), slots_(variable.indicates() ? 1 : variable.columns()) {
+Term::Term(Variable variable) : columns_(variable.columns()), slots_(variable.slots()) {
   variables_.push_back(std::move(variable));
 }
 
@@ -182,16 +232,12 @@ void Term::load_sparse(const Selection& rows, uint32_t first_column, uint32_t* c
   std::fill_n(values, n, 1.0);
   uword slots = 1;
   uint32_t stride = 1;
-  std::vector<uint32_t> level(n);
   for (const Variable& variable : variables_) {
-    mat factor(n, variable.indicates() ? 1 : variable.columns(), arma::fill::none);
-    if (variable.indicates()) {
-      variable.load_indicator(rows, level.data(), factor.memptr());
-    } else {
-      variable.load(rows, factor.memptr());
-    }
+    mat factor(n, variable.slots(), arma::fill::none);
+    arma::Mat<uint32_t> levels(n, variable.slots(), arma::fill::none);
+    variable.load_slots(rows, levels.memptr(), factor.memptr());
     for (uword k = factor.n_cols; k-- > 0;) {
-      if (!variable.indicates()) std::fill(level.begin(), level.end(), static_cast<uint32_t>(k));
+      const uint32_t* level = levels.colptr(k);
       for (uword j = 0; j < slots; ++j) {
         for (uword i = 0; i < n; ++i) {
           columns[(k * slots + j) * n + i] = columns[j * n + i] + stride * level[i];

@@ -36,22 +36,32 @@ class Variable {
   // `contrasts` as in blb_table_add_factor().
   static Variable factor(const int32_t* codes, int32_t first_code, uword levels,
                          const double* contrasts, uword columns);
+  // As in blb_table_add_sparse().
+  static Variable sparse(const int64_t* starts, const int32_t* indices, const double* values,
+                         uword columns, uword most);
 
   uword columns() const { return columns_; }
-  // True of a factor with at most one non-zero for each level.
-  bool indicates() const { return !level_column_.empty(); }
+  // The most non-zeros in a row.
+  uword slots() const { return starts_ != nullptr ? most_ : indicates() ? 1 : columns_; }
 
   // Writes rows.count x columns() values.
   void load(const Selection& rows, double* out) const;
-  // The one non-zero of each row of a factor that indicates().
-  void load_indicator(const Selection& rows, uint32_t* column, double* value) const;
+  // Writes rows.count x slots() entries, in ascending order of column unless they are zero.
+  void load_slots(const Selection& rows, uint32_t* columns, double* values) const;
 
  private:
+  // True of a factor with at most one non-zero for each level.
+  bool indicates() const { return !level_column_.empty(); }
   uword level_of(int64_t row) const;
+  // Calls visit(slot, column, value) for each entry in a row of a sparse matrix.
+  template <class Visit>
+  void for_entries(int64_t row, const Visit& visit) const;
   void load_strided(const Selection& rows, double* out) const;
 
   const double* values_ = nullptr;
   const int32_t* integers_ = nullptr;
+  const int64_t* starts_ = nullptr;
+  uword most_ = 0;
   uword columns_ = 1;
   int64_t row_step_ = 1;
   int64_t column_step_ = 0;

@@ -126,6 +126,8 @@ TEST_CASE("tables and sources refuse bad arguments") {
   REFUSES_NULLS(blb_table_add_intercept, table);
   REFUSES_NULLS(blb_table_add_matrix, table, values, 2, BLB_ROW_MAJOR, 0);
   REFUSES_NULLS(blb_table_add_integers, table, codes);
+  const int64_t starts[] = {0, 1, 2};
+  REFUSES_NULLS(blb_table_add_sparse, table, starts, codes, values, 2, 1);
   REFUSES_NULLS(blb_table_add_factor, table, codes, 0, 2, nullptr, 1);
   REFUSES_NULLS(blb_table_interact, table, 2);
   REFUSES_NULLS(blb_table_set_values, table, BLB_RESPONSE, values, nullptr);

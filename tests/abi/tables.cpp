@@ -72,6 +72,55 @@ TEST_CASE("integers, factors and interactions equal the matrix that they stand f
   check_same_to_rounding(linear_fit(coded, rows.y), linear_fit(expanded, rows.y));
 }
 
+TEST_CASE("a sparse matrix and its interactions equal the matrix that they stand for") {
+  const Rows rows(6000, BLB_GAUSSIAN);
+  const int64_t n = rows.n;
+  constexpr int32_t p = 24;
+  int64_t most = 3;
+  SUBCASE("held sparse") {}
+  SUBCASE("held dense") { most = p; }
+
+  std::vector<int64_t> starts{0};
+  std::vector<int32_t> indices;
+  std::vector<int32_t> codes(n);
+  Values values;
+  Values dense(2 * n * p);
+  for (int64_t i = 0; i < n; ++i) {
+    codes[i] = static_cast<int32_t>(i / 7 % 2);
+    for (int32_t k = 0; k < i % 4; ++k) {
+      indices.push_back(8 * k + static_cast<int32_t>(i / 4 % 8));
+      values.push_back(rows.x[k * n + i]);
+      dense[(codes[i] * p + indices.back()) * n + i] = values.back();
+    }
+    starts.push_back(length(values));
+  }
+  const Table sparse = intercept_only(n);
+  ok(blb_table_add_sparse(sparse.get(), starts.data(), indices.data(), values.data(), p, most));
+  ok(blb_table_add_factor(sparse.get(), codes.data(), 0, 2, nullptr, 2));
+  ok(blb_table_interact(sparse.get(), 2));
+  const Table expanded = intercept_only(n);
+  ok(blb_table_add_matrix(expanded.get(), dense.data(), int64_t{2} * p, BLB_COLUMN_MAJOR, 0));
+
+  check_same_to_rounding(linear_fit(sparse, rows.y), linear_fit(expanded, rows.y));
+}
+
+TEST_CASE("a sparse matrix that breaks its own description is refused") {
+  const Values values{1, 2, 3};
+  std::vector<int64_t> starts{0, 2, 2, 3};
+  std::vector<int32_t> indices{0, 5, 1};
+  const char* reason = "must ascend from 0 and stay below 40";
+  SUBCASE("a column twice") { indices[1] = 0; }
+  SUBCASE("a negative column") { indices[2] = -1; }
+  SUBCASE("a column too far") { indices[1] = 40; }
+  SUBCASE("too full a row") {
+    starts = {0, 3, 3, 3};
+    reason = "may have only 2";
+  }
+  const Table table = intercept_only(3);
+  ok(blb_table_add_sparse(table.get(), starts.data(), indices.data(), values.data(), 40, 2));
+  CHECK_THROWS_WITH(linear_fit(table, values), doctest::Contains(reason));
+}
+
 TEST_CASE("rescaling a column rescales its interval, and shifting y moves only the intercept") {
   constexpr int64_t p = 4;
   for (uint64_t seed = 1; seed <= 3; ++seed) {
