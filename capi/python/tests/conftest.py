@@ -48,13 +48,40 @@ def frame(rng):
     return pd.DataFrame({"dose": dose, "group": group, "age": age, "cured": rng.random(n) < chance})
 
 
+@pytest.fixture
+def shop(rng):
+    """A column of each kind, with missing values in all but the last few."""
+    n = 4000
+    x, z = rng.lognormal(size=n), rng.normal(size=n)
+    rows = pd.DataFrame(
+        {
+            "x": x,
+            "z": z,
+            "g": rng.choice(["a", "b", "c"], n),
+            "k": rng.integers(1, 4, n).astype(float),
+            "y": np.log(x) + z + rng.normal(size=n),
+        }
+    ).mask(rng.random((n, 5)) < 0.02)
+    return rows.assign(
+        h=pd.Categorical(rng.choice(["low", "high"], n), ["low", "high"]),
+        flag=rng.random(n) < 0.4,
+        u=rng.uniform(1, 2, n),
+        count=rng.poisson(np.exp(0.3 * z)),
+        day=pd.Timestamp("2020-01-01") + pd.to_timedelta(rng.integers(1000, size=n), "D"),
+    )
+
+
 @pytest.fixture(scope="session")
-def flights():
+def flights_path():
     if "BLB_DATA" not in os.environ:
         pytest.skip("BLB_DATA does not name a folder with flights.csv.gz")
-    path = Path(os.environ["BLB_DATA"], "flights.csv.gz")
+    return Path(os.environ["BLB_DATA"], "flights.csv.gz")
+
+
+@pytest.fixture(scope="session")
+def flights(flights_path):
     columns = ["arr_delay", "dep_delay", "distance", "carrier", "origin"]
-    return pd.read_csv(path, usecols=columns)[columns].dropna()
+    return pd.read_csv(flights_path, usecols=columns)[columns].dropna()
 
 
 @pytest.fixture

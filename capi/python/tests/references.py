@@ -4,12 +4,21 @@ import re
 
 import numpy as np
 
+FEW = {"s": 3, "r": 30, "seed": 1}
 
-def assert_close(actual, expected, rtol=1e-7, atol=0):
+
+def assert_close(actual, expected, rtol=1e-7, atol=0, equal_nan=False):
     """NumPy's own takes NaN for equal to NaN, so it would pass if every resample had failed."""
     assert np.size(actual) > 0
-    assert np.isfinite(expected).all()
+    assert equal_nan or np.isfinite(np.asarray(expected)).all()
     np.testing.assert_allclose(actual, expected, rtol, atol)
+
+
+def assert_like(fit, expected, atol=1e-8):
+    """As a fit of statsmodels."""
+    assert list(fit.names) == list(expected.params.index), fit.names
+    assert fit.nobs == expected.nobs
+    assert_close(fit.params, expected.params, rtol=1e-6, atol=atol)
 
 
 def assert_identical(fit, expected):

@@ -6,6 +6,7 @@ from decimal import Decimal
 import blb
 import numpy as np
 import pandas as pd
+import polars as pl
 import pyarrow as pa
 import pytest
 import scipy.sparse
@@ -45,6 +46,10 @@ CONVERTED = {
     "objects": lambda x: x.astype(object),
     "decimals": lambda x: pd.DataFrame(x, columns=NAMES).map(Decimal),
     "nullable": lambda x: pd.DataFrame(x, columns=NAMES).astype("Int64"),
+    "polars": lambda x: pl.DataFrame(x, NAMES),
+    "arrow lists": lambda x: pa.table({"x": x.tolist()}),
+    "polars arrays": lambda x: pl.DataFrame({"x": x}),
+    "sparse": scipy.sparse.coo_matrix,
     "arrow": lambda x: pa.table(dict(zip(NAMES, x.T, strict=True))),
 }
 
@@ -89,10 +94,11 @@ Y = X**2
         (pd.DataFrame({"town": ["a", "b", None] * 2}), Y, "'town' has missing values"),
         ({"town": ["a"] * 6}, Y, "'town' .* needs two"),
         (pd.DataFrame({"age": [1, 2, "n/a", 4, 5, 6]}), Y, "'age' mixes .* 'n/a'"),
-        (pd.DataFrame({"day": pd.date_range("2020", periods=6)}), Y, "'day' .* datetime64"),
+        (pd.DataFrame({"month": pd.period_range("2020", periods=6)}), Y, "'month' .* object"),
         (np.ma.masked_equal(X, 2), Y, "masked"),
         (X * 1j, Y, "complex"),
-        (scipy.sparse.eye_array(6), Y, "sparse"),
+        (X[:, np.newaxis], scipy.sparse.csr_array(Y[:, np.newaxis] + 1), "'y' is a sparse matrix"),
+        (scipy.sparse.eye_array(6) * np.nan, Y, "'x1' has a missing value"),
         (X.reshape(6, 1, 1), Y, "3 dimensions"),
         (X, Y[:5], "'y' has 5 rows, but the data have 6"),
         (X, np.column_stack([Y, Y]), "one value a row"),
@@ -134,3 +140,41 @@ def test_numerals_may_be_declared_a_factor(rng):
     fit = blb.glm({"rooms": pd.Categorical(rooms)}, y, seed=1)
     assert fit.names[1:] == ("rooms[2]", "rooms[3+]")
     assert_identical(blb.glm({"rooms": rooms}, y, levels={"rooms": ["1", "2", "3+"]}, seed=1), fit)
+
+
+@pytest.fixture
+def words(rng):
+    """Counts of 60 words, a few in each row, and the fullest row last."""
+    x = scipy.sparse.random_array((8000, 60), density=0.02, rng=rng, format="lil")
+    x[-1, :7] = 1
+    x = x.tocsr()
+    return x, rng.poisson(np.exp(x @ rng.normal(0, 0.3, 60)))
+
+
+def test_a_sparse_matrix_gives_the_dense_fit_in_memory_and_in_chunks(words):
+    x, y = words
+    settings = {"family": "poisson", "s": 4, "seed": 1}
+    expected = blb.glm(x.toarray(), y, **settings)
+    chunks = [(x[:3000], y[:3000]), (x[3000:], y[3000:])]
+    for fit in (blb.glm(x, y, **settings), blb.glm(lambda: chunks, **settings)):
+        assert_close(fit.estimate, expected.estimate, atol=1e-8)
+        assert_close(fit.se, expected.se, rtol=1e-3)
+        assert_close(fit.predict(x), np.exp(expected.estimate[0] + x @ expected.estimate[1:]), 1e-6)
+    noisy = y + np.sin(np.arange(len(y)))
+    planes = (blb.rq(form, noisy, s=2, r=20, seed=1).estimate for form in (x, x.toarray()))
+    assert_close(*planes, atol=1e-8)
+    assert_close(blb.stat(x, "mean", s=2, seed=1).estimate, x.mean(0), rtol=1e-10)
+
+
+def test_a_sparse_matrix_is_neither_expanded_nor_changed(words):
+    x, y = words
+    halves = scipy.sparse.csr_array(
+        (np.repeat(x.data / 2, 2), np.repeat(x.indices, 2), 2 * x.indptr)
+    )
+    tracemalloc.start()
+    fit = blb.glm(halves, y, s=2, seed=1)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < x.toarray().nbytes / 4
+    assert halves.nnz == 2 * x.nnz
+    assert_identical(fit, blb.glm(x, y, s=2, seed=1))

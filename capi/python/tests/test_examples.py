@@ -2,6 +2,7 @@
 
 import re
 
+import matplotlib
 import pytest
 from references import assert_prints_the_truth, row_of
 
@@ -20,9 +21,23 @@ def test_an_example_finds_the_truth(python, root, example, name, truth):
     assert_prints_the_truth(done.stdout, name, truth)
 
 
-def test_the_manuals_code_prints_what_the_manual_shows(root, capsys):
-    manual = (root / "docs/python.md").read_text()
-    exec("\n".join(re.findall(r"```python\n(.*?)```", manual, re.S)), {})
-    shown, printed = re.search(r"```text\n(.*?)```", manual, re.S)[1], capsys.readouterr().out
-    assert row_of("x1", printed)[0] == row_of("x1", shown)[0]
-    assert row_of("x1", printed)[1] == pytest.approx(row_of("x1", shown)[1], rel=0.1)
+def run_page(page, folder, monkeypatch):
+    monkeypatch.chdir(folder)
+    matplotlib.use("agg")
+    names = {}
+    exec("\n".join(re.findall(r"```python\n(.*?)```", page.read_text(), re.S)), names)
+    return names
+
+
+def test_the_manuals_code_prints_what_the_manual_shows(root, tmp_path, monkeypatch, capsys):
+    page = root / "docs/python.md"
+    run_page(page, tmp_path, monkeypatch)
+    shown = re.search(r"```text\n(.*?)```", page.read_text(), re.S)[1]
+    ours, theirs = (row_of(r"np\.log\(price\)", text) for text in (capsys.readouterr().out, shown))
+    assert ours[0] == theirs[0]
+    assert ours[1] == pytest.approx(theirs[1], rel=0.1)
+
+
+def test_the_code_for_big_data_finds_the_truth(root, tmp_path, monkeypatch):
+    fit = run_page(root / "docs/python-big-data.md", tmp_path, monkeypatch)["fit"]
+    assert_prints_the_truth(str(fit), r"np\.log\(km\)", 0.8)

@@ -10,9 +10,8 @@ import pyarrow as pa
 import pytest
 import statsmodels.formula.api as smf
 from blb import errors
-from references import assert_close, assert_identical, assert_same_to_rounding
+from references import FEW, assert_close, assert_identical, assert_same_to_rounding
 
-FEW = {"s": 3, "r": 30, "seed": 1}
 ARMS = ["placebo", "low", "high"]
 
 

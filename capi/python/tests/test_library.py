@@ -86,6 +86,39 @@ def test_a_missing_library_is_named(python, tmp_path):
     assert f"ImportError: cannot load libblb from {tmp_path}/absent.so" in done.stderr
 
 
-def test_numpy_is_the_only_dependency(python):
-    done = python("-c", "import blb, sys; print({'pandas', 'pyspark', 'scipy'} & set(sys.modules))")
-    assert done.stdout == "set()\n"
+def test_numpy_is_all_that_loads_for_arrays(python):
+    code = """
+import sys
+before = set(sys.modules)
+import blb, numpy as np
+print(blb.glm(np.arange(50.0), np.sin(np.arange(50))))
+print(sorted({m.partition(".")[0] for m in set(sys.modules) - before} - sys.stdlib_module_names))
+"""
+    assert python("-c", code).stdout.endswith("['blb', 'numpy']\n")
+
+
+@pytest.mark.parametrize(
+    ("absent", "code", "advice"),
+    [
+        ("pyarrow", "blb.glm('y ~ x', 'rows.parquet')", "pip install pyarrow"),
+        ("matplotlib", "blb.stat([1, 2, 4], 'mean').plot()", "pip install matplotlib"),
+        ("pyspark", "import blb.spark", "pip install 'pyspark[sql]'"),
+    ],
+)
+def test_a_missing_extra_is_named_with_its_command(python, absent, code, advice):
+    done = python("-c", f"import sys; sys.modules[{absent!r}] = None; import blb; {code}")
+    assert done.stderr.endswith(f"needs {absent}; install it with: {advice}\n")
+
+
+def test_a_formula_on_polars_needs_no_extra(python):
+    code = """
+import sys
+sys.modules.update(pyarrow=None, matplotlib=None, pyspark=None)
+import blb, polars as pl
+rows = pl.DataFrame({"x": range(60), "g": ["a", "b", None] * 20}).with_columns(y=pl.col("x").sin())
+for data in (rows, rows.lazy()):
+    fit = blb.glm("y ~ np.sqrt(x) + C(g)", data)
+    print(fit.nobs, fit.predict(data).count(), fit.names)
+"""
+    done = python("-c", code)
+    assert done.stdout == 2 * "40 40 ('Intercept', 'C(g)[T.b]', 'np.sqrt(x)')\n", done.stderr

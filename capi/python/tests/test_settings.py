@@ -99,7 +99,7 @@ def test_progress_ends_at_its_total(linear):
         ({"family": "negative_binomial"}, "theta"),
         ({"ridge": -1}, "-1"),
         ({"one_pass": "no"}, "`one_pass` is 'no'"),
-        ({"progress": True}, "`progress` is True"),
+        ({"progress": "bar"}, "`progress` is 'bar'"),
         ({"weights": "w"}, "`weights` is 'w', which is not among"),
         ({"names": ["a"]}, "`names` has 1 names"),
         ({"names": ["a", "b\0c", "d"]}, "NUL"),

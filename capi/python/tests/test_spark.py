@@ -14,7 +14,7 @@ import statsmodels.formula.api as smf
 from blb import errors
 from blb.spark import _jobs
 from pyspark import TaskContext
-from pyspark.ml.feature import StringIndexer
+from pyspark.ml.feature import StringIndexer, VectorAssembler
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as sql
 from references import (
@@ -181,7 +181,7 @@ def test_errors_on_executors_keep_their_class(spark):
     rows = spark.range(100, numPartitions=2).select("id", sql.sin("id").alias("v"))
     with pytest.raises(errors.DataError, match=r"'id' has the value 2 in row 3"):
         blb.spark.glm(rows, "id", family="binomial")
-    with pytest.raises(errors.DataError, match="'v' has missing values"):
+    with pytest.raises(errors.DataError, match="'v' has a missing value"):
         blb.spark.glm(rows.withColumn("v", sql.when(rows.id < 99, rows.v)), "id")
     with pytest.raises(errors.DataError, match="no rows"):
         blb.spark.glm(rows.filter("id < 0"), "id")
@@ -238,3 +238,42 @@ def test_statistics_of_counted_rows_give_the_result_in_memory(distribute, rng):
 
     expected = blb.stat(rows, mean, **settings)
     assert_close(blb.spark.stat(frame, mean, **settings).deviations, expected.deviations, atol=1e-9)
+
+
+def test_a_formula_gives_the_fit_in_memory(spark, shop, distribute):
+    shop.loc[:999, "y"] = np.nan
+    schema = "x double, z double, g string, k double, y double, flag boolean, day timestamp_ntz"
+    rows = distribute(schema, shop[:1000], shop[1000:1500], shop[1500:])
+    rows = rows.withColumn("unused", sql.struct("x", "z"))
+
+    def halved(values):
+        return values / 2
+
+    formula = "y ~ np.log(x) * g + C(k) + halved(z) + flag + day + day.dt.month"
+    fit, expected = blb.spark.glm(formula, rows, **FEW), blb.glm(formula, shop, **FEW)
+    assert_same_to_rounding(fit, expected)
+    assert (fit.names, fit.notices) == (expected.names, expected.notices)
+    assert_close(fit.predict(shop), expected.predict(shop), 1e-6, equal_nan=True)
+    planes = blb.spark.rq(formula="y ~ z", data=rows, tau=0.9, **FEW)
+    assert_same_to_rounding(planes, blb.rq("y ~ z", shop, tau=0.9, **FEW))
+    with pytest.raises(errors.ArgumentError, match=r"'center\(z\)' depends on other rows"):
+        blb.spark.glm("y ~ center(z)", rows)
+    with pytest.raises(errors.DataError, match="no complete rows: 1,000 rows were dropped"):
+        blb.spark.glm("y ~ z", distribute(schema, shop[:1000]))
+    assert spark.sparkContext._jsc.getPersistentRDDs().isEmpty()
+
+
+def test_dense_and_sparse_vectors_are_a_matrix(spark, rng):
+    x = rng.normal(size=(3000, 6)) * (rng.random((3000, 6)) < 0.5)
+    y = x.sum(1) + rng.normal(size=3000)
+    names = list("abcdef")
+    rows = spark.createDataFrame(pd.DataFrame(x, columns=names).assign(y=y))
+    rows = VectorAssembler(inputCols=names, outputCol="x").transform(rows).select("x", "y")
+    assert len({type(row.x) for row in rows.head(50)}) == 2
+    expected = blb.glm(x, y, names=[f"x[{name}]" for name in names], **FEW)
+    assert_same_to_rounding(blb.spark.glm(rows, "y", **FEW), expected)
+    fit = blb.spark.glm("y ~ x", rows.union(rows.limit(1).selectExpr("null", "y")), **FEW)
+    assert (fit.names[1:], fit.dropped) == (expected.names[1:], 1)
+    assert_close(fit.se, expected.se, 1e-6)
+    means = blb.spark.stat(rows, "mean", columns=["x"], **FEW)
+    assert_same_to_rounding(means, blb.stat(x, "mean", **FEW))

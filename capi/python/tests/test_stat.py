@@ -49,9 +49,10 @@ def test_quantiles(rng):
 
 
 def test_bad_requests(x, frame):
-    for arguments in ({"statistic": "quantile"}, {"statistic": "mean", "q": 0.5}):
-        with pytest.raises(errors.ArgumentError, match="`q` is"):
-            blb.stat(x, **arguments)
+    with pytest.raises(errors.ArgumentError, match="`probs` is None"):
+        blb.stat(x, "quantile")
+    with pytest.raises(errors.ArgumentError, match="`q` is"):
+        blb.stat(x, "mean", q=0.5)
     with pytest.raises(errors.ArgumentError, match="`statistic` is 'mode'"):
         blb.stat(x, "mode")
     with pytest.raises(errors.DataError, match="'group' has text"):

@@ -1,7 +1,7 @@
 """The Bag of Little Bootstraps: bootstrap standard errors and intervals for data of any size.
 
->>> fit = blb.glm(x, y, family="binomial")
->>> fit.estimate, fit.se, fit.interval()
+>>> fit = blb.glm("y ~ x + C(k)", data, family="binomial")
+>>> fit.summary(), fit.params, fit.conf_int(), fit.predict(new)
 
 `blb.stat` takes any other statistic, `blb.model` a scikit-learn estimator, and `blb.spark` a Spark
 DataFrame.

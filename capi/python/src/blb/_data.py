@@ -1,17 +1,20 @@
-"""Where the rows are: in memory, in chunks, or (in blb.spark) on other machines."""
+"""Where the rows are: in memory, or in chunks. Files, queries and Spark build on these."""
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property, reduce
 from itertools import chain
 from typing import Any, TypeVar
 
 from . import _abi
-from ._columns import count_rows, parts_of, read_column
+from ._frames import count_rows, parts_of, require_beside
 from ._function import Function
 from ._guard import Guard
-from ._layout import Layout, Levels, require_beside, unite
+from ._layout import FACTOR_ROLES, Layout, Split
+from ._levels import Levels, unite
 from ._library import Handle, create
+from ._reading import read_parts
 from ._table import Table
 from .errors import ArgumentError, DataError
 
@@ -19,9 +22,19 @@ T = TypeVar("T")
 
 
 class Data(ABC):
+    def __init__(self) -> None:
+        # As in Split, once a whole pass has been made.
+        self.dropped: Counter[str | None] = Counter()
+        # The names of the columns within a matrix, where the data have them.
+        self.suffixes: Mapping[str, list[str]] = {}
+
     @abstractmethod
     def on_first(self, look: Callable[[Any], T]) -> T:
         """`look` at the first chunk that has rows."""
+
+    @abstractmethod
+    def prepare(self, change: Callable[[Any], Any]) -> None:
+        """From now on a chunk is what `change` makes of it."""
 
     @abstractmethod
     def survey(self, layout: Layout) -> Levels:
@@ -31,69 +44,123 @@ class Data(ABC):
     def source(self, layout: Layout, guard: Guard, function: Function | None = None) -> Handle:
         """`function` is for data whose subsets run elsewhere."""
 
+    def if_complete(self, change: Callable[[Any], Any]) -> None:  # noqa: B027
+        """A cheaper form of the last change, for the passes after one that dropped no row."""
+
+    def columns(self) -> list[str]:
+        return self.on_first(lambda chunk: list(parts_of(chunk)))
+
+    def select(self, columns: list[str]) -> None:  # noqa: B027
+        """Before any chunk is read: the other columns will not be used."""
+
     def settle(self, layout: Layout) -> Layout:
         for role, given in layout.roles.items():
-            self._check_role(role, given)
+            self.check_role(role, given)
         layout = self.on_first(layout.seeing)
         return layout.settled(self.survey(layout)) if layout.unsettled else layout
 
-    def _check_role(self, role: str, given: object) -> None:
+    def check_role(self, role: str, given: object) -> None:
         if not isinstance(given, str):
             raise ArgumentError(f"`{role}` must be a column's name, unless the data are in memory")
+
+    def _counted(self, chunk: Any) -> bool:
+        """Whether it has rows left."""
+        if isinstance(chunk, Split):
+            self.dropped += chunk.dropped
+        return count_rows(chunk) > 0
+
+    def _without_rows(self, subject: str) -> DataError:
+        if not self.dropped:
+            return DataError(f"{subject} no rows")
+        return DataError(f"there are no complete rows: {describe_dropped(self.dropped)}")
 
 
 class Memory(Data):
     def __init__(self, rows: Any) -> None:
-        self._given = rows
+        super().__init__()
+        self.given = rows
+        # As in Table, once there is a source.
+        self.absorbed: dict[str, Any] = {}
 
     @cached_property
     def _read(self) -> Any:
         """Text is coded once, however often the rows are looked at."""
-        if isinstance(self._given, tuple):
-            return self._given
-        return {name: read_column(name, part) for name, part in parts_of(self._given).items()}
+        return self.given if isinstance(self.given, tuple | Split) else read_parts(self.given)
 
     def on_first(self, look: Callable[[Any], T]) -> T:
         return look(self._read)
+
+    def columns(self) -> list[str]:
+        return list(parts_of(self.given))
+
+    def prepare(self, change: Callable[[Any], Any]) -> None:
+        self.given = change(self.given)
+        if not self._counted(self.given):
+            raise self._without_rows("the data have")
 
     def survey(self, layout: Layout) -> Levels:
         return layout.levels_in(self._read)
 
     def source(self, layout: Layout, guard: Guard, function: Function | None = None) -> Handle:
-        return table_source(layout.table(self._read))
+        table = layout.table(self._read)
+        self.absorbed = table.absorbed
+        return table_source(table)
 
-    def _check_role(self, role: str, given: object) -> None:
-        require_beside(role, given, self._given)
+    def check_role(self, role: str, given: object) -> None:
+        require_beside(role, given, self.given)
 
 
 class Chunks(Data):
     """From a function that starts a pass, or from an iterator, which allows only one."""
 
     def __init__(self, chunks: Callable[[], Iterable[Any]] | Iterator[Any]) -> None:
+        super().__init__()
         self._chunks = chunks
+        self._changes: list[Callable[[Any], Any]] = []
+        self._cheaper: Callable[[Any], Any] | None = None
+        self._passes = 0
         self._begun: Iterator[Any] | None = None
         self._last: object = None
 
     def on_first(self, look: Callable[[Any], T]) -> T:
-        rest = self._start()
+        rest = self.chunks()
         first = next(rest, None)
         if first is None:
-            raise DataError("the chunks have no rows")
+            raise self._without_rows("the chunks have")
         self._begun = chain(iter([first]), rest)
         return look(first)
 
+    def prepare(self, change: Callable[[Any], Any]) -> None:
+        self._changes.append(change)
+        if self._begun is not None:
+            self._begun = filter(self._counted, map(change, self._begun))
+
+    def if_complete(self, change: Callable[[Any], Any]) -> None:
+        self._cheaper = change
+
     def survey(self, layout: Layout) -> Levels:
         if not callable(self._chunks):
+            names = [
+                layout.role_names.get(FACTOR_ROLES.get(key, ""), key) for key in layout.unsettled
+            ]
             raise ArgumentError(
-                f"finding the levels of {list(layout.unsettled)} takes a pass of its own, and an "
+                f"finding the levels or the sparse rows of {names} takes a pass of its own, and an "
                 "iterator can be read only once: pass a function that makes it, or give `levels`"
             )
-        return reduce(unite, map(layout.levels_in, self._start()), Levels())
+        return reduce(unite, map(layout.levels_in, self.next_pass()), Levels())
 
     def source(self, layout: Layout, guard: Guard, function: Function | None = None) -> Handle:
-        return chunk_source(lambda: map(layout.table, self._start()), guard)
+        return chunk_source(lambda: map(layout.table, self.next_pass()), guard)
 
-    def _start(self) -> Iterator[Any]:
+    def next_pass(self) -> Iterator[Any]:
+        """The chunks, for one of several readings to the end."""
+        if self._passes == 1 and self._cheaper and not self.dropped:
+            self._changes[-1] = self._cheaper
+        self._passes += 1
+        return self.chunks()
+
+    def chunks(self) -> Iterator[Any]:
+        """Those that have rows."""
         if self._begun is not None:
             begun, self._begun = self._begun, None
             return begun
@@ -112,29 +179,18 @@ class Chunks(Data):
                 f"the function for the data returned a {type(chunks).__name__}; "
                 "it must return an iterator or list of chunks"
             )
-        self._last = chunks
-        return filter(count_rows, chunks)
+        self._last, self.dropped = chunks, Counter()
+        return reduce(
+            lambda rest, change: filter(self._counted, map(change, rest)),
+            self._changes,
+            filter(count_rows, chunks),
+        )
 
 
-def as_data(given: Any, reads_once: bool) -> Data:
-    if isinstance(given, Data):
-        return given
-    if hasattr(type(given), "mapInArrow"):
-        raise ArgumentError("a Spark DataFrame goes to blb.spark.glm() or blb.spark.stat()")
-    if callable(given):
-        return Chunks(given)
-    if isinstance(given, Iterator):
-        # Refused before any of it is used up.
-        if not reads_once:
-            raise ArgumentError(
-                "the full-data estimate takes several passes, and an iterator can be read only "
-                "once: pass a function that makes it, or set one_pass=True"
-            )
-        return Chunks(given)
-    if isinstance(given, list) and given and hasattr(given[0], "columns"):
-        raise ArgumentError("the data are a list of frames; for chunks, pass `lambda: frames`")
-    count_rows(given)
-    return Memory(given)
+def describe_dropped(dropped: Counter[str | None]) -> str:
+    causes = ", ".join(f"{name}: {count:,}" for name, count in dropped.items() if name is not None)
+    rows = "1 row was" if dropped[None] == 1 else f"{dropped[None]:,} rows were"
+    return f"{rows} dropped for missing values ({causes})"
 
 
 def table_source(table: Table) -> Handle:

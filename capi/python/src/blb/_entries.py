@@ -1,6 +1,8 @@
-"""Reads what the user's function returns as the same entries in every call."""
+"""The entries of an estimate by name: as the user's function returns them, and as it gets them."""
 
+import difflib
 import reprlib
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -61,6 +63,32 @@ class Entries:
                 f"{reprlib.repr(known)}; give every key in `names`, or return an array"
             )
         return ordered
+
+
+class Named(np.ndarray[Any, Any]):
+    """An estimate that a name indexes too. What is computed from it is a plain array."""
+
+    _names: Sequence[str] = ()
+
+    @classmethod
+    def of(cls, values: Floats, names: Sequence[str]) -> "Named":
+        named = values.view(cls)
+        named._names = names
+        return named
+
+    def __getitem__(self, key: Any) -> Any:
+        return np.asarray(self)[position_of(key, self._names) if isinstance(key, str) else key]
+
+    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
+        plain = np.asarray(array)
+        return plain[()] if plain.ndim == 0 else plain
+
+
+def position_of(name: str, names: Sequence[str]) -> int:
+    if name not in names:
+        close = difflib.get_close_matches(name, names, 3, 0.5) or list(names[:10])
+        raise KeyError(f"no entry is named {name!r}; there are, among others, {close}")
+    return names.index(name)
 
 
 def _keys_of(value: Any, size: int) -> list[str] | None:

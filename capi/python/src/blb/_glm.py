@@ -1,27 +1,34 @@
 """Generalised linear models."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, Literal, Unpack
+from typing import Any, Literal, Unpack, cast
 
 from . import _abi
-from ._arguments import choice, flag, given_levels, number, texts, without_none
-from ._data import Memory, as_data
-from ._guard import Guard
-from ._layout import Layout
+from ._arguments import choice, number, without_none
+from ._habits import either, spelt_family
 from ._library import call, create
-from ._options import Settings, make_options
+from ._options import Settings
+from ._regression import Regression, fit, sorted_out
 from ._result import Result
-from ._run import run
 from ._table import ABSORBED
-from .errors import ArgumentError
+
+_DEFAULT_LINKS = {
+    "gaussian": "identity",
+    "binomial": "logit",
+    "quasibinomial": "logit",
+    "gamma": "inverse",
+    "inverse_gaussian": "inverse_square",
+}
 
 
 def glm(
-    x: Any,
+    x: Any = None,
     y: Any = None,
     *,
-    family: str = "gaussian",
-    link: str | None = None,
+    formula: str | None = None,
+    data: Any = None,
+    family: Any = "gaussian",
+    link: Any = None,
     intercept: bool = True,
     weights: Any = None,
     offset: Any = None,
@@ -30,21 +37,26 @@ def glm(
     absorb: Any = None,
     names: Iterable[str] | None = None,
     levels: Mapping[str, Iterable[Any]] | None = None,
-    ridge: float = 0.0,
+    ridge: float | None = None,
     theta: float | None = None,
     solver: Literal["auto", "newton", "lbfgs"] = "auto",
     **settings: Unpack[Settings],
 ) -> Result:
     """Fits a generalised linear model to all rows, with bootstrap standard errors.
 
+    Call it as glm("y ~ x + C(k)", data) or as glm(x, y). A formula drops incomplete rows.
+
     Args:
-        x: The predictors: an array, a data frame or a dict of columns. Text and categorical
-            columns are factors. For data larger than memory, a function that returns an
-            iterator of such chunks, or of (x, y) pairs.
+        x: A formula, or the predictors: an array, a sparse matrix, or data as below. Text and
+            categorical columns are factors.
+        formula: As in statsmodels, with offset() and `| absorbed` as in R.
+        data: A data frame or a dict of columns. For data larger than memory: the path of a
+            Parquet file or folder, an Arrow dataset, a polars LazyFrame, a DuckDB relation, or a
+            function that returns an iterator of frames or of (x, y) pairs.
         y: The response. It, `weights`, `offset`, `cluster`, `strata` and `absorb` are each a
             vector or the name of a column of `x`, which is then not a predictor.
         family: "gaussian", "binomial", "poisson", "gamma", "inverse_gaussian",
-            "quasibinomial", "quasipoisson" or "negative_binomial".
+            "quasibinomial", "quasipoisson" or "negative_binomial"; or a statsmodels family.
         link: As R names it, with "inverse_square" for 1/mu^2. By default, the family's own.
         intercept: Whether to put a column of ones first.
         weights: Prior weights. For the binomial, the trials of which `y` is the share.
@@ -61,31 +73,33 @@ def glm(
         solver: "auto" is Newton's method, or L-BFGS for very many columns.
         **settings: b, s, r, seed, threads and the others in docs/python.md.
     """
+    family, link, theta = spelt_family(family, link, theta)
+    # R's name for it is one of Python's keywords.
+    for other in ("lambda", "lambda_"):
+        ridge = either("ridge", ridge, other, cast(dict[str, Any], settings).pop(other, None))
     estimator = create(
         "estimator",
         "estimator_glm",
         choice("family", family, _abi.FAMILY),
         choice("link", "default" if link is None else link, _abi.LINK),
     )
-    call("estimator_set_ridge", estimator, number("ridge", ridge))
+    call("estimator_set_ridge", estimator, 0 if ridge is None else number("ridge", ridge))
     call("estimator_set_solver", estimator, choice("solver", solver, _abi.SOLVER))
     if theta is not None:
         call("estimator_set_theta", estimator, number("theta", theta))
-    absorbed = _absorbed_roles(absorb)
-    roles = without_none(y=y, weights=weights, offset=offset, cluster=cluster, strata=strata)
-    layout = Layout(
-        "model",
-        roles | absorbed,
-        flag("intercept", intercept) and not absorbed,
-        None if names is None else texts("names", names),
-        given_levels(levels),
+    link = _DEFAULT_LINKS.get(family, "log") if link in (None, "default") else link
+    title = f"{family.replace('_', ' ').capitalize()} model with the {link} link"
+    title += f" and a ridge penalty of {ridge:g}" if ridge else ""
+    roles = {"weights": weights, "offset": offset, "cluster": cluster, "strata": strata}
+    return fit(
+        Regression(estimator, title, family, link),
+        sorted_out(x, y, formula, data),
+        roles | _absorbed_roles(absorb),
+        intercept,
+        names,
+        levels,
+        settings,
     )
-    with Guard() as guard:
-        options = make_options(settings, guard)
-        data = as_data(x, reads_once=bool(settings.get("one_pass")))
-        if absorbed and not isinstance(data, Memory):
-            raise ArgumentError("`absorb` needs the data in memory, not in chunks or on Spark")
-        return run(data.source(data.settle(layout), guard), estimator, options, guard)
 
 
 def _absorbed_roles(absorb: Any) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from types import FrameType
 from typing import Any
 
 from ._library import call
+from ._progress import ProgressBar
 
 _Handler = Callable[[int, FrameType | None], object]
 
@@ -19,6 +20,8 @@ class Guard:
         self._callbacks: list[object] = []
         self._error: BaseException | None = None
         self._catching = False
+        # The run's, if it has one.
+        self.bar: ProgressBar | None = None
 
     def __enter__(self) -> "Guard":
         return self
@@ -27,6 +30,8 @@ class Guard:
         # Callbacks refer back to the guard; the cycle would keep the caller's data until a gc.
         self._callbacks.clear()
         self._error = None
+        if self.bar:
+            self.bar.close()
 
     def callback(self, prototype: Any, function: Callable[..., object]) -> object:
         """`function` as a C callback that lasts as long as the guard, less the user pointer."""

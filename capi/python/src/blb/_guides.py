@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ._columns import Coded, as_numbers, parts_of, read_column
+from ._columns import Coded, as_numbers
+from ._frames import parts_of
+from ._reading import read_column
 from ._table import Table
 from .errors import DataError
 
@@ -18,7 +20,7 @@ def wants_guides(settings: Mapping[str, Any], roles: Mapping[str, Any]) -> bool:
         settings.get("sampling") in (None, "influence")
         and settings.get("method") in (None, "blb")
         and settings.get("block") is None
-        and "probabilities" not in roles
+        and "inclusion" not in roles
     )
 
 

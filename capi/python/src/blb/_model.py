@@ -7,9 +7,10 @@ from typing import Any, Unpack
 import numpy as np
 
 from ._arguments import Floats, refusal, texts, without_none
-from ._columns import as_numbers, count_rows, is_pandas
+from ._columns import as_numbers
 from ._data import table_source
 from ._entries import Entries
+from ._frames import count_rows, is_pandas
 from ._function import Function
 from ._guard import Guard
 from ._guides import add_guides, wants_guides

@@ -9,7 +9,9 @@ from typing import Literal, TypedDict
 from . import _abi
 from ._arguments import choice, flag, number, refusal, whole, without_none
 from ._guard import Guard
+from ._habits import KEYWORD_HINTS
 from ._library import Handle, call, create, read
+from ._progress import ProgressBar, is_interactive
 
 Count = int | Literal["auto"]
 
@@ -37,7 +39,7 @@ class Settings(TypedDict, total=False):
     one_pass: bool | None
     freq: bool | None
     memory_limit: int | None
-    progress: Callable[[str, int, int], object] | None
+    progress: Callable[[str, int, int], object] | bool | None
 
 
 # Spelt as in the R package.
@@ -83,11 +85,8 @@ def make_options(settings: Settings, guard: Guard) -> Handle:
         call(f"options_set_{setter}", options, *(_given_or_default(given, name) for name in names))
     if "b" in given:
         _set_b(options, given["b"])
-    if "progress" in given:
-        _set_progress(options, given["progress"], guard)
     call("options_set_skip_estimate", options, flag("one_pass", given.get("one_pass", False)))
-    # Entering Python is what lets a pending Ctrl-C be handled; the guard then answers "stop".
-    call("options_set_cancel", options, guard.callback(_abi.cancel_fn, lambda: None), None)
+    _set_progress(options, given.get("progress", is_interactive()), guard)
     return options
 
 
@@ -103,6 +102,7 @@ def _refuse_unknown(settings: Mapping[str, object]) -> None:
         if name not in Settings.__annotations__:
             close = difflib.get_close_matches(name, Settings.__annotations__, 1)
             hint = f"; did you mean {close[0]!r}?" if close else ""
+            hint = f"; {KEYWORD_HINTS[name]}" if name in KEYWORD_HINTS else hint
             raise TypeError(f"unexpected keyword argument {name!r}{hint}")
 
 
@@ -114,10 +114,17 @@ def _set_b(options: Handle, b: object) -> None:
 
 
 def _set_progress(options: Handle, progress: object, guard: Guard) -> None:
-    if not callable(progress):
-        raise refusal("progress", progress, "a function of (stage, done, total)")
+    guard.bar = bar = ProgressBar() if progress is True else None
+    # Entering Python is what lets a pending Ctrl-C be handled; the guard then answers "stop".
+    poll = guard.callback(_abi.cancel_fn, bar.tick if bar else lambda: None)
+    call("options_set_cancel", options, poll, None)
+    if progress is False:
+        return
+    show = bar.report if bar else progress
+    if not callable(show):
+        raise refusal("progress", progress, "True, False or a function of (stage, done, total)")
 
     def report(stage: int, done: int, total: int) -> None:
-        progress(_abi.name_of(_abi.STAGE, stage), done, total)
+        show(_abi.name_of(_abi.STAGE, stage), done, total)
 
     call("options_set_progress", options, guard.callback(_abi.progress_fn, report), None)

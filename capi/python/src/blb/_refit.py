@@ -1,7 +1,5 @@
 """Fits a scikit-learn estimator to some of its rows, so that a weight counts as copies of a row."""
 
-# mypy: disable-error-code="import-untyped"
-
 import copy
 import warnings
 from typing import Any
@@ -15,7 +13,7 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import has_fit_parameter
 
 from ._arguments import Floats, refusal
-from ._columns import is_pandas
+from ._frames import is_pandas
 from ._subsets import take
 from .errors import ArgumentError, NumericError
 

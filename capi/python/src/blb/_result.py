@@ -3,27 +3,35 @@
 from __future__ import annotations
 
 import ctypes
-import warnings
 from collections.abc import Callable, Iterable
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
 from . import _abi
 from ._arguments import Floats, choice, flag, number, refusal, texts, whole
-from ._display import describe
-from ._entries import Entries
+from ._display import Summary
+from ._entries import Entries, Named, position_of
 from ._guard import Guard
+from ._habits import ATTRIBUTE_HINTS
 from ._library import Handle, c_texts, call, deserialize, read, read_bytes, serialize
 from ._options import METHODS
+from ._plot import KINDS, plot
+from ._predictor import Predictor
+from ._summary import full_table, short_table
 from ._warnings import warn
-from .errors import BlbWarning, FormatError
+from .errors import FormatError, UnavailableError
+
+if TYPE_CHECKING:
+    import pandas
 
 IntervalType = Literal["percentile", "basic", "normal", "bca", "studentized"]
 Center = Literal["full", "subsets"]
 Comparison = Literal["difference", "ratio", "lift"]
 
-_PICKLE_VERSION = 1
+_PICKLE_VERSION = 2
+# No one means a level up to this, and it is what the other convention would make of one.
+_SLIP = 0.1
 _DIAGNOSTICS = (
     "bias",
     "monte_carlo_error",
@@ -48,12 +56,20 @@ class Notice(NamedTuple):
 class Result:
     """An estimate and its bootstrap distribution. It holds none of the data, and pickles.
 
-    Vectors are in the order of `names`. NaN marks what is aliased or cannot be assessed.
+    Arrays are in the order of `names`, and statsmodels' names give pandas objects. NaN marks what
+    is aliased or cannot be assessed.
     """
 
     # Pickles name the class, so its name must not depend on the private layout.
     __module__ = "blb"
     _handle: Handle
+    # What the library's result does not hold.
+    _title = ""
+    _notes: tuple[Notice, ...] = ()
+    _dropped = 0
+    _predictor: Predictor | None = None
+    # The value that means no effect, if that is known.
+    _null: float | None = None
 
     def __init__(self) -> None:
         raise TypeError("a Result comes from blb.glm() or blb.stat()")
@@ -70,7 +86,7 @@ class Result:
         result = cls._owning(handle)
         for notice in result.notices:
             if notice.is_warning:
-                warn(notice.kind, notice.text, notice.terms)
+                warn(notice.text, notice.terms, notice.kind)
         return result
 
     @property
@@ -92,9 +108,31 @@ class Result:
         return self._array("standard_error", self._size)
 
     @property
-    def pvalues(self) -> Floats:
-        """Of two-sided z tests against 0. Those of any comparison are of its differences."""
-        return self._array("p_value", self._size)
+    def params(self) -> pandas.Series[float]:
+        return _series(self.estimate, self.names)
+
+    @property
+    def bse(self) -> pandas.Series[float]:
+        return _series(self.se, self.names)
+
+    @property
+    def tvalues(self) -> pandas.Series[float]:
+        """Of z tests against 0. Those of any comparison are of its differences."""
+        return _series(self._array("z_value", self._size), self.names)
+
+    @property
+    def pvalues(self) -> pandas.Series[float]:
+        """Of those tests, two-sided."""
+        return _series(self._array("p_value", self._size), self.names)
+
+    @property
+    def nobs(self) -> int:
+        return self._integer("rows")
+
+    @property
+    def dropped(self) -> int:
+        """The rows that a formula left out for missing values."""
+        return self._dropped
 
     @property
     def covariance(self) -> Floats:
@@ -107,7 +145,7 @@ class Result:
 
     @property
     def notices(self) -> tuple[Notice, ...]:
-        return tuple(self._notice(index) for index in range(self._integer("notices")))
+        return (*map(self._notice, range(self._integer("notices"))), *self._notes)
 
     @property
     def used(self) -> dict[str, Any]:
@@ -148,21 +186,74 @@ class Result:
         center="subsets" gives the paper's averaged endpoints, which cover too seldom. With
         `simultaneous`, the level is the chance that all the intervals cover at once.
         """
-        ends = np.empty((2, self._size))
-        together = np.full(self._size, flag("simultaneous", simultaneous), np.int32)
-        kind, level = choice("type", type, _abi.INTERVAL), number("level", level)
-        call(
-            "result_simultaneous",
-            self._handle,
-            kind,
-            choice("center", center, _abi.CENTER),
-            level,
-            together.ctypes.data,
-            *(end.ctypes.data for end in ends),
-            self._size,
+        if 0 < number("level", level) <= _SLIP:
+            warn(f"interval({level}) covers {100 * level:g}%; for an alpha, use conf_int({level})")
+        return self._interval(level, type, center, simultaneous)
+
+    def conf_int(
+        self, alpha: float = 0.05, type: IntervalType = "percentile", *, simultaneous: bool = False
+    ) -> pandas.DataFrame:
+        """As `interval` at the level 1 - alpha, with the ends in columns 0 and 1."""
+        return _frame(self._interval(1 - _alpha(alpha), type, "full", simultaneous), self.names)
+
+    def cov_params(self) -> pandas.DataFrame:
+        return _frame(self.covariance, self.names, self.names)
+
+    def to_frame(self, alpha: float = 0.05, type: IntervalType = "percentile") -> pandas.DataFrame:
+        """Columns estimate, se, z, pvalue, lower and upper; without the estimate, se and width."""
+        return _frame(self._table(_alpha(alpha), type), self.names)
+
+    def summary(self, alpha: float = 0.05, type: IntervalType = "percentile") -> Summary:
+        """The full table, with how the run went."""
+        return full_table(self, _alpha(alpha), type)
+
+    def predict(
+        self,
+        new: Any = None,
+        *,
+        interval: Literal["none", "confidence"] | bool = "none",
+        alpha: float = 0.05,
+        type: Literal["response", "link"] = "response",
+        offset: Any = None,
+    ) -> Any:
+        """A regression's fitted mean or quantile in each row of `new`, as a pandas Series.
+
+        `new` has the predictors, in any form that the fit could take. A row that lacks one gets
+        NaN. With interval="confidence" it is a frame of estimate, se, lower and upper. Several
+        `tau` stand side by side. `offset` is for a fit whose offset was given as a vector.
+        """
+        if self._predictor is None:
+            raise UnavailableError(
+                "only a result of blb.glm() or blb.rq() 1.2 or later can predict"
+            )
+        if new is None:
+            raise refusal("new", new, "the rows to predict, since a result holds none of the data")
+        from ._prediction import predict
+
+        if not isinstance(interval, bool):
+            interval = bool(choice("interval", interval, {"none": 0, "confidence": 1}))
+        on_link = bool(choice("type", type, {"response": 0, "link": 1}))
+        return predict(
+            self, self._predictor, new, offset, on_link, _alpha(alpha) if interval else None
         )
-        self._check_tails(kind, level)
-        return ends.T
+
+    def plot(
+        self,
+        which: Literal["intervals", "trace", "replicates"] = "intervals",
+        terms: str | Iterable[str] | None = None,
+        *,
+        alpha: float = 0.05,
+        type: IntervalType = "percentile",
+        ax: Any = None,
+    ) -> Any:
+        """Draws with matplotlib, and returns the Axes.
+
+        "trace" shows the standard errors settling as subsets are added, and "replicates" the
+        bootstrap distribution. By default the first few `terms` but the intercept are shown.
+        """
+        choice("which", which, dict.fromkeys(KINDS, 0))
+        chosen = None if terms is None else self._positions(terms)
+        return plot(self, which, chosen, _alpha(alpha), type, ax)
 
     def width(self, level: float = 0.95, type: IntervalType = "percentile") -> Floats:
         """The intervals' widths, which need no full-data estimate."""
@@ -199,16 +290,17 @@ class Result:
     def transform(
         self, function: Callable[[Floats], Any], names: Iterable[str] | None = None
     ) -> Result:
-        """The result for a function of the estimate, such as `numpy.exp`."""
+        """The result for a function of the estimate, which it may index by position or name."""
+        own = self.names
         if names is not None:
             entries = Entries("function", texts("names", names))
         elif isinstance(function, np.ufunc):
             entries = Entries("function", [f"{function.__name__}({name})" for name in self.names])
         else:
-            entries = Entries.like("function", function(self.estimate))
+            entries = Entries.like("function", function(Named.of(self.estimate, own)))
 
         def evaluate(estimate: Any, size: int, out: Any) -> None:
-            value = entries.read(function(_copy(estimate, size)))
+            value = entries.read(function(Named.of(_copy(estimate, size), own)))
             np.ctypeslib.as_array(out, value.shape)[:] = value
 
         handle = Handle("result")
@@ -216,7 +308,7 @@ class Result:
             callback = guard.callback(_abi.transform_fn, evaluate)
             arguments = callback, None, len(entries.names), c_texts(entries.names), handle.output
             guard.call("result_transform", self._handle, *arguments)
-        return self._owning(handle)
+        return self._derived(self._owning(handle))
 
     def compare(self, type: Comparison = "difference", reference: int | str = 0) -> Result:
         """Each other group against the reference group, or without groups, each other entry.
@@ -230,7 +322,7 @@ class Result:
             raise refusal("reference", reference, rule)
         if str(reference) in sides and sides[at] != str(reference):
             text = f"reference={at} is a position, and means {sides[at]!r}; a name is text: '{at}'"
-            warnings.warn(BlbWarning(text, ()), stacklevel=2)
+            warn(text)
         handle = Handle("result")
         call(
             "result_compare",
@@ -239,33 +331,96 @@ class Result:
             int(at),
             handle.output,
         )
-        return self._announced(handle)
+        compared = self._derived(self._announced(handle))
+        compared._null = float(type == "ratio")
+        return compared
+
+    def __getitem__(self, terms: str | Iterable[str]) -> Any:
+        """The row of `to_frame()` with that name, or the rows with those."""
+        at = self._positions(terms)
+        return self.to_frame().iloc[at[0] if isinstance(terms, str) else at]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.names
+
+    # Or Python would iterate by looking up 0, 1, ...
+    __iter__ = None
+
+    if not TYPE_CHECKING:  # which would then accept any misspelling
+
+        def __getattr__(self, name: str) -> Any:
+            hint = f"; {ATTRIBUTE_HINTS[name]}" if name in ATTRIBUTE_HINTS else ""
+            raise AttributeError(f"a blb.Result has no attribute {name!r}{hint}")
 
     def __repr__(self) -> str:
-        columns = {"std. error": self.se, "95% width": self.width()}
-        if self._integer("has_estimate"):
-            lower, upper = self.interval().T
-            columns = {"estimate": self.estimate, "std. error": self.se}
-            columns |= {"2.5%": lower, "97.5%": upper}
-            if self._integer("is_comparison"):
-                columns["p-value"] = self.pvalues
-        notes = [("Warning: " if n.is_warning else "Note: ") + n.text for n in self.notices]
-        return describe(self.names, columns, self.used, notes)
+        return repr(short_table(self))
+
+    def _repr_html_(self) -> str:
+        return short_table(self)._repr_html_()
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"version": _PICKLE_VERSION, "result": serialize("result", self._handle)}
+        return {
+            "version": _PICKLE_VERSION,
+            "result": serialize("result", self._handle),
+            "title": self._title,
+            "notes": list(map(tuple, self._notes)),
+            "dropped": self._dropped,
+            "null": self._null,
+            "predictor": self._predictor and self._predictor.stored(),
+        }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if state.get("version") != _PICKLE_VERSION:
+        if state.get("version") not in (1, _PICKLE_VERSION):
             raise FormatError(
                 f"this pickled result has version {state.get('version')!r}, and this blb reads "
-                f"version {_PICKLE_VERSION}; upgrade blb"
+                f"versions up to {_PICKLE_VERSION}; upgrade blb"
             )
         self._handle = deserialize("result", state["result"])
+        if state["version"] > 1:
+            self._title, self._dropped, self._null = state["title"], state["dropped"], state["null"]
+            self._notes = tuple(Notice(*note) for note in state["notes"])
+            self._predictor = state["predictor"] and Predictor(**state["predictor"])
 
     @property
     def _size(self) -> int:
         return self._integer("size")
+
+    def _interval(
+        self, level: float, type: IntervalType, center: Center, simultaneous: bool
+    ) -> Floats:
+        ends = np.empty((2, self._size))
+        together = np.full(self._size, flag("simultaneous", simultaneous), np.int32)
+        kind, level = choice("type", type, _abi.INTERVAL), number("level", level)
+        call(
+            "result_simultaneous",
+            self._handle,
+            kind,
+            choice("center", center, _abi.CENTER),
+            level,
+            together.ctypes.data,
+            *(end.ctypes.data for end in ends),
+            self._size,
+        )
+        self._check_tails(kind, level)
+        return ends.T
+
+    def _table(self, alpha: float, type: IntervalType) -> dict[str, Floats]:
+        if not self._integer("has_estimate"):
+            return {"se": self.se, "width": self.width(1 - alpha, type)}
+        lower, upper = self._interval(1 - alpha, type, "full", False).T
+        z, p = (self._array(name, self._size) for name in ("z_value", "p_value"))
+        columns = self.estimate, self.se, z, p, lower, upper
+        return dict(zip(("estimate", "se", "z", "pvalue", "lower", "upper"), columns, strict=True))
+
+    def _positions(self, terms: str | Iterable[str]) -> list[int]:
+        return [
+            position_of(name, self.names)
+            for name in ([terms] if isinstance(terms, str) else texts("terms", terms))
+        ]
+
+    def _derived(self, result: Result) -> Result:
+        result._notes, result._dropped = self._notes, self._dropped
+        return result
 
     def _integer(self, name: str) -> int:
         return int(read(ctypes.c_int64, "result_integer", self._handle, _abi.INTEGER[name]))
@@ -284,7 +439,7 @@ class Result:
     def _check_tails(self, kind: int, level: float) -> None:
         text = read_bytes("result_interval_warning", self._handle, kind, level)[:-1].decode()
         if text:
-            warnings.warn(BlbWarning(text, self.names), stacklevel=3)
+            warn(text, self.names)
 
     def _notice(self, index: int) -> Notice:
         kind, text = ctypes.c_int(), ctypes.c_char_p()
@@ -299,6 +454,27 @@ class Result:
             tuple(name for name, concerned in zip(self.names, concerns, strict=True) if concerned),
             kind.value < _abi.FIRST_INFORMATIVE_NOTICE,
         )
+
+
+def _alpha(alpha: object) -> float:
+    value = number("alpha", alpha)
+    if not 0 < value < 1:
+        raise refusal("alpha", alpha, "between 0 and 1, as 0.05 is for 95% intervals")
+    if value >= 1 - _SLIP:
+        warn(f"alpha={value:g} gives {100 - 100 * value:g}% intervals; it is 1 less the level")
+    return value
+
+
+def _series(values: Floats, names: Iterable[str]) -> pandas.Series[float]:
+    import pandas
+
+    return pandas.Series(values, list(names))
+
+
+def _frame(values: Any, names: Iterable[str], columns: Any = None) -> pandas.DataFrame:
+    import pandas
+
+    return pandas.DataFrame(values, list(names), columns and list(columns))
 
 
 def _copy(values: Any, *shape: int) -> Floats:

@@ -3,20 +3,19 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, Unpack
 
-from ._arguments import flag, given_levels, texts, vector, without_none
-from ._data import as_data
-from ._guard import Guard
-from ._layout import Layout
+from ._arguments import vector
 from ._library import create
-from ._options import Settings, make_options
+from ._options import Settings
+from ._regression import Regression, fit, sorted_out
 from ._result import Result
-from ._run import run
 
 
 def rq(
-    x: Any,
+    x: Any = None,
     y: Any = None,
     *,
+    formula: str | None = None,
+    data: Any = None,
     tau: Any = 0.5,
     intercept: bool = True,
     weights: Any = None,
@@ -34,14 +33,13 @@ def rq(
     """
     taus = vector("tau", tau)
     estimator = create("estimator", "estimator_quantile_regression", taus.ctypes.data, len(taus))
-    layout = Layout(
-        "model",
-        without_none(y=y, weights=weights, offset=offset, cluster=cluster, strata=strata),
-        flag("intercept", intercept),
-        None if names is None else texts("names", names),
-        given_levels(levels),
+    title = "Quantile regression at " + ", ".join(f"{tau:g}" for tau in taus)
+    return fit(
+        Regression(estimator, title, taus=tuple(taus.tolist())),
+        sorted_out(x, y, formula, data),
+        {"weights": weights, "offset": offset, "cluster": cluster, "strata": strata},
+        intercept,
+        names,
+        levels,
+        settings,
     )
-    with Guard() as guard:
-        options = make_options(settings, guard)
-        data = as_data(x, reads_once=bool(settings.get("one_pass")))
-        return run(data.source(data.settle(layout), guard), estimator, options, guard)

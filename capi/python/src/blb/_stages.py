@@ -1,7 +1,9 @@
 """The "Stages" of blb.h on bytes, for hosts whose data and subsets are on other machines."""
 
 import ctypes
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
 
 from . import _abi
 from ._data import chunk_source
@@ -10,6 +12,9 @@ from ._guard import Guard
 from ._library import Handle, call, create, deserialize, read, serialize
 from ._options import make_options
 from ._table import Table
+from .errors import ArgumentError
+
+_USUAL_BYTES = 2**24
 
 
 def dispatch_source(answer: Callable[[bytes, int], Iterable[bytes]], guard: Guard) -> Handle:
@@ -23,48 +28,62 @@ def dispatch_source(answer: Callable[[bytes, int], Iterable[bytes]], guard: Guar
     return create("source", "source_from_dispatch", callback, None)
 
 
-def scan(plan: bytes, tables: Iterator[Table], first_row: int, threads: int) -> Iterator[bytes]:
-    """A shard's partial sums, or its rows for each of the plan's subsets in turn."""
+def scan(
+    plan: bytes, tables: Iterator[Table], first_row: int, threads: int | None
+) -> Iterator[bytes]:
+    """A shard's partial sums, or its rows for each of the plan's subsets in turn.
+
+    The shard is read at once, and the messages are made as they are asked for.
+    """
     message, scanned = deserialize("message", plan), Handle("message")
     with Guard() as guard:
         shard = chunk_source(lambda: tables, guard)
-        options = make_options({"threads": threads}, guard)
-        guard.call("scan", message, shard, first_row, options, scanned.output)
-    subsets = _count_subsets(message)
-    if subsets == 0:
-        yield serialize("message", scanned)
-    for k in range(subsets):
-        yield serialize("message", create("message", "message_subset", scanned, k))
+        guard.call("scan", message, shard, first_row, _options(threads, guard), scanned.output)
+    subsets = range(_count_subsets(message))
+    parts = (create("message", "message_subset", scanned, k) for k in subsets)
+    return map(_stored, parts if subsets else [scanned])
 
 
-def merge(parts: Sequence[bytes]) -> bytes:
-    return serialize("message", _merged(parts))
+def _stored(message: Handle) -> bytes:
+    """Asking for the size first would serialise it twice. Unused room is never touched."""
+    room = np.empty(_USUAL_BYTES, np.uint8)
+    try:
+        size = read(ctypes.c_int64, "message_serialize", message, room.ctypes.data, len(room))
+    except ArgumentError:
+        return serialize("message", message)
+    return room[:size].tobytes()
+
+
+def merge(parts: Iterable[bytes]) -> bytes:
+    return serialize("message", merged(parts))
 
 
 def run_subset(
-    plan: bytes, parts: Sequence[bytes], function: Function | None, threads: int
+    plan: bytes, subset: Handle, function: Function | None, threads: int | None
 ) -> bytes:
     replicates = Handle("message")
     with Guard() as guard:
         guard.call(
             "run_subset",
             deserialize("message", plan),
-            _merged(parts),
+            subset,
             None if function is None else function.estimator(guard),
-            make_options({"threads": threads}, guard),
+            _options(threads, guard),
             replicates.output,
         )
     return serialize("message", replicates)
 
 
-# By halves, so that the rows of thousands of shards are not each copied thousands of times.
-def _merged(parts: Sequence[bytes]) -> Handle:
-    if len(parts) == 1:
-        return deserialize("message", parts[0])
-    half = len(parts) // 2
-    merged = _merged(parts[:half])
-    call("message_merge", merged, _merged(parts[half:]))
-    return merged
+def merged(parts: Iterable[bytes]) -> Handle:
+    messages = (deserialize("message", part) for part in parts)
+    whole = next(messages)
+    for message in messages:
+        call("message_merge", whole, message)
+    return whole
+
+
+def _options(threads: int | None, guard: Guard) -> Handle:
+    return make_options({"threads": threads, "progress": False}, guard)
 
 
 def _count_subsets(plan: object) -> int:

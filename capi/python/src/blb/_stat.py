@@ -8,17 +8,22 @@ import numpy as np
 
 from . import _abi
 from ._arguments import Floats, choice, given_levels, refusal, texts, vector, without_none
-from ._columns import as_coded, as_numbers, count_rows, parts_of, plain
-from ._data import Memory, as_data, table_source
+from ._columns import as_numbers, plain
+from ._data import Data, Memory, table_source
 from ._entries import Entries, returned
+from ._frames import count_rows, pick_columns
 from ._function import Function, Statistic, require_weighted
 from ._guard import Guard
 from ._guides import add_guides, wants_guides
-from ._layout import GROUPS, Found, Layout, group_order, read_roles, set_roles
+from ._habits import either
+from ._layout import GROUPS, Layout, read_roles, set_roles
+from ._levels import Found
 from ._library import Handle, c_text, c_texts, call, create
 from ._options import Settings, make_options
+from ._reading import read_parts
 from ._result import Result
 from ._run import run
+from ._sources import Source, as_data
 from ._subsets import Rebuilt, Taken, assembler, lend, take
 from ._table import Table
 from .errors import ArgumentError
@@ -30,15 +35,18 @@ def stat(
     data: Any,
     statistic: str | Statistic,
     *,
-    q: Any = None,
+    probs: Any = None,
     estimate: Any = None,
     cluster: Any = None,
     strata: Any = None,
-    probabilities: Any = None,
+    inclusion: Any = None,
     names: Iterable[str] | None = None,
     levels: Mapping[str, Iterable[Any]] | None = None,
     weights: Any = None,
     by: Any = None,
+    columns: Iterable[str] | None = None,
+    q: Any = None,
+    probabilities: Any = None,
     **settings: Unpack[Settings],
 ) -> Result:
     """Bootstraps a statistic.
@@ -46,51 +54,59 @@ def stat(
     Args:
         data: An array, a data frame, or a tuple or dict of arrays, with a row for each
             observation. For data larger than memory, a function that returns an iterator of
-            such chunks.
+            such chunks, or another source that `glm` takes.
         statistic: "mean", "variance", "median" or "quantile" of each column, "correlation" of
             each pair, or "ratio" of two columns' means. With labels of 0 and 1 in the first
             column: "auc" or "average_precision" of each other column's scores, or "precision",
             "recall" or "f1" of its predicted classes. Or a function of (data, w) that gives
             one or more numbers from some of the rows, with row i counting w[i] times.
-        q: The probabilities for "quantile".
+        probs: The probabilities for "quantile".
         estimate: The statistic on all rows, if you have it. Without it, a function on chunks
             gives standard errors and widths but no intervals.
-        cluster: Labels of groups that are resampled whole. It, `strata`, `probabilities`,
+        cluster: Labels of groups that are resampled whole. It, `strata`, `inclusion`,
             `weights` and `by` are each a vector or the name of a column.
         strata: Labels of groups whose sizes every resample keeps.
-        probabilities: Each row's chance of being in a subset, in place of b.
+        inclusion: Each row's chance of being in a subset, in place of b.
         names: A name for each entry of the estimate.
         levels: For a function on chunks: a text column's values by its name, to save a pass.
         weights: Prior weights, which multiply w. With `freq=True` they count observations.
         by: Labels of groups, each of which gets the statistic: see `Result.compare`.
+        columns: The names of the columns that the statistic gets. A source reads no others.
+        q: Another name for `probs`.
+        probabilities: Another name for `inclusion`.
         **settings: b, s, r, seed, threads and the others in docs/python.md.
     """
-    if (q is not None) != (isinstance(statistic, str) and statistic == "quantile"):
-        raise refusal("q", q, "given for the statistic 'quantile', and only for it")
+    probs_name, probs = "probs" if q is None else "q", either("probs", probs, "q", q)
+    inclusion = either("inclusion", inclusion, "probabilities", probabilities)
+    if (probs is not None) != (isinstance(statistic, str) and statistic == "quantile"):
+        raise refusal(probs_name, probs, "given for the statistic 'quantile', and only for it")
     if levels is not None and not callable(statistic):
         raise refusal("levels", levels, "left out for a built-in statistic, which takes numbers")
     if callable(statistic):
         require_weighted(statistic)
-    if isinstance(by, list | tuple) and all(
-        isinstance(name, str) and name in parts_of(data) for name in by
-    ):
-        raise refusal("by", by, "one vector or column; combine several into one first")
     known = None if estimate is None else vector("estimate", estimate)
     labels = None if names is None else texts("names", names)
     roles = without_none(
-        cluster=cluster, strata=strata, probabilities=probabilities, weights=weights, by=by
+        cluster=cluster, strata=strata, inclusion=inclusion, weights=weights, by=by
     )
     skips = bool(settings.get("one_pass"))
     with Guard() as guard:
         options = make_options(settings, guard)
-        rows = as_data(data, reads_once=skips or known is not None or callable(statistic))
-        if isinstance(data, Iterator):
+        rows = as_data(data, settings, reads_once=known is not None or callable(statistic))
+        if isinstance(data, Iterator) and not isinstance(rows, Source):
             call("options_set_skip_estimate", options, True)
+        if isinstance(by, list | tuple) and set(map(str, by[:100])) <= set(rows.columns()):
+            raise refusal("by", by, "one vector or column; combine several into one first")
+        if columns is not None:
+            _keep_columns(rows, texts("columns", columns), roles)
         if not callable(statistic):
-            estimator = _built_in(statistic, q, labels)
+            estimator = _built_in(
+                statistic, None if probs is None else vector(probs_name, probs), labels
+            )
             layout = rows.settle(Layout("statistic", roles))
             source, groups = rows.source(layout, guard), layout.levels.get(GROUPS)
         elif isinstance(rows, Memory):
+            data = rows.given
             groups = _groups_in(data, by)
             source = _row_numbers(data, roles, wants_guides(settings, roles), groups or ())
             # The library calls it on each group.
@@ -99,6 +115,8 @@ def stat(
             entries, known = _entries(labels, estimate, partial(_try_out, statistic, data), by)
             estimator = Function(statistic, entries, Taken(data)).estimator(guard)
         else:
+            if isinstance(rows, Source):
+                rows.prepare(read_parts)
             layout = rows.settle(Layout("function", roles, levels=given_levels(levels)))
             try_out = partial(rows.on_first, partial(_try_out, statistic))
             entries, known = _entries(labels, estimate, try_out, by)
@@ -113,10 +131,19 @@ def stat(
         return run(source, estimator, options, guard)
 
 
-def _built_in(statistic: object, q: object, names: list[str] | None) -> Handle:
+def _keep_columns(rows: Data, wanted: list[str], roles: Mapping[str, Any]) -> None:
+    known = rows.columns()
+    if not wanted or not set(wanted) <= set(known):
+        raise refusal("columns", wanted, f"some of {known[:20]}")
+    named = (given for given in roles.values() if isinstance(given, str) and given in known)
+    kept = list(dict.fromkeys([*wanted, *named]))
+    rows.select(kept)
+    rows.prepare(partial(pick_columns, kept))
+
+
+def _built_in(statistic: object, levels: Floats | None, names: list[str] | None) -> Handle:
     number = choice("statistic", statistic, _abi.STATISTIC | {"quantile": -1})
-    if statistic == "quantile":
-        levels = vector("q", q)
+    if levels is not None:
         estimator = create("estimator", "estimator_quantiles", levels.ctypes.data, len(levels))
     else:
         estimator = create("estimator", "estimator_statistic", number)
@@ -128,7 +155,7 @@ def _built_in(statistic: object, q: object, names: list[str] | None) -> Handle:
 def _groups_in(data: Any, by: Any) -> Sequence[Any] | None:
     if by is None:
         return None
-    return group_order(Found.of(as_coded(*read_roles({"by": by}, data)["by"])))
+    return Found.of(*read_roles({"by": by}, data)["by"]).groups()
 
 
 def _row_numbers(

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._columns import is_pandas
+from ._frames import is_pandas
 from ._layout import Layout
 from ._library import library
 
@@ -31,7 +31,7 @@ def lend(data: Any) -> Any:
         return getattr(data, "_make", tuple)(map(lend, data))
     if isinstance(data, Mapping):
         return {key: lend(part) for key, part in data.items()}
-    if is_pandas(data, "DataFrame") or is_pandas(data, "Series"):
+    if is_pandas(data, "DataFrame", "Series"):
         copies_on_write = int(sys.modules["pandas"].__version__.split(".")[0]) >= 3
         return data.copy(deep=not copies_on_write)
     if isinstance(data, np.ndarray):

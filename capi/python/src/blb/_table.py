@@ -16,13 +16,15 @@ from .errors import DataError
 LABEL_SETTERS = {"cluster": "table_set_clusters", "strata": "table_set_strata"}
 # Starts the role of each absorbed factor.
 ABSORBED = "absorb"
-_ROLES = _abi.ROLE | {"y": _abi.ROLE["response"]}
+_ROLES = _abi.ROLE | {"y": _abi.ROLE["response"], "inclusion": _abi.ROLE["probabilities"]}
 
 
 class Table(Handle):
     def __init__(self, rows: int) -> None:
         super().__init__("table")
         self.rows = rows
+        # The labels of each absorbed factor's levels, by its role.
+        self.absorbed: dict[str, NDArray[np.int64]] = {}
         call("table_create", rows, self.output)
 
     def add_intercept(self) -> None:
@@ -45,8 +47,26 @@ class Table(Handle):
             return
         call("table_add_matrix", self, self._borrow(name, matrix), columns, layout, int(stride))
 
-    def add_factor(self, name: str, codes: NDArray[np.int32], levels: int, columns: int) -> None:
-        call("table_add_factor", self, self._borrow(name, codes), 0, levels, None, columns)
+    def add_sparse(self, name: str, matrix: Any, fullest: int) -> None:
+        self._require_rows(name, matrix.shape[0])
+        arrays: list[NDArray[Any]] = [
+            np.ascontiguousarray(matrix.indptr, np.int64),
+            np.ascontiguousarray(matrix.indices, np.int32),
+            np.ascontiguousarray(matrix.data, np.float64),
+        ]
+        self.borrowed += arrays
+        addresses = (array.ctypes.data for array in arrays)
+        call("table_add_sparse", self, *addresses, matrix.shape[1], fullest)
+
+    def add_factor(
+        self, name: str, codes: NDArray[np.int32], levels: int, columns: int, contrasts: Any = None
+    ) -> None:
+        contrasts = None if contrasts is None else np.asfortranarray(contrasts, np.float64)
+        address = None if contrasts is None else contrasts.ctypes.data
+        call("table_add_factor", self, self._borrow(name, codes), 0, levels, address, columns)
+
+    def interact(self, terms: int) -> None:
+        call("table_interact", self, terms)
 
     def add_extra(self, name: str, values: NDArray[Any]) -> None:
         address = self._borrow(name, np.ascontiguousarray(values, np.float64))
@@ -65,6 +85,7 @@ class Table(Handle):
         """`role` is the argument of `glm` or `stat` that gave the column."""
         if role.startswith(ABSORBED):
             levels, codes = np.unique(as_labels(name, column), return_inverse=True)
+            self.absorbed[role] = levels
             address = self._borrow(name, codes.astype(np.int32))
             call("table_absorb", self, address, 0, max(1, len(levels)), c_text(name))
             return
@@ -80,7 +101,10 @@ class Table(Handle):
         call("table_set_names", self, c_texts(names), len(names))
 
     def _borrow(self, name: str, array: NDArray[Any]) -> int:
-        if len(array) != self.rows:
-            raise DataError(f"{name!r} has {len(array)} rows, but the data have {self.rows}")
+        self._require_rows(name, len(array))
         self.borrowed.append(array)
         return array.ctypes.data
+
+    def _require_rows(self, name: str, rows: int) -> None:
+        if rows != self.rows:
+            raise DataError(f"{name!r} has {rows} rows, but the data have {self.rows}")

@@ -3,31 +3,43 @@
 Every executor needs this package. Spark's own retries apply, and do not change the result.
 """
 
+# ruff: noqa: E402
+
+from collections.abc import Callable
 from typing import Any
+
+from .._optional import need
+
+need("pyspark", "blb.spark", "'pyspark[sql]'")
+need("pyarrow", "blb.spark")
 
 from pyspark.sql import DataFrame
 
 from .. import _glm, _rq, _stat
 from .._function import Statistic
+from .._regression import is_formula, sorted_out
 from .._result import Result
 from ._partitions import Partitions
 
 __all__ = ["glm", "rq", "stat"]
 
 
-def glm(frame: DataFrame, y: str, **arguments: Any) -> Result:
-    """As `blb.glm`. The predictors are the columns that no argument names."""
-    with _model_rows(frame, y, arguments) as data:
-        return _glm.glm(data, y, **arguments)
+def glm(frame: DataFrame | str | None = None, y: Any = None, **arguments: Any) -> Result:
+    """As `blb.glm`: glm("y ~ x", frame), or glm(frame, "y") on all other columns."""
+    return _regress(_glm.glm, frame, y, arguments)
 
 
-def rq(frame: DataFrame, y: str, **arguments: Any) -> Result:
-    """As `blb.rq`. The predictors are the columns that no argument names."""
-    with _model_rows(frame, y, arguments) as data:
-        return _rq.rq(data, y, **arguments)
+def rq(frame: DataFrame | str | None = None, y: Any = None, **arguments: Any) -> Result:
+    """As `blb.rq`, and called as `glm` is."""
+    return _regress(_rq.rq, frame, y, arguments)
 
 
-def _model_rows(frame: DataFrame, y: str, arguments: dict[str, Any]) -> Partitions:
+def _regress(fit: Callable[..., Result], frame: Any, y: Any, arguments: dict[str, Any]) -> Result:
+    if is_formula(y) and y not in getattr(frame, "columns", ()):
+        frame, y = y, frame
+    formula, rows, y = sorted_out(
+        frame, y, arguments.pop("formula", None), arguments.pop("data", None)
+    )
     numeric = [
         y,
         arguments.get("weights"),
@@ -35,7 +47,8 @@ def _model_rows(frame: DataFrame, y: str, arguments: dict[str, Any]) -> Partitio
         *(arguments.get("levels") or ()),
     ]
     names = [name for name in numeric if isinstance(name, str)]
-    return Partitions(frame, arguments.get("threads"), names)
+    with Partitions(rows, arguments.get("threads"), names) as data:
+        return fit(data, y, formula=formula, **arguments)
 
 
 def stat(frame: DataFrame, statistic: str | Statistic, **arguments: Any) -> Result:

@@ -1,19 +1,18 @@
-"""Turns a DataFrame into an RDD of chunks: dicts of NumPy columns, by way of Arrow."""
+"""Turns a DataFrame into an RDD of chunks: dicts of columns, by way of Arrow."""
 
 import pickle
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
-import pyarrow.compute  # type: ignore[import-untyped, unused-ignore]
+import pyarrow
 from pyspark import RDD
-from pyspark.sql import DataFrame, types
+from pyspark.sql import DataFrame, functions, types
 
-from .._columns import Coded, Column, as_codes, missing_values, require_distinct, sort_levels
-from ..errors import ArgumentError, DataError
-
-Chunk = dict[str, Column]
+from .._columns import Coded, encode, recode
+from .._reading import read_column
+from ..errors import BlbError, DataError
 
 _SCALARS = (
     types.NumericType,
@@ -22,6 +21,7 @@ _SCALARS = (
     types.DateType,
     types.TimestampType,
     types.TimestampNTZType,
+    types.DayTimeIntervalType,
 )
 
 
@@ -36,77 +36,108 @@ def _indexed_categories(frame: DataFrame) -> dict[str, list[str]]:
     }
 
 
-def pack(frame: DataFrame, numeric: Collection[str] | None) -> "RDD[bytes]":
+def vector_entries(frame: DataFrame) -> dict[str, list[str]]:
+    """The names that VectorAssembler has noted for the entries of a vector."""
+    found = {}
+    for field in frame.schema.fields:
+        note = field.metadata.get("ml_attr", {})
+        entries = [entry for group in note.get("attrs", {}).values() for entry in group]
+        names = {entry["idx"]: entry["name"] for entry in entries if "name" in entry}
+        if len(set(names.values())) == note.get("num_attrs"):
+            found[field.name] = [names[index] for index in sorted(names)]
+    return found
+
+
+def pack(frame: DataFrame, columns: Sequence[str], numeric: Collection[str] | None) -> "RDD[bytes]":
     """Later passes then cost an unpickling, not the JVM's conversion of every row.
 
-    Indexed categories are factors, but for the `numeric` ones; None keeps all as numbers.
+    For a model, `numeric` names the indexed categories that are not factors. For a statistic it is
+    None: none is a factor, and vectors are dense.
     """
-    if not isinstance(frame, DataFrame):
-        raise ArgumentError(f"the data are of type {type(frame).__name__}, not a Spark DataFrame")
-    if type(frame).__module__.startswith("pyspark.sql.connect"):
-        raise ArgumentError("blb.spark needs RDDs, which a Spark Connect session lacks")
-    require_distinct(frame.columns)
-    for field in frame.schema.fields:
-        kind = field.dataType
-        is_matrix = isinstance(kind, types.ArrayType) and isinstance(
-            kind.elementType, types.NumericType
-        )
-        if not is_matrix and not isinstance(kind, _SCALARS):
-            raise DataError(
-                f"{field.name!r} is of type {kind.simpleString()}; columns must be numbers, "
-                "booleans, strings or arrays of numbers (see pyspark.ml.functions.vector_to_array)"
-            )
     indexed = _indexed_categories(frame)
     factors = {} if numeric is None else {name: indexed[name] for name in indexed.keys() - numeric}
-    # mapInArrow would parse the dots and backticks in the columns' own names.
+    # Spark would parse the dots and backticks in the columns' own names.
     renamed = frame.toDF(*(f"c{position}" for position in range(len(frame.columns))))
-    packed = renamed.mapInArrow(partial(_pack_batches, frame.columns, factors), "chunk binary")
+    chosen = renamed.select(*(_convertible(frame, frame.columns.index(name)) for name in columns))
+    convert = partial(_convert, factors, numeric is None)
+    packed = chosen.mapInArrow(partial(_pack_batches, columns, convert), "chunk binary")
     return packed.rdd.map(lambda row: bytes(row[0]))
 
 
-def unpack(packed: bytes) -> Chunk:
-    chunk: Chunk | DataError = pickle.loads(packed)
-    if isinstance(chunk, DataError):
-        raise chunk
-    return chunk
+def _convertible(frame: DataFrame, position: int) -> Any:
+    field, column = frame.schema.fields[position], functions.col(f"c{position}")
+    kind = field.dataType
+    if type(kind).__name__ == "VectorUDT":
+        return functions.unwrap_udt(column).alias(f"c{position}")
+    is_matrix = isinstance(kind, types.ArrayType) and isinstance(
+        kind.elementType, types.NumericType
+    )
+    if not is_matrix and not isinstance(kind, _SCALARS):
+        raise DataError(
+            f"{field.name!r} is of type {kind.simpleString()}; columns must be numbers, booleans, "
+            "strings, times, vectors or arrays of numbers"
+        )
+    return column
+
+
+def packed(make: Callable[[], Any]) -> bytes:
+    """An error is raised where it is unpacked, from which it reaches the driver with its class."""
+    try:
+        chunk = make()
+    except BlbError as error:
+        chunk = error
+    return pickle.dumps(chunk, pickle.HIGHEST_PROTOCOL)
+
+
+def unpack(chunk: bytes) -> Any:
+    if isinstance(found := pickle.loads(chunk), BlbError):
+        raise found
+    return found
 
 
 def _pack_batches(
-    names: list[str], factors: dict[str, list[str]], batches: Iterable[Any]
+    names: Sequence[str], convert: Callable[[str, Any], Any], batches: Iterable[Any]
 ) -> Iterator[Any]:
-    for batch in batches:
-        if batch.num_rows == 0:
-            continue
-        chunk: Chunk | DataError
-        try:
-            pairs = zip(names, batch.columns, strict=True)
-            chunk = {name: _convert(name, column) for name, column in pairs}
-            for name, levels in factors.items():
-                codes = as_codes(name, chunk[name], range(len(levels)))
-                chunk[name] = Coded(codes, levels, declared=True)
-        except DataError as error:
-            # Raised where it is unpacked, from which it reaches the driver with its class.
-            chunk = error
-        packed = pyarrow.array([pickle.dumps(chunk, pickle.HIGHEST_PROTOCOL)], pyarrow.binary())
-        yield pyarrow.record_batch([packed], ["chunk"])
+    def chunk_of(batch: Any) -> dict[str, Any]:
+        return {
+            name: convert(name, column) for name, column in zip(names, batch.columns, strict=True)
+        }
+
+    for batch in filter(len, batches):
+        chunk = pyarrow.array([packed(partial(chunk_of, batch))], pyarrow.binary())
+        yield pyarrow.record_batch([chunk], ["chunk"])
 
 
-def _convert(name: str, column: Any) -> Column:
-    if column.null_count:
-        raise missing_values(name)
-    kind, tests = column.type, pyarrow.types
-    if tests.is_string(kind) or tests.is_large_string(kind):
-        levels = sort_levels(name, column.unique().to_pylist())
-        codes = pyarrow.compute.index_in(column, pyarrow.array(levels, kind))
-        return Coded(codes.to_numpy(), levels)
-    if tests.is_list(kind) or tests.is_large_list(kind):
-        lengths = np.unique(column.value_lengths().to_numpy())
-        if len(lengths) > 1:
-            raise DataError(f"{name!r} has arrays of {lengths[0]} and of {lengths[-1]} numbers")
-        return np.reshape(np.asarray(_convert(name, column.flatten())), (len(column), lengths[0]))
-    if tests.is_decimal(kind):
-        rounded = column.cast(pyarrow.float64()).to_numpy()
-        # Databases give identifiers this type, and floats would merge the long ones.
-        if kind.scale > 0 or (np.abs(rounded) < 2**53).all():
-            return np.asarray(rounded)
-    return np.asarray(column.to_numpy(zero_copy_only=False))
+def _convert(factors: dict[str, list[str]], dense: bool, name: str, array: Any) -> Any:
+    if pyarrow.types.is_struct(array.type):
+        matrix = _from_vectors(name, array)
+        return matrix.toarray() if dense else read_column(name, matrix)
+    # As it is, so that a formula sees its time zone.
+    if pyarrow.types.is_timestamp(array.type) and not dense:
+        return array
+    column: Any = read_column(name, array)
+    if name not in factors:
+        return column
+    indexes = encode(name, column)
+    if stray := set(indexes.levels) - set(range(len(factors[name]))):
+        raise DataError(f"{name!r} has the value {min(stray)!r}, which is not one of its levels")
+    return Coded(recode(indexes, range(len(factors[name]))), factors[name], declared=True)
+
+
+def _from_vectors(name: str, vectors: Any) -> Any:
+    """Spark's are each dense, or have a size and indices. A missing one becomes a NaN."""
+    import scipy.sparse
+
+    _, size, indices, values = vectors.flatten()
+    counts = values.value_lengths().fill_null(0).to_numpy()
+    is_sparse, missing = (np.asarray(flags) for flags in (size.is_valid(), vectors.is_null()))
+    sizes = np.unique(np.where(is_sparse, size.fill_null(0).to_numpy(), counts)[~missing])
+    if len(sizes) > 1:
+        raise DataError(f"{name!r} has vectors of {sizes[0]} and of {sizes[-1]} numbers")
+    starts = np.concatenate([[0], np.cumsum(counts)])
+    at = np.arange(starts[-1]) - np.repeat(starts[:-1], counts)
+    at[np.repeat(is_sparse, counts)] = indices.flatten().to_numpy()
+    shape = len(vectors), sizes.max(initial=1)
+    matrix = scipy.sparse.csr_array((values.flatten().to_numpy(), at, starts), shape)
+    gaps = np.flatnonzero(missing)
+    return matrix + scipy.sparse.csr_array((np.full(len(gaps), np.nan), (gaps, 0 * gaps)), shape)

@@ -8,9 +8,10 @@ from typing import TypeVar
 
 from pyspark import RDD, TaskContext
 
+from .._frames import count_rows
 from .._function import Function
 from .._layout import Layout
-from .._stages import merge, run_subset, scan
+from .._stages import merge, merged, run_subset, scan
 from ..errors import BlbError
 from ._batches import unpack
 
@@ -80,7 +81,7 @@ def _scan(
     index: int,
     packed: Iterable[bytes],
 ) -> Iterator[tuple[int, Part]]:
-    tables = (layout.table(unpack(chunk)) for chunk in packed)
+    tables = map(layout.table, filter(count_rows, map(unpack, packed)))
     try:
         for k, message in enumerate(scan(plan, tables, first_rows[index], threads or _task_cpus())):
             yield k, (index, message)
@@ -91,7 +92,7 @@ def _scan(
 def _run_subset(
     plan: bytes, function: Function | None, threads: int | None, parts: list[bytes]
 ) -> bytes:
-    return run_subset(plan, parts, function, threads or _task_cpus())
+    return run_subset(plan, merged(parts), function, threads or _task_cpus())
 
 
 def _task_cpus() -> int:

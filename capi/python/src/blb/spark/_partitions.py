@@ -1,23 +1,24 @@
 """A DataFrame's partitions as the shards of a run."""
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Collection, Iterable
 from functools import partial, reduce
 from itertools import accumulate
 from typing import Any, TypeVar
 
-from pyspark import StorageLevel
+from pyspark import RDD, StorageLevel
 from pyspark.sql import DataFrame
 
-from .._columns import count_rows
 from .._data import Data
+from .._frames import count_rows, require_distinct
 from .._function import Function
 from .._guard import Guard
-from .._layout import Layout, Levels, unite
+from .._layout import Layout, Split
+from .._levels import Levels, unite
 from .._library import Handle
 from .._stages import dispatch_source
-from ..errors import DataError
-from ._batches import pack, unpack
+from ..errors import ArgumentError, BlbError
+from ._batches import pack, packed, unpack, vector_entries
 from ._jobs import Jobs, attempt, checked
 
 T = TypeVar("T")
@@ -27,27 +28,61 @@ class Partitions(Data):
     def __init__(
         self, frame: DataFrame, threads: int | None, numeric: Collection[str] | None = None
     ) -> None:
-        self._packed = pack(frame, numeric)
-        self._threads = threads
+        super().__init__()
+        if not isinstance(frame, DataFrame):
+            raise ArgumentError(
+                f"the data are of type {type(frame).__name__}, not a Spark DataFrame"
+            )
+        if type(frame).__module__.startswith("pyspark.sql.connect"):
+            raise ArgumentError("blb.spark needs RDDs, which a Spark Connect session lacks")
+        require_distinct(frame.columns)
+        self._frame, self._columns = frame, frame.columns
+        self.suffixes = vector_entries(frame)
+        self._threads, self._numeric = threads, numeric
+        # The chunks as they were read, and after each change.
+        self._cached: list[RDD[bytes]] = []
         self._sizes: list[int] | None = None
 
     def __enter__(self) -> "Partitions":
-        self._packed.persist(StorageLevel.MEMORY_AND_DISK)
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._packed.unpersist()
+        for cached in self._cached:
+            cached.unpersist()
+
+    @property
+    def _packed(self) -> "RDD[bytes]":
+        if not self._cached:
+            self._cache(pack(self._frame, self._columns, self._numeric))
+        return self._cached[-1]
+
+    def _cache(self, chunks: "RDD[bytes]") -> None:
+        self._cached.append(chunks.persist(StorageLevel.MEMORY_AND_DISK))
+
+    def columns(self) -> list[str]:
+        return self._columns
+
+    def select(self, columns: list[str]) -> None:
+        self._columns = columns or self._columns[:1]
+
+    def prepare(self, change: Callable[[Any], Any]) -> None:
+        self._cache(self._packed.map(lambda chunk: packed(lambda: change(unpack(chunk)))))
 
     def on_first(self, look: Callable[[Any], T]) -> T:
-        def look_at_first(packed: Iterable[bytes]) -> list[Any]:
-            rest = iter(packed)
-            first = next(rest, None)
-            deque(rest, maxlen=0)  # Spark restarts a worker that leaves its input unread
-            return [] if first is None else [attempt(lambda: look(unpack(first)))]
+        def look_at_first(chunks: Iterable[bytes]) -> list[Any]:
+            rest = iter(chunks)
+            try:
+                first = next(filter(count_rows, map(unpack, rest)), None)
+                return [] if first is None else [look(first)]
+            except BlbError as error:
+                return [error]
+            finally:
+                deque(rest, maxlen=0)  # Spark restarts a worker that leaves its input unread
 
         seen = self._packed.mapPartitions(look_at_first).take(1)
         if not seen:
-            raise DataError("the DataFrame has no rows")
+            self._count(lambda chunk: Levels())
+            raise self._without_rows("the DataFrame has")
         value: T = checked(seen[0])
         return value
 
@@ -64,16 +99,25 @@ class Partitions(Data):
     def _count(self, levels_in: Callable[[Any], Levels]) -> tuple[list[int], Levels]:
         """One job, for each partition's rows and the levels in all of them."""
         outcomes = self._packed.mapPartitions(
-            lambda packed: [attempt(partial(_survey, levels_in, packed))]
+            lambda chunks: [attempt(partial(_survey, levels_in, chunks))]
         )
         found = [checked(outcome) for outcome in outcomes.collect()]
-        self._sizes = [rows for rows, _ in found]
-        return self._sizes, reduce(unite, (levels for _, levels in found), Levels())
+        self._sizes = [rows for rows, _, _ in found]
+        self.dropped = sum((dropped for _, _, dropped in found), Counter())
+        # The last chunks are all cached now, so the earlier ones are not needed again.
+        while len(self._cached) > 1:
+            self._cached.pop(0).unpersist()
+        return self._sizes, reduce(unite, (levels for _, levels, _ in found), Levels())
 
 
-def _survey(levels_in: Callable[[Any], Levels], packed: Iterable[bytes]) -> tuple[int, Levels]:
-    rows, levels = 0, Levels()
-    for chunk in map(unpack, packed):
-        rows += count_rows(chunk)
-        unite(levels, levels_in(chunk))
-    return rows, levels
+def _survey(
+    levels_in: Callable[[Any], Levels], chunks: Iterable[bytes]
+) -> tuple[int, Levels, Counter[str | None]]:
+    rows, levels, dropped = 0, Levels(), Counter[str | None]()
+    for chunk in map(unpack, chunks):
+        if isinstance(chunk, Split):
+            dropped += chunk.dropped
+        if size := count_rows(chunk):
+            rows += size
+            unite(levels, levels_in(chunk))
+    return rows, levels, dropped

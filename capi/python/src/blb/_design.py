@@ -1,0 +1,148 @@
+"""A model matrix as products of coded variables. It is never built whole."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._arguments import Floats
+from ._columns import Column, as_codes, as_measured, is_sparse
+from ._table import Table
+from .errors import ArgumentError, DataError
+
+
+@dataclass(frozen=True)
+class Coding:
+    """How a variable becomes columns. Without contrasts, a factor's are of its last levels."""
+
+    name: str
+    columns: int
+    levels: Sequence[Any] | None = None
+    contrasts: Floats | None = None
+
+    @classmethod
+    def of_factor(cls, name: str, levels: Sequence[Any], reduced: bool) -> "Coding":
+        if len(levels) < 2:
+            raise DataError(f"the factor {name!r} has the levels {list(levels)}; it needs two")
+        return cls(name, len(levels) - reduced, levels)
+
+    def read(self, column: Column) -> Any:
+        if self.levels is not None:
+            return as_codes(self.name, column, self.levels)
+        return column if is_sparse(column) else as_measured(self.name, column)
+
+    def entries(self, column: Column) -> tuple[NDArray[Any], Floats]:
+        """The columns and values of each row's entries, as matrices of one shape."""
+        values = self.read(column)
+        if is_sparse(values):
+            return _padded(values)
+        if self.contrasts is not None:
+            values = self.contrasts[values]
+        elif self.levels is not None:
+            at = values[:, np.newaxis] - (len(self.levels) - self.columns)
+            return np.maximum(at, 0), (at >= 0).astype(np.float64)
+        values = values.reshape(len(values), self.columns)
+        return np.broadcast_to(np.arange(self.columns), values.shape), values
+
+
+# All products of its variables' columns, the first varying fastest. With none, the intercept.
+Term = tuple[Coding, ...]
+
+
+@dataclass(frozen=True)
+class Design:
+    terms: Sequence[Term]
+    names: Sequence[str]
+
+    @classmethod
+    def of_columns(
+        cls,
+        shapes: Mapping[str, tuple[int, ...]],
+        levels: Mapping[str, Sequence[Any]],
+        suffixes: Mapping[str, Sequence[str]],
+        intercept: bool,
+    ) -> "Design":
+        """A term for each column. Without an intercept, the first factor keeps every level."""
+        terms: list[Term] = [()] * intercept
+        names, has_constant = ["(Intercept)"] * intercept, intercept
+        for name, shape in shapes.items():
+            if name in levels:
+                terms.append((Coding.of_factor(name, levels[name], has_constant),))
+                names += [f"{name}[{level}]" for level in levels[name][has_constant:]]
+                has_constant = True
+            elif shape != (0,):
+                terms.append((Coding(name, *shape or [1]),))
+                own = [f"{name}[{suffix}]" for suffix in suffixes.get(name, ())]
+                names += own or column_names(name, shape)
+        return cls(terms, names)
+
+    def without_intercept(self) -> "Design":
+        return Design(self.terms[1:], self.names[1:])
+
+    def renamed(self, given: Sequence[str] | None) -> "Design":
+        if given is None:
+            return self
+        fixed = int(() in self.terms)
+        if len(given) != len(self.names) - fixed:
+            raise ArgumentError(
+                f"`names` has {len(given)} names; it must have one for each of the "
+                f"{len(self.names) - fixed} columns besides the intercept"
+            )
+        return replace(self, names=[*self.names[:fixed], *given])
+
+    def add_to(
+        self, table: Table, columns: Mapping[str, Column], fullest: Mapping[str, int]
+    ) -> None:
+        # A variable in several terms is converted once.
+        converted: dict[tuple[str, int], Any] = {}
+        for term in self.terms:
+            if not term:
+                table.add_intercept()
+            for coding in term:
+                name, key = coding.name, (coding.name, id(coding.levels))
+                if key not in converted:
+                    converted[key] = coding.read(columns[name])
+                if coding.levels is not None:
+                    count = len(coding.levels)
+                    table.add_factor(name, converted[key], count, coding.columns, coding.contrasts)
+                elif is_sparse(converted[key]):
+                    table.add_sparse(name, converted[key], fullest[name])
+                else:
+                    table.add_numbers(name, converted[key])
+            if len(term) > 1:
+                table.interact(len(term))
+        table.set_names(self.names)
+
+    def matrix(self, columns: Mapping[str, Column], rows: int) -> Any:
+        """Of a few rows, as a sparse matrix."""
+        import scipy.sparse
+
+        first, parts = 0, []
+        for term in self.terms:
+            at, values, width = np.full((rows, 1), first), np.ones((rows, 1)), 1
+            for coding in term:
+                own, factors = coding.entries(columns[coding.name])
+                at = (at[:, np.newaxis] + width * own[:, :, np.newaxis]).reshape(rows, -1)
+                values = (values[:, np.newaxis] * factors[:, :, np.newaxis]).reshape(rows, -1)
+                width *= coding.columns
+            parts.append((at, values))
+            first += width
+        at, values = (np.hstack(side) for side in zip(*parts, strict=True))
+        starts = np.arange(rows + 1) * at.shape[1]
+        matrix = scipy.sparse.csr_array((values.ravel(), at.ravel(), starts), (rows, first))
+        matrix.eliminate_zeros()
+        return matrix
+
+
+def column_names(name: str, shape: tuple[int, ...]) -> Iterable[str]:
+    return [f"{name}{j + 1}" for j in range(shape[0])] if shape else [name]
+
+
+def _padded(matrix: Any) -> tuple[NDArray[Any], Floats]:
+    counts = np.diff(matrix.indptr)
+    held = np.arange(counts.max(initial=1)) < counts[:, np.newaxis]
+    at, values = np.zeros(held.shape, np.int64), np.zeros(held.shape)
+    at[held], values[held] = matrix.indices, matrix.data
+    return at, values

@@ -1,0 +1,153 @@
+"""What `glm` and `rq` share: from their arguments, by way of a design, to a result."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ._arguments import flag, given_levels, refusal, texts, without_none
+from ._caller import callers_names
+from ._columns import TIMES
+from ._data import Data, Memory, describe_dropped
+from ._design import Design
+from ._guard import Guard
+from ._habits import check_order, either
+from ._layout import OUTCOMES, Layout
+from ._library import Handle
+from ._options import Settings, make_options
+from ._predictor import Predictor
+from ._result import Notice, Result
+from ._run import run
+from ._sources import as_data
+from ._table import ABSORBED
+from ._warnings import warn
+from .errors import ArgumentError
+
+if TYPE_CHECKING:
+    from ._formula import Formula
+
+
+@dataclass(frozen=True)
+class Regression:
+    estimator: Handle
+    title: str
+    family: str | None = None
+    link: str = "identity"
+    taus: tuple[float, ...] = ()
+
+
+def sorted_out(x: Any, y: Any, formula: Any, data: Any) -> tuple[str | None, Any, Any]:
+    """The formula if there is one, the data, and the response if it is given apart."""
+    if formula is None and is_formula(x):
+        formula, x, y = x, y, None
+    if formula is None:
+        if data is not None and x is not None:
+            raise refusal("x", x, "a formula such as 'y ~ x', since `data` is given")
+        return None, either("data", data, "x", x), y
+    if not isinstance(formula, str):
+        raise refusal("formula", formula, "text such as 'y ~ x'")
+    if y is not None:
+        raise ArgumentError("a formula names the response, so `y` must be left out")
+    if (data := either("data", data, "x", x)) is None:
+        raise ArgumentError("a formula needs `data`")
+    return formula, data, None
+
+
+def is_formula(text: Any) -> bool:
+    """A path may have a tilde too."""
+    is_text = isinstance(text, str) and "~" in text and not text.startswith("~/")
+    return is_text and not os.path.exists(text)
+
+
+def fit(
+    regression: Regression,
+    given: tuple[str | None, Any, Any],
+    roles: Mapping[str, Any],
+    intercept: object,
+    names: Iterable[str] | None,
+    levels: object,
+    settings: Settings,
+) -> Result:
+    text, rows, y = given
+    roles = without_none(y=y, **roles)
+    labels = None if names is None else texts("names", names)
+    if not flag("intercept", intercept) and text is not None:
+        raise refusal("intercept", intercept, "left out with a formula; write 'y ~ 0 + x'")
+    binomial = regression.family in ("binomial", "quasibinomial")
+    layout = Layout("model", roles, given_levels(levels), binomial)
+    with Guard() as guard:
+        options = make_options(settings, guard)
+        check_order(rows, y, regression.family, "weights" in roles)
+        data = as_data(rows, settings)
+        formula = None if text is None else _parsed(text, data, roles)
+        absorbs = any(role.startswith(ABSORBED) for role in (formula.roles if formula else roles))
+        if absorbs and not isinstance(data, Memory):
+            raise ArgumentError("`absorb` needs the data in memory, not in chunks or on Spark")
+        if formula is None:
+            layout = data.settle(layout)
+            constant = bool(intercept) or absorbs
+            design = Design.of_columns(layout.shapes, layout.levels, data.suffixes, constant)
+        else:
+            if len(formula.roles["y"]) > 1 and not binomial:
+                raise ArgumentError(
+                    f"{text!r} has two responses, which only a binomial model takes, as successes "
+                    "and failures; for their sum, write I()"
+                )
+            formula = formula.applied_to(data, _vectors(roles))
+            known = given_levels({**layout.levels, **formula.levels()})
+            layout = data.settle(replace(layout, roles={}, levels=known))
+            design = formula.design(layout)
+        layout = replace(
+            layout, design=(design.without_intercept() if absorbs else design).renamed(labels)
+        )
+        result = run(data.source(layout, guard), regression.estimator, options, guard)
+    result._title = f"{regression.title}: {text}" if text else regression.title
+    result._null = 0.0
+    result._notes, result._dropped = _notes(layout, data), data.dropped[None]
+    absorbed = data.absorbed if isinstance(data, Memory) else {}
+    result._predictor = Predictor.of(layout, formula, regression.link, regression.taus, absorbed)
+    _check_constant(result)
+    return result
+
+
+def _parsed(text: str, data: Data, roles: Mapping[str, Any]) -> "Formula":
+    from ._formula import parse
+
+    columns = data.columns()
+    for role, given in roles.items():
+        data.check_role(role, given)
+        if isinstance(given, str) and given not in columns:
+            raise ArgumentError(f"`{role}` is {given!r}, which is not among {columns}")
+    named = {
+        role: given if isinstance(given, str) else f"({role})" for role, given in roles.items()
+    }
+    return parse(text, columns, named, callers_names())
+
+
+def _vectors(roles: Mapping[str, Any]) -> dict[str, Any]:
+    return {f"({role})": given for role, given in roles.items() if not isinstance(given, str)}
+
+
+def _notes(layout: Layout, data: Data) -> tuple[Notice, ...]:
+    """How the data were read, where a reader of the table could not tell."""
+    notes = {}
+    if data.dropped:
+        notes["dropped_rows"] = describe_dropped(data.dropped) + "."
+    if OUTCOMES in layout.levels:
+        failure, success = layout.levels[OUTCOMES]
+        notes["response"] = f"In {layout.role_names['y']}, {success!r} is 1 and {failure!r} is 0."
+    times = [
+        n for n, kind in layout.kinds.items() if kind in TIMES.values() and n not in layout.levels
+    ]
+    if times:
+        notes["days"] = f"The unit of {', '.join(times)} is a day; dates count from 1970-01-01 UTC."
+    return tuple(Notice(kind, text, (), False) for kind, text in notes.items())
+
+
+def _check_constant(result: Result) -> None:
+    names = result.names
+    if names[0] == "(Intercept)" and "const" in names and np.isnan(result.se[names.index("const")]):
+        text = "'const' has no coefficient, as blb adds the intercept; leave out add_constant()"
+        warn(text, ("const",))

@@ -1,0 +1,208 @@
+"""Recognises the user's data, and reads files and queries in batches."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
+from typing import Any
+
+from ._data import Chunks, Data, Memory
+from ._frames import count_rows, own_columns, through_narwhals
+from ._function import Function
+from ._guard import Guard
+from ._layout import Layout, Split
+from ._library import Handle
+from ._optional import need
+from ._reading import read_parts
+from ._spill import Spool, read_ahead, spilling_source
+from .errors import ArgumentError, DataError
+
+# A batch has about so many values, and no more rows than the second: each costs Python a
+# millisecond or two, and several are in memory at once.
+_BATCH_VALUES, _BATCH_ROWS = 2**22, 2**19
+_BATCHES_AHEAD = 2
+# Without a buffer, Arrow holds a whole row group of each column.
+_BUFFER_BYTES = 2**16
+
+# Gives batches of these columns, with about this many rows.
+Reader = Callable[[list[str], int], Iterable[Any]]
+
+
+class Source(Chunks):
+    """Data that know their columns, and can leave some of them unread."""
+
+    def __init__(self, columns: list[str], read: Reader, settings: Mapping[str, Any]) -> None:
+        self._columns = own_columns(columns)
+        # Not a method, whose cycle would keep a query's file until a gc.
+        super().__init__(partial(_batches, read, self._columns))
+        self._settings = settings
+
+    def columns(self) -> list[str]:
+        return list(self._columns)
+
+    def select(self, columns: list[str]) -> None:
+        # A batch without columns would not know its rows.
+        self._columns[:] = columns or self._columns[:1]
+
+    def source(self, layout: Layout, guard: Guard, function: Function | None = None) -> Handle:
+        if self._settings.get("one_pass") or self._settings.get("method") not in (None, "blb"):
+            return super().source(layout, guard)
+        threads = self._settings.get("threads")
+        return spilling_source(
+            lambda: map(layout.table, self.next_pass()), function, threads, guard
+        )
+
+    def next_pass(self) -> Iterator[Any]:
+        return read_ahead(super().next_pass(), _BATCHES_AHEAD)
+
+
+class Query(Source):
+    """It is run once, since it may be slow, or give its rows in another order each time."""
+
+    _spool: Spool | None = None
+
+    def next_pass(self) -> Iterator[Any]:
+        if self._spool is None:
+            spool = Spool()
+            spool.extend(c if isinstance(c, Split) else read_parts(c) for c in self.chunks())
+            self._spool = spool
+        return super().next_pass()
+
+    def chunks(self) -> Iterator[Any]:
+        return super().chunks() if self._spool is None else iter(self._spool)
+
+
+def as_data(given: Any, settings: Mapping[str, Any], reads_once: bool = False) -> Data:
+    one_pass = bool(settings.get("one_pass"))
+    if isinstance(given, Data):
+        return given
+    if hasattr(type(given), "mapInArrow"):
+        raise ArgumentError("a Spark DataFrame goes to blb.spark.glm() or blb.spark.stat()")
+    if callable(given) or (isinstance(given, Iterator) and one_pass):
+        return Chunks(given)
+    if source := _as_source(given, settings):
+        return source
+    if isinstance(given, Iterator):
+        if reads_once:
+            return Chunks(given)
+        # Refused before any of it is used up.
+        raise ArgumentError(
+            "the full-data estimate takes several passes, and an iterator can be read only "
+            "once: pass a function that makes it, or set one_pass=True"
+        )
+    if isinstance(given, list) and given and hasattr(given[0], "columns"):
+        raise ArgumentError("the data are a list of frames; for chunks, pass `lambda: frames`")
+    count_rows(given)
+    return Memory(given)
+
+
+def _batches(read: Reader, columns: list[str]) -> Iterable[Any]:
+    return read(list(columns), min(_BATCH_ROWS, _BATCH_VALUES // len(columns) + 1))
+
+
+def _as_source(given: Any, settings: Mapping[str, Any]) -> Source | None:
+    kind = type(given)
+    if isinstance(given, str | os.PathLike):
+        given = _parquet_dataset(os.fspath(given))
+    if hasattr(type(given), "get_fragments"):
+        if files := _parquet_files(given):
+            return Source(given.schema.names, partial(_read_parquet, given, files), settings)
+        return Query(given.schema.names, partial(_scan_dataset, given), settings)
+    if hasattr(kind, "collect_batches"):
+        return Query(given.collect_schema().names(), partial(_collect, given), settings)
+    if kind.__name__ == "DuckDBPyRelation":
+        need("pyarrow", "a DuckDB relation")
+        return Query(given.columns, partial(_fetch, given), settings)
+    is_stream = hasattr(kind, "__arrow_c_stream__") and not hasattr(given, "shape")
+    if is_stream and through_narwhals(given) is None:
+        stream = need("pyarrow", "an Arrow stream").RecordBatchReader.from_stream(given)
+        return Query(stream.schema.names, partial(_select, stream), settings)
+    return None
+
+
+def _parquet_dataset(path: str) -> Any:
+    if path.lower().endswith((".csv", ".tsv", ".txt", ".gz")) and ".parquet" not in path.lower():
+        raise ArgumentError(
+            f"the data are {path!r}; they must be an array, a data frame or Parquet. For text, "
+            "give what polars.scan_csv() or duckdb.read_csv() returns"
+        )
+    datasets = need("pyarrow.dataset", "reading Parquet")
+    try:
+        dataset = datasets.dataset(os.path.expanduser(path), format="parquet", partitioning="hive")
+    except FileNotFoundError:
+        raise FileNotFoundError(f"there is no Parquet file or folder {path!r}") from None
+    except ValueError as error:
+        raise DataError(f"{path!r} cannot be read as Parquet: {error}") from None
+    if not dataset.files:
+        raise DataError(f"the folder {path!r} has no files")
+    return dataset
+
+
+def _parquet_files(dataset: Any) -> list[Any]:
+    """None if the dataset is anything but whole Parquet files."""
+    if getattr(getattr(dataset, "format", None), "default_extname", None) != "parquet":
+        return []
+    try:
+        return list(dataset.get_fragments())
+    except ValueError:  # it has a filter
+        return []
+
+
+def _read_parquet(dataset: Any, files: list[Any], columns: list[str], rows: int) -> Iterator[Any]:
+    """A dataset's own scanner reads ahead by hundreds of megabytes."""
+    import pyarrow.dataset
+    import pyarrow.parquet
+
+    schema = pyarrow.schema(map(dataset.schema.field, columns))
+    for file in files:
+        keys = pyarrow.dataset.get_partition_keys(file.partition_expression)
+        own = [name for name in columns if name not in keys]
+        try:
+            with file.open() as handle:
+                reader = pyarrow.parquet.ParquetFile(
+                    handle, buffer_size=_BUFFER_BYTES, pre_buffer=False
+                )
+                if absent := set(own) - set(reader.schema_arrow.names):
+                    raise ValueError(f"it has no column {min(absent)!r}")
+                for batch in reader.iter_batches(
+                    rows, [group.id for group in file.row_groups], own
+                ):
+                    yield _with_keys(batch, keys, schema)
+        except (ValueError, OSError) as error:
+            raise DataError(f"{file.path!r} cannot be read: {error}") from None
+
+
+def _with_keys(batch: Any, keys: Mapping[str, Any], schema: Any) -> Any:
+    """The columns in the order of `schema`, with those that the file's folders name."""
+    import pyarrow
+
+    columns = [
+        pyarrow.repeat(pyarrow.scalar(keys[field.name], field.type), len(batch))
+        if field.name in keys
+        else batch.column(field.name)
+        for field in schema
+    ]
+    return pyarrow.table(columns, names=schema.names)
+
+
+def _scan_dataset(dataset: Any, columns: list[str], rows: int) -> Any:
+    return dataset.to_batches(
+        columns=columns, batch_size=rows, batch_readahead=1, fragment_readahead=1
+    )
+
+
+def _collect(frame: Any, columns: list[str], rows: int) -> Any:
+    import polars
+
+    # By position, since polars reads some names as patterns.
+    known = frame.collect_schema().names()
+    return frame.select(polars.nth(*map(known.index, columns))).collect_batches(chunk_size=rows)
+
+
+def _fetch(relation: Any, columns: list[str], rows: int) -> Any:
+    quoted = ", ".join('"' + name.replace('"', '""') + '"' for name in columns)
+    chosen = relation.project(quoted)
+    return (getattr(chosen, "to_arrow_reader", None) or chosen.fetch_arrow_reader)(rows)
+
+
+def _select(stream: Any, columns: list[str], rows: int) -> Iterator[Any]:
+    return (batch.select(columns) for batch in stream)

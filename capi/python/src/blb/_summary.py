@@ -1,0 +1,67 @@
+"""Chooses what the short and the full table of a result say."""
+
+from contextlib import suppress
+from math import ceil
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ._arguments import Floats
+from ._display import Summary, describe_run
+from .errors import UnavailableError
+
+if TYPE_CHECKING:
+    from ._result import IntervalType, Result
+
+_SHORT_ROWS = 50
+
+
+def short_table(result: "Result") -> Summary:
+    columns = _titled(result, 0.05, "percentile")
+    columns.pop("z", None)
+    if (p_values := columns.pop("p-value", None)) is not None and result._integer("is_comparison"):
+        columns["p-value"] = p_values
+    notes = [describe_run(result.used), *_notices(result)]
+    return Summary("", result.names, columns, notes, _SHORT_ROWS)
+
+
+def full_table(result: "Result", alpha: float, type: "IntervalType") -> Summary:
+    columns = _titled(result, alpha, type)
+    notes = [describe_run(result.used), f"The intervals are {type.replace('bca', 'BCa')} ones."]
+    errors = result.diagnostics["monte_carlo_error"]
+    if np.isfinite(errors).any():
+        worst = ceil(1000 * errors[np.isfinite(errors)].max()) / 10
+        notes[-1] += f" The standard errors' Monte Carlo error is at most {worst}%."
+    with suppress(UnavailableError):
+        fit = result.full_fit
+        figures = {"Deviance": "deviance", "null deviance": "null_deviance", "AIC": "aic"}
+        known = [
+            f"{title} {fit[key]:,.7g}" for title, key in figures.items() if fit[key] == fit[key]
+        ]
+        notes += [", ".join(known) + "."] if known else []
+    if result._integer("is_comparison"):
+        notes.append("The z tests are of the differences.")
+    elif "z" in columns and result._null is None:
+        notes.append(
+            "The z tests are against 0, which for a ratio or a score is seldom the question."
+        )
+    if result._predictor and (aliased := np.isnan(columns.get("estimate", [])).sum()):
+        notes.append(
+            f"Columns that are collinear with earlier ones have no coefficient: {aliased}."
+        )
+    return Summary(result._title, result.names, columns, notes + _notices(result))
+
+
+def _titled(result: "Result", alpha: float, type: "IntervalType") -> dict[str, Floats]:
+    titles = {
+        "se": "std. error",
+        "pvalue": "p-value",
+        "lower": f"{50 * alpha:g}%",
+        "upper": f"{100 - 50 * alpha:g}%",
+        "width": f"{100 - 100 * alpha:g}% width",
+    }
+    return {titles.get(name, name): values for name, values in result._table(alpha, type).items()}
+
+
+def _notices(result: "Result") -> list[str]:
+    return [("Warning: " if n.is_warning else "Note: ") + n.text for n in result.notices]
