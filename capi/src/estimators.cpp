@@ -95,7 +95,7 @@ blb_status blb_estimator_set_theta(blb_estimator* glm, double theta) {
 
 blb_status blb_estimator_set_ridge(blb_estimator* glm, double lambda) {
   return guarded([&] {
-    require(lambda >= 0 && std::isfinite(lambda), "lambda", lambda, "finite and not negative");
+    require(lambda >= 0 && std::isfinite(lambda), "ridge", lambda, "finite and not negative");
     glm_of(glm).ridge = lambda;
   });
 }

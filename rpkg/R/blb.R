@@ -4,8 +4,9 @@ blb <- function(formula, data, b = NULL, s = NULL, r = NULL, family = gaussian()
                 sampling = c("influence", "uniform", "disjoint"),
                 method = c("blb", "bootstrap", "bofn", "subsampling"),
                 seed = NULL, threads = NULL, backend = c("threads", "future"),
-                control = blb_control(), freq = NULL) {
+                control = blb_control(), freq = NULL, ridge = lambda) {
   call <- match.call()
+  if (!missing(lambda) && !missing(ridge)) stop_two_names("ridge", "lambda")
   env <- parent.frame()
   backend <- check_choice(backend)
   method <- check_choice(method)
@@ -19,7 +20,7 @@ blb <- function(formula, data, b = NULL, s = NULL, r = NULL, family = gaussian()
     offset = if (!missing(offset)) substitute(offset),
     na.action = if (!missing(na.action)) na.action %||% na.pass,
     contrasts = contrasts, cluster = check_group(cluster), strata = check_group(strata),
-    lambda = check_number(lambda, "lambda")
+    lambda = check_number(ridge, "ridge")
   )
   if (missing(data)) data <- environment(model$formula)
   check_argument_order(data, b)
@@ -70,7 +71,7 @@ run_model <- function(design, frame, model, settings, backend = "threads") {
     return(run_design(design, estimator, settings, backend))
   }
   if (model$lambda != 0) {
-    stop_argument("lambda", model$lambda, "0 for a family or link that is not built in")
+    stop_argument("ridge", model$lambda, "0 for a family or link that is not built in")
   }
   if (isTRUE(settings$freq) && is_proportion(model$family) && !all(design$response %in% 0:1)) {
     stop_blb(

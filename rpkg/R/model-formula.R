@@ -58,7 +58,7 @@ special_terms <- list(
     names = c("s", "te", "ti", "t2", "lo", "pspline"),
     advice = "For a curve without a penalty, write splines::ns({}, df = 4)."
   ),
-  list(names = "ridge", advice = "Write the variables alone, and give the penalty as `lambda`."),
+  list(names = "ridge", advice = "Write the variables alone, and give the penalty as `ridge`."),
   list(names = "i", advice = "Write factor({}), and `:` for an interaction."),
   list(names = "absorb", advice = "Write y ~ x | {}."),
   list(names = c("l", "f", "d", "L", "tt"), advice = "Add a column with its values to the data."),

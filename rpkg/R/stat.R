@@ -22,6 +22,7 @@ blb_stat <- function(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimat
   if (!"weights" %in% theirs) task$weights <- check_group(weights)
   if (!"by" %in% theirs) task$by <- check_group(by)
   if ("freq" %in% theirs) freq <- NULL
+  task <- with_other_names(task)
   check_statistic_arguments(task)
   settings <- new_settings(b, s, r, sampling, method, seed, threads, control, freq)
   settings <- with_estimate(settings, estimate)
@@ -40,6 +41,22 @@ blb_stat <- function(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimat
     dropped = run$dropped, clustered = !is.null(cluster)
   ))
   finish_fit(with_fingerprint(fit), "blb_stat")
+}
+
+# Python has had these names. A statistic that has an argument of the first still gets it.
+with_other_names <- function(task) {
+  given <- names(task$arguments)
+  if ("probabilities" %in% setdiff(given, own_arguments(task$statistic))) {
+    if (!is.null(task$inclusion)) stop_two_names("inclusion", "probabilities")
+    probabilities <- task$arguments[["probabilities"]]
+    task["inclusion"] <- list(check_group(probabilities))
+    task$arguments[["probabilities"]] <- NULL
+  }
+  if (identical(task$statistic, "quantile") && "q" %in% given) {
+    if ("probs" %in% given) stop_two_names("probs", "q")
+    names(task$arguments)[names(task$arguments) == "q"] <- "probs"
+  }
+  task
 }
 
 advise_na_rm <- function(notice, fit, task) {

@@ -62,4 +62,8 @@ stop_unknown_arguments <- function(names) {
   stop_blb("argument", "Unknown argument: ", given, ".")
 }
 
+stop_two_names <- function(name, other) {
+  stop_blb("argument", "`", name, "` and `", other, "` mean the same; give only `", name, "`.")
+}
+
 `%||%` <- function(value, default) if (is.null(value)) default else value

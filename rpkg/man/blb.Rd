@@ -13,7 +13,7 @@ blb(formula, data, b = NULL, s = NULL, r = NULL, family = gaussian(),
     sampling = c("influence", "uniform", "disjoint"),
     method = c("blb", "bootstrap", "bofn", "subsampling"),
     seed = NULL, threads = NULL, backend = c("threads", "future"),
-    control = blb_control(), freq = NULL)
+    control = blb_control(), freq = NULL, ridge = lambda)
 }
 \arguments{
   \item{formula, subset, na.action, offset, contrasts}{as for \code{\link{glm}}. See
@@ -43,7 +43,8 @@ blb(formula, data, b = NULL, s = NULL, r = NULL, family = gaussian(),
     dominate, a warning says which type of interval covers best.}
   \item{strata}{a one-sided formula or a vector. Every resample keeps the size of each stratum.
     A cluster must lie in one stratum.}
-  \item{lambda}{a ridge penalty. The fit minimises the deviance plus \code{lambda} times the sum of
+  \item{lambda}{another name for \code{ridge}.}
+  \item{ridge}{a ridge penalty. The fit minimises the deviance plus \code{ridge} times the sum of
     the squared coefficients, the intercept aside. Columns are not standardised, and the intervals
     are for the penalised coefficients.}
   \item{sampling}{how subsets are drawn. See \sQuote{Sampling}.}
@@ -129,7 +130,7 @@ The \code{gaussian}, \code{binomial}, \code{poisson}, \code{Gamma}, \code{invers
 \code{quasibinomial} and \code{quasipoisson} families and \code{MASS::negative.binomial} are built
 in, with their standard links. Any other family or link is fitted by \code{\link{glm.fit}} for each
 resample. That is much slower, is sampled as a function is in \code{\link{blb_stat}}, and allows
-neither \code{lambda} nor a source read in chunks.
+neither \code{ridge} nor a source read in chunks.
 }
 \section{Limits}{
 A factor that is not absorbed may have 10,000 levels, and a model 1,000,000 columns. The stored

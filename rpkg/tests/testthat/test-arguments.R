@@ -32,7 +32,7 @@ test_that("b may be a count, an exponent or left out", {
 })
 
 test_that("other bad settings are refused by name", {
-  expect_refusal(blb(y ~ x, rows, lambda = -1), "argument", "lambda", "-1")
+  expect_refusal(blb(y ~ x, rows, ridge = -1), "argument", "ridge", "-1")
   expect_refusal(blb(y ~ x, rows, threads = -1), "argument", "threads", "-1")
   expect_refusal(blb(y ~ x, rows, seed = NA), "argument", "seed", "NA")
   expect_refusal(blb(y ~ x, rows, sampling = "random"), "argument", "sampling", "random", "uniform")
@@ -153,4 +153,22 @@ test_that("an identifier taken for a factor is refused before its contrasts are 
   expect_refusal(blb(y ~ f * rev(f), many), "limit", "`f:rev\\(f\\)`", "1,000,000")
   fit <- blb(y ~ . - id - f, many, s = 1, seed = 1)
   expect_equal(predict(fit, transform(many[1:2, ], id = "new")), fitted(fit)[1:2])
+})
+
+test_that("the names that Python has had mean the same here", {
+  rows <- data.frame(x = sin(1:500), y = cos(1:500), p = seq(0.2, 0.6, length.out = 500))
+  penalised <- blb(y ~ x, rows, ridge = 300, seed = 1)
+  expect_identical(vcov(blb(y ~ x, rows, lambda = 300, seed = 1)), vcov(penalised))
+  expect_lt(abs(coef(penalised)[["x"]]), abs(coef(lm(y ~ x, rows))[["x"]]) / 2)
+  expect_refusal(blb(y ~ x, rows, ridge = 1, lambda = 1), "argument", "only `ridge`")
+
+  fit <- blb_stat(rows[c("x", "p")], "quantile", probs = 0.3, inclusion = ~p, seed = 1)
+  other <- blb_stat(rows[c("x", "p")], "quantile", q = 0.3, probabilities = ~p, seed = 1)
+  expect_identical(other$sampling, "given")
+  expect_identical(vcov(other), vcov(fit))
+  expect_refusal(blb_stat(rows, "mean", inclusion = ~p, probabilities = ~p), "argument", "only")
+  expect_refusal(blb_stat(rows, "quantile", probs = 0.5, q = 0.5), "argument", "only `probs`")
+
+  own <- function(data, w, probabilities) probabilities * weighted.mean(data, w)
+  expect_equal(unname(coef(blb_stat(rows$x, own, probabilities = 3, seed = 1))), 3 * mean(rows$x))
 })

@@ -43,7 +43,7 @@ test_that("a family that the library lacks goes through glm.fit()", {
   native <- resampled(update(fit, family = quasipoisson, sampling = "uniform"))
   expect_equal(vcov(fit), vcov(native), tolerance = 0.005)
   expect_equal(predict(fit, se.fit = TRUE), predict(native, se.fit = TRUE), tolerance = 0.005)
-  expect_error(update(fit, lambda = 1), "`lambda`", class = "blb_error_argument")
+  expect_error(update(fit, ridge = 1), "`ridge`", class = "blb_error_argument")
 })
 
 test_that("a power link and an altered family are not mistaken for built-in ones", {

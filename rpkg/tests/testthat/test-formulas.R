@@ -13,7 +13,7 @@ test_that("other packages' special terms are refused with blb's spelling", {
     "y ~ x + Error(firm)" = "cluster = ~firm", "y ~ x + (x || firm)" = "cluster = ~firm",
     "y ~ x + (x | firm)" = "cluster = ~firm", "y ~ (1 | event)" = "cluster = ~event",
     "y ~ 1 | firm" = "factor(firm)", "y ~ x | g | f" = "instrument", "y ~ absorb(g)" = "x | g",
-    "y ~ s(x)" = "splines::ns(x", "y ~ pspline(x)" = "splines::ns(x", "y ~ ridge(x)" = "`lambda`",
+    "y ~ s(x)" = "splines::ns(x", "y ~ pspline(x)" = "splines::ns(x", "y ~ ridge(x)" = "`ridge`",
     "y ~ i(year)" = "factor(year)", "y ~ l(x, 1)" = "Add a column", "y ~ lag(x)" = "shift()",
     "y ~ I(x - stats::lag(x))" = "shift()", "y ~ x + stats::offset(z)" = "Write offset(z)",
     "Surv(z, event) ~ x" = "Poisson", "count | trials(year) ~ x" = "cbind(",
