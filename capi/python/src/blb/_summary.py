@@ -42,9 +42,7 @@ def full_table(result: "Result", alpha: float, type: "IntervalType") -> Summary:
     if result._integer("is_comparison"):
         notes.append("The z tests are of the differences.")
     elif "z" in columns and result._null is None:
-        notes.append(
-            "The z tests are against 0, which for a ratio or a score is seldom the question."
-        )
+        notes.append("The z tests are against 0, which may not suit a ratio or a score.")
     if result._predictor and (aliased := np.isnan(columns.get("estimate", [])).sum()):
         notes.append(
             f"Columns that are collinear with earlier ones have no coefficient: {aliased}."
