@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ._optional import need
+from ._view import IntervalType
 from .errors import UnavailableError
 
 if TYPE_CHECKING:
-    from ._result import IntervalType, Result
+    from ._result import Result
 
 KINDS = ("intervals", "trace", "replicates")
 # More would be unreadable.
@@ -22,7 +23,7 @@ def plot(
     which: str,
     chosen: list[int] | None,
     alpha: float,
-    type: "IntervalType",
+    type: IntervalType,
     ax: Any,
 ) -> Any:
     names = result.names
@@ -53,7 +54,7 @@ def _intervals(
     at: list[int],
     labels: Sequence[str],
     alpha: float,
-    type: "IntervalType",
+    type: IntervalType,
 ) -> str:
     table, rows = result._table(alpha, type), np.arange(len(at))
     if "width" in table:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,11 +20,9 @@ from ._layout import require_kinds
 from ._library import call
 from ._predictor import Predictor, plain_level
 from ._sources import as_data
+from ._view import View
 from ._warnings import warn
 from .errors import ArgumentError, DataError, UnavailableError
-
-if TYPE_CHECKING:
-    from ._result import Result
 
 # The model matrix exists only so many numbers at a time.
 _BLOCK_VALUES = 2**22
@@ -45,7 +43,7 @@ _LINKS: dict[str, tuple[Callable[[Any], Any], Callable[[Any], Any]]] = {
 
 
 def predict(
-    result: "Result", model: Predictor, new: Any, offset: Any, on_link: bool, alpha: float | None
+    result: View, model: Predictor, new: Any, offset: Any, on_link: bool, alpha: float | None
 ) -> Any:
     """Intervals, unless `alpha` is None."""
     if alpha is not None and model.absorbed:
@@ -76,7 +74,7 @@ def predict(
     return found[0] if len(found) == 1 else pd.concat(found, axis=1, keys=model.taus)
 
 
-def _warn_of_doubts(result: "Result", model: Predictor) -> None:
+def _warn_of_doubts(result: View, model: Predictor) -> None:
     if aliased := [name for name, v in zip(result.names, result.estimate, strict=True) if v != v]:
         text = f"{aliased[:5]} have no coefficient and count as 0, so predictions may mislead"
         warn(text, tuple(aliased))
@@ -106,7 +104,7 @@ def _formula_for(model: Predictor, columns: list[str], has_offset: bool) -> Form
     known = [name for name in columns if name not in scope] + [_OFFSET]
     scope = names_outside(variables, known, functions | scope)
     traits = {name: Traits(state=state) for name, (_, state) in model.code.items()}
-    return Formula("", [(variable,) for variable in variables], {}, scope, traits)
+    return Formula([(variable,) for variable in variables], {}, scope, traits)
 
 
 def _columns(
@@ -135,7 +133,7 @@ def _columns(
 class _Linear:
     """The linear predictor of each plane: a model has one, and a quantile regression several."""
 
-    def __init__(self, result: "Result", model: Predictor, with_errors: bool) -> None:
+    def __init__(self, result: View, model: Predictor, with_errors: bool) -> None:
         self._model = model
         self._design = Design([tuple(Coding(**coding) for coding in t) for t in model.terms], ())
         self.planes = max(1, len(model.taus))
@@ -181,7 +179,7 @@ class _Linear:
         return np.where(total[1] == 0, total[0], np.nan)
 
 
-def _effects(result: "Result", factor: int, levels: int) -> Floats:
+def _effects(result: View, factor: int, levels: int) -> Floats:
     """Of each level, and its link to the levels of the other factors."""
     found = np.empty((2, levels))
     call("result_effects", result._handle, factor, *(row.ctypes.data for row in found), levels)

@@ -18,10 +18,11 @@ from ._layout import OUTCOMES, Layout
 from ._library import Handle
 from ._options import Settings, make_options
 from ._predictor import Predictor
-from ._result import Notice, Result
+from ._result import Result
 from ._run import run
 from ._sources import as_data
 from ._table import ABSORBED
+from ._view import Notice
 from ._warnings import warn
 from .errors import ArgumentError
 
@@ -82,26 +83,7 @@ def fit(
         check_order(rows, y, regression.family, "weights" in roles)
         data = as_data(rows, settings)
         formula = None if text is None else _parsed(text, data, roles)
-        absorbs = any(role.startswith(ABSORBED) for role in (formula.roles if formula else roles))
-        if absorbs and not isinstance(data, Memory):
-            raise ArgumentError("`absorb` needs the data in memory, not in chunks or on Spark")
-        if formula is None:
-            layout = data.settle(layout)
-            constant = bool(intercept) or absorbs
-            design = Design.of_columns(layout.shapes, layout.levels, data.suffixes, constant)
-        else:
-            if len(formula.roles["y"]) > 1 and not binomial:
-                raise ArgumentError(
-                    f"{text!r} has two responses, which only a binomial model takes, as successes "
-                    "and failures; for their sum, write I()"
-                )
-            formula = formula.applied_to(data, _vectors(roles))
-            known = given_levels({**layout.levels, **formula.levels()})
-            layout = data.settle(replace(layout, roles={}, levels=known))
-            design = formula.design(layout)
-        layout = replace(
-            layout, design=(design.without_intercept() if absorbs else design).renamed(labels)
-        )
+        layout, formula = _designed(layout, data, formula, bool(intercept), labels)
         result = run(data.source(layout, guard), regression.estimator, options, guard)
     result._title = f"{regression.title}: {text}" if text else regression.title
     result._null = 0.0
@@ -110,6 +92,32 @@ def fit(
     result._predictor = Predictor.of(layout, formula, regression.link, regression.taus, absorbed)
     _check_constant(result)
     return result
+
+
+def _designed(
+    layout: Layout, data: Data, formula: "Formula | None", intercept: bool, names: list[str] | None
+) -> tuple[Layout, "Formula | None"]:
+    """Both, with what they have learnt from the data."""
+    absorbs = any(role.startswith(ABSORBED) for role in (formula or layout).roles)
+    if absorbs and not isinstance(data, Memory):
+        raise ArgumentError("`absorb` needs the data in memory, not in chunks or on Spark")
+    if formula is None:
+        layout = data.settle(layout)
+        design = Design.of_columns(
+            layout.shapes, layout.levels, data.suffixes, intercept or absorbs
+        )
+    else:
+        if len(formula.roles["y"]) > 1 and not layout.binomial:
+            raise ArgumentError(
+                "the formula has two responses, which only a binomial model takes, as successes "
+                "and failures; for their sum, write I()"
+            )
+        formula = formula.applied_to(data, _vectors(layout.roles))
+        known = given_levels({**layout.levels, **formula.levels()})
+        layout = data.settle(replace(layout, roles={}, levels=known))
+        design = formula.design(layout)
+    design = design.without_intercept() if absorbs else design
+    return replace(layout, design=design.renamed(names)), formula
 
 
 def _parsed(text: str, data: Data, roles: Mapping[str, Any]) -> "Formula":

@@ -1,59 +1,35 @@
-"""What a fit gives: a typed view of a blb_result."""
+"""What a fit gives: the library's result, with tables, pictures and predictions."""
 
 from __future__ import annotations
 
-import ctypes
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from . import _abi
-from ._arguments import Floats, choice, flag, number, refusal, texts, whole
+from ._arguments import Floats, choice, number, refusal, texts, whole
 from ._display import Summary
 from ._entries import Entries, Named, position_of
 from ._guard import Guard
 from ._habits import ATTRIBUTE_HINTS
-from ._library import Handle, c_texts, call, deserialize, read, read_bytes, serialize
-from ._options import METHODS
+from ._library import Handle, c_texts, call, deserialize, serialize
 from ._plot import KINDS, plot
 from ._predictor import Predictor
 from ._summary import full_table, short_table
+from ._view import SLIP, IntervalType, Notice, View, copied
 from ._warnings import warn
 from .errors import FormatError, UnavailableError
 
 if TYPE_CHECKING:
     import pandas
 
-IntervalType = Literal["percentile", "basic", "normal", "bca", "studentized"]
-Center = Literal["full", "subsets"]
 Comparison = Literal["difference", "ratio", "lift"]
 
 _PICKLE_VERSION = 2
-# No one means a level up to this, and it is what the other convention would make of one.
-_SLIP = 0.1
-_DIAGNOSTICS = (
-    "bias",
-    "monte_carlo_error",
-    "subset_spread",
-    "subset_distortion",
-    "rank_deficient",
-    "separated",
-    "unconverged",
-    "not_finite",
-)
 
 
-class Notice(NamedTuple):
-    """Something that the library has to say about the entries named in `terms`."""
-
-    kind: str
-    text: str
-    terms: tuple[str, ...]
-    is_warning: bool
-
-
-class Result:
+class Result(View):
     """An estimate and its bootstrap distribution. It holds none of the data, and pickles.
 
     Arrays are in the order of `names`, and statsmodels' names give pandas objects. NaN marks what
@@ -62,7 +38,6 @@ class Result:
 
     # Pickles name the class, so its name must not depend on the private layout.
     __module__ = "blb"
-    _handle: Handle
     # What the library's result does not hold.
     _title = ""
     _notes: tuple[Notice, ...] = ()
@@ -88,24 +63,6 @@ class Result:
             if notice.is_warning:
                 warn(notice.text, notice.terms, notice.kind)
         return result
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        return self._texts("result_name", self._size)
-
-    @property
-    def groups(self) -> tuple[str, ...]:
-        """Those of `by`. The entries are the first group's, then the second's, and so on."""
-        return self._texts("result_group", self._integer("groups"))
-
-    @property
-    def estimate(self) -> Floats:
-        """From all the rows. Raises UnavailableError if the fit went without it."""
-        return self._array("estimate", self._size)
-
-    @property
-    def se(self) -> Floats:
-        return self._array("standard_error", self._size)
 
     @property
     def params(self) -> pandas.Series[float]:
@@ -135,60 +92,8 @@ class Result:
         return self._dropped
 
     @property
-    def covariance(self) -> Floats:
-        return self._array("covariance", self._size, self._size)
-
-    @property
-    def deviations(self) -> Floats:
-        """A row for each resample, subset after subset: its estimate less its subset's."""
-        return self._array("deviations", self._integer("resamples"), self._size)
-
-    @property
     def notices(self) -> tuple[Notice, ...]:
         return (*map(self._notice, range(self._integer("notices"))), *self._notes)
-
-    @property
-    def used(self) -> dict[str, Any]:
-        """The rows, n (clusters, if any), b, s, r, seed, sampling, method and passes of the run."""
-        return {
-            "rows": self._integer("rows"),
-            "n": self._integer("units"),
-            **{name: self._integer(f"used_{name}") for name in ("b", "s", "r")},
-            "seed": self._integer("used_seed") % 2**64,
-            "sampling": _abi.name_of(_abi.SAMPLING, self._integer("used_sampling")),
-            "method": _abi.name_of(METHODS, self._integer("used_method")),
-            "passes": self._integer("passes"),
-        }
-
-    @property
-    def full_fit(self) -> dict[str, float]:
-        """A GLM's deviance, null_deviance, log_likelihood, aic, pearson, rank and observations."""
-        return {
-            name: read(ctypes.c_double, "result_real", self._handle, which)
-            for name, which in _abi.REAL.items()
-        }
-
-    @property
-    def diagnostics(self) -> dict[str, Floats]:
-        """For each entry: how far its standard error can be trusted, and its failed resamples."""
-        return {name: self._array(name, self._size) for name in _DIAGNOSTICS}
-
-    def interval(
-        self,
-        level: float = 0.95,
-        type: IntervalType = "percentile",
-        center: Center = "full",
-        *,
-        simultaneous: bool = False,
-    ) -> Floats:
-        """A row of (lower, upper) for each entry.
-
-        center="subsets" gives the paper's averaged endpoints, which cover too seldom. With
-        `simultaneous`, the level is the chance that all the intervals cover at once.
-        """
-        if 0 < number("level", level) <= _SLIP:
-            warn(f"interval({level}) covers {100 * level:g}%; for an alpha, use conf_int({level})")
-        return self._interval(level, type, center, simultaneous)
 
     def conf_int(
         self, alpha: float = 0.05, type: IntervalType = "percentile", *, simultaneous: bool = False
@@ -255,38 +160,6 @@ class Result:
         chosen = None if terms is None else self._positions(terms)
         return plot(self, which, chosen, _alpha(alpha), type, ax)
 
-    def width(self, level: float = 0.95, type: IntervalType = "percentile") -> Floats:
-        """The intervals' widths, which need no full-data estimate."""
-        widths = np.empty(self._size)
-        kind, level = choice("type", type, _abi.INTERVAL), number("level", level)
-        call("result_width", self._handle, kind, level, widths.ctypes.data, len(widths))
-        self._check_tails(kind, level)
-        return widths
-
-    def quality(self, measure: Callable[[Floats, Floats], Any], center: Center = "full") -> Floats:
-        """The mean over subsets of `measure(estimates, center)`.
-
-        `estimates` has a row for each of a subset's resamples, and lies around `center`.
-        """
-        entries: Entries | None = None
-
-        def evaluate(estimates: Any, resamples: int, size: int, around: Any, out: Any) -> None:
-            nonlocal entries
-            value = measure(_copy(estimates, size, resamples).T, _copy(around, size))
-            entries = entries or Entries.like("measure", value)
-            np.ctypeslib.as_array(out, quality.shape)[:] = entries.read(value)[: len(quality)]
-
-        which = choice("center", center, _abi.CENTER)
-        # Only the measure knows its length, so a first round with room for one value learns it.
-        quality = np.empty(1)
-        with Guard() as guard:
-            arguments = self._handle, which, guard.callback(_abi.quality_fn, evaluate), None
-            guard.call("result_quality", *arguments, quality.ctypes.data, 1)
-            if entries and len(entries.names) > 1:
-                quality = np.empty(len(entries.names))
-                guard.call("result_quality", *arguments, quality.ctypes.data, len(quality))
-        return quality
-
     def transform(
         self, function: Callable[[Floats], Any], names: Iterable[str] | None = None
     ) -> Result:
@@ -300,7 +173,7 @@ class Result:
             entries = Entries.like("function", function(Named.of(self.estimate, own)))
 
         def evaluate(estimate: Any, size: int, out: Any) -> None:
-            value = entries.read(function(Named.of(_copy(estimate, size), own)))
+            value = entries.read(function(Named.of(copied(estimate, size), own)))
             np.ctypeslib.as_array(out, value.shape)[:] = value
 
         handle = Handle("result")
@@ -381,37 +254,6 @@ class Result:
             self._notes = tuple(Notice(*note) for note in state["notes"])
             self._predictor = state["predictor"] and Predictor(**state["predictor"])
 
-    @property
-    def _size(self) -> int:
-        return self._integer("size")
-
-    def _interval(
-        self, level: float, type: IntervalType, center: Center, simultaneous: bool
-    ) -> Floats:
-        ends = np.empty((2, self._size))
-        together = np.full(self._size, flag("simultaneous", simultaneous), np.int32)
-        kind, level = choice("type", type, _abi.INTERVAL), number("level", level)
-        call(
-            "result_simultaneous",
-            self._handle,
-            kind,
-            choice("center", center, _abi.CENTER),
-            level,
-            together.ctypes.data,
-            *(end.ctypes.data for end in ends),
-            self._size,
-        )
-        self._check_tails(kind, level)
-        return ends.T
-
-    def _table(self, alpha: float, type: IntervalType) -> dict[str, Floats]:
-        if not self._integer("has_estimate"):
-            return {"se": self.se, "width": self.width(1 - alpha, type)}
-        lower, upper = self._interval(1 - alpha, type, "full", False).T
-        z, p = (self._array(name, self._size) for name in ("z_value", "p_value"))
-        columns = self.estimate, self.se, z, p, lower, upper
-        return dict(zip(("estimate", "se", "z", "pvalue", "lower", "upper"), columns, strict=True))
-
     def _positions(self, terms: str | Iterable[str]) -> list[int]:
         return [
             position_of(name, self.names)
@@ -422,45 +264,12 @@ class Result:
         result._notes, result._dropped = self._notes, self._dropped
         return result
 
-    def _integer(self, name: str) -> int:
-        return int(read(ctypes.c_int64, "result_integer", self._handle, _abi.INTEGER[name]))
-
-    def _texts(self, function: str, count: int) -> tuple[str, ...]:
-        return tuple(
-            read(ctypes.c_char_p, function, self._handle, index).decode(errors="replace")
-            for index in range(count)
-        )
-
-    def _array(self, name: str, *shape: int) -> Floats:
-        values = np.empty(shape, order="F")
-        call("result_array", self._handle, _abi.ARRAY[name], values.ctypes.data, values.size)
-        return values
-
-    def _check_tails(self, kind: int, level: float) -> None:
-        text = read_bytes("result_interval_warning", self._handle, kind, level)[:-1].decode()
-        if text:
-            warn(text, self.names)
-
-    def _notice(self, index: int) -> Notice:
-        kind, text = ctypes.c_int(), ctypes.c_char_p()
-        concerns = np.empty(self._size, np.int32)
-        outputs = ctypes.byref(kind), ctypes.byref(text), concerns.ctypes.data, len(concerns)
-        call("result_notice", self._handle, index, *outputs)
-        # The library spells this argument as R does.
-        words = (text.value or b"").decode(errors="replace")
-        return Notice(
-            _abi.name_of(_abi.NOTICE, kind.value),
-            words.replace("freq = TRUE", "freq=True").replace("freq = FALSE", "freq=False"),
-            tuple(name for name, concerned in zip(self.names, concerns, strict=True) if concerned),
-            kind.value < _abi.FIRST_INFORMATIVE_NOTICE,
-        )
-
 
 def _alpha(alpha: object) -> float:
     value = number("alpha", alpha)
     if not 0 < value < 1:
         raise refusal("alpha", alpha, "between 0 and 1, as 0.05 is for 95% intervals")
-    if value >= 1 - _SLIP:
+    if value >= 1 - SLIP:
         warn(f"alpha={value:g} gives {100 - 100 * value:g}% intervals; it is 1 less the level")
     return value
 
@@ -475,7 +284,3 @@ def _frame(values: Any, names: Iterable[str], columns: Any = None) -> pandas.Dat
     import pandas
 
     return pandas.DataFrame(values, list(names), columns and list(columns))
-
-
-def _copy(values: Any, *shape: int) -> Floats:
-    return np.array(np.ctypeslib.as_array(values, shape), np.float64)

@@ -71,7 +71,7 @@ def spilling_source(
     threads: int | None,
     guard: Guard,
 ) -> Handle:
-    """One pass draws all the subsets, and memory then holds one of them at a time."""
+    """One pass draws all the subsets, and memory then holds two of them at a time."""
 
     def answer(plan: bytes, subsets: int) -> Iterable[bytes]:
         rows = 0

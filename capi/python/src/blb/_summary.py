@@ -8,10 +8,11 @@ import numpy as np
 
 from ._arguments import Floats
 from ._display import Summary, describe_run
+from ._view import IntervalType
 from .errors import UnavailableError
 
 if TYPE_CHECKING:
-    from ._result import IntervalType, Result
+    from ._result import Result
 
 _SHORT_ROWS = 50
 
@@ -25,7 +26,7 @@ def short_table(result: "Result") -> Summary:
     return Summary("", result.names, columns, notes, _SHORT_ROWS)
 
 
-def full_table(result: "Result", alpha: float, type: "IntervalType") -> Summary:
+def full_table(result: "Result", alpha: float, type: IntervalType) -> Summary:
     columns = _titled(result, alpha, type)
     notes = [describe_run(result.used), f"The intervals are {type.replace('bca', 'BCa')} ones."]
     errors = result.diagnostics["monte_carlo_error"]
@@ -50,7 +51,7 @@ def full_table(result: "Result", alpha: float, type: "IntervalType") -> Summary:
     return Summary(result._title, result.names, columns, notes + _notices(result))
 
 
-def _titled(result: "Result", alpha: float, type: "IntervalType") -> dict[str, Floats]:
+def _titled(result: "Result", alpha: float, type: IntervalType) -> dict[str, Floats]:
     titles = {
         "se": "std. error",
         "pvalue": "p-value",

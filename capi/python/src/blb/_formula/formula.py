@@ -27,7 +27,6 @@ class Evaluated(Split):
 
 @dataclass(frozen=True)
 class Formula:
-    text: str
     terms: Sequence[tuple[Variable, ...]]
     # The response may have two variables, and the offset any number.
     roles: Mapping[str, Sequence[Variable]]

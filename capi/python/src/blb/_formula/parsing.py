@@ -60,7 +60,7 @@ def parse(
     given |= {f"{ABSORBED}[{k}]": list(term) for k, term in enumerate(absorbed, len(roles))}
     if offsets:
         given["offset"] = given.get("offset", []) + offsets
-    formula = Formula(text, terms, {"y": [variable for (variable,) in left], **given})
+    formula = Formula(terms, {"y": [variable for (variable,) in left], **given})
     known = [*columns, *roles.values()]
     return replace(formula, scope=names_outside(formula.variables, known, scope))
 
