@@ -4,6 +4,7 @@ import datetime
 import tracemalloc
 
 import blb
+import duckdb
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -45,7 +46,7 @@ def halved(values):
         "y ~ C(g, Sum)*h + C(k, Helmert)",
         "y ~ C(g, Diff) + C(count.clip(0, 4), Poly) + C(k, [[1, 0], [2, 2], [0, 5]])",
         "y ~ 0 + C(g, Sum) + C(k, Helmert):z + C(g, Diff):x + C(k, Poly):u",
-        "y ~ bs(u, df=5) + center(count) + standardize(count % 2):g",
+        "y ~ bs(u, df=5) + center(count) + scale(count**2) + standardize(count % 2):g",
         "y ~ bs(u, knots=KNOTS):h + cr(count, df=3, constraints='center')",
         "y ~ (day.dt.month > 6) + x.abs().clip(1) * u + g.str.upper().str[0]",
         "y ~ halved(x) + C(day.dt.day_of_week) + pd.cut(u, [1, 1.5, 2])",
@@ -111,7 +112,11 @@ def test_dropped_rows_are_counted_by_cause_and_change_nothing_else(shop):
         ("scale(x)", "x"),
         ("cr(x, df=3, constraints='center')", "x"),
         ("I(x.fillna(0) > 1)", "u"),
-        ("I(x.isna() | (x > 1))", "u"),
+        ("I(x.isna() | (np.log(x) > 1))", "u"),
+        ("I((x > 1) & u.notna())", "x"),
+        ('np.greater(Q("x"), 1)', "x"),
+        ("g.str.match('a')", "g"),
+        ("g.str.contains('a', na=False)", "u"),
     ],
 )
 def test_what_is_computed_from_a_missing_value_is_missing(shop, term, needs, library):
@@ -119,6 +124,28 @@ def test_what_is_computed_from_a_missing_value_is_missing(shop, term, needs, lib
     assert fit.dropped == shop[needs].isna().sum()
     known = shop.dropna(subset=needs)
     assert_close(fit.estimate, blb.glm(f"count ~ {term}", known, **FEW).estimate)
+
+
+@pytest.mark.parametrize("library", LIBRARIES)
+@pytest.mark.parametrize("term", ["I(~b)", "np.where(b, 0, 1)", "I(1 - b.astype(int))"])
+def test_a_missing_boolean_is_neither_true_nor_false(shop, term, library):
+    shop["b"] = shop.flag.astype("boolean").mask(shop.index % 3 == 0)
+    rows = LIBRARIES[library](shop)
+    means = shop.groupby("b").u.mean()
+    fit = blb.glm(f"u ~ {term}", rows, **FEW)
+    assert_close(fit.predict(rows), shop.b.map(means).astype(float), equal_nan=True)
+    filled = blb.glm("u ~ I(~b.fillna(False))", rows, **FEW)
+    assert (filled.dropped, filled.names[1]) == (0, "I(~b.fillna(False))[T.True]")
+    assert_close(filled.predict(rows[1:3]), filled.predict(rows)[1:3])
+
+
+@pytest.mark.parametrize("library", LIBRARIES)
+@pytest.mark.parametrize("kind", ["int16", "Int16", "uint8"])
+def test_narrow_integers_do_not_overflow(shop, library, kind):
+    shop["m"] = (shop.index % 250).astype(float).where((shop.index > 0) | (kind != "Int16"))
+    expected = blb.glm("y ~ I((m - 200)**3)", shop, **FEW)
+    rows = LIBRARIES[library](shop.astype({"m": kind}))
+    assert_identical(blb.glm("y ~ I((m - 200)**3)", rows, **FEW), expected)
 
 
 def test_nullable_types_are_read_by_value(shop):
@@ -196,6 +223,9 @@ TIMES = {
     "arrow dates": lambda days: pa.array(days.dt.date),
     "durations": lambda days: days - pd.Timestamp(0),
     "polars durations": lambda days: pl.from_pandas(days - pd.Timestamp(0)),
+    "duckdb intervals": lambda days: pa.table(
+        duckdb.from_df(days.to_frame()).project("day - TIMESTAMP '1970-01-01'")
+    )[0],
     "timedeltas": lambda days: [
         None if d is pd.NaT else d.date() - datetime.date(1970, 1, 1) for d in days
     ],
@@ -210,7 +240,7 @@ def test_dates_and_durations_count_days(shop, form):
     expected = smf.ols("y ~ t", shop.assign(t=(days - pd.Timestamp(0)).dt.days)).fit()
     assert_like(fit, expected)
     assert "The unit of t is a day" in str(fit)
-    with pytest.raises(DataError, match="'t' holds other values in the new data, but d"):
+    with pytest.raises(DataError, match="'t' holds numbers or text in the new data, but d"):
         fit.predict({"t": [18_300]})
 
 
@@ -268,6 +298,8 @@ def test_successes_and_failures(shop):
         ("y ~ x + (1 | g)", {}, "random effect"),
         ("y ~ x + x**2", {}, r"write I\(x\*\*2\)"),
         ("y ~ x^2", {}, r"write I\(x\*\*2\)"),
+        ("y ~ I(count^2 + 1)", {}, "exclusive or"),
+        ("y ~ x", {"cluster": ["g", "h"]}, "combine several into one"),
         ("y - z ~ x", {}, "has a minus"),
         ("y + z ~ x", {}, "two responses"),
         ("y ~ x | g:h", {}, "must be one variable"),

@@ -6,6 +6,7 @@ from pathlib import Path
 import blb
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
@@ -65,6 +66,29 @@ def test_a_row_predicts_the_same_alone_as_in_a_batch(shop):
         alone = fit.predict({name: [value] for name, value in shop.loc[row].items()})
         assert_close(alone, batch[row], equal_nan=True)
     assert fit.predict(shop[:0]).empty
+
+
+def test_one_row_may_be_scalars_a_series_or_a_record(shop):
+    fit = blb.glm("y ~ np.log(u) + h + day", shop, **FEW)
+    row = shop.iloc[7]
+    for new in (row, dict(row), [dict(row)], {**row, "u": [row.u]}):
+        assert_close(fit.predict(new), fit.predict(shop)[7])
+    assert len(blb.glm("y ~ u", shop, **FEW).predict(shop.u)) == len(shop)
+
+
+def test_new_data_get_the_fits_order_of_categories_and_time_zone(shop):
+    shop["size"] = pd.cut(shop.u, 3, labels=["low", "medium", "high"])
+    shop["t"] = (shop.day + pd.to_timedelta(shop["count"], "h")).dt.tz_localize("Asia/Tokyo")
+    fit = blb.glm("y ~ I(size >= 'medium') + h.cat.codes + t.dt.hour", shop, **FEW)
+    new = shop.astype({"size": str, "h": str}).assign(t=shop.t.dt.tz_convert("UTC"))
+    assert_close(pickle.loads(pickle.dumps(fit)).predict(new), fit.predict(shop))
+    with pytest.raises(errors.DataError, match="'size' has the value 'huge'"):
+        fit.predict(new.assign(size="huge"))
+    with pytest.raises(errors.DataError, match="'t' has the time zone None, but had Asia/Tokyo"):
+        fit.predict(new.assign(t=shop.day))
+    # polars keeps no order in a Categorical, and the alphabet's would be wrong.
+    with pytest.raises(errors.DataError, match="Unordered"):
+        blb.glm("y ~ I(size >= 'medium')", pl.from_pandas(shop))
 
 
 def test_several_quantiles_stand_side_by_side(shop):

@@ -1,5 +1,6 @@
 """A result as pandas objects, tables and pictures, and progress while it is made."""
 
+import pickle
 import sys
 from xml.etree import ElementTree
 
@@ -52,6 +53,14 @@ def test_the_frame_and_look_up_by_name(fit):
         fit["g[b]"]
     gap = fit.transform(lambda beta: beta["g[T.c]"] - beta["g[T.b]"])
     assert_close(gap.deviations, fit.transform(lambda beta: beta[2] - beta[1]).deviations)
+
+
+def test_exponentials_are_tested_against_one(fit, pyplot):
+    ratios = pickle.loads(pickle.dumps(fit.transform(np.exp)))
+    assert_close(ratios.to_frame()[["z", "pvalue"]], fit.to_frame()[["z", "pvalue"]])
+    assert "against 1" in str(ratios.summary())
+    assert list(ratios.plot().lines[1].get_xdata()) == [1, 1]
+    assert "against 0, which may not suit" in str(fit.transform(np.square).summary())
 
 
 def test_the_summary(fit):

@@ -123,6 +123,31 @@ def test_folders_name_columns(shop, tmp_path):
     assert blb.stat(tmp_path, lambda rows, w: w @ (rows["g"] == "a"), columns=["g"], **FEW).se > 0
 
 
+@pytest.mark.parametrize("key", ["flag", "k", "date", "day", "long"])
+def test_folders_keep_the_types_of_their_keys(shop, tmp_path, key):
+    shop["day"] = shop.day[0] + pd.to_timedelta(36 * shop["count"].clip(0, 2), "h")
+    shop = shop.assign(k=shop.k / 2, date=shop.day.dt.date, long=2**32 * shop.flag).dropna()
+    shop.to_parquet(tmp_path, partition_cols=[key])
+    expected = blb.glm(f"y ~ z + {key}", shop, **FEW)
+    for path in (tmp_path, f"{tmp_path}/*/*.parquet"):
+        fit = blb.glm(f"y ~ z + {key}", path, **FEW)
+        assert fit.names == expected.names
+        assert_close(fit.estimate, expected.estimate, 1e-6)
+
+
+@pytest.mark.parametrize("source", ["folder", "polars", "function"])
+def test_a_statistic_drops_incomplete_rows_if_asked(shop, folder, source):
+    known = shop[["y", "z", "g"]].dropna()
+    expected = blb.stat(known, "median", by="g", **FEW)
+    for data in (shop, SOURCES[source](folder)):
+        fit = blb.stat(data, "median", columns=["y", "z"], by="g", na_rm=True, **FEW)
+        assert_same_to_rounding(fit, expected)
+        assert fit.dropped == len(shop) - len(known)
+    assert_same_to_rounding(
+        blb.stat(shop[["y", "z"]], "median", by=shop.g, na_rm=True, **FEW), expected
+    )
+
+
 def test_only_the_columns_used_are_read(shop, tmp_path):
     path = tmp_path / "shop.parquet"
     shop.to_parquet(path)

@@ -263,3 +263,9 @@ def test_a_missing_full_data_estimate_is_a_warning(rng, estimate):
         fit = blb.stat(x, lambda x, w: np.average(x, weights=w), estimate=estimate, **SMALL)
     assert caught[0].message.terms == ("t1",)
     assert np.isnan(fit.se).all()
+
+
+def test_durations_count_days():
+    fit = blb.stat(pd.to_timedelta(np.arange(1, 100), "h").to_series(), "mean", seed=1)
+    assert_close(fit.estimate, 50 / 24)
+    assert "is a day" in str(fit)

@@ -1,5 +1,6 @@
 """A column as blb holds it, and its values as numbers or as the codes of a factor."""
 
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -67,6 +68,23 @@ def missing_rows(column: Any) -> NDArray[np.bool_]:
     return missing if missing.ndim == 1 else np.asarray(missing.any(axis=1))
 
 
+def complete_rows(
+    columns: dict[str, Column], rows: int
+) -> tuple[dict[str, Column], Counter[str | None]]:
+    """And a count of the others: by the column that lacks a value, and under None in all."""
+    incomplete, dropped = np.zeros(rows, bool), Counter[str | None]()
+    for name, column in columns.items():
+        missing = missing_rows(column)
+        if count := int(np.count_nonzero(missing)):
+            dropped[name] = count
+            incomplete |= missing
+    if not dropped:
+        return columns, dropped
+    kept = np.flatnonzero(~incomplete)
+    dropped[None] = rows - len(kept)
+    return {name: column[kept] for name, column in columns.items()}, dropped
+
+
 def missing_values(name: str) -> DataError:
     return DataError(f"{name!r} has missing values; drop or fill those rows first")
 
@@ -132,7 +150,7 @@ def refuse_stray_words(name: str, levels: Collection[Any]) -> None:
 def _is_numeral(text: Any) -> bool:
     try:
         float(text)
-    except ValueError:
+    except (TypeError, ValueError):
         return False
     return True
 
@@ -145,9 +163,8 @@ def recode(coded: Coded, levels: Sequence[Any]) -> NDArray[np.int32]:
 
 def as_numbers(name: str, column: Column) -> Floats:
     if isinstance(column, Coded):
-        raise DataError(
-            f"{name!r} has text or categories, such as {column.levels[:3]}, not numbers"
-        )
+        examples = sorted(column.levels, key=_is_numeral)[:3]
+        raise DataError(f"{name!r} has text or categories, such as {examples}, not numbers")
     if is_sparse(column):
         raise DataError(f"{name!r} is a sparse matrix, but here it must be a dense array")
     kind = column.dtype.kind

@@ -8,6 +8,7 @@ from itertools import chain
 from typing import Any, TypeVar
 
 from . import _abi
+from ._arguments import refusal
 from ._frames import count_rows, parts_of, require_beside
 from ._function import Function
 from ._guard import Guard
@@ -185,6 +186,13 @@ class Chunks(Data):
             self._changes,
             filter(count_rows, chunks),
         )
+
+
+def refuse_lists_of_columns(roles: Mapping[str, Any], data: Data) -> None:
+    for role, given in roles.items():
+        is_text = isinstance(given, list | tuple) and all(isinstance(name, str) for name in given)
+        if is_text and given and set(given) <= set(data.columns()):
+            raise refusal(role, given, "one vector or column; combine several into one first")
 
 
 def describe_dropped(dropped: Counter[str | None]) -> str:

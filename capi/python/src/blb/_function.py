@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 
 from . import _abi
-from ._arguments import Floats, refusal
+from ._arguments import Floats
 from ._entries import Entries
 from ._guard import Guard
 from ._library import Handle, c_texts, call, create, library
 from ._subsets import lend
+from .errors import ArgumentError
 
 Statistic = Callable[[Any, Floats], Any]
 
@@ -30,8 +31,11 @@ def require_weighted(statistic: Statistic) -> None:
     except TypeError:
         takes_weights = False
     if not takes_weights:
-        rule = "a function of (data, w) that counts row i w[i] times, or a built-in's name"
-        raise refusal("statistic", getattr(statistic, "__name__", statistic), rule)
+        raise ArgumentError(
+            f"`statistic` is the function {getattr(statistic, '__name__', statistic)}, which takes "
+            "no weights; it must be a function of (data, w) that counts row i w[i] times, or text "
+            "that names a built-in statistic, such as 'mean'"
+        )
 
 
 @dataclass(frozen=True)

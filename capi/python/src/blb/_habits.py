@@ -32,6 +32,7 @@ KEYWORD_HINTS = {
     "sample_weight": "give `weights`",
     "exposure": "give its logarithm as `offset`, or write offset(np.log(t)) in the formula",
     "missing": "a formula drops incomplete rows, and otherwise they are an error",
+    "dropna": "blb.stat() takes na_rm=True, and a formula drops incomplete rows",
     "subset": "select the rows of the data first",
     "q": "the quantile of a regression is `tau`",
     "alpha": "the penalty is `ridge`, and conf_int() takes the alpha of intervals",
@@ -47,6 +48,12 @@ ATTRIBUTE_HINTS = {
     "resid_response": _NO_DATA,
     "get_prediction": "use predict(new, interval='confidence')",
     "t_test": "use transform(), which gives the result for any function of the estimate",
+    "rsquared": "for a linear model it is 1 - full_fit['deviance'] / full_fit['null_deviance']",
+    "df_resid": "use full_fit['observations'] - full_fit['rank']",
+    **dict.fromkeys(
+        ("f_test", "wald_test", "wald_test_terms"),
+        "there are no joint tests; form one from `params` and cov_params()",
+    ),
     "llf": "use full_fit['log_likelihood']",
     **{name: f"use full_fit[{name!r}]" for name in ("aic", "deviance", "null_deviance")},
 }

@@ -14,6 +14,7 @@ from ._columns import (
     as_codes,
     as_measured,
     as_numbers,
+    complete_rows,
     is_sparse,
     refuse_stray_words,
     shape_of,
@@ -43,7 +44,7 @@ class Split:
     terms: dict[str, Column]
     roles: Roles
     rows: int
-    # The rows left out for missing values: by the column that lacks one, and under None in all.
+    # The rows left out, as complete_rows() counts them.
     dropped: Counter[str | None] = field(default_factory=Counter)
 
     @property
@@ -156,6 +157,13 @@ class Layout:
         set_roles(table, roles, self.levels.get(GROUPS, ()))
         return table
 
+    def without_missing(self, chunk: Any) -> Split:
+        split = self._split(chunk)
+        columns, dropped = complete_rows(split.terms | dict(split.roles.values()), split.rows)
+        terms = {name: columns[name] for name in split.terms}
+        roles = {role: (name, columns[name]) for role, (name, _) in split.roles.items()}
+        return Split(terms, roles, split.rows - dropped[None], dropped)
+
     def _add_columns(self, table: Table, terms: Mapping[str, Column]) -> None:
         names: list[str] = []
         for name, shape in self.shapes.items():
@@ -165,7 +173,9 @@ class Layout:
             if self.purpose == "statistic" and is_sparse(column):
                 table.add_sparse(name, column, self.fullest[name])
             else:
-                table.add_numbers(name, as_numbers(name, column))
+                # A function would get days back for its dates.
+                read = as_measured if self.purpose == "statistic" else as_numbers
+                table.add_numbers(name, read(name, column))
             if self.purpose == "function":
                 is_text = name in self.levels
                 add_guide(table, name, Coded(np.asarray(column), []) if is_text else column)
@@ -221,8 +231,8 @@ def require_kinds(
     if changed := kinds.items() ^ known.items():
         name, _ = min(changed)
         raise DataError(
-            f"{name!r} holds {kinds.get(name, 'other values')} in {here}, "
-            f"but {known.get(name, 'other values')} in {there}"
+            f"{name!r} holds {kinds.get(name, 'numbers or text')} in {here}, "
+            f"but {known.get(name, 'numbers or text')} in {there}"
         )
 
 
@@ -243,7 +253,7 @@ def read_roles(roles: Mapping[str, Any], data: Any) -> Roles:
             found[role] = given, read_column(given, parts[given])
         else:
             require_beside(role, given, parts)
-            found[role] = role, read_column(role, given)
+            found[role] = f"({role})" if role in parts else role, read_column(role, given)
     return found
 
 

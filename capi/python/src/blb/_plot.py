@@ -32,7 +32,7 @@ def plot(
         raise UnavailableError("there is no standard error to plot")
     if chosen is None:
         # The intercept's scale would flatten the others.
-        at = [k for k in at if names[k] not in ("Intercept", "(Intercept)")] or at
+        at = [k for k in at if names[k].removeprefix("exp(").strip("()") != "Intercept"] or at
     shown = at if chosen else at[: _MOST[which]]
     if ax is None:
         height = 1.4 + 0.28 * len(shown) if which == "intervals" else 4

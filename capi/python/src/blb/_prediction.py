@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_scalar
 from scipy import special
 
 from ._arguments import Floats
@@ -51,6 +52,7 @@ def predict(
             "absorbed effects have no standard errors, so predictions have none; write C() instead"
         )
     _warn_of_doubts(result, model)
+    new = _as_rows(new, model)
     data = as_data(new, {}, reads_once=True)
     formula = _formula_for(model, data.columns(), offset is not None)
     if isinstance(data, Memory):
@@ -72,6 +74,23 @@ def predict(
     ]
     found = [plane["estimate"].rename(None) if alpha is None else plane for plane in planes]
     return found[0] if len(found) == 1 else pd.concat(found, axis=1, keys=model.taus)
+
+
+def _as_rows(new: Any, model: Predictor) -> Any:
+    """statsmodels also takes one row as a Series or a dict of scalars, and a list of dicts."""
+    inputs = [name for variable in _variables(model) for name in variable.values]
+    if is_pandas(new, "Series") and new.index.isin(inputs).any():
+        new = new.to_dict()
+    if isinstance(new, list) and new and all(isinstance(row, Mapping) for row in new):
+        return pd.DataFrame(new)
+    if not isinstance(new, Mapping):
+        return new
+    rows = max((count_rows(part) for part in new.values() if not is_scalar(part)), default=1)
+    return {name: [part] * rows if is_scalar(part) else part for name, part in new.items()}
+
+
+def _variables(model: Predictor) -> list[Variable]:
+    return [Variable(name, model.code.get(name, [None])[0]) for name in model.variables]
 
 
 def _warn_of_doubts(result: View, model: Predictor) -> None:
@@ -97,13 +116,15 @@ def _formula_for(model: Predictor, columns: list[str], has_offset: bool) -> Form
             raise UnavailableError(
                 "to predict with absorbed effects, give `absorb` as column names"
             )
-    variables = [Variable(name, model.code.get(name, [None])[0]) for name in model.variables]
-    scope = model.known_scope()
+    variables, scope = _variables(model), model.known_scope()
     # Only functions come from the caller: a vector that the new data lack would be the old one.
     functions = {name: value for name, value in callers_names().items() if callable(value)}
     known = [name for name in columns if name not in scope] + [_OFFSET]
     scope = names_outside(variables, known, functions | scope)
-    traits = {name: Traits(state=state) for name, (_, state) in model.code.items()}
+    traits = {
+        name: Traits(state=state, meanings=meanings)
+        for name, (_, state, meanings) in model.code.items()
+    }
     return Formula([(variable,) for variable in variables], {}, scope, traits)
 
 

@@ -32,8 +32,8 @@ class Predictor:
     offsets: Sequence[str]
     # Each absorbed variable, and the labels of its levels.
     absorbed: Sequence[tuple[str, NDArray[np.int64]]]
-    # The code of each variable that is not a column, and what its transforms learnt.
-    code: Mapping[str, tuple[str, dict[str, Any]]] = field(default_factory=dict)
+    # The code of each variable that is not a column, with the state and meanings in its Traits.
+    code: Mapping[str, tuple[str, dict[str, Any], dict[str, Any]]] = field(default_factory=dict)
     # As in Formula.
     pooled: Sequence[str] = ()
     scope: Mapping[str, Any] = field(default_factory=dict)
@@ -67,7 +67,8 @@ class Predictor:
         if formula is None:
             return predictor
         computed = [v for v in formula.variables if v.name in predictor.variables]
-        code = {v.name: (v.code, formula.traits[v.name].state) for v in computed if v.code}
+        learnt = ((v.name, v.code, formula.traits[v.name]) for v in computed if v.code)
+        code = {name: (text, traits.state, traits.meanings) for name, text, traits in learnt}
         used = {name for variable in computed for name in variable.functions + variable.values}
         scope = {name: value for name, value in formula.scope.items() if name in used}
         pooled = [name for name in formula.pooled if name in code]

@@ -91,11 +91,21 @@ def _from_narwhals(name: str, series: Any) -> Column:
         return _from_lists(name, series)
     is_wide = kind in (nw.Decimal, nw.Int128, nw.UInt128)
     if is_wide or (kind.is_integer() and series.null_count()):
-        rounded = np.asarray((series.cast(nw.Float64) if is_wide else series).to_numpy())
+        rounded = np.asarray((series.cast(nw.Float64) if is_wide else series).to_numpy(), float)
         if getattr(kind, "scale", 0) > 0 or not (np.abs(rounded) >= _LONG).any():
             return rounded
         return read_column(name, np.fromiter(series.to_list(), object))
+    if "month_day_nano" in str(getattr(series.to_native(), "type", "")):
+        return _from_intervals(name, series.to_list())
     return read_column(name, series.to_numpy())
+
+
+def _from_intervals(name: str, intervals: list[Any]) -> NDArray[Any]:
+    """DuckDB's durations."""
+    if any(interval and interval.months for interval in intervals):
+        raise DataError(f"{name!r} has intervals of months, which differ in length; use epoch()")
+    day = 86_400 * 10**6
+    return np.array([i and i.days * day + i.nanoseconds // 1000 for i in intervals], "m8[us]")
 
 
 def _positions(series: Any, levels: list[Any]) -> tuple[NDArray[Any], list[Any]]:

@@ -9,20 +9,19 @@ import numpy as np
 
 from ._arguments import flag, given_levels, refusal, texts, without_none
 from ._caller import callers_names
-from ._columns import TIMES
-from ._data import Data, Memory, describe_dropped
+from ._data import Data, Memory, refuse_lists_of_columns
 from ._design import Design
 from ._guard import Guard
 from ._habits import check_order, either
-from ._layout import OUTCOMES, Layout
+from ._layout import Layout
 from ._library import Handle
+from ._notes import add_notes
 from ._options import Settings, make_options
 from ._predictor import Predictor
 from ._result import Result
 from ._run import run
 from ._sources import as_data
 from ._table import ABSORBED
-from ._view import Notice
 from ._warnings import warn
 from .errors import ArgumentError
 
@@ -82,12 +81,13 @@ def fit(
         options = make_options(settings, guard)
         check_order(rows, y, regression.family, "weights" in roles)
         data = as_data(rows, settings)
+        refuse_lists_of_columns(roles, data)
         formula = None if text is None else _parsed(text, data, roles)
         layout, formula = _designed(layout, data, formula, bool(intercept), labels)
         result = run(data.source(layout, guard), regression.estimator, options, guard)
     result._title = f"{regression.title}: {text}" if text else regression.title
     result._null = 0.0
-    result._notes, result._dropped = _notes(layout, data), data.dropped[None]
+    add_notes(result, layout, data)
     absorbed = data.absorbed if isinstance(data, Memory) else {}
     result._predictor = Predictor.of(layout, formula, regression.link, regression.taus, absorbed)
     _check_constant(result)
@@ -136,22 +136,6 @@ def _parsed(text: str, data: Data, roles: Mapping[str, Any]) -> "Formula":
 
 def _vectors(roles: Mapping[str, Any]) -> dict[str, Any]:
     return {f"({role})": given for role, given in roles.items() if not isinstance(given, str)}
-
-
-def _notes(layout: Layout, data: Data) -> tuple[Notice, ...]:
-    """How the data were read, where a reader of the table could not tell."""
-    notes = {}
-    if data.dropped:
-        notes["dropped_rows"] = describe_dropped(data.dropped) + "."
-    if OUTCOMES in layout.levels:
-        failure, success = layout.levels[OUTCOMES]
-        notes["response"] = f"In {layout.role_names['y']}, {success!r} is 1 and {failure!r} is 0."
-    times = [
-        n for n, kind in layout.kinds.items() if kind in TIMES.values() and n not in layout.levels
-    ]
-    if times:
-        notes["days"] = f"The unit of {', '.join(times)} is a day; dates count from 1970-01-01 UTC."
-    return tuple(Notice(kind, text, (), False) for kind, text in notes.items())
 
 
 def _check_constant(result: Result) -> None:

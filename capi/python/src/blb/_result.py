@@ -75,12 +75,12 @@ class Result(View):
     @property
     def tvalues(self) -> pandas.Series[float]:
         """Of z tests against 0. Those of any comparison are of its differences."""
-        return _series(self._array("z_value", self._size), self.names)
+        return _series(self._tests()[0], self.names)
 
     @property
     def pvalues(self) -> pandas.Series[float]:
         """Of those tests, two-sided."""
-        return _series(self._array("p_value", self._size), self.names)
+        return _series(self._tests()[1], self.names)
 
     @property
     def nobs(self) -> int:
@@ -181,7 +181,11 @@ class Result(View):
             callback = guard.callback(_abi.transform_fn, evaluate)
             arguments = callback, None, len(entries.names), c_texts(entries.names), handle.output
             guard.call("result_transform", self._handle, *arguments)
-        return self._derived(self._owning(handle))
+        transformed = self._derived(self._owning(handle))
+        # An odds ratio tested against 0 would always pass.
+        if function is np.exp and self._null == 0 and not self._integer("is_comparison"):
+            transformed._null, transformed._inherited_tests = 1.0, self._tests().tolist()
+        return transformed
 
     def compare(self, type: Comparison = "difference", reference: int | str = 0) -> Result:
         """Each other group against the reference group, or without groups, each other entry.
@@ -239,6 +243,7 @@ class Result(View):
             "notes": list(map(tuple, self._notes)),
             "dropped": self._dropped,
             "null": self._null,
+            "tests": self._inherited_tests,
             "predictor": self._predictor and self._predictor.stored(),
         }
 
@@ -251,6 +256,7 @@ class Result(View):
         self._handle = deserialize("result", state["result"])
         if state["version"] > 1:
             self._title, self._dropped, self._null = state["title"], state["dropped"], state["null"]
+            self._inherited_tests = state["tests"]
             self._notes = tuple(Notice(*note) for note in state["notes"])
             self._predictor = state["predictor"] and Predictor(**state["predictor"])
 

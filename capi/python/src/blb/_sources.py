@@ -12,16 +12,15 @@ from ._guard import Guard
 from ._layout import Layout, Split
 from ._library import Handle
 from ._optional import need
+from ._parquet import open_dataset, read_files, whole_files
 from ._reading import read_parts
 from ._spill import Spool, read_ahead, spilling_source
-from .errors import ArgumentError, DataError
+from .errors import ArgumentError
 
 # A batch has about so many values, and no more rows than the second: each costs Python a
 # millisecond or two, and several are in memory at once.
 _BATCH_VALUES, _BATCH_ROWS = 2**22, 2**19
 _BATCHES_AHEAD = 2
-# Without a buffer, Arrow holds a whole row group of each column.
-_BUFFER_BYTES = 2**16
 
 # Gives batches of these columns, with about this many rows.
 Reader = Callable[[list[str], int], Iterable[Any]]
@@ -102,10 +101,10 @@ def _batches(read: Reader, columns: list[str]) -> Iterable[Any]:
 def _as_source(given: Any, settings: Mapping[str, Any]) -> Source | None:
     kind = type(given)
     if isinstance(given, str | os.PathLike):
-        given = _parquet_dataset(os.fspath(given))
+        given = open_dataset(os.fspath(given))
     if hasattr(type(given), "get_fragments"):
-        if files := _parquet_files(given):
-            return Source(given.schema.names, partial(_read_parquet, given, files), settings)
+        if files := whole_files(given):
+            return Source(given.schema.names, partial(read_files, given, files), settings)
         return Query(given.schema.names, partial(_scan_dataset, given), settings)
     if hasattr(kind, "collect_batches"):
         return Query(given.collect_schema().names(), partial(_collect, given), settings)
@@ -117,71 +116,6 @@ def _as_source(given: Any, settings: Mapping[str, Any]) -> Source | None:
         stream = need("pyarrow", "an Arrow stream").RecordBatchReader.from_stream(given)
         return Query(stream.schema.names, partial(_select, stream), settings)
     return None
-
-
-def _parquet_dataset(path: str) -> Any:
-    if path.lower().endswith((".csv", ".tsv", ".txt", ".gz")) and ".parquet" not in path.lower():
-        raise ArgumentError(
-            f"the data are {path!r}; they must be an array, a data frame or Parquet. For text, "
-            "give what polars.scan_csv() or duckdb.read_csv() returns"
-        )
-    datasets = need("pyarrow.dataset", "reading Parquet")
-    try:
-        dataset = datasets.dataset(os.path.expanduser(path), format="parquet", partitioning="hive")
-    except FileNotFoundError:
-        raise FileNotFoundError(f"there is no Parquet file or folder {path!r}") from None
-    except ValueError as error:
-        raise DataError(f"{path!r} cannot be read as Parquet: {error}") from None
-    if not dataset.files:
-        raise DataError(f"the folder {path!r} has no files")
-    return dataset
-
-
-def _parquet_files(dataset: Any) -> list[Any]:
-    """None if the dataset is anything but whole Parquet files."""
-    if getattr(getattr(dataset, "format", None), "default_extname", None) != "parquet":
-        return []
-    try:
-        return list(dataset.get_fragments())
-    except ValueError:  # it has a filter
-        return []
-
-
-def _read_parquet(dataset: Any, files: list[Any], columns: list[str], rows: int) -> Iterator[Any]:
-    """A dataset's own scanner reads ahead by hundreds of megabytes."""
-    import pyarrow.dataset
-    import pyarrow.parquet
-
-    schema = pyarrow.schema(map(dataset.schema.field, columns))
-    for file in files:
-        keys = pyarrow.dataset.get_partition_keys(file.partition_expression)
-        own = [name for name in columns if name not in keys]
-        try:
-            with file.open() as handle:
-                reader = pyarrow.parquet.ParquetFile(
-                    handle, buffer_size=_BUFFER_BYTES, pre_buffer=False
-                )
-                if absent := set(own) - set(reader.schema_arrow.names):
-                    raise ValueError(f"it has no column {min(absent)!r}")
-                for batch in reader.iter_batches(
-                    rows, [group.id for group in file.row_groups], own
-                ):
-                    yield _with_keys(batch, keys, schema)
-        except (ValueError, OSError) as error:
-            raise DataError(f"{file.path!r} cannot be read: {error}") from None
-
-
-def _with_keys(batch: Any, keys: Mapping[str, Any], schema: Any) -> Any:
-    """The columns in the order of `schema`, with those that the file's folders name."""
-    import pyarrow
-
-    columns = [
-        pyarrow.repeat(pyarrow.scalar(keys[field.name], field.type), len(batch))
-        if field.name in keys
-        else batch.column(field.name)
-        for field in schema
-    ]
-    return pyarrow.table(columns, names=schema.names)
 
 
 def _scan_dataset(dataset: Any, columns: list[str], rows: int) -> Any:

@@ -7,9 +7,9 @@ from typing import Any, Unpack
 import numpy as np
 
 from . import _abi
-from ._arguments import Floats, choice, given_levels, refusal, texts, vector, without_none
+from ._arguments import Floats, choice, flag, given_levels, refusal, texts, vector, without_none
 from ._columns import as_numbers, plain
-from ._data import Data, Memory, table_source
+from ._data import Data, Memory, refuse_lists_of_columns, table_source
 from ._entries import Entries, returned
 from ._frames import count_rows, pick_columns
 from ._function import Function, Statistic, require_weighted
@@ -19,6 +19,7 @@ from ._habits import either
 from ._layout import GROUPS, Layout, read_roles, set_roles
 from ._levels import Found
 from ._library import Handle, c_text, c_texts, call, create
+from ._notes import add_notes
 from ._options import Settings, make_options
 from ._reading import read_parts
 from ._result import Result
@@ -45,6 +46,7 @@ def stat(
     weights: Any = None,
     by: Any = None,
     columns: Iterable[str] | None = None,
+    na_rm: bool = False,
     q: Any = None,
     probabilities: Any = None,
     **settings: Unpack[Settings],
@@ -72,6 +74,7 @@ def stat(
         weights: Prior weights, which multiply w. With `freq=True` they count observations.
         by: Labels of groups, each of which gets the statistic: see `Result.compare`.
         columns: The names of the columns that the statistic gets. A source reads no others.
+        na_rm: Whether a built-in statistic drops the rows that lack a value, and counts them.
         q: Another name for `probs`.
         probabilities: Another name for `inclusion`.
         **settings: b, s, r, seed, threads and the others in docs/python.md.
@@ -82,6 +85,8 @@ def stat(
         raise refusal(probs_name, probs, "given for the statistic 'quantile', and only for it")
     if levels is not None and not callable(statistic):
         raise refusal("levels", levels, "left out for a built-in statistic, which takes numbers")
+    if flag("na_rm", na_rm) and callable(statistic):
+        raise refusal("na_rm", na_rm, "left out for a function; drop the incomplete rows first")
     if callable(statistic):
         require_weighted(statistic)
     known = None if estimate is None else vector("estimate", estimate)
@@ -95,15 +100,16 @@ def stat(
         rows = as_data(data, settings, reads_once=known is not None or callable(statistic))
         if isinstance(data, Iterator) and not isinstance(rows, Source):
             call("options_set_skip_estimate", options, True)
-        if isinstance(by, list | tuple) and set(map(str, by[:100])) <= set(rows.columns()):
-            raise refusal("by", by, "one vector or column; combine several into one first")
+        refuse_lists_of_columns(roles, rows)
         if columns is not None:
-            _keep_columns(rows, texts("columns", columns), roles)
+            _keep_columns(
+                rows, texts("columns", [columns] if isinstance(columns, str) else columns), roles
+            )
         if not callable(statistic):
             estimator = _built_in(
                 statistic, None if probs is None else vector(probs_name, probs), labels
             )
-            layout = rows.settle(Layout("statistic", roles))
+            layout = _built_in_layout(rows, roles, na_rm)
             source, groups = rows.source(layout, guard), layout.levels.get(GROUPS)
         elif isinstance(rows, Memory):
             data = rows.given
@@ -128,7 +134,20 @@ def stat(
             call("estimator_set_groups", estimator, c_text(GROUPS), group_names, len(groups))
         if known is not None:
             call("options_set_estimate", options, known.ctypes.data, len(known))
-        return run(source, estimator, options, guard)
+        result = run(source, estimator, options, guard)
+    if not callable(statistic):
+        add_notes(result, layout, rows)
+    return result
+
+
+def _built_in_layout(rows: Data, roles: Mapping[str, Any], na_rm: bool) -> Layout:
+    layout = Layout("statistic", roles)
+    if not na_rm:
+        return rows.settle(layout)
+    for role, given in roles.items():
+        rows.check_role(role, given)
+    rows.prepare(layout.without_missing)
+    return rows.settle(Layout("statistic", {}))
 
 
 def _keep_columns(rows: Data, wanted: list[str], roles: Mapping[str, Any]) -> None:

@@ -42,6 +42,8 @@ def full_table(result: "Result", alpha: float, type: IntervalType) -> Summary:
         notes += [", ".join(known) + "."] if known else []
     if result._integer("is_comparison"):
         notes.append("The z tests are of the differences.")
+    elif result._inherited_tests:
+        notes.append("The z tests are of the coefficients against 0, and so of these against 1.")
     elif "z" in columns and result._null is None:
         notes.append("The z tests are against 0, which may not suit a ratio or a score.")
     if result._predictor and (aliased := np.isnan(columns.get("estimate", [])).sum()):

@@ -42,6 +42,8 @@ class Notice(NamedTuple):
 
 class View:
     _handle: Handle
+    # Those of the coefficients, in the result for their exponentials.
+    _inherited_tests: list[list[float]] | None = None
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -168,12 +170,17 @@ class View:
         self._check_tails(kind, level)
         return ends.T
 
+    def _tests(self) -> Floats:
+        """The z values, and then the p-values."""
+        if self._inherited_tests is not None:
+            return np.array(self._inherited_tests)
+        return np.array([self._array(name, self._size) for name in ("z_value", "p_value")])
+
     def _table(self, alpha: float, type: IntervalType) -> dict[str, Floats]:
         if not self._integer("has_estimate"):
             return {"se": self.se, "width": self.width(1 - alpha, type)}
         lower, upper = self._interval(1 - alpha, type, "full", False).T
-        z, p = (self._array(name, self._size) for name in ("z_value", "p_value"))
-        columns = self.estimate, self.se, z, p, lower, upper
+        columns = self.estimate, self.se, *self._tests(), lower, upper
         return dict(zip(("estimate", "se", "z", "pvalue", "lower", "upper"), columns, strict=True))
 
     def _integer(self, name: str) -> int:

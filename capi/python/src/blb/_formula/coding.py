@@ -1,6 +1,7 @@
 """Orders a formula's terms and codes their factors, as statsmodels does."""
 
 import inspect
+import reprlib
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import combinations, product
 from typing import Any
@@ -93,7 +94,7 @@ def _factor(
         elif reduced:
             coding = Coding(name, len(fields), [*set(levels).difference(fields), *fields])
     except (ValueError, TypeError) as error:
-        text = f"the contrasts of {name!r} do not suit its levels {list(levels[:10])}: {error}"
+        text = f"the contrasts of {name!r} do not suit its levels {reprlib.repr(levels)}: {error}"
         raise ArgumentError(text) from None
     return coding, [name + suffix for suffix in suffixes]
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._columns import Coded, Column, as_numbers, missing_rows
+from .._columns import Coded, Column, as_numbers, complete_rows, missing_rows
 from .._data import Data, Memory
 from .._design import Design
 from .._frames import count_rows, parts_of, require_beside
@@ -16,8 +16,9 @@ from .._layout import Layout, Roles, Split
 from .._reading import read_column
 from ..errors import ArgumentError, DataError
 from .coding import design_of
+from .inputs import is_boolean
 from .row_wise import Probe
-from .variables import Traits, Variable, column_rows, is_boolean
+from .variables import Traits, Variable, column_rows
 
 
 @dataclass(frozen=True)
@@ -91,10 +92,10 @@ class Formula:
         self, variable: Variable, parts: Mapping[str, Any], rows: int
     ) -> tuple[Column, Traits, dict[str, Any]]:
         """Its values, what they show of it, and the inputs from which it was computed."""
-        name, inputs = variable.name, variable.inputs(parts) if variable.code else {}
+        name, known = variable.name, self.traits.get(variable.name)
+        inputs = variable.inputs(parts, known) if variable.code else {}
         if variable.code:
-            state = self.traits[name].state if name in self.traits else None
-            column, traits = variable.evaluate(inputs, self.scope, state)
+            column, traits = variable.evaluate(inputs, self.scope, known.state if known else None)
         elif name in parts:
             column, traits = read_column(name, parts[name]), Traits()
         else:
@@ -131,16 +132,9 @@ class Formula:
         rows: int,
         complete: bool = False,
     ) -> Evaluated:
-        incomplete, dropped = np.zeros(rows, bool), Counter[str | None]()
-        for name, column in ({} if complete else columns).items():
-            missing = missing_rows(column)
-            if count := int(np.count_nonzero(missing)):
-                dropped[name] = count
-                incomplete |= missing
-        if dropped:
-            dropped[None] = int(np.count_nonzero(incomplete))
-            kept = np.flatnonzero(~incomplete)
-            columns = {name: column[kept] for name, column in columns.items()}
+        dropped = Counter[str | None]()
+        if not complete:
+            columns, dropped = complete_rows(columns, rows)
         if dropped[None] == rows:
             return Evaluated({}, {}, 0, dropped)
         terms = {v.name: as_predictor(columns[v.name]) for v in self.predictors}

@@ -76,9 +76,11 @@ def _item(text: str, piece: str, columns: Collection[str]) -> str | Variable:
     code = piece[1:-1] if piece[0] + piece[-1] == "{}" else piece
     variable = Variable(code, code)
     try:
-        _ = variable.values
+        has_caret_power = variable.has_caret_power
     except SyntaxError as error:
         raise ArgumentError(f"the formula {text!r} cannot be read: {error.msg} in {code}") from None
+    if has_caret_power:
+        raise ArgumentError(f"in {code!r}, ^ is Python's exclusive or; for a power, write **")
     return variable
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -40,8 +41,10 @@ TRANSFORMS: dict[str, Any] = {
     **_FORMULAIC,
     **{
         name: _learning_from_known(_FORMULAIC[name])
-        for name in ("center", "scale", "standardize", "bs", "cc", "cr", "cs")
+        for name in ("center", "standardize", "bs", "cc", "cr", "cs")
     },
+    # As statsmodels', which divides by n.
+    "scale": _learning_from_known(partial(_FORMULAIC["scale"], ddof=0)),
     "C": Categories,
     "offset": _FORMULAIC["I"],
 }

@@ -13,16 +13,14 @@ import pandas as pd
 from formulaic.utils.code import sanitize_variable_names
 from formulaic.utils.stateful_transforms import stateful_eval
 
-from .._columns import Coded, Column, as_numbers, encode, in_sorted_order, missing_rows, shape_of
-from .._frames import is_pandas, require_aligned, through_narwhals
+from .._arguments import without_none
+from .._columns import Coded, Column, encode, in_sorted_order
+from .._frames import is_pandas, require_aligned
 from .._reading import read_column
 from ..errors import ArgumentError, DataError
+from .inputs import as_series, meaning_of, with_meaning
+from .missing import ASKING, blanked, compared, names_given_to
 from .transforms import TRANSFORMS, Categories
-
-# These give False for a missing value, which would pass for an answer.
-_COMPARING = {"lt", "le", "gt", "ge", "eq", "ne", "between", "contains", "startswith", "endswith"}
-# An expression that calls one of these has its own plan for missing values.
-_ASKING = {"isna", "isnull", "isnan", "notna", "notnull", "isfinite", "isnat"}
 
 
 @dataclass(frozen=True)
@@ -35,6 +33,8 @@ class Traits:
     levels: Any = None
     # What center(), bs() and the like learnt from the rows.
     state: dict[str, Any] = field(default_factory=dict)
+    # The order of its inputs' categories, and the zones of their times.
+    meanings: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -45,10 +45,26 @@ class Variable:
 
     @cached_property
     def _syntax(self) -> tuple[ast.AST, dict[str, str]]:
-        """Its tree, and the names that stand there for those in backticks."""
+        """Its tree, and the names that stand there for those in backticks or in Q()."""
         aliases: dict[str, str] = {}
         code = sanitize_variable_names(self.code or "0", {}, aliases, template="_quoted_{}")
-        return ast.parse(code, mode="eval"), aliases
+
+        class Unquoter(ast.NodeTransformer):
+            def visit_Call(self, node: ast.Call) -> ast.AST:
+                match node:
+                    case ast.Call(ast.Name("Q"), [ast.Constant(str(name))]):
+                        alias = f"_quoted_{name.encode().hex()}"
+                        aliases[alias] = name
+                        return ast.Name(alias, ast.Load())
+                return self.generic_visit(node)
+
+        return Unquoter().visit(ast.parse(code, mode="eval")), aliases
+
+    @cached_property
+    def has_caret_power(self) -> bool:
+        """R's x^2, which is an exclusive or in Python."""
+        nodes = (node for node in ast.walk(self._syntax[0]) if isinstance(node, ast.BinOp))
+        return any(isinstance(n.op, ast.BitXor) and _starts_with_number(n.right) for n in nodes)
 
     @cached_property
     def functions(self) -> list[str]:
@@ -64,9 +80,6 @@ class Variable:
         names, called, bound = [], set[ast.AST](), set[str]()
         for node in ast.walk(tree):
             match node:
-                case ast.Call(ast.Name("Q") as function, [ast.Constant(str(name))]):
-                    called.add(function)
-                    names.append(name)
                 case ast.Call(function):
                     called.add(function)
                 case ast.arg(name) | ast.Name(name, ast.Store()):
@@ -75,22 +88,28 @@ class Variable:
                     names.append(aliases.get(name, name))
         return [name for name in dict.fromkeys(names) if name not in bound]
 
-    def inputs(self, parts: Mapping[str, Any]) -> dict[str, Any]:
-        """Its columns as pandas has them, whichever library they came from."""
-        given = {name: parts[name] for name in self.values if name in parts}
-        indexed = (part.index for part in parts.values() if is_pandas(part, "Series"))
-        index = next(indexed, None)
-        return {name: _as_series(name, part, index) for name, part in given.items()}
+    def inputs(self, parts: Mapping[str, Any], known: Traits | None) -> dict[str, Any]:
+        index = next((part.index for part in parts.values() if is_pandas(part, "Series")), None)
+        meanings = known.meanings if known else {}
+        return {
+            name: with_meaning(name, as_series(name, parts[name], index), meanings.get(name))
+            for name in self.values
+            if name in parts
+        }
 
     def evaluate(
         self, inputs: Mapping[str, Any], scope: Mapping[str, Any], state: dict[str, Any] | None
     ) -> tuple[Column, Traits]:
         """Without a `state`, it is learnt from these rows."""
-        traits = Traits(state=copy.deepcopy(state or {}))
-        names = ChainMap[str, Any]({}, dict(inputs), dict(scope), TRANSFORMS)
-        names.maps[0] = {"Q": names.__getitem__} | {
-            alias: names[name] for alias, name in self._syntax[1].items() if name in names
-        }
+        tree, aliases = self._syntax
+        meanings = {name: meaning_of(v, ".cat." in str(self.code)) for name, v in inputs.items()}
+        traits = Traits(state=copy.deepcopy(state or {}), meanings=without_none(**meanings))
+        # NumPy cannot take a missing boolean. Unless the code asks about it, its row is missing.
+        asked = {aliases.get(name, name) for name in names_given_to(tree, ASKING | {"fillna"})}
+        flags = {n: v for n, v in inputs.items() if str(v.dtype) == "boolean" and n not in asked}
+        filled = {name: flag.fillna(False).astype(bool) for name, flag in flags.items()}
+        names = ChainMap[str, Any](filled, dict(inputs), dict(scope), TRANSFORMS)
+        names.update({alias: names[name] for alias, name in aliases.items() if name in names})
 
         def value_of(node: ast.AST) -> Any:
             try:
@@ -100,27 +119,11 @@ class Variable:
                 text = f"{self.name!r} cannot be evaluated: {type(error).__name__}: {error}"
                 raise kind(text) from error
 
-        column, traits = self._read(value_of(self._syntax[0]), traits, inputs)
-        for operand in self._compared:
-            if np.shape(value := value_of(operand)) == (column_rows(column),):
-                column = _blanked(column, np.asarray(pd.isna(value)))
+        column, traits = self._read(value_of(tree), traits, inputs)
+        for value in (*map(value_of, compared(tree)), *flags.values()):
+            if np.shape(value) == (column_rows(column),):
+                column = blanked(column, np.asarray(pd.isna(value)))
         return column, traits
-
-    @cached_property
-    def _compared(self) -> list[ast.AST]:
-        """As in R, the comparison of a missing value is missing."""
-        operands: list[ast.AST] = []
-        for node in _outside_scopes(self._syntax[0]):
-            match node:
-                case ast.Attribute(attr=name) | ast.Name(name) if name in _ASKING:
-                    return []
-                case ast.Compare(left, _, right):
-                    operands += [left, *right]
-                case ast.Call(ast.Attribute(ast.Attribute(owner, "str") | owner, name)) if (
-                    name in _COMPARING
-                ):
-                    operands.append(owner)
-        return [operand for operand in operands if not isinstance(operand, ast.Constant)]
 
     def _read(self, value: Any, traits: Traits, inputs: Mapping[str, Any]) -> tuple[Column, Traits]:
         if isinstance(value, Categories):
@@ -146,56 +149,10 @@ def column_rows(column: Column) -> int:
     return len(column) if isinstance(column, Coded) else column.shape[0]
 
 
-def is_boolean(column: Column) -> bool:
-    """Booleans that lack values are Python objects."""
-    if isinstance(column, Coded) or column.ndim > 1:
-        return False
-    return bool(pd.api.types.infer_dtype(column, skipna=True) == "boolean")
-
-
-def _outside_scopes(node: ast.AST) -> list[ast.AST]:
-    """The nodes that can be evaluated alone, as those in a lambda cannot."""
-    if isinstance(node, ast.Lambda | ast.ListComp | ast.GeneratorExp | ast.DictComp):
-        return []
-    return [
-        node,
-        *(inner for child in ast.iter_child_nodes(node) for inner in _outside_scopes(child)),
-    ]
-
-
-def _as_series(name: str, part: Any, index: Any) -> Any:
-    if is_pandas(part, "Series") and _is_plain(part):
-        return part
-    column = read_column(name, part)
-    if shape_of(column):
-        return column
-    if isinstance(column, Coded):
-        categories = pd.Categorical.from_codes(column.codes, column.levels, ordered=True)
-        series = pd.Series(categories, index)
-        return series if column.declared else series.astype(categories.categories.dtype)
-    if column.dtype.kind == "O" and pd.api.types.infer_dtype(column) != "boolean":
-        return pd.Series(_as_numbers_if_short(name, column), index)
-    series = pd.Series(column, index, copy=False)
-    zone = getattr(getattr(through_narwhals(part), "dtype", None), "time_zone", None)
-    return series.dt.tz_localize("UTC").dt.tz_convert(zone) if zone else series
-
-
-def _is_plain(series: Any) -> bool:
-    """Of a type on which NumPy's functions work, and whose missing values compare as False."""
-    kind = series.dtype
-    if isinstance(kind, np.dtype):
-        return bool(kind.kind != "O" or pd.api.types.infer_dtype(series) == "string")
-    return bool(kind.name in ("category", "str") or hasattr(kind, "tz") or hasattr(kind, "freq"))
-
-
-def _as_numbers_if_short(name: str, objects: Any) -> Any:
-    if pd.api.types.infer_dtype(objects) == "integer" and not missing_rows(objects).any():
-        return pd.to_numeric(objects)
-    try:
-        numbers = as_numbers(name, objects)
-    except DataError:
-        return objects
-    return objects if (np.abs(numbers) >= 2**53).any() else numbers
+def _starts_with_number(node: ast.AST) -> bool:
+    if isinstance(node, ast.BinOp):
+        return _starts_with_number(node.left)
+    return isinstance(node, ast.Constant) and not isinstance(node.value, bool)
 
 
 def _as_categories(name: str, column: Column) -> Coded:
@@ -207,14 +164,3 @@ def _as_categories(name: str, column: Column) -> Coded:
     days = np.unique(column[column == column])
     texts = np.datetime_as_string(days, unit="auto").tolist()
     return Coded(encode(name, column).codes, texts, declared=True)
-
-
-def _blanked(column: Column, rows: Any) -> Column:
-    if not rows.any():
-        return column
-    if is_boolean(column):
-        return np.where(rows, np.nan, column.astype(object))  # type: ignore[union-attr]
-    if isinstance(column, Coded):
-        return replace(column, codes=np.where(rows, -1, column.codes))
-    blank = np.array("NaT", column.dtype) if column.dtype.kind in "Mm" else np.nan
-    return np.where(rows, blank, column.T).T
