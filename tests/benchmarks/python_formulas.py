@@ -1,6 +1,7 @@
 """Arguments: an empty folder, the rounds, and the millions of rows to write there."""
 
 import multiprocessing
+import os
 import re
 import sys
 import time
@@ -88,5 +89,8 @@ if __name__ == "__main__":
     rng = np.random.default_rng(2)
     for first in range(0, rows, FILE_ROWS):
         simulated(rng, min(FILE_ROWS, rows - first), 19).to_parquet(f"{folder}/{first:012}.parquet")
+    # So that every contender finds the files in the page cache, and none waits for their writing.
+    os.sync()
+    on_parquet("ParquetFile.iter_batches", folder)
     readers = ["ParquetFile.iter_batches", "dataset.to_batches"]
     compare(rounds, on_parquet, [*readers, "blb, linear", "blb, logistic"], folder)

@@ -143,6 +143,8 @@ def test_a_statistic_drops_incomplete_rows_if_asked(shop, folder, source):
         fit = blb.stat(data, "median", columns=["y", "z"], by="g", na_rm=True, **FEW)
         assert_same_to_rounding(fit, expected)
         assert fit.dropped == len(shop) - len(known)
+    with pytest.raises(DataError, match="na_rm=True"):
+        blb.stat(SOURCES[source](folder), "median", columns="z")
     assert_same_to_rounding(
         blb.stat(shop[["y", "z"]], "median", by=shop.g, na_rm=True, **FEW), expected
     )

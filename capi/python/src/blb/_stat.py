@@ -1,6 +1,7 @@
 """Built-in statistics, and those written in Python."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import partial
 from typing import Any, Unpack
 
@@ -27,7 +28,7 @@ from ._run import run
 from ._sources import Source, as_data
 from ._subsets import Rebuilt, Taken, assembler, lend, take
 from ._table import Table
-from .errors import ArgumentError
+from .errors import ArgumentError, DataError
 
 _TRIAL_ROWS = 10_000
 
@@ -95,7 +96,7 @@ def stat(
         cluster=cluster, strata=strata, inclusion=inclusion, weights=weights, by=by
     )
     skips = bool(settings.get("one_pass"))
-    with Guard() as guard:
+    with Guard() as guard, _advising_na_rm(not na_rm and not callable(statistic)):
         options = make_options(settings, guard)
         rows = as_data(data, settings, reads_once=known is not None or callable(statistic))
         if isinstance(data, Iterator) and not isinstance(rows, Source):
@@ -138,6 +139,16 @@ def stat(
     if not callable(statistic):
         add_notes(result, layout, rows)
     return result
+
+
+@contextmanager
+def _advising_na_rm(helps: bool) -> Iterator[None]:
+    try:
+        yield
+    except DataError as error:
+        if helps and "missing value" in str(error):
+            error.add_note("na_rm=True drops the rows that lack a value")
+        raise
 
 
 def _built_in_layout(rows: Data, roles: Mapping[str, Any], na_rm: bool) -> Layout:
