@@ -83,6 +83,8 @@ def read_files(dataset: Any, files: list[Any], columns: list[str], rows: int) ->
                     yield _with_keys(batch, keys, schema)
         except (ValueError, OSError) as error:
             raise DataError(f"{file.path!r} cannot be read: {error}") from None
+    # Arrow would keep what its threads have freed, while the subsets need the room.
+    pyarrow.default_memory_pool().release_unused()
 
 
 def _with_keys(batch: Any, keys: Mapping[str, Any], schema: Any) -> Any:
