@@ -126,8 +126,6 @@ TEST_CASE("tables and sources refuse bad arguments") {
   REFUSES_NULLS(blb_table_add_intercept, table);
   REFUSES_NULLS(blb_table_add_matrix, table, values, 2, BLB_ROW_MAJOR, 0);
   REFUSES_NULLS(blb_table_add_integers, table, codes);
-  const int64_t starts[] = {0, 1, 2};
-  REFUSES_NULLS(blb_table_add_sparse, table, starts, codes, values, 2, 1);
   REFUSES_NULLS(blb_table_add_factor, table, codes, 0, 2, nullptr, 1);
   REFUSES_NULLS(blb_table_interact, table, 2);
   REFUSES_NULLS(blb_table_set_values, table, BLB_RESPONSE, values, nullptr);
@@ -141,6 +139,12 @@ TEST_CASE("tables and sources refuse bad arguments") {
   const Table absorbing = create<blb_table>(blb_table_create, 2);
   REFUSES_NULLS(blb_table_absorb, absorbing.get(), codes, 0, 2, "firm");
   REFUSED(blb_table_absorb, absorbing.get(), codes, 0, 0, "firm");
+  const Table sparse = create<blb_table>(blb_table_create, 2);
+  const int64_t starts[] = {0, 1, 2};
+  REFUSES_NULLS(blb_table_add_sparse, sparse.get(), starts, codes, values, 2, 1);
+  for (const int64_t most : {-1, 0, 3}) {
+    REFUSED(blb_table_add_sparse, sparse.get(), starts, codes, values, 2, most);
+  }
   REFUSES_NULLS(blb_source_from_table, table, &source);
   REFUSES_NULLS(blb_source_from_chunks, no_chunks, nullptr, &source);
   REFUSES_NULLS(blb_source_from_dispatch, no_dispatch, nullptr, &source);

@@ -219,6 +219,7 @@ TIMES = {
     "nanoseconds": lambda days: days.astype("datetime64[ns]"),
     "in a zone": lambda days: days.dt.tz_localize("UTC").dt.tz_convert("Asia/Tokyo"),
     "objects": lambda days: days.dt.date,
+    "objects in a zone": lambda days: TIMES["in a zone"](days).astype(object),
     "polars dates": lambda days: pl.from_pandas(days).dt.date(),
     "arrow dates": lambda days: pa.array(days.dt.date),
     "durations": lambda days: days - pd.Timestamp(0),

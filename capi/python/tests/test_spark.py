@@ -257,7 +257,7 @@ def test_a_formula_gives_the_fit_in_memory(spark, shop, distribute):
     planes = blb.spark.rq(formula="y ~ z", data=rows, tau=0.9, **FEW)
     assert_same_to_rounding(planes, blb.rq("y ~ z", shop, tau=0.9, **FEW))
     with pytest.raises(errors.ArgumentError, match=r"'center\(z\)' depends on other rows"):
-        blb.spark.glm("y ~ center(z)", rows)
+        blb.spark.glm(rows, "y ~ center(z)")
     with pytest.raises(errors.DataError, match="no complete rows: 1,000 rows were dropped"):
         blb.spark.glm("y ~ z", distribute(schema, shop[:1000]))
     assert spark.sparkContext._jsc.getPersistentRDDs().isEmpty()

@@ -154,13 +154,13 @@ def _from_objects(name: str, coded: Coded) -> Column:
 
 
 def _from_times(name: str, coded: Coded) -> NDArray[Any]:
-    import pandas as pd
-
     sort_levels(name, coded.levels)  # refuses a mixture
-    if isinstance(coded.levels[0], timedelta):
-        times = pd.to_timedelta(coded.levels).to_numpy()
+    if type(coded.levels[0]) is date:
+        times = np.array(coded.levels, "datetime64[D]")
     else:
-        times = pd.to_datetime(coded.levels, utc=True).tz_convert(None).to_numpy()
-        if all(type(level) is date for level in coded.levels):
-            times = times.astype("datetime64[D]")
+        import pandas as pd
+
+        is_span = isinstance(coded.levels[0], timedelta)
+        index = pd.to_timedelta(coded.levels) if is_span else pd.to_datetime(coded.levels, utc=True)
+        times = index.values
     return np.asarray(np.append(times, np.array("NaT", times.dtype))[coded.codes])

@@ -22,7 +22,6 @@ Terms = list[tuple[Variable, ...]]
 
 _SPELLINGS = {
     "factor": "write C()",
-    "as.factor": "write C()",
     "cbind": "write successes + failures ~",
     "ns": "write cr()",
     "cluster": "leave it out, and give its column as `cluster`",
