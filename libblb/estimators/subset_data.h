@@ -30,16 +30,24 @@ struct SubsetData {
     }
   }
 
+  // The rows that `of(block)` gives for each block, one under another.
+  template <class Of>
+  mat stacked(uword columns, const Of& of) const {
+    mat all(subset.rows.size(), columns, arma::fill::none);
+    for_each_block([&](const Block& rows, uword first) {
+      all.rows(first, first + rows.rows() - 1) = of(rows);
+    });
+    return all;
+  }
+
   // The subset's model matrix, for estimators that want it whole.
   mat matrix() const {
     const Schema& schema = subset.rows.schema();
-    mat all(subset.rows.size(), schema.columns(), arma::fill::none);
     mat part;
-    for_each_block([&](const Block& rows, uword first) {
+    return stacked(schema.columns(), [&](const Block& rows) -> const mat& {
       rows.in_order(schema.order, part);
-      all.rows(first, first + rows.rows() - 1) = part;
+      return part;
     });
-    return all;
   }
 
   // The rows' prior weights times `scale`; empty if there are none.

@@ -57,12 +57,10 @@ const double* SubsetView::matrix() const {
 const mat& SubsetView::all_values() const {
   const std::lock_guard<std::mutex> lock(building_);
   if (values_.is_empty()) {
-    mat values(rows_.size(), kSubsetRoles + data_.subset.rows.schema().extras.size());
-    data_.for_each_block([&](const Block& block, uword first) {
-      values.rows(first, first + block.rows() - 1) =
-          arma::join_rows(block.response, block.weight, block.offset, block.extras);
+    const uword columns = kSubsetRoles + data_.subset.rows.schema().extras.size();
+    values_ = data_.stacked(columns, [](const Block& block) -> mat {
+      return arma::join_rows(block.response, block.weight, block.offset, block.extras);
     });
-    values_ = std::move(values);
   }
   return values_;
 }

@@ -162,11 +162,9 @@ std::unique_ptr<SubsetFit> FittedPlanes::fit_rows(const SubsetData& data) const 
   if (planes.empty() || !data.drawn_by_influence) {
     return std::make_unique<PlaneResampler>(influence, data);
   }
-  mat scores(data.subset.rows.size(), width(), arma::fill::none);
   Workspace work;
-  data.for_each_block([&](const Block& block, uword first) {
-    scores.rows(first, first + block.rows() - 1) = influence.scores(block, work);
-  });
+  const mat scores =
+      data.stacked(width(), [&](const Block& block) { return influence.scores(block, work); });
   const CertainUnits certain(data.subset);
   return std::make_unique<PlaneResampler>(*this, data, scores, data.row_weights(), certain.labels,
                                           certain.count_of);

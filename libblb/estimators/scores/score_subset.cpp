@@ -63,11 +63,9 @@ class ScoresOfRows : public ScoreSubset {
     if (!data.drawn_by_influence && !data.matched) return;
     const auto* full = dynamic_cast<const ScoreInfluence*>(data.influence);
     require_intact(full != nullptr);
-    mat influence(values.n_rows, entries_, arma::fill::none);
     Workspace work;
-    data.for_each_block([&](const Block& block, uword first) {
-      influence.rows(first, first + block.rows() - 1) = full->of(block, work);
-    });
+    const mat influence =
+        data.stacked(entries_, [&](const Block& block) { return full->of(block, work); });
     anchor(*full, influence, data.row_weights());
   }
 
