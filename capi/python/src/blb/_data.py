@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import cached_property, reduce
 from itertools import chain
 from typing import Any, TypeVar
@@ -51,18 +51,20 @@ class Data(ABC):
     def columns(self) -> list[str]:
         return self.on_first(lambda chunk: list(parts_of(chunk)))
 
-    def select(self, columns: list[str]) -> None:  # noqa: B027
+    def select(self, used: Collection[str]) -> None:  # noqa: B027
         """Before any chunk is read: the other columns will not be used."""
 
     def settle(self, layout: Layout) -> Layout:
-        for role, given in layout.roles.items():
-            self.check_role(role, given)
+        self.check_roles(layout.roles)
         layout = self.on_first(layout.seeing)
         return layout.settled(self.survey(layout)) if layout.unsettled else layout
 
-    def check_role(self, role: str, given: object) -> None:
-        if not isinstance(given, str):
-            raise ArgumentError(f"`{role}` must be a column's name, unless the data are in memory")
+    def check_roles(self, roles: Mapping[str, Any]) -> None:
+        for role, given in roles.items():
+            if not isinstance(given, str):
+                raise ArgumentError(
+                    f"`{role}` must be a column's name, unless the data are in memory"
+                )
 
     def _counted(self, chunk: Any) -> bool:
         """Whether it has rows left."""
@@ -107,8 +109,9 @@ class Memory(Data):
         self.absorbed = table.absorbed
         return table_source(table)
 
-    def check_role(self, role: str, given: object) -> None:
-        require_beside(role, given, self.given)
+    def check_roles(self, roles: Mapping[str, Any]) -> None:
+        for role, given in roles.items():
+            require_beside(role, given, self.given)
 
 
 class Chunks(Data):
@@ -186,6 +189,11 @@ class Chunks(Data):
             self._changes,
             filter(count_rows, chunks),
         )
+
+
+def among(columns: list[str], used: Collection[str]) -> list[str]:
+    """At least one, since a batch without columns would not know its rows."""
+    return [name for name in columns if name in used] or columns[:1]
 
 
 def refuse_lists_of_columns(roles: Mapping[str, Any], data: Data) -> None:

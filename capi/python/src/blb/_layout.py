@@ -1,7 +1,7 @@
 """Which columns play which part, settled once so that every chunk becomes the same table."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -248,13 +248,25 @@ def read_roles(roles: Mapping[str, Any], data: Any) -> Roles:
     found, parts = {}, parts_of(data)
     for role, given in roles.items():
         if isinstance(given, str):
-            if given not in parts:
-                raise ArgumentError(f"`{role}` is {given!r}, which is not among {list(parts)}")
+            require_column(role, given, parts)
             found[role] = given, read_column(given, parts[given])
         else:
             require_beside(role, given, parts)
-            found[role] = f"({role})" if role in parts else role, read_column(role, given)
+            found[role] = (
+                role_column(role, given) if role in parts else role,
+                read_column(role, given),
+            )
     return found
+
+
+def require_column(role: str, name: str, columns: Collection[str]) -> None:
+    if name not in columns:
+        raise ArgumentError(f"`{role}` is {name!r}, which is not among {list(columns)}")
+
+
+def role_column(role: str, given: object) -> str:
+    """The name of its column, or one for values that were given apart."""
+    return given if isinstance(given, str) else f"({role})"
 
 
 def listed(shapes: Mapping[str, tuple[int, ...]]) -> str:

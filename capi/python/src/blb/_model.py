@@ -1,13 +1,12 @@
 """Bootstraps a scikit-learn estimator by fitting it again."""
 
-import warnings
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Unpack
 
 import numpy as np
 
 from ._arguments import Floats, refusal, texts, without_none
-from ._columns import as_numbers
+from ._columns import as_numbers, is_sparse
 from ._data import table_source
 from ._entries import Entries
 from ._frames import count_rows, is_pandas
@@ -22,7 +21,8 @@ from ._result import Result
 from ._run import run
 from ._subsets import Taken, lend, take
 from ._table import Table
-from .errors import DataError, SmallBWarning
+from ._warnings import warn
+from .errors import DataError
 
 ModelStatistic = Callable[[Any, tuple[Any, Any], Floats], Any]
 
@@ -67,7 +67,7 @@ def model(
     if statistic is not None and not callable(statistic):
         raise refusal("statistic", statistic, "None or a function of (model, (x, y), w)")
     labels = None if names is None else texts("names", names)
-    x = x.tocsr() if hasattr(x, "tocsr") else x
+    x = x.tocsr() if is_sparse(x) else x
     table = Table(count_rows((x, y)))
     roles = read_roles(without_none(cluster=cluster, strata=strata, weights=weights), x)
     set_roles(table, roles, ())
@@ -128,7 +128,7 @@ def _with_defaults(settings: Settings, refitter: Any, units: int) -> Settings:
                 f"{type(refitter.full).__name__} may be another model on a subset of the rows, so "
                 "these standard errors may be wrong. Leave out `b`, `method` and `sampling`."
             )
-            warnings.warn(SmallBWarning(text), stacklevel=3)
+            warn(text, kind="small_b")
         return settings
     # The library's rule counts the entries of a statistic, and not the model's.
     least = min(units, _ROWS_PER_COEFFICIENT * len(refitter.coefficients(refitter.full)))

@@ -26,8 +26,8 @@ def plot(
     type: IntervalType,
     ax: Any,
 ) -> Any:
-    names = result.names
-    at = [k for k in chosen or range(len(names)) if not np.isnan(result.se[k])]
+    names, se = result.names, result.se
+    at = [k for k in chosen or range(len(names)) if not np.isnan(se[k])]
     if not at:
         raise UnavailableError("there is no standard error to plot")
     if chosen is None:

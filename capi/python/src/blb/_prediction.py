@@ -59,7 +59,7 @@ def predict(
         require_beside("offset", offset, new)
         chunks: Iterable[Any] = [new]
     elif isinstance(data, Chunks) and offset is None:
-        data.select([name for name in data.columns() if name in formula.inputs])
+        data.select(formula.inputs)
         chunks = data.chunks()
     else:
         raise ArgumentError("`offset` can be given only with new data in memory")
@@ -143,10 +143,10 @@ def _columns(
             raise DataError(
                 f"{name!r} has {found[0]} columns, but had {(shape or [1])[0]} in the fit"
             )
+        given = {name: kind} if (kind := time_kind(column)) else {}
+        fitted = {name: model.kinds[name]} if model.kinds.get(name) in TIMES.values() else {}
         # A column without values has no telling type.
-        if not missing_rows(column).all():
-            given = {name: kind} if (kind := time_kind(column)) else {}
-            fitted = {name: model.kinds[name]} if model.kinds.get(name) in TIMES.values() else {}
+        if given != fitted and not missing_rows(column).all():
             require_kinds(given, fitted, "the new data", "the fit")
     return columns, rows
 

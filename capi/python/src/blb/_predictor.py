@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._layout import Layout
+from ._layout import Layout, role_column
 from ._table import ABSORBED
 
 if TYPE_CHECKING:
@@ -57,8 +57,7 @@ class Predictor:
             for term in (layout.design.terms if layout.design else ())
         ]
         if formula is None:
-            roles = layout.roles.items()
-            names = {role: [v if isinstance(v, str) else f"({role})"] for role, v in roles}
+            names = {role: [role_column(role, given)] for role, given in layout.roles.items()}
         else:
             names = {role: [v.name for v in variables] for role, variables in formula.roles.items()}
         kinds = {name: kind for name, kind in layout.kinds.items() if name in layout.shapes}
@@ -66,7 +65,8 @@ class Predictor:
         predictor = cls(link, taus, terms, layout.shapes, kinds, names.get("offset", []), effects)
         if formula is None:
             return predictor
-        computed = [v for v in formula.variables if v.name in predictor.variables]
+        needed = set(predictor.variables)
+        computed = [v for v in formula.variables if v.name in needed]
         learnt = ((v.name, v.code, formula.traits[v.name]) for v in computed if v.code)
         code = {name: (text, traits.state, traits.meanings) for name, text, traits in learnt}
         used = {name for variable in computed for name in variable.functions + variable.values}

@@ -13,7 +13,7 @@ from ._data import Data, Memory, refuse_lists_of_columns
 from ._design import Design
 from ._guard import Guard
 from ._habits import check_order, either
-from ._layout import Layout
+from ._layout import Layout, require_column, role_column
 from ._library import Handle
 from ._notes import add_notes
 from ._options import Settings, make_options
@@ -124,18 +124,16 @@ def _parsed(text: str, data: Data, roles: Mapping[str, Any]) -> "Formula":
     from ._formula import parse
 
     columns = data.columns()
+    data.check_roles(roles)
     for role, given in roles.items():
-        data.check_role(role, given)
-        if isinstance(given, str) and given not in columns:
-            raise ArgumentError(f"`{role}` is {given!r}, which is not among {columns}")
-    named = {
-        role: given if isinstance(given, str) else f"({role})" for role, given in roles.items()
-    }
+        if isinstance(given, str):
+            require_column(role, given, columns)
+    named = {role: role_column(role, given) for role, given in roles.items()}
     return parse(text, columns, named, callers_names())
 
 
 def _vectors(roles: Mapping[str, Any]) -> dict[str, Any]:
-    return {f"({role})": given for role, given in roles.items() if not isinstance(given, str)}
+    return {role_column(role, v): v for role, v in roles.items() if not isinstance(v, str)}
 
 
 def _check_constant(result: Result) -> None:

@@ -168,7 +168,7 @@ class Result(View):
         if names is not None:
             entries = Entries("function", texts("names", names))
         elif isinstance(function, np.ufunc):
-            entries = Entries("function", [f"{function.__name__}({name})" for name in self.names])
+            entries = Entries("function", [f"{function.__name__}({name})" for name in own])
         else:
             entries = Entries.like("function", function(Named.of(self.estimate, own)))
 
@@ -261,10 +261,8 @@ class Result(View):
             self._predictor = state["predictor"] and Predictor(**state["predictor"])
 
     def _positions(self, terms: str | Iterable[str]) -> list[int]:
-        return [
-            position_of(name, self.names)
-            for name in ([terms] if isinstance(terms, str) else texts("terms", terms))
-        ]
+        names, wanted = self.names, [terms] if isinstance(terms, str) else texts("terms", terms)
+        return [position_of(name, names) for name in wanted]
 
     def _derived(self, result: Result) -> Result:
         result._notes, result._dropped = self._notes, self._dropped

@@ -1,11 +1,11 @@
 """Recognises the user's data, and reads files and queries in batches."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
-from ._data import Chunks, Data, Memory
+from ._data import Chunks, Data, Memory, among
 from ._frames import count_rows, own_columns, through_narwhals
 from ._function import Function
 from ._guard import Guard
@@ -38,9 +38,8 @@ class Source(Chunks):
     def columns(self) -> list[str]:
         return list(self._columns)
 
-    def select(self, columns: list[str]) -> None:
-        # A batch without columns would not know its rows.
-        self._columns[:] = columns or self._columns[:1]
+    def select(self, used: Collection[str]) -> None:
+        self._columns[:] = among(self._columns, used)
 
     def source(self, layout: Layout, guard: Guard, function: Function | None = None) -> Handle:
         if self._settings.get("one_pass") or self._settings.get("method") not in (None, "blb"):

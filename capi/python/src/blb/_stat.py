@@ -155,8 +155,7 @@ def _built_in_layout(rows: Data, roles: Mapping[str, Any], na_rm: bool) -> Layou
     layout = Layout("statistic", roles)
     if not na_rm:
         return rows.settle(layout)
-    for role, given in roles.items():
-        rows.check_role(role, given)
+    rows.check_roles(roles)
     rows.prepare(layout.without_missing)
     return rows.settle(Layout("statistic", {}))
 

@@ -18,7 +18,7 @@ from ..errors import ArgumentError, DataError
 from .coding import design_of
 from .inputs import is_boolean
 from .row_wise import Probe
-from .variables import Traits, Variable, column_rows
+from .variables import Traits, Variable
 
 
 @dataclass(frozen=True)
@@ -54,8 +54,7 @@ class Formula:
         """Makes the chunks of `data` Splits. `vectors` are columns that were given apart."""
         if isinstance(data, Memory):
             return self._applied_in_memory(data, vectors)
-        used = self.inputs
-        data.select([name for name in data.columns() if name in used])
+        data.select(self.inputs)
         probes = data.on_first(self._probes)
         data.prepare(partial(self._split_chunk, probes))
         data.if_complete(partial(self._split_chunk, None))
@@ -100,8 +99,8 @@ class Formula:
             column, traits = read_column(name, parts[name]), Traits()
         else:
             raise DataError(f"{name!r} is not among the columns {list(parts)[:20]}")
-        if column_rows(column) != rows:
-            raise DataError(f"{name!r} has {column_rows(column)} rows, but the data have {rows}")
+        if count_rows(column) != rows:
+            raise DataError(f"{name!r} has {count_rows(column)} rows, but the data have {rows}")
         return column, traits, inputs
 
     def _probes(self, chunk: Any) -> dict[str, Probe]:

@@ -12,8 +12,9 @@ import numpy as np
 import pandas as pd
 
 from .._columns import Coded, Column, is_sparse, time_kind
+from .._frames import count_rows
 from ..errors import BlbError
-from .variables import Variable, column_rows
+from .variables import Variable
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Probe:
 
     @classmethod
     def of(cls, inputs: Mapping[str, Any], column: Column) -> "Probe":
-        size = column_rows(column)
+        size = count_rows(column)
         rows = {0, size // 2, size - 1}.union(*map(_telling_rows, inputs.values()))
         return cls(dict(inputs), column).at(sorted(rows))
 

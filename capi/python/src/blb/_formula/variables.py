@@ -15,7 +15,7 @@ from formulaic.utils.stateful_transforms import stateful_eval
 
 from .._arguments import without_none
 from .._columns import Coded, Column, encode, in_sorted_order
-from .._frames import is_pandas, require_aligned
+from .._frames import count_rows, is_pandas, require_aligned
 from .._reading import read_column
 from ..errors import ArgumentError, DataError
 from .inputs import as_series, meaning_of, with_meaning
@@ -121,7 +121,7 @@ class Variable:
 
         column, traits = self._read(value_of(tree), traits, inputs)
         for value in (*map(value_of, compared(tree)), *flags.values()):
-            if np.shape(value) == (column_rows(column),):
+            if np.shape(value) == (count_rows(column),):
                 column = blanked(column, np.asarray(pd.isna(value)))
         return column, traits
 
@@ -143,10 +143,6 @@ class Variable:
             value = np.array([part for _, part in value.items()], np.float64).T
         named = None if suffixes is None else list(map(str, suffixes))
         return read_column(self.name, value), replace(traits, suffixes=named)
-
-
-def column_rows(column: Column) -> int:
-    return len(column) if isinstance(column, Coded) else column.shape[0]
 
 
 def _starts_with_number(node: ast.AST) -> bool:

@@ -3,7 +3,7 @@
 import pickle
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pyarrow
@@ -13,6 +13,8 @@ from pyspark.sql import DataFrame, functions, types
 from .._columns import Coded, encode, recode
 from .._reading import read_column
 from ..errors import BlbError, DataError
+
+T = TypeVar("T")
 
 _SCALARS = (
     types.NumericType,
@@ -80,19 +82,27 @@ def _convertible(frame: DataFrame, position: int) -> Any:
     return column
 
 
-def packed(make: Callable[[], Any]) -> bytes:
-    """An error is raised where it is unpacked, from which it reaches the driver with its class."""
+def attempt(work: Callable[[], T]) -> T | BlbError:
+    """Our errors would recur on a retry, so they travel to the driver and keep their class."""
     try:
-        chunk = make()
+        return work()
     except BlbError as error:
-        chunk = error
-    return pickle.dumps(chunk, pickle.HIGHEST_PROTOCOL)
+        return error
+
+
+def checked(outcome: T | BlbError) -> T:
+    if isinstance(outcome, BlbError):
+        raise outcome
+    return outcome
+
+
+def packed(make: Callable[[], Any]) -> bytes:
+    """An error is raised where it is unpacked."""
+    return pickle.dumps(attempt(make), pickle.HIGHEST_PROTOCOL)
 
 
 def unpack(chunk: bytes) -> Any:
-    if isinstance(found := pickle.loads(chunk), BlbError):
-        raise found
-    return found
+    return checked(pickle.loads(chunk))
 
 
 def _pack_batches(

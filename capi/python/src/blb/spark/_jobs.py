@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from math import ceil
-from typing import TypeVar
 
 from pyspark import RDD, TaskContext
 
@@ -13,28 +12,13 @@ from .._function import Function
 from .._layout import Layout
 from .._stages import merge, merged, run_subset, scan
 from ..errors import BlbError
-from ._batches import unpack
+from ._batches import attempt, checked, unpack
 
-T = TypeVar("T")
 # A message, or the reason why there is none, beside the number that puts it in order.
 Part = tuple[int, bytes | BlbError]
 
 # The most partial sums that one task, or the driver, merges.
 _FAN_IN = 32
-
-
-def attempt(work: Callable[[], T]) -> T | BlbError:
-    """Our errors would recur on a retry, so they travel to the driver and keep their class."""
-    try:
-        return work()
-    except BlbError as error:
-        return error
-
-
-def checked(outcome: T | BlbError) -> T:
-    if isinstance(outcome, BlbError):
-        raise outcome
-    return outcome
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from pyspark import RDD, StorageLevel
 from pyspark.sql import DataFrame
 
-from .._data import Data
+from .._data import Data, among
 from .._frames import count_rows, require_distinct
 from .._function import Function
 from .._guard import Guard
@@ -18,8 +18,8 @@ from .._levels import Levels, unite
 from .._library import Handle
 from .._stages import dispatch_source
 from ..errors import ArgumentError, BlbError
-from ._batches import pack, packed, unpack, vector_entries
-from ._jobs import Jobs, attempt, checked
+from ._batches import attempt, checked, pack, packed, unpack, vector_entries
+from ._jobs import Jobs
 
 T = TypeVar("T")
 
@@ -62,8 +62,8 @@ class Partitions(Data):
     def columns(self) -> list[str]:
         return self._columns
 
-    def select(self, columns: list[str]) -> None:
-        self._columns = columns or self._columns[:1]
+    def select(self, used: Collection[str]) -> None:
+        self._columns = among(self._columns, used)
 
     def prepare(self, change: Callable[[Any], Any]) -> None:
         self._cache(self._packed.map(lambda chunk: packed(lambda: change(unpack(chunk)))))
