@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from seeds import only_seeded_draws  # noqa: F401
 
 ROOT = Path(__file__).resolve().parents[3]
 

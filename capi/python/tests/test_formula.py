@@ -160,7 +160,8 @@ def test_nullable_types_are_read_by_value(shop):
 @pytest.mark.parametrize("convert", [lambda ids: pd.array(ids, "Int64"), pl.Series, pa.array])
 def test_long_ids_stay_apart_beside_a_missing_one(convert):
     ids = convert([None, *(2**60 + row % 50 for row in range(499))])
-    assert blb.glm("y ~ 1", {"y": np.sin(range(500)), "id": ids}, cluster="id").used["n"] == 50
+    fit = blb.glm("y ~ 1", {"y": np.sin(range(500)), "id": ids}, cluster="id", seed=1)
+    assert fit.used["n"] == 50
 
 
 def test_a_level_in_dropped_rows_alone_gets_no_column(shop):

@@ -91,7 +91,7 @@ def test_numpy_is_all_that_loads_for_arrays(python):
 import sys
 before = set(sys.modules)
 import blb, numpy as np
-print(blb.glm(np.arange(50.0), np.sin(np.arange(50))))
+print(blb.glm(np.arange(50.0), np.sin(np.arange(50)), seed=1))
 print(sorted({m.partition(".")[0] for m in set(sys.modules) - before} - sys.stdlib_module_names))
 """
     assert python("-c", code).stdout.endswith("['blb', 'numpy']\n")
@@ -101,7 +101,7 @@ print(sorted({m.partition(".")[0] for m in set(sys.modules) - before} - sys.stdl
     ("absent", "code", "advice"),
     [
         ("pyarrow", "blb.glm('y ~ x', 'rows.parquet')", "pip install pyarrow"),
-        ("matplotlib", "blb.stat([1, 2, 4], 'mean').plot()", "pip install matplotlib"),
+        ("matplotlib", "blb.stat([1, 2, 4], 'mean', seed=1).plot()", "pip install matplotlib"),
         ("pyspark", "import blb.spark", "pip install 'pyspark[sql]'"),
     ],
 )
@@ -117,7 +117,7 @@ sys.modules.update(pyarrow=None, matplotlib=None, pyspark=None)
 import blb, polars as pl
 rows = pl.DataFrame({"x": range(60), "g": ["a", "b", None] * 20}).with_columns(y=pl.col("x").sin())
 for data in (rows, rows.lazy()):
-    fit = blb.glm("y ~ np.sqrt(x) + C(g)", data)
+    fit = blb.glm("y ~ np.sqrt(x) + C(g)", data, seed=1)
     print(fit.nobs, fit.predict(data).count(), fit.names)
 """
     done = python("-c", code)

@@ -122,7 +122,7 @@ def test_a_resample_without_a_rare_column_gives_it_no_value(x, y):
 
 def test_other_estimators_get_the_ordinary_bootstrap_of_repeated_rows(x, y, rng):
     x, y = x.to_numpy()[:500], y.to_numpy()[:500]
-    tree = DecisionTreeRegressor(min_samples_leaf=40)
+    tree = DecisionTreeRegressor(min_samples_leaf=40, random_state=0)
 
     def spread(model, data, w):
         return np.average(model.predict(data[0]) ** 2, weights=w)
@@ -134,7 +134,7 @@ def test_other_estimators_get_the_ordinary_bootstrap_of_repeated_rows(x, y, rng)
     assert fit.used["method"] == "bootstrap"
     assert_near(fit, repeated_rows_se(value, 500, rng, 400), 400)
     with pytest.warns(errors.BlbWarning) as caught:
-        blb.model(lm.Lasso(0.01), x, y, b=200, s=2, r=10)
+        blb.model(lm.Lasso(0.01), x, y, b=200, s=2, r=10, seed=1)
     assert any("Lasso may be another model" in str(warning.message) for warning in caught)
 
 

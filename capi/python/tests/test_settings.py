@@ -1,5 +1,8 @@
 """Every setting reaches the library, and a bad one is refused with its name and value."""
 
+from random import Random
+from types import SimpleNamespace
+
 import blb
 import numpy as np
 import pytest
@@ -61,7 +64,8 @@ def test_given_probabilities(rng):
     assert_se_near(fit, x.std() / 100)
 
 
-def test_a_seed_is_drawn_and_recorded(linear):
+def test_a_seed_is_drawn_and_recorded(linear, monkeypatch):
+    monkeypatch.setattr("blb._options.secrets", SimpleNamespace(randbits=Random(1).getrandbits))
     first, second = blb.glm(*linear), blb.glm(*linear)
     assert first.used["seed"] != second.used["seed"]
     assert_identical(blb.glm(*linear, seed=first.used["seed"]), first)

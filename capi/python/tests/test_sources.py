@@ -170,7 +170,7 @@ def test_a_query_runs_once_and_its_names_stay_text(shop, small_batches):
     expected = blb.glm(rows, odd[0], **FEW)
     for data in (duckdb.from_df(rows), pl.from_pandas(rows).lazy()):
         assert_same_to_rounding(blb.glm(data, odd[0], **FEW), expected)
-    shuffled = blb.glm(duckdb.from_df(rows).order("random()"), odd[0], **FEW)
+    shuffled = blb.glm(duckdb.from_df(rows).order('hash("t.*")'), odd[0], **FEW)
     assert_close(shuffled.estimate, expected.estimate, 1e-8)
 
 

@@ -52,6 +52,7 @@ test_that("effects that cross the clusters are allowed for, however few rows eac
 })
 
 test_that("the print-out names the effects, the default clusters and what is approximated", {
+  withr::local_seed(1)
   printed <- function(...) gsub("\\s+", " ", paste(capture.output(blb(...)), collapse = " "))
   crossed <- printed(y ~ x | firm + year, panel)
   expect_match(crossed, "n = 300 clusters.*The clusters are the levels of 'firm', by default")
@@ -60,6 +61,7 @@ test_that("the print-out names the effects, the default clusters and what is app
 })
 
 test_that("singletons and absorbed columns are reported, and change nothing else", {
+  withr::local_seed(1)
   lone <- rbind(panel, transform(panel[1:3, ], firm = 1001:1003))
   expect_message(fit <- blb(y ~ x | firm, lone), "3 rows are", class = "blb_message_singletons")
   expected <- coef(blb(y ~ x | firm, panel))
@@ -134,6 +136,7 @@ test_that("effects that dwarf the rest of the response leave its coefficients", 
 })
 
 test_that("other families, sources and back ends are refused by name", {
+  withr::local_seed(1)
   refused <- function(expr, words) expect_error(expr, words, class = "blb_error_argument")
   refused(blb(event ~ x | firm, panel, family = binomial), "binomial family.*factor\\(firm\\)")
   refused(blb(y ~ x | firm, in_chunks(panel)), "in memory")
@@ -143,6 +146,7 @@ test_that("other families, sources and back ends are refused by name", {
 })
 
 test_that("a factor of very many levels is pointed to the bar before the run", {
+  withr::local_seed(1)
   many <- transform(panel, id = factor(seq_along(y) %% 600))
   found <- tryCatch(blb(y ~ x + id, many), blb_message_many_levels = conditionMessage)
   expect_match(found, "600 levels.*y ~ x \\| id")

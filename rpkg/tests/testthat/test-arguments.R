@@ -6,6 +6,7 @@ expect_refusal <- function(expr, kind, ...) {
 }
 
 test_that("a bad b, s or r is refused with its name, its value and the rule", {
+  withr::local_seed(1)
   expect_refusal(blb(y ~ x, rows, b = 501), "argument", "\\bb\\b", "501", "500")
   incomplete <- transform(rows, x = replace(x, 1:50, NA))
   expect_refusal(blb(y ~ x, incomplete, b = 480), "argument", "\\bb\\b", "480", "450")
@@ -23,6 +24,7 @@ test_that("a bad b, s or r is refused with its name, its value and the rule", {
 })
 
 test_that("b may be a count, an exponent or left out", {
+  withr::local_seed(1)
   many <- example_rows(20000)
   b_of <- function(formula, ...) quietly(blb(formula, many, s = 1, r = 10, ...))$b
   expect_identical(b_of(y ~ x), round(20000^0.7))
@@ -32,6 +34,7 @@ test_that("b may be a count, an exponent or left out", {
 })
 
 test_that("other bad settings are refused by name", {
+  withr::local_seed(1)
   expect_refusal(blb(y ~ x, rows, ridge = -1), "argument", "ridge", "-1")
   expect_refusal(blb(y ~ x, rows, threads = -1), "argument", "threads", "-1")
   expect_refusal(blb(y ~ x, rows, seed = NA), "argument", "seed", "NA")
@@ -48,6 +51,7 @@ test_that("other bad settings are refused by name", {
 })
 
 test_that("bad data are refused with the column and the cause", {
+  withr::local_seed(1)
   changed <- function(name, value, at = 7) `[<-`(rows, at, name, value)
   expect_refusal(blb(y ~ x + f, rows[0, ]), "data", "no rows")
   expect_refusal(blb(y ~ x + f, rows[1, ]), "data", "one row")
@@ -86,6 +90,7 @@ test_that("a misspelt argument is never swallowed", {
 })
 
 test_that("more resamples than can be stored are refused, with their size", {
+  withr::local_seed(1)
   expect_refusal(blb(y ~ x, rows, s = 1e6, r = 1e7), "limit", "[0-9]")
   expect_refusal(blb(y ~ x, rows, control = blb_control(memory_limit = 1e4)), "limit", "bytes|iB")
 })
@@ -130,6 +135,7 @@ test_that("the default thread count follows the option and R's limit for checks"
 })
 
 test_that("habits from glm() and lme4 are refused with the remedy", {
+  withr::local_seed(1)
   expect_refusal(blb(event ~ x, binomial, rows), "argument", "`family` by name")
   expect_refusal(blb(event ~ x, rows, binomial()), "argument", "`family` by name")
   expect_refusal(blb(y ~ x, rows, control = glm.control()), "argument", "maxit")
@@ -148,6 +154,7 @@ test_that("a level beyond the most extreme resample is warned of", {
 })
 
 test_that("an identifier taken for a factor is refused before its contrasts are built", {
+  withr::local_seed(1)
   many <- data.frame(x = 1:2e5, y = sin(1:2e5), id = factor(1:2e5), f = gl(2000, 100))
   expect_refusal(blb(y ~ ., many), "limit", "`id` has 200,000 levels", "10,000")
   expect_refusal(blb(y ~ f * rev(f), many), "limit", "`f:rev\\(f\\)`", "1,000,000")

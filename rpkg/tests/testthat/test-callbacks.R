@@ -42,6 +42,7 @@ breaking <- function(misbehave) {
 }
 
 test_that("an error stops the run with the statistic's own message and class", {
+  withr::local_seed(1)
   failure <- errorCondition("100% broken %s", class = "own_error")
   error <- expect_error(blb_stat(x, breaking(function() stop(failure))), class = "own_error")
   expect_identical(conditionMessage(error), "100% broken %s")
@@ -50,6 +51,7 @@ test_that("an error stops the run with the statistic's own message and class", {
 })
 
 test_that("a wrong length, a wrong type or no value stops the run", {
+  withr::local_seed(1)
   returning <- function(value) blb_stat(x, breaking(function() value))
   expect_error(returning(1:2), "returned 2 values", class = "blb_error_callback")
   expect_error(returning(NULL), "returned a NULL", class = "blb_error_callback")
@@ -70,6 +72,7 @@ test_that("a failed run lets go of its subset", {
 })
 
 test_that("a statistic's warnings and other jumps reach the caller", {
+  withr::local_seed(1)
   caught <- tryCatch(blb_stat(x, breaking(function() warning("mine"))), warning = conditionMessage)
   expect_identical(caught, "mine")
 })
@@ -90,6 +93,7 @@ test_that("unnamed, partly named and scalar estimates get default names", {
 })
 
 test_that("a statistic that ignores its weights, or indexes by them, is warned of", {
+  withr::local_seed(1)
   statistics <- c(
     function(data, w) mean(data), function(data, w) mean(data) + 0 * w[[1L]],
     function(data, w) mean(data) + runif(1), function(data, i) mean(data[i])

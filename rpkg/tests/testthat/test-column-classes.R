@@ -9,6 +9,7 @@ spss <- with_k(haven::labelled_spss(replace(rows$k, unanswered, 99), na_values =
 plain <- with_k(replace(rows$k, unanswered, NA))
 
 test_that("values that SPSS marks as missing are dropped, as glm() drops them", {
+  withr::local_seed(1)
   fit <- blb(y ~ k, spss, seed = 1)
   expect_identical(nobs(fit), 4700L)
   expect_equal(coef(fit), coef(glm(y ~ k, data = spss)))
@@ -53,11 +54,13 @@ test_that("a class's own is.na() and as.double() hold in every role and source",
 })
 
 test_that("a class has its meaning before its package is loaded", {
+  withr::local_seed(1)
   fit <- function(data) coef(blb::blb(y ~ k, data, s = 2))
   expect_equal(callr::r(fit, list(spss)), fit(plain))
 })
 
 test_that("durations have a mean, and units are never mixed", {
+  withr::local_seed(1)
   waits <- with_k(as.difftime(rows$k, units = "hours"))
   expect_identical(small_stat(waits["k"], "mean")$result, small_stat(rows["k"], "mean")$result)
   expect_data_error(blb_stat(Sys.Date() + 1:9, "mean"), "as.numeric")
@@ -79,6 +82,7 @@ test_that("combined labels keep all of their digits", {
 })
 
 test_that("a factor's order survives chunks that lack levels, or they are refused", {
+  withr::local_seed(1)
   arms <- c("placebo", "low", "high")
   rows$arm <- factor(rep(arms, c(2000, 2000, 1000)), arms)
   as_text_later <- function(part) {
@@ -98,6 +102,7 @@ test_that("a factor's order survives chunks that lack levels, or they are refuse
 })
 
 test_that("labels may not change their type between chunks", {
+  withr::local_seed(1)
   rows$id <- rep(1:2500, 2)
   guest <- function(part) transform(part, id = if (2500 %in% id) replace(id, 1, "guest") else id)
   expect_data_error(blb(y ~ x, in_chunks(rows, 1000, guest), cluster = ~id), "`id` holds text")

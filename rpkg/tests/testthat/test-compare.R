@@ -77,6 +77,7 @@ test_that("a denominator that is zero, near it or negative is named", {
 })
 
 test_that("a comparison needs two sides and a reference among them", {
+  withr::local_seed(1)
   expect_error(blb_compare(small_stat(arms$y, "mean")), "two or more entries")
   for (reference in list(0, 4, "d", 1:2, NA)) {
     expect_error(blb_compare(means, reference = reference), "one of \"a\", \"b\", \"c\"")

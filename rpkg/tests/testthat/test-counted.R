@@ -61,6 +61,7 @@ test_that("without `freq` there is a warning where it would matter, which FALSE 
 })
 
 test_that("many counted rows are sampled, in strata and from sources too", {
+  withr::local_seed(1)
   rows <- source_rows(20000)
   rows$k <- withr::with_seed(1, rpois(20000, 1 / runif(20000)^0.7))
   spelt_out <- lm(y ~ x + f, rows[rep(seq_len(20000), rows$k), ])
@@ -83,6 +84,7 @@ test_that("many counted rows are sampled, in strata and from sources too", {
 })
 
 test_that("large counts, and strata of one row, draw no false warning", {
+  withr::local_seed(1)
   table <- data.frame(arm = 0:1, s = c(1200, 1500), f = c(2800, 2500))
   expect_silent(blb(cbind(s, f) ~ arm, table, family = binomial, strata = ~arm, freq = TRUE))
   x <- withr::with_seed(1, rnorm(20000))
@@ -91,6 +93,7 @@ test_that("large counts, and strata of one row, draw no false warning", {
 })
 
 test_that("`freq` is refused where it cannot hold", {
+  withr::local_seed(1)
   expect_data_error(blb(y ~ arm, cells, weights = k / 7, freq = TRUE), "whole numbers")
   refused <- function(expr, words) expect_error(expr, words, class = "blb_error_argument")
   refused(blb(y ~ arm, cells, freq = TRUE), "no weights")
@@ -102,6 +105,7 @@ test_that("`freq` is refused where it cannot hold", {
 })
 
 test_that("a statistic with arguments of its own named weights or freq still gets them", {
+  withr::local_seed(1)
   theirs <- function(data, w, weights, freq = 1) weighted_mean(data, w) * weights + freq
   x <- cells$k
   expect_equal(unname(coef(blb_stat(x, theirs, weights = 2, freq = 7))), 2 * mean(x) + 7)

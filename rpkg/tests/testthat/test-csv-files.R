@@ -3,6 +3,7 @@
 clean <- clean_rows
 
 test_that("encodings and line ends change nothing", {
+  withr::local_seed(1)
   expect_reads_as(write_text(as_lines()))
   expect_reads_as(write_text(as_lines(), "\r\n", start = as.raw(c(0xef, 0xbb, 0xbf))))
   expect_reads_as(write_text(as_lines(), "\r"))
@@ -88,6 +89,7 @@ test_that("several files may differ in column order, dialect and type", {
 })
 
 test_that("a stray word among numbers is an error with its line, wherever it is", {
+  withr::local_seed(1)
   numbers <- paste0(1:4000, ",", rep(0:1, 2000))
   for (row in c(1, 2500, 4000)) {
     path <- write_text(c("Title", "y,x", "", replace(numbers, row, "5,oops")))
@@ -112,6 +114,7 @@ test_that("labels keep their spelling where a block of them looks like numbers",
 })
 
 test_that("a row with too many or too few fields is an error with its line", {
+  withr::local_seed(1)
   lines <- c("y,x,z", paste0(1:300, ",2,3"))
   for (row in c(2, 150, 301)) {
     for (bad in c("1,2", "1,2,3,4")) {
@@ -174,6 +177,7 @@ test_that("a path is only ever a path, and may be a pattern", {
 })
 
 test_that("what is no table, and bad arguments, are refused by name", {
+  withr::local_seed(1)
   path <- write_text(as_lines())
   expect_data_error(blb(y ~ k, blb_csv(write_text("", ""))), "empty")
   expect_data_error(blb(y ~ k, blb_csv(write_text("y,k"))), "no rows")

@@ -51,6 +51,7 @@ expect_total <- function(rows, line, formula = y ~ x, ...) {
 }
 
 test_that("a row of totals is named by its line, whatever its label", {
+  withr::local_seed(1)
   for (mean in c(0, 10)) {
     for (n in c(30, 5000)) {
       rows <- sales(n, mean)

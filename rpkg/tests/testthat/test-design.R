@@ -35,6 +35,7 @@ test_that("columns, factors and interactions are read in place", {
 })
 
 test_that("contrasts may be given by name, function, matrix or option", {
+  withr::local_seed(1)
   frame <- model_frame(list(formula = y ~ f * g), rows)
   choices <- list(
     list(f = "contr.sum"), list(f = contr.helmert, g = "contr.SAS"),

@@ -5,6 +5,7 @@ reference <- as_glm(fit$call)
 rare <- quietly(blb(y ~ x + h, transform(rows, h = replace(as.character(g), 5, "z")), seed = 1))
 
 test_that("broom::tidy() has broom's columns and summary()'s numbers", {
+  withr::local_seed(1)
   tidied <- broom::tidy(fit, conf.int = TRUE, conf.level = 0.9)
   expect_s3_class(tidied, "tbl_df")
   expect_named(tidied, c(names(broom::tidy(reference)), "conf.low", "conf.high"))
@@ -17,6 +18,7 @@ test_that("broom::tidy() has broom's columns and summary()'s numbers", {
 })
 
 test_that("broom::glance() has glm()'s figures and the settings", {
+  withr::local_seed(1)
   expected <- broom::glance(reference)
   expect_equal(broom::glance(fit)[names(expected)], expected)
   expect_identical(broom::glance(blb_stat(rows$y, "mean", s = 4))$s, 4)
@@ -97,6 +99,7 @@ test_that("vcovBLB() is blb()'s covariance for an existing model", {
 })
 
 test_that("vcovBLB() finds clusters for the rows that the model used", {
+  withr::local_seed(1)
   rows$id <- rep(1:500, 6)
   model <- lm(y ~ x, rows, subset = f != "a")
   expected <- finite(vcov(blb(y ~ x, rows, subset = f != "a", cluster = ~id, seed = 1)))
@@ -117,6 +120,7 @@ test_that("vcovBLB() drops the nearly collinear column that lm() dropped", {
 })
 
 test_that("vcovBLB() says when it does not find the model's coefficients", {
+  withr::local_seed(1)
   unconverged <- suppressWarnings(glm(count ~ x, poisson, rows, maxit = 1))
   expect_warning(vcovBLB(unconverged, s = 2), class = "blb_warning_different_fit")
   frameless <- lm(y ~ x, rows, model = FALSE)
@@ -125,6 +129,7 @@ test_that("vcovBLB() says when it does not find the model's coefficients", {
 })
 
 test_that("mice pools fits by Rubin's rules", {
+  withr::local_seed(1)
   imputed <- mice::mice(rows[c("y", "x", "z")], m = 3, printFlag = FALSE, seed = 1)
   fits <- with(imputed, blb(y ~ x, seed = 1))
   pooled <- summary(mice::pool(fits))

@@ -122,6 +122,7 @@ test_that("L-BFGS loses a level with one row where Newton does, the reference le
 })
 
 test_that("fractional counts warn, as in glm(), unless the family is a quasi one", {
+  withr::local_seed(1)
   rows <- transform(example_rows(), half = count + 0.5)
   expect_warning(blb(half ~ x, rows, family = poisson), class = "blb_warning_fractional_counts")
   expect_silent(blb(half ~ x, rows, family = quasipoisson, seed = 1))

@@ -7,6 +7,7 @@ expect_refusal <- function(expr, advice) {
 }
 
 test_that("other packages' special terms are refused with blb's spelling", {
+  withr::local_seed(1)
   advice <- c(
     "y ~ x + cluster(firm)" = "cluster = ~firm", "y ~ survival::cluster(firm)" = "cluster = ~firm",
     "y ~ x * strata(g)" = "strata = ~g", "y ~ x + frailty(firm)" = "cluster = ~firm",
@@ -29,6 +30,7 @@ test_that("other packages' special terms are refused with blb's spelling", {
 })
 
 test_that("a logical OR, and the user's own functions of such names, mean what they do in glm()", {
+  withr::local_seed(1)
   s <- function(x) x^2
   lag <- function(x) c(NA, x[-length(x)])
   expect_as_glm(blb(y ~ s(x) + lag(z), rows, s = 2))
@@ -38,6 +40,7 @@ test_that("a logical OR, and the user's own functions of such names, mean what t
 })
 
 test_that("a column's bare or quoted name as a group gets the spelling", {
+  withr::local_seed(1)
   expect_refusal(blb(y ~ x, rows, cluster = firm), "`cluster = ~firm`")
   expect_refusal(blb(y ~ x, rows, cluster = "firm"), "`cluster = ~firm`")
   expect_refusal(blb(y ~ x, rows, strata = time), "`strata = ~time`")

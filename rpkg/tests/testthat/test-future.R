@@ -50,6 +50,7 @@ local({
   })
 
   test_that("files are parsed and scanned by the workers", {
+    withr::local_seed(1)
     here <- Sys.getpid()
     elsewhere <- function(z) if (Sys.getpid() == here && length(z) > 100) stop("read here") else z
     fit <- small_fit(event ~ elsewhere(z) + f, files, family = binomial, backend = "future")
@@ -101,6 +102,7 @@ local({
   })
 
   test_that("files, SQLite, chunks and workers give the in-memory fit of the flights data", {
+    withr::local_seed(1)
     formula <- arr_delay ~ dep_delay + distance + carrier + origin
     used <- names(reference_data("flights.csv.gz", nrows = 1)) %in% all.vars(formula)
     flights <- reference_data("flights.csv.gz", colClasses = ifelse(used, NA, "NULL"))
@@ -118,6 +120,7 @@ local({
 })
 
 test_that("the workers on a machine share its processors, whatever mc.cores says", {
+  withr::local_seed(1)
   threads <- function(workers) {
     local_plan(future::cluster, workers = rep("localhost", workers))
     given <- `environment<-`(function(batch, threads) threads, globalenv())

@@ -43,6 +43,7 @@ test_that("add1() has glm()'s deviances, and the larger model's tests", {
 })
 
 test_that("other models are not compared on data that have changed since the fit", {
+  withr::local_seed(1)
   data <- complete
   fits <- list(blb(y ~ z, data, s = 2), blb(y ~ z, in_chunks(data), s = 2))
   data$y <- data$y / 3

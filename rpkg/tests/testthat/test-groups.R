@@ -92,6 +92,7 @@ test_that("sources and counted rows give the fit in memory", {
 })
 
 test_that("an empty, one-row, one-cluster or tiny group is named, and spoils no other", {
+  withr::local_seed(1)
   group <- factor(rep(c("big", "one", "tiny"), c(500, 1, 8)), c("big", "none", "one", "tiny"))
   y <- withr::with_seed(4, rnorm(509))
   for (statistic in list("median", weighted_mean)) {

@@ -78,6 +78,7 @@ test_that("the smallest b leaves no subset empty", {
 })
 
 test_that("memory, files, chunks and a database give one result", {
+  withr::local_seed(1)
   statistic <- function(data, w) weighted_mean(data$revenue + (data$store == "h"), w)
   fit <- function(data) blb_replicates(small_stat(data, statistic, weights = ~day), "zero")
   expected <- fit(rows)

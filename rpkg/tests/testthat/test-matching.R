@@ -10,11 +10,16 @@ mean_se <- function(...) unname(standard_errors(blb_stat(rows$y, "mean", s = 4, 
 
 test_that("a skewed mean has the standard error of its closed form, on every seed", {
   centred <- rows$y - mean(rows$y)
-  for (seed in 1:3) expect_equal(mean_se(seed = seed), root_sum_squares(centred) / n)
-  expect_equal(mean_se(control = list(counts = "poisson")), root_sum_squares(centred) / n,
-    tolerance = 1e-3
-  )
-  expect_equal(mean_se(strata = rows$h), root_sum_squares(rows$y - ave(rows$y, rows$h)) / n)
+  # Poisson counts divide each of the 400 deviations by a total that varies by 1 / sqrt(n). With a
+  # kurtosis of 3.5, that leaves this much noise in their spread.
+  noise <- sqrt(3.5 / n / 400)
+  for (seed in 1:3) {
+    expect_equal(mean_se(seed = seed), root_sum_squares(centred) / n)
+    poisson <- mean_se(control = list(counts = "poisson"), seed = seed)
+    expect_near(poisson, root_sum_squares(centred) / n, 4 * noise)
+  }
+  within <- rows$y - ave(rows$y, rows$h)
+  expect_equal(mean_se(strata = rows$h, seed = 1), root_sum_squares(within) / n)
   expect_lt(blb_diagnostics(blb_stat(rows$y, "mean", seed = 1))$mc_error, 1e-8)
 })
 

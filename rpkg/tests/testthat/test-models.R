@@ -29,6 +29,7 @@ test_that("a level with one row cannot be assessed, and the others are unharmed"
 })
 
 test_that("every type of predictor is read as glm() reads it", {
+  withr::local_seed(1)
   rows <- example_rows()
   rows <- transform(rows,
     unused = factor(f, c("none", "c", "a", "b", "never")), text = as.character(g), flag = z > 2,
@@ -125,6 +126,7 @@ test_that("badly scaled columns are fitted as glm() fits them", {
 })
 
 test_that("offsets, weights, subsets and missing rows combine as in glm()", {
+  withr::local_seed(1)
   rows <- example_rows()
   rows$x[c(4, 90)] <- NA
   rows$w[c(90, 300)] <- NA
@@ -140,6 +142,7 @@ test_that("offsets, weights, subsets and missing rows combine as in glm()", {
 })
 
 test_that("binomial responses may be counts, shares, factors or logicals", {
+  withr::local_seed(1)
   rows <- example_rows()
   rows$failures <- withr::with_seed(1, rpois(2000, 1))
   rows$trials <- rows$count + rows$failures
@@ -177,6 +180,7 @@ test_that("every kind of term is as in glm(), and a row predicts the same alone 
 })
 
 test_that("variables may be found outside `data`, or with no `data`", {
+  withr::local_seed(1)
   rows <- example_rows()
   outside <- rev(rows$z)
   response <- rows$y

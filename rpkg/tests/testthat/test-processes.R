@@ -16,6 +16,7 @@ test_that("one seed gives identical fits on 1, 2 and 7 threads", {
 })
 
 test_that("fits under mclapply() work after a threaded fit", {
+  withr::local_seed(1)
   skip_on_os("windows")
   # In a process of its own, so that a hang is a failure.
   covariances <- callr::r(function(rows) {
@@ -34,6 +35,7 @@ build_blas_probe <- function(folder) {
 }
 
 test_that("Ctrl-C ends a long fit, and leaves R and its BLAS as they were", {
+  withr::local_seed(1)
   skip_on_os("windows")
   interrupted <- function(rows, probe) {
     dyn.load(probe)
@@ -64,6 +66,7 @@ in_fresh_process <- function(file, use) {
 }
 
 test_that("a saved fit works in a fresh process", {
+  withr::local_seed(1)
   fits <- local(envir = new.env(parent = globalenv()), list(
     blb::blb(breaks ~ wool + tension, warpbreaks, s = 2, family = poisson, seed = 1),
     blb::blb_stat(faithful, function(data, w) weighted.mean(data[[1L]], w), s = 2, r = 40, seed = 1)
@@ -74,6 +77,7 @@ test_that("a saved fit works in a fresh process", {
 })
 
 test_that("fits saved by each version give what they gave then", {
+  withr::local_seed(1)
   files <- list.files(test_path("fixtures"), "^fits-.*rds$", full.names = TRUE)
   expect_length(files, 5L)
   for (file in files) {

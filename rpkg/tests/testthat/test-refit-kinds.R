@@ -31,6 +31,7 @@ for (name in names(models)) {
 }
 
 test_that("multinom is silent, and vcovBLB() serves coeftest()", {
+  withr::local_seed(1)
   model <- nnet::multinom(grade ~ x, rows, trace = FALSE)
   model$call$trace <- NULL
   tests <- expect_silent(lmtest::coeftest(model, vcov. = vcovBLB, s = 10, r = 8, seed = 1))
@@ -102,6 +103,7 @@ test_that("Efron's rule under heavy ties agrees with repeated rows", {
 })
 
 test_that("coxph's own clusters are resampled, and matched sets are kept whole", {
+  withr::local_seed(1)
   rows$x <- ave(rows$x, rows$id)
   rows$time <- ave(rows$time, rows$id)
   model <- survival::coxph(Surv(time, event) ~ x + strata(g) + cluster(id), rows)
@@ -125,6 +127,7 @@ test_that("b grows until an instrument is strong enough in a subset", {
 })
 
 test_that("models that weights cannot resample are refused with the reason", {
+  withr::local_seed(1)
   refused <- function(model, reason, ...) {
     expect_error(blb_model(model, ...), reason, class = "blb_error_argument")
   }

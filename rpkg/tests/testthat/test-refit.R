@@ -36,6 +36,7 @@ test_that("counted rows are resampled as observations", {
 })
 
 test_that("terms keep the meaning that they have in the full data", {
+  withr::local_seed(1)
   terms <- y ~ poly(x, 2) + splines::ns(z, 2) + I(w - mean(w)) + cut(time, c(0, median(time), Inf))
   model <- MASS::rlm(terms, rows)
   fit <- expect_silent(short_run(model, r = 10))
@@ -77,6 +78,7 @@ test_that("a level that a resample lacks fails the coefficients that need it, an
 })
 
 test_that("a coefficient that diverges is a failure, and an aliased one stays NA", {
+  withr::local_seed(1)
   rows <- rows[1:600, ]
   rows$few <- seq_len(600) %in% c(which(rows$event == 1)[1:2], which(rows$event == 0)[1:30])
   model <- survival::coxph(survival::Surv(time, event) ~ x + I(2 * x) + few, rows)
@@ -117,6 +119,7 @@ test_that("a model that stopped early is warned of", {
 })
 
 test_that("bad arguments are named, and a statistic's conditions come through once", {
+  withr::local_seed(1)
   model <- lm(y ~ x, rows)
   expect_error(blb_model(model, sede = 1), "sede", class = "blb_error_argument")
   expect_error(blb_model(model, function(data, w) 1), "statistic", class = "blb_error_argument")

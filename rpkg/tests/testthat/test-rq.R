@@ -125,6 +125,7 @@ test_that("a fit at several tau has the methods of a model", {
 })
 
 test_that("a tau outside (0, 1) is named, as are terms that cannot be fitted", {
+  withr::local_seed(1)
   for (tau in list(0, 1, c(0.5, 90), NA_real_)) {
     expect_error(blb_rq(y ~ x, rows, tau), paste0("`tau` is ", tail(tau, 1), "; it must be above"))
   }

@@ -124,6 +124,7 @@ test_that("a statistic sees whole clusters, each with one weight", {
 })
 
 test_that("few clusters mean the ordinary cluster bootstrap", {
+  withr::local_seed(1)
   rows <- clustered_rows(40)
   fit <- quietly(blb(y ~ x, rows, cluster = ~id, seed = 1))
   expect_identical(fit$b, 40)
@@ -133,6 +134,7 @@ test_that("few clusters mean the ordinary cluster bootstrap", {
 })
 
 test_that("bad clusters are refused", {
+  withr::local_seed(1)
   rows <- clustered_rows(100)
   expect_error(blb(y ~ x, rows, cluster = 1:3), "`cluster`", class = "blb_error_argument")
   expect_error(blb(y ~ x, rows, cluster = ~ id + x), "one term", class = "blb_error_argument")

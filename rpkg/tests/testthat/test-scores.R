@@ -96,6 +96,7 @@ test_that("scores work by group, on sources and on factors", {
 })
 
 test_that("labels and classes that cannot be scored are named", {
+  withr::local_seed(1)
   rows <- scored_rows(200, 0.5)
   expect_data_error(blb_stat(rows[2:1], "auc"), "column 'first' has the value .* must be binary")
   expect_data_error(blb_stat(transform(rows, label = 2 * label), "auc"), "the value 2")

@@ -13,6 +13,7 @@ sources <- list(
 
 for (kind in names(sources)) {
   test_that(paste("models from", kind, "are those from memory"), {
+    withr::local_seed(1)
     fits <- list(
       function(data) small_fit(event ~ x * g + f, data, family = binomial),
       function(data) small_fit(y ~ x + f, data, cluster = ~id),
@@ -60,6 +61,7 @@ test_that("subsets that take turns in memory give the same fit, in more passes",
 })
 
 test_that("built-in statistics take the selected columns", {
+  withr::local_seed(1)
   source <- blb_csv(sources$csv$paths, select = c("y", "z"), chunk_bytes = 70000)
   for (statistic in c("mean", "correlation", "median")) {
     expect_same_fit(small_stat(source, statistic), small_stat(rows[c("y", "z")], statistic))
@@ -91,6 +93,7 @@ test_that("terms that depend on their own row are right, however the rows are so
 })
 
 test_that("terms that depend on other rows are refused by name", {
+  withr::local_seed(1)
   terms <- c(
     "poly(z, 2)", "scale(z)", "splines::ns(z, df = 3)", "I(z - mean(z))", "cut(z, 3)", "rank(z)",
     "I(z > median(z))", "pmin(z, quantile(z, 0.999))", "ave(z, f)", "as.numeric(factor(f))",
@@ -113,6 +116,7 @@ test_that("terms that depend on other rows are refused by name", {
 })
 
 test_that("levels and types are settled over chunks that disagree", {
+  withr::local_seed(1)
   sorted <- rows[order(rows$f, decreasing = TRUE), ]
   sorted$z[1:600] <- NA
   sorted$w <- c(rep(1, 1200), sorted$w[-(1:1200)])
@@ -130,6 +134,7 @@ test_that("levels and types are settled over chunks that disagree", {
 })
 
 test_that("a function may count chunks, rewind, or give them only once", {
+  withr::local_seed(1)
   reference <- small_fit(y ~ x + f, rows)
   given <- 0
   once <- function() if ((given <<- given + 1) <= 4) rows[(1:3000 - 1) %/% 1000 == given - 2, ]
@@ -143,6 +148,7 @@ test_that("a function may count chunks, rewind, or give them only once", {
 })
 
 test_that("a source that changes between passes is an error", {
+  withr::local_seed(1)
   noisy <- function(i) if (i <= 2) transform(rows, y = y + rnorm(3000))
   passes <- 0
   shrinking <- function(i) if (i <= 3 - ((passes <<- passes + (i == 1)) > 1)) rows
@@ -184,6 +190,7 @@ test_that("one pass, which cannot draw by influence, does not advise it", {
 })
 
 test_that("a query's parameters stay values, and its faults are reported", {
+  withr::local_seed(1)
   query <- "SELECT y, x FROM rows WHERE f <> ?"
   fit <- function(value) small_fit(y ~ x, blb_dbi(con, query, params = list(value)))
   expect_same_fit(fit("a"), small_fit(y ~ x, rows[rows$f != "a", ]))

@@ -38,6 +38,7 @@ test_that("standard errors match their closed forms", {
 })
 
 test_that("data may be a vector, a matrix or any data frame", {
+  withr::local_seed(1)
   fit <- function(data, statistic) unname(confint(blb_stat(data, statistic, s = 3, seed = 1)))
   expected <- finite(fit(rows$count, "mean"))
   in_r <- finite(fit(rows$count, weighted_mean))
@@ -56,6 +57,7 @@ test_that("data may be a vector, a matrix or any data frame", {
 })
 
 test_that("missing values are an error unless `na.rm` drops them", {
+  withr::local_seed(1)
   padded <- c(NA, rows$z)
   expect_error(blb_stat(padded, "mean"), "na.rm", class = "blb_error_data")
   for (statistic in list("mean", weighted_mean)) {
@@ -66,6 +68,7 @@ test_that("missing values are an error unless `na.rm` drops them", {
 })
 
 test_that("a subset is built once, and the estimate is one call with unit weights", {
+  withr::local_seed(1)
   built <- 0
   registerS3method("[", "blb_counted", function(x, i) {
     built <<- built + 1
@@ -82,11 +85,13 @@ test_that("a subset is built once, and the estimate is one call with unit weight
 })
 
 test_that("arguments that the statistic names are passed on", {
+  withr::local_seed(1)
   power <- function(data, w, k) weighted_mean(data^k, w)
   expect_equal(coef(blb_stat(rows$z, power, s = 2, k = 3)), c(t1 = mean(rows$z^3)))
 })
 
 test_that("the estimate may be given, or skipped", {
+  withr::local_seed(1)
   largest <- 0
   statistic <- function(data, w) {
     largest <<- max(largest, length(data))
@@ -112,6 +117,7 @@ test_that("the estimate may be given, or skipped", {
 })
 
 test_that("inclusion probabilities put the rows that matter in every subset", {
+  withr::local_seed(1)
   x <- withr::with_seed(1, c(rnorm(20000), rnorm(40, sd = 100)))
   fit <- blb_stat(x, "mean", inclusion = ifelse(abs(x) > 5, 1, 0.05), seed = 1)
   expect_identical(fit$sampling, "given")
