@@ -31,7 +31,7 @@
 #include <stdint.h>
 
 #define BLB_VERSION_MAJOR 1
-#define BLB_VERSION_MINOR 2
+#define BLB_VERSION_MINOR 3
 #define BLB_VERSION_PATCH 0
 
 /* Define BLB_API as empty to compile the library into a host without exporting it. */
@@ -507,7 +507,7 @@ typedef enum blb_notice {
   BLB_NOTICE_SMALL_B = 5,      /* the subsets do not stand for the data */
   BLB_NOTICE_ZERO_WIDTH = 6,   /* every resample gave the same estimate */
   BLB_NOTICE_CAP_REACHED = 7,
-  BLB_NOTICE_FEW_CLUSTERS = 8,
+  BLB_NOTICE_FEW_CLUSTERS = 8,       /* or too few units in a group or a stratum */
   BLB_NOTICE_FRACTIONAL_COUNTS = 9,  /* a binomial or Poisson response is not whole counts */
   BLB_NOTICE_COUNTED_WEIGHTS = 10,   /* as frequencies they would give other errors; since 1.2 */
   BLB_NOTICE_UNLIKE_COPIES = 11,     /* a callback's weights do not act as copies; since 1.2 */
@@ -558,6 +558,12 @@ BLB_API blb_status blb_interval_resamples(blb_interval type, double level, int64
 BLB_API blb_status blb_result_interval_warning(const blb_result* result, blb_interval type,
                                                double level, char* text, int64_t capacity,
                                                int64_t* size);
+/* Likewise, if the intervals of blb_result_simultaneous() rest on so few or such skewed values that
+ * they cover far less often than `level`. Since 1.3. */
+BLB_API blb_status blb_result_simultaneous_warning(const blb_result* result, blb_interval type,
+                                                   double level, const int32_t* among,
+                                                   int64_t length, char* text, int64_t capacity,
+                                                   int64_t* size);
 
 /* Your own measure of quality, from one subset's resamples x size estimates, which lie around
  * `center`. Failed entries are NaN. */

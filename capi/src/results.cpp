@@ -143,6 +143,20 @@ void write_ends(const blb_result* result, const mat& offsets, const blb_center& 
   write_values(high, upper, length);
 }
 
+uvec entries_among(const blb_result* result, const int32_t* among, int64_t length) {
+  require_length(length, result_of(result).size());
+  std::vector<uword> entries;
+  for (uword j = 0; j < result->value.size(); ++j) {
+    if (among == nullptr || among[j] != 0) entries.push_back(j);
+  }
+  return entries;
+}
+
+void write_text(const std::string& words, char* text, int64_t capacity, int64_t* size) {
+  write_sized(std::vector<char>(words.c_str(), words.c_str() + words.size() + 1), text, capacity,
+              size);
+}
+
 }  // namespace
 
 blb_status blb_result_integer(const blb_result* result, blb_integer which, int64_t* value) {
@@ -216,11 +230,7 @@ blb_status blb_result_simultaneous(const blb_result* result, blb_interval type, 
                                    double level, const int32_t* among, double* lower, double* upper,
                                    int64_t length) {
   return guarded([&] {
-    require_length(length, result_of(result).size());
-    std::vector<uword> together;
-    for (uword j = 0; j < result->value.size(); ++j) {
-      if (among == nullptr || among[j] != 0) together.push_back(j);
-    }
+    const uvec together = entries_among(result, among, length);
     write_ends(result, offsets_of(result, type, level, together), center, lower, upper, length);
   });
 }
@@ -243,10 +253,19 @@ blb_status blb_interval_resamples(blb_interval type, double level, int64_t* coun
 blb_status blb_result_interval_warning(const blb_result* result, blb_interval type, double level,
                                        char* text, int64_t capacity, int64_t* size) {
   return guarded([&] {
-    const std::string words = interval_warning(
-        result_of(result), checked<Interval>(type, BLB_STUDENTIZED, "type"), level);
-    write_sized(std::vector<char>(words.c_str(), words.c_str() + words.size() + 1), text, capacity,
-                size);
+    const auto kind = checked<Interval>(type, BLB_STUDENTIZED, "type");
+    write_text(interval_warning(result_of(result), kind, level), text, capacity, size);
+  });
+}
+
+blb_status blb_result_simultaneous_warning(const blb_result* result, blb_interval type,
+                                           double level, const int32_t* among, int64_t length,
+                                           char* text, int64_t capacity, int64_t* size) {
+  return guarded([&] {
+    const auto kind = checked<Interval>(type, BLB_STUDENTIZED, "type");
+    const uvec together = entries_among(result, among, length);
+    write_text(simultaneous_warning(result_of(result), kind, level, together), text, capacity,
+               size);
   });
 }
 

@@ -10,6 +10,10 @@ namespace {
 // those at the start. Poorly connected levels can hide many times as much, so both are tiny.
 constexpr double kSweptShareOfRest = 1e-20;
 constexpr double kSweptShareOfAll = 1e-23;
+// The errors of a sweep stay under this share of the squares that it started from. So where little
+// more is left, as of a time within its day, the rest is swept again.
+constexpr double kErrorShare = 1e-14;
+constexpr double kRepeatedShare = 1e-10;
 constexpr int kMostSweeps = 20000;
 // The square of the rounding in a value that is far from zero.
 constexpr double kRoundingOfMean = 1e-30;
@@ -98,16 +102,24 @@ SweptColumn Sweep::operator()(double* column, double least_share) const {
   SweptColumn swept{{}, squares()};
   if (!std::isfinite(swept.squares))
     fail(Fault::kNumeric, "a column is too large to square: rescale it");
-  vec sums(level_weights_.n_elem, arma::fill::zeros);
-  for_each_block(
-      [&](uword first, uword count) { add_to_levels(column + first, first, count, sums); });
-  swept.effects = solve(std::move(sums), swept.squares);
-  const vec negated = -swept.effects;
-  for_each_block(
-      [&](uword first, uword count) { add_effects(negated, first, count, column + first); });
+  const auto sweep = [&](double before) {
+    vec sums(level_weights_.n_elem, arma::fill::zeros);
+    for_each_block(
+        [&](uword first, uword count) { add_to_levels(column + first, first, count, sums); });
+    const vec negated = -solve(std::move(sums), before);
+    for_each_block(
+        [&](uword first, uword count) { add_effects(negated, first, count, column + first); });
+    swept.effects -= negated;
+    swept.noise = kErrorShare * before;
+    return squares();
+  };
+  swept.effects.zeros(level_weights_.n_elem);
+  const double rounding = least_share * swept.squares + kRoundingOfMean * weight * square(mean);
+  double left = sweep(swept.squares);
+  if (left > rounding && left < kRepeatedShare * swept.squares) left = sweep(left);
   swept.effects.head(first_levels) += mean;
-  swept.absorbed =
-      squares() <= least_share * swept.squares + kRoundingOfMean * weight * square(mean);
+  swept.noise += rounding;
+  swept.absorbed = left <= swept.noise;
   if (swept.absorbed) values.zeros();
   return swept;
 }

@@ -2,6 +2,7 @@
 // columns has the coefficients and residuals of one with all the indicators (Frisch-Waugh-Lovell).
 #pragma once
 
+#include "columns/elimination.h"
 #include "data/absorbed_factor.h"
 #include "support/monitor.h"
 
@@ -10,12 +11,13 @@ namespace blb {
 struct SweptColumn {
   vec effects;            // for the levels of each factor in turn
   double squares = 0;     // weighted, about the mean, before the sweep
+  double noise = 0;       // squares that cannot be told from the errors of the sweep
   bool absorbed = false;  // nothing but rounding was left, and is now zero
 };
 
-// What is left of a column may be rounding if it has less than this share of its squares. It is the
-// square of the tolerance of R's lm().
-constexpr double kAbsorbedShare = 1e-14;
+// What is left of a column is taken for rounding if it has less than this share of its squares, as
+// in glm().
+constexpr double kAbsorbedShare = kAliasTolerance * kAliasTolerance;
 
 class Sweep {
  public:

@@ -23,7 +23,8 @@ void GroupSums::add(const Entry& entry) {
   Entry& held = entries_[*index];
   if (held.stratum != entry.stratum) {
     fail(Fault::kData, "a cluster (label ", entry.label,
-         ") has rows in two strata, but each cluster must lie in one");
+         ") has rows in two strata, but each cluster must lie in one. If each stratum numbers its "
+         "own clusters, label a cluster by its stratum and its number together");
   }
   if (held.probability != entry.probability) {
     fail(Fault::kData, "the rows of a cluster (label ", entry.label,

@@ -78,6 +78,14 @@ vec UnitCounts::resampled(int64_t rows, bool counted) const {
   return totals;
 }
 
+bool UnitCounts::weighted_by_strata() const {
+  double between = 0;
+  for (const GroupSums::Entry& stratum : stratum_weights_.entries()) {
+    between += square(stratum.amount) / strata_.amount_of(stratum.label);
+  }
+  return between >= (1 - kCountSlack) * weights_.squares;
+}
+
 int64_t UnitCounts::units(int64_t rows) const {
   return clusters_.entries().empty() ? rows : static_cast<int64_t>(clusters_.entries().size());
 }

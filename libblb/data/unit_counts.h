@@ -39,6 +39,8 @@ class UnitCounts {
   // The units of each stratum; empty if there are no strata.
   const GroupSums& strata() const { return strata_; }
   const WeightSums& weights() const { return weights_; }
+  // Whether whole weights are one for all of a stratum's rows, as those of a stratified sample are.
+  bool weighted_by_strata() const;
   // What a resample holds of each stratum, or of the data as one: units, or their `counted` weight.
   vec resampled(int64_t rows, bool counted) const;
   // The units in a subset drawn with the rows' own inclusion probabilities, on average.

@@ -32,6 +32,15 @@ void check_weights(const Schema& schema, const WeightSums& weights, bool frequen
   }
 }
 
+CountLaw choose_law(const Options& options, const vec& strata, const Capabilities& offered) {
+  if (options.block) return CountLaw::kStationary;
+  if (options.poisson_counts) return CountLaw::kPoisson;
+  if (strata.n_elem < 2 || std::none_of(strata.begin(), strata.end(), is_small_stratum)) {
+    return CountLaw::kMultinomial;
+  }
+  return offered.whole_counts ? CountLaw::kBootknife : CountLaw::kRaoWu;
+}
+
 template <class Reply>
 Reply ask(const Dispatcher& dispatch, const Plan& plan, Reply empty) {
   Message question = Message::of(plan);
@@ -65,6 +74,7 @@ Dataset::Dataset(const Source& source, SharedEstimator estimator, const Options&
   check_weights(schema(), unit_counts().weights(), frequencies);
   // A cluster is resampled whole, whatever its rows count.
   counted_ = frequencies && !schema().clustered;
+  law_ = choose_law(options, resampled(), estimator_->capabilities());
   by_influence_ = by_influence_ && !schema().has(Role::kProbability);
   if (units() < 2 && !counted_) {
     fail(Fault::kData, "the data have only one ", rows() > 1 ? "cluster" : "row",
@@ -119,7 +129,8 @@ std::vector<TaskResult> Dataset::dispatch_batch(const Dispatcher& dispatch, cons
   for (TaskResult& answer : answers) {
     require_intact(answer.index == draw.first + static_cast<int64_t>(in_order.size()));
     if (draw.task == Task::kResample) answer.result.validate(entries);
-    for (const vec* probe : {&answer.probes.roughness, &answer.probes.unlike_copies}) {
+    for (const vec* probe :
+         {&answer.probes.roughness, &answer.probes.unlike_copies, &answer.probes.lone_units}) {
       require_intact(probe->is_empty() || probe->n_elem == entries);
     }
     context_.monitor.advance(static_cast<int64_t>(answer.result.deviations.n_rows));

@@ -24,6 +24,8 @@ class Dataset {
   bool counted() const { return counted_; }
   // How many it draws of each stratum, or of the data as one.
   vec resampled() const { return unit_counts().resampled(rows(), counted_); }
+  // The law of a resample's counts.
+  CountLaw law() const { return law_; }
   int64_t passes() const { return passes_; }
   // Null unless the rows are in memory.
   const Table* table() const;
@@ -56,6 +58,7 @@ class Dataset {
   bool by_influence_;
   bool estimating_;
   bool counted_ = false;
+  CountLaw law_ = CountLaw::kMultinomial;
 };
 
 }  // namespace blb

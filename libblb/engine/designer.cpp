@@ -37,9 +37,7 @@ Designer::Designer(Dataset& data, const Options& options, const FullFit& fit,
 ResampleSettings Designer::resampling(int64_t b) const {
   ResampleSettings resampling;
   resampling.method = options_.method;
-  resampling.law = options_.block            ? CountLaw::kStationary
-                   : options_.poisson_counts ? CountLaw::kPoisson
-                                             : CountLaw::kMultinomial;
+  resampling.law = data_.law();
   resampling.block = options_.block.value_or(1);
   resampling.r = options_.r.value_or(options_.max_r);
   if (!options_.r) resampling.stopping = options_.stopping_r;

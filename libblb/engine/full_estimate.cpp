@@ -45,10 +45,10 @@ FullFit full_estimate(Dataset& data, const SharedEstimator& estimator, const Opt
     return cluster_sums_pay(data, b, width) && monitor.shortcuts().take(Shortcut::kClusterSums);
   };
   const bool partial = data.by_influence() && b < data.units();
-  FullFit fit = estimator->fit_full_data({data.schema(), data.rows(), data.estimating(),
-                                          data.first_pass(), reduce, pilot, monitor.shortcuts(),
-                                          data.unit_counts(), options.frequencies.value_or(false),
-                                          partial ? std::optional(b) : std::nullopt, sums_pay});
+  FullFit fit = estimator->fit_full_data(
+      {data.schema(), data.rows(), data.estimating(), data.first_pass(), reduce, pilot,
+       monitor.shortcuts(), data.unit_counts(), options.frequencies.value_or(false),
+       partial ? std::optional(b) : std::nullopt, sums_pay, monitor});
   if (!fit.refusal.empty()) fail(Fault::kData, fit.refusal);
   if (!fit.for_subsets) fit.for_subsets = estimator;
   if (options.estimate) fit.estimate = options.estimate;

@@ -1,6 +1,7 @@
 #include "engine/influence_sums.h"
 
 #include "influence/score_pass.h"
+#include "quality/few_clusters.h"
 #include "quality/matching.h"
 
 namespace blb {
@@ -46,19 +47,44 @@ mat in_order(const LabelSums& sums, uword first, uword count, const GroupSums& l
   return columns;
 }
 
-void centre_in_strata(const UnitCounts& units, const vec& sizes, mat& clusters) {
+// For each stratum, a resample's variance over that of multinomial counts.
+vec variance_factors(const Dataset& data) {
+  return data.resampled().transform([&](double size) {
+    return corrects_strata(data.law()) && is_small_stratum(size) ? size / (size - 1) : 1;
+  });
+}
+
+void centre_in_strata(const Dataset& data, mat& clusters) {
+  const UnitCounts& units = data.unit_counts();
+  const vec sizes = data.resampled();
   const auto stratum = [&](uword k) {
     return sizes.n_elem > 1 ? units.strata().index_of(units.clusters().entries()[k].stratum) : 0;
   };
   mat means(clusters.n_rows, sizes.n_elem, arma::fill::zeros);
   for (uword k = 0; k < clusters.n_cols; ++k) means.col(stratum(k)) += clusters.col(k);
   means.each_row() /= sizes.t();
-  for (uword k = 0; k < clusters.n_cols; ++k) clusters.col(k) -= means.col(stratum(k));
+  const vec scales = arma::sqrt(variance_factors(data));
+  for (uword k = 0; k < clusters.n_cols; ++k) {
+    const uword h = stratum(k);
+    clusters.col(k) = scales[h] * (clusters.col(k) - means.col(h));
+  }
+}
+
+// Bins smooth away a noise whose variance, in rows, is a few hundredths of the standard deviation
+// of a quantile's rank. That takes over 3% off the standard error of a difference smaller than
+// this.
+uvec unresolved_entries(const mat& ranks) {
+  constexpr double kTimesDeviation = 1.5;
+  const vec variances = ranks.diag();
+  mat left = -arma::square(ranks);
+  left.each_row() /= variances.t();
+  left.each_col() += variances - kTimesDeviation * arma::sqrt(variances);
+  left.diag().zeros();
+  return arma::find(arma::any(left < 0, 1));
 }
 
 // `clusters` has a column of scores for each, and is too large to copy at once.
-void add_clusters(const Dataset& data, const Options& options, const FullFit& fit, mat clusters,
-                  InfluenceSums& found) {
+void add_clusters(const Dataset& data, const FullFit& fit, mat clusters, InfluenceSums& found) {
   const auto for_each_part = [&](const auto& use) {
     for (uword first = 0; first < clusters.n_cols; first += kBlockRows) {
       const arma::span part(first, std::min(clusters.n_cols, first + kBlockRows) - 1);
@@ -69,8 +95,12 @@ void add_clusters(const Dataset& data, const Options& options, const FullFit& fi
   for_each_part([&](arma::span /*part*/, const mat& scores) {
     squares += arma::sum(arma::square(scores), 1);
   });
-  if (!options.poisson_counts) centre_in_strata(data.unit_counts(), data.resampled(), clusters);
-  const Whitening& whitening = found.matching.emplace(clusters * clusters.t(), squares);
+  if (data.law() != CountLaw::kPoisson) centre_in_strata(data, clusters);
+  const mat products = clusters * clusters.t();
+  if (fit.cluster_terms && fit.binned_weight > 0) {
+    found.unresolved = unresolved_entries(products / square(fit.binned_weight));
+  }
+  const Whitening& whitening = found.matching.emplace(products, squares);
   if (whitening.rank() == 0) return;
   found.cluster_shares.set_size(clusters.n_cols);
   mat powers;
@@ -87,8 +117,21 @@ void add_clusters(const Dataset& data, const Options& options, const FullFit& fi
   found.effective_clusters = without_failed(counts, fit.failures);
 }
 
-InfluenceSums of_clusters(Dataset& data, const Options& options, ScorePass pass, bool partial,
-                          FullFit& fit) {
+// The residuals of a few treated clusters may happen to be small, and the standard error with them.
+// Their rows still have most of the squared influence, as they have of the partial leverage
+// (MacKinnon, Nielsen and Webb 2023, Stata Journal 23).
+vec effective_by_rows(Dataset& data, const FullFit& fit, uword entries) {
+  ScorePass pass = pass_for(fit, Counting::kRows, entries);
+  pass.with_variance = pass.with_groups = pass.squared = true;
+  pass.clusters = static_cast<uword>(data.units());
+  Totals totals = data.reduce(std::make_shared<ScorePass>(pass));
+  const mat shares = in_order(pass.groups(totals), 0, entries, data.unit_counts().clusters());
+  // With normal errors, two thirds of the fourth powers are noise.
+  return arma::square(arma::sum(shares, 1)) /
+         (arma::sum(arma::square(shares), 1) - 2 * pass.variance(totals) / 3);
+}
+
+InfluenceSums of_clusters(Dataset& data, ScorePass pass, bool partial, FullFit& fit) {
   const uword scores = pass.score_count();
   const double values = static_cast<double>(data.units()) * static_cast<double>(scores);
   pass.clusters = static_cast<uword>(data.units());
@@ -108,17 +151,31 @@ InfluenceSums of_clusters(Dataset& data, const Options& options, ScorePass pass,
     return in_order(pass.groups(totals), first, count, data.unit_counts().clusters());
   };
   if (weighing) found.cluster_importance = summed(pass.with_groups ? scores : 0, 1).t();
-  if (pass.with_groups) add_clusters(data, options, fit, summed(0, scores), found);
+  if (pass.with_groups) add_clusters(data, fit, summed(0, scores), found);
+  vec& effective = found.effective_clusters;
+  const uvec doubtful = doubtful_entries(data.unit_counts().clusters(), effective);
+  if (!doubtful.is_empty()) {
+    const vec by_rows = effective_by_rows(data, fit, pass.entries);
+    for (const uword j : doubtful) effective[j] = std::fmin(effective[j], by_rows[j]);
+  }
   return found;
 }
 
 // `strata` has a column of summed scores for each.
-Whitening of_rows(const Dataset& data, const Options& options, const mat& products, mat strata) {
-  vec sizes = data.resampled();
-  strata.each_row() /= arma::sqrt(sizes.replace(0, 1)).t();
+Whitening of_rows(const Dataset& data, const mat& products, mat strata) {
+  strata.each_row() %= arma::sqrt(variance_factors(data) / data.resampled().replace(0, 1)).t();
   // Poisson counts keep no total, so their variance is about zero and not about the mean.
-  if (options.poisson_counts) strata.zeros();
+  if (data.law() == CountLaw::kPoisson) strata.zeros();
   return {arma::symmatu(products) - strata * strata.t(), products.diag()};
+}
+
+GroupSums excess_variances(const Dataset& data) {
+  GroupSums excess;
+  const vec factors = variance_factors(data);
+  for (const uword h : uvec(arma::find(factors > 1))) {
+    excess.add({data.unit_counts().strata().entries()[h].label, 0, 0, factors[h] - 1});
+  }
+  return excess;
 }
 
 }  // namespace
@@ -137,18 +194,19 @@ InfluenceSums sum_influence(Dataset& data, const Options& options, uword entries
   pass.with_variance = exact && (fit.row_variance.is_empty() || counting != Counting::kRows);
   InfluenceSums found;
   if (data.schema().clustered) {
-    found = of_clusters(data, options, pass, partial, fit);
+    found = of_clusters(data, pass, partial, fit);
     if (!matching) found.matching.reset();
     return found;
   }
-  const bool known = !fit.score_products.is_empty();
+  pass.excess = excess_variances(data);
+  const bool known = !fit.score_products.is_empty() && pass.excess.entries().empty();
   matching = matching && (known || scores <= kMostMultipliedScores);
   pass.with_products = matching && !known;
   pass.with_groups = matching && (!known || data.schema().stratified);
   Totals totals = run_pass(data, pass, fit);
   if (!matching) return found;
   found.matching = of_rows(
-      data, options, pass.with_products ? pass.products(totals) : fit.score_products,
+      data, pass.with_products ? pass.products(totals) : fit.score_products,
       pass.with_groups ? in_order(pass.groups(totals), 0, scores, data.unit_counts().strata())
                        : mat(fit.score_total));
   return found;

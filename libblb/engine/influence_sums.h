@@ -13,6 +13,7 @@ struct InfluenceSums {
   vec cluster_importance;
   // For each entry, how many equal clusters would make its variance as uncertain; or empty.
   vec effective_clusters;
+  uvec unresolved;  // entries that differ from another by less than the clusters' bins can show
 };
 
 // Also fills in the fit's row variance. `partial` says that subsets will not hold all the units.

@@ -24,7 +24,7 @@ void validate_draw(const Draw& draw, const Shape& shape) {
   require_intact(
       draw.task <= Task::kCuts && draw.first >= 0 && draw.first <= INT32_MAX && draw.count > 0 &&
       draw.count <= INT32_MAX && draw.parts > 0 && draw.parts <= draw.design.strata.front().take &&
-      resampling.method <= Method::kSubsampling && resampling.law <= CountLaw::kStationary &&
+      resampling.method <= Method::kSubsampling && resampling.law <= CountLaw::kBootknife &&
       resampling.block >= 1 && resampling.r > 0 && resampling.r <= INT32_MAX &&
       (!resampling.stopping || resampling.stopping->window > 0));
   require_intact(draw.importance || (!draw.needs_row_importance() && !resampling.matched));

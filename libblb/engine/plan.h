@@ -25,6 +25,10 @@ struct ResampleSettings {
   vec center;        // rescaled methods take them from this, unless it is empty
   bool matched = false;
 
+  // One unit drawn from a stratum has no variance of its own. So t values come from multinomial
+  // resamples, in which a small stratum loses as much of that as of the deviation's.
+  bool studentizes_apart() const { return studentize && corrects_strata(law); }
+
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
     archive(self.method, self.law, self.block, self.r, self.stopping, self.studentize, self.scale,

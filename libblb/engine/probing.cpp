@@ -9,6 +9,8 @@ namespace {
 // With the default s that is 40 in all, which find a mean square to about a quarter.
 constexpr uword kRoughnessProbes = 2;
 
+// Pairs of opposite changes, which find a mean square to about a half.
+constexpr uword kLoneProbes = 8;
 // A unit gets 1 copy or this many, at random, in each of a few trials.
 constexpr uword kManyCopies = 5;
 constexpr uword kCopyTrials = 4;
@@ -97,6 +99,32 @@ vec probe_roughness(const SubsetFit& fit, const Units& units, const vec& own, ui
     squares.add(arma::square(arma::mean(fit.resample(weights, false).values, 1) - own).t());
   }
   return squares.means();
+}
+
+bool has_lone_units(const Units& units) {
+  return std::any_of(units.strata.begin(), units.strata.end(),
+                     [](const Units::Stratum& stratum) { return stratum.total == 1; });
+}
+
+// Influence would not do: it is zero for a unit that the estimate fits exactly.
+vec probe_lone_units(const SubsetFit& fit, const Units& units, uword entries, uint64_t key) try {
+  const vec center = units.whole_weights();
+  const vec own = fit.resample(units.for_rows(center), false).values;
+  Stream stream(key);
+  vec squares(entries, arma::fill::zeros);
+  for (uword probe = 0; probe < kLoneProbes; ++probe) {
+    vec step(center.n_elem, arma::fill::zeros);
+    for (const Units::Stratum& stratum : units.strata) {
+      if (stratum.total == 1) step[stratum.begin] = stream.below(2) == 0 ? 1 : -1;
+    }
+    const mat weights =
+        arma::join_rows(units.for_rows(center + step), units.for_rows(center - step));
+    squares += arma::mean(arma::square(fit.resample(weights, false).values.each_col() - own), 1);
+  }
+  return squares.replace(kNaN, kInfinity) / kLoneProbes;
+} catch (const Error& error) {
+  if (error.fault() != Fault::kCallback) throw;
+  return filled(entries, kInfinity);
 }
 
 vec probe_copies(const Estimator& estimator, const Subset& subset, Monitor& monitor, uint64_t key) {

@@ -120,27 +120,34 @@ bool Resampler::guided() const {
          draw_.importance->influence->fidelity() == Fidelity::kProxy;
 }
 
-std::unique_ptr<SubsetFit> Resampler::fit_to(const Subset& subset, bool resampled) const {
+std::unique_ptr<SubsetFit> Resampler::fit_to(const Subset& subset, bool resampled,
+                                             bool trial) const {
   const Influence* influence = draw_.importance ? draw_.importance->influence.get() : nullptr;
-  const SubsetData data{subset,           monitor_,  resampled,
-                        settings_.block,  influence, draw_.design.importance_scale.has_value(),
-                        settings_.matched};
+  const SubsetData data{subset,
+                        monitor_,
+                        resampled,
+                        settings_.block,
+                        influence,
+                        draw_.design.importance_scale.has_value(),
+                        settings_.matched,
+                        trial};
   return summed_ ? draw_.cluster_sums->terms->fit_subset(data, *summed_)
                  : estimator_.fit_subset(data);
 }
 
-Estimates Resampler::full_size_group(int64_t index, uword first, uword count) const {
+Estimates Resampler::full_size_group(const Draws& draws, int64_t index, uword first,
+                                     uword count) const {
   const uint64_t seed = draw_.design.seed;
   mat counts(units_.rows(), count, arma::fill::none);
   for (uword k = 0; k < count; ++k) {
-    counts_->draw(stream_key(seed, Purpose::kCounts, index, static_cast<int64_t>(first + k)),
-                  counts.colptr(k));
+    draws.counts->draw(stream_key(seed, Purpose::kCounts, index, static_cast<int64_t>(first + k)),
+                       counts.colptr(k));
   }
-  Estimates estimates = fit_->resample(counts, settings_.studentize);
+  Estimates estimates = fit_->resample(counts, draws.settings.studentize);
   if (settings_.matched && estimates.score_sums.is_empty()) {
     estimates.score_sums = fit_->score_sums(counts);
   }
-  if (settings_.studentize && estimates.errors.is_empty()) {
+  if (draws.settings.studentize && estimates.errors.is_empty()) {
     estimates.errors.set_size(arma::size(estimates.values));
     for (uword k = 0; k < count; ++k) {
       estimates.errors.col(k) =
@@ -159,26 +166,29 @@ Estimates Resampler::small_resample_at(int64_t index, uword replicate) const {
 }
 
 // Groups are the same on any number of threads. An adaptive run drops those it did not need.
-std::vector<Estimates> Resampler::run_groups(int64_t index, int threads,
+std::vector<Estimates> Resampler::run_groups(const Draws& draws, int64_t index, int threads,
                                              SubsetResult& result) const {
   const uword size = fit_ ? fit_->affordable_group() : 1;
-  ResampleCounter counter(settings_, own_.n_elem);
+  const bool adaptive = draws.settings.stopping.has_value();
+  // Resamples that serve only for studentizing are no part of the run's count.
+  const int64_t reported = draws.settings.law == settings_.law ? 1 : 0;
+  ResampleCounter counter(draws.settings, own_.n_elem);
   std::vector<Estimates> groups;
   while (counter.wanted() > 0) {
     const uword done = groups.size();
     const uword left = (counter.wanted() - 1) / size + 1;
-    groups.resize(done + std::min(left, static_cast<uword>(threads) *
-                                            (settings_.stopping ? 1 : kGroupsPerThread)));
+    groups.resize(done +
+                  std::min(left, static_cast<uword>(threads) * (adaptive ? 1 : kGroupsPerThread)));
     parallel_for(groups.size() - done, threads, monitor_, [&](size_t task) {
       const uword count = std::min(size, counter.wanted() - task * size);
       const uword first = counter.count() + task * size;
       groups[done + task] =
-          fit_ ? full_size_group(index, first, count) : small_resample_at(index, first);
-      if (!settings_.stopping) monitor_.advance(static_cast<int64_t>(count));
+          fit_ ? full_size_group(draws, index, first, count) : small_resample_at(index, first);
+      if (!adaptive) monitor_.advance(reported * static_cast<int64_t>(count));
     });
     for (uword group = done; group < groups.size(); ++group) {
       const uword taken = counter.take(groups[group].values);
-      if (settings_.stopping) monitor_.advance(static_cast<int64_t>(taken));
+      if (adaptive) monitor_.advance(static_cast<int64_t>(taken));
     }
   }
   result.capped = counter.capped();
@@ -186,11 +196,13 @@ std::vector<Estimates> Resampler::run_groups(int64_t index, int threads,
   return groups;
 }
 
-void Resampler::add_asymptotics(int64_t index, const mat& errors, SubsetResult& result) const {
+// `ratios` are deviations over their own standard errors.
+void Resampler::add_asymptotics(int64_t index, mat ratios, SubsetResult& result) const {
   const uint64_t seed = draw_.design.seed;
   const Asymptotics asymptotics = fit_->asymptotics().value_or(Asymptotics());
   result.row_variance = asymptotics.row_variance;
   result.acceleration = asymptotics.acceleration;
+  result.effective_units = asymptotics.effective_units;
   if (result.acceleration.is_empty() && index < kJackknifedSubsets) {
     result.acceleration = jackknife_acceleration(
         *fit_, units_, ColumnMoments(result.deviations).errors(),
@@ -198,16 +210,29 @@ void Resampler::add_asymptotics(int64_t index, const mat& errors, SubsetResult& 
         stream_key(seed, Purpose::kJackknife, index));
   }
   if (!settings_.studentize) return;
-  result.studentized = result.deviations / errors;
-  for (uword first = 0; first < errors.n_rows; first += kSharingInnerWeights) {
+  for (uword first = 0; first < ratios.n_rows; first += kSharingInnerWeights) {
     const vec own_error = !asymptotics.error.is_empty()
                               ? asymptotics.error
                               : inner_errors(*fit_, units_, units_.for_rows(units_.weight),
                                              inner_key(seed, index, first));
-    result.studentized.rows(first, std::min(errors.n_rows, first + kSharingInnerWeights) - 1)
-        .each_row() %= own_error.t();
+    ratios.rows(first, std::min(ratios.n_rows, first + kSharingInnerWeights) - 1).each_row() %=
+        own_error.t();
   }
-  result.studentized(arma::find(result.deviations == 0)).zeros();
+  result.studentized = std::move(ratios);
+}
+
+mat Resampler::resample(const Draws& draws, int64_t index, int threads, SubsetResult& result,
+                        double& flops) const {
+  const std::vector<Estimates> groups = run_groups(draws, index, threads, result);
+  for (const Estimates& group : groups) flops += group.flops;
+  mat errors = collect(groups, result);
+  // A caller's estimator may fail at the subset's own weights and still work on its resamples.
+  vec center = own_;
+  const uvec failed = arma::find_nonfinite(own_);
+  center(failed) = ColumnMoments(result.deviations.cols(failed)).means();
+  result.deviations.each_row() -= center.t();
+  result.deviations *= settings_.scale;
+  return errors;
 }
 
 SubsetResult Resampler::run(int64_t index, int threads, double& flops) const {
@@ -215,17 +240,26 @@ SubsetResult Resampler::run(int64_t index, int threads, double& flops) const {
   result.rows = summed_ ? rows_summed(draw_.design.thinning.value().large, summed_->drawn.units)
                         : static_cast<int64_t>(subset_.rows.size());
   result.estimate = own_;
-  const std::vector<Estimates> groups = run_groups(index, threads, result);
-  for (const Estimates& group : groups) flops += group.flops;
-  const mat errors = collect(groups, result);
-
-  // A caller's estimator may fail at the subset's own weights and still work on its resamples.
-  vec center = own_;
-  const uvec failed = arma::find_nonfinite(own_);
-  center(failed) = ColumnMoments(result.deviations.cols(failed)).means();
-  result.deviations.each_row() -= center.t();
-  result.deviations *= settings_.scale;
-  if (fit_) add_asymptotics(index, errors, result);
+  Draws draws{counts_ ? &*counts_ : nullptr, settings_};
+  const bool apart = settings_.studentizes_apart();
+  draws.settings.studentize = settings_.studentize && !apart;
+  mat errors = resample(draws, index, threads, result, flops);
+  SubsetResult plain;
+  if (apart) {
+    draws.settings.law = CountLaw::kMultinomial;
+    draws.settings.studentize = true;
+    draws.settings.r = static_cast<int64_t>(result.deviations.n_rows);
+    draws.settings.stopping.reset();
+    const CountSampler counts(units_, draws.settings.law);
+    draws.counts = &counts;
+    errors = resample(draws, index, threads, plain, flops);
+  }
+  if (settings_.studentize) {
+    const mat& deviations = (apart ? plain : result).deviations;
+    errors = deviations / errors;
+    errors(arma::find(deviations == 0)).zeros();
+  }
+  if (fit_) add_asymptotics(index, std::move(errors), result);
   return result;
 }
 
@@ -235,6 +269,13 @@ Probes Resampler::probe(int64_t index) const {
   if (fit_ && guided()) {
     probes.roughness =
         probe_roughness(*fit_, units_, own_, stream_key(seed, Purpose::kRoughness, index));
+  }
+  if (fit_ && index == 0 && has_lone_units(units_)) {
+    // A caller's function may never have met such weights.
+    const std::unique_ptr<SubsetFit> trial =
+        estimator_.capabilities().whole_counts ? fit_to(subset_, true, true) : nullptr;
+    probes.lone_units = probe_lone_units(trial ? *trial : *fit_, units_, own_.n_elem,
+                                         stream_key(seed, Purpose::kRoughness, -1));
   }
   // In a time series the order of the rows has a meaning, which copies would change.
   if (index == 0 && estimator_.capabilities().unproven_weights && settings_.block == 1) {

@@ -22,11 +22,20 @@ class Resampler {
  private:
   // The subset has unequal weights, for an estimator that is known only by its values.
   bool guided() const;
-  std::unique_ptr<SubsetFit> fit_to(const Subset& subset, bool resampled) const;
-  Estimates full_size_group(int64_t index, uword first, uword count) const;
+  std::unique_ptr<SubsetFit> fit_to(const Subset& subset, bool resampled, bool trial = false) const;
+  // Which counts are drawn, how many times, and whether each resample gets a standard error.
+  struct Draws {
+    const CountSampler* counts;
+    ResampleSettings settings;
+  };
+  Estimates full_size_group(const Draws& draws, int64_t index, uword first, uword count) const;
   Estimates small_resample_at(int64_t index, uword replicate) const;
-  std::vector<Estimates> run_groups(int64_t index, int threads, SubsetResult& result) const;
-  void add_asymptotics(int64_t index, const mat& errors, SubsetResult& result) const;
+  std::vector<Estimates> run_groups(const Draws& draws, int64_t index, int threads,
+                                    SubsetResult& result) const;
+  // Fills in the deviations, and returns their standard errors.
+  mat resample(const Draws& draws, int64_t index, int threads, SubsetResult& result,
+               double& flops) const;
+  void add_asymptotics(int64_t index, mat ratios, SubsetResult& result) const;
 
   const Estimator& estimator_;
   const Draw& draw_;

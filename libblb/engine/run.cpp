@@ -39,6 +39,12 @@ bool has_settled(const Result& smaller, const Result& larger) {
   return std::abs(arma::mean(change(known))) <= std::max(kSettledChange, chance);
 }
 
+void limit_units(const vec& most, SubsetResult& subset) {
+  vec& units = subset.effective_units;
+  if (units.is_empty()) units = most;
+  for (uword j = 0; j < most.n_elem; ++j) units[j] = std::fmin(units[j], most[j]);
+}
+
 class Analysis {
  public:
   Analysis(const Source& source, const SharedEstimator& estimator, const Options& options,
@@ -80,6 +86,7 @@ class Analysis {
       result = at(designer, widened(result.b));
     }
     notice_few_clusters(data_.unit_counts().clusters(), sums_.effective_clusters, result);
+    notice_unresolved(sums_.unresolved, result);
     add_run_notices(data_, estimator_, options_, fit_, result);
     notice_noise(result);
     result.passes = data_.passes();
@@ -100,7 +107,8 @@ class Analysis {
     result.b = b;
     run_subsets(data_, designer.set_up(b), options_, context_.monitor, result);
     apply_failure_policy(result, fit_.failures, estimator_.remedies());
-    notice_zero_widths(result);
+    notice_degenerate_errors(result);
+    for (SubsetResult& subset : result.subsets) limit_units(fit_.group_units, subset);
     const WeightSums& weights = data_.unit_counts().weights();
     const double copies = data_.counted() ? weights.squares / weights.total : 1;
     for (Notice& notice : check_subset_size(result, options_.block.value_or(1), copies)) {

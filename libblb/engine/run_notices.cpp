@@ -8,7 +8,8 @@ namespace blb {
 namespace {
 
 // Each is where standard errors become about 5 to 10% too small.
-constexpr int64_t kFewestInMeanStratum = 10;
+constexpr int64_t kFewestFromStratum = 10;
+constexpr double kLargestLoneShare = 0.1;  // of the variance
 constexpr int64_t kSmallestSubsamplingRatio = 5;
 
 // Standard errors under the two readings of a weight differ much from this factor on. Chance alone
@@ -17,19 +18,29 @@ constexpr double kLargestCountedRatio = 1.5;
 // Of the weights' own effect. Another rule for interpolating a quantile stays below it.
 constexpr double kLargestUnlikeness = 0.3;
 
+// For a model, an error that few resamples leave is not the weights' doing, so the sandwiches are
+// compared. A statistic may have none, and is judged as the mean of rows that vary alike.
+uvec differ_if_counted(Dataset& data, const FullFit& fit, const Result& result) {
+  if (!data.schema().has(Role::kResponse)) {
+    const WeightSums& weights = data.unit_counts().weights();
+    const bool differ = weights.squares > square(kLargestCountedRatio) * weights.total;
+    return differ ? uvec(arma::find(standard_errors(result) > 0)) : uvec();
+  }
+  if (!fit.often_counted || !fit.influence) return {};
+  const vec counted = arma::sqrt(counted_variance(data, fit));
+  vec own = arma::sqrt(fit.row_variance);
+  own.replace(kNaN, 0);
+  return arma::find(own > kLargestCountedRatio * counted || counted > kLargestCountedRatio * own);
+}
+
 void notice_counted_weights(Dataset& data, const Options& options, const FullFit& fit,
                             Result& result) {
   const WeightSums& weights = data.unit_counts().weights();
-  if (options.frequencies || !fit.often_counted || !fit.influence || data.schema().clustered ||
-      options.block || weights.fractional || weights.total <= weights.positive) {
+  if (options.frequencies || data.schema().clustered || options.block || weights.fractional ||
+      weights.total <= weights.positive || data.unit_counts().weighted_by_strata()) {
     return;
   }
-  const vec counted = arma::sqrt(counted_variance(data, fit));
-  // An error that few resamples leave is not the weights' doing, so the sandwiches are compared.
-  vec own = arma::sqrt(fit.row_variance);
-  own.replace(kNaN, 0);
-  const uvec entries =
-      arma::find(own > kLargestCountedRatio * counted || counted > kLargestCountedRatio * own);
+  const uvec entries = differ_if_counted(data, fit, result);
   if (entries.is_empty()) return;
   result.notices.push_back(
       {NoticeKind::kCountedWeights,
@@ -59,6 +70,37 @@ void notice_unlike_copies(Result& result) {
        entries});
 }
 
+void notice_lone_units(const Dataset& data, Result& result) {
+  const vec& changes = result.probes.front().lone_units;
+  if (changes.is_empty()) return;
+  const uvec entries =
+      arma::find(changes > kLargestLoneShare * arma::square(standard_errors(result)));
+  if (entries.is_empty()) return;
+  const auto count = static_cast<int64_t>(arma::accu(data.resampled() == 1));
+  result.notices.push_back(
+      {NoticeKind::kFewClusters,
+       text(count == 1 ? "A stratum has" : count_text(count) + " strata have", " only one ",
+            data.schema().clustered ? "cluster" : "row",
+            ", which no resample varies, so the standard error is too small for ",
+            list_names(result, entries),
+            ". Merge such a stratum with a similar one. If the estimate needs that one unit, no "
+            "bootstrap can assess it."),
+       entries});
+}
+
+// The paper's other schemes give a stratum its share of b, and the comparators scale all alike.
+bool misjudges_strata(const Dataset& data, const Result& result) {
+  if (result.strata < 2 || result.b == result.units) return false;
+  const double share = static_cast<double>(result.b) / static_cast<double>(result.units);
+  const double fewest = is_rescaled(result.method)               ? kLargestSmallStratum
+                        : result.sampling == Sampling::kDisjoint ? kFewestFromStratum
+                                                                 : 0;
+  const std::vector<GroupSums::Entry>& strata = data.unit_counts().strata().entries();
+  return std::any_of(strata.begin(), strata.end(), [&](const GroupSums::Entry& stratum) {
+    return share * stratum.amount < fewest;
+  });
+}
+
 }  // namespace
 
 void add_run_notices(Dataset& data, const Estimator& estimator, const Options& options,
@@ -84,15 +126,14 @@ void add_run_notices(Dataset& data, const Estimator& estimator, const Options& o
   if (result.resamples() == 1) {
     add(NoticeKind::kUnassessable, "One resample gives no standard error. Raise r or s.", true);
   }
-  const int64_t resampled = std::llround(arma::accu(data.resampled()));
-  if (result.strata > 1 && resampled < kFewestInMeanStratum * result.strata) {
+  if (misjudges_strata(data, result)) {
     add(NoticeKind::kFewClusters,
-        text("The ", result.strata, " strata hold only ", resampled, " ",
-             data.counted() ? "observations" : schema.unit_name(),
-             ". Resampling m of a stratum loses 1/m of its variance, so the standard errors are "
-             "too small. Merge small strata."),
+        text("Some strata are too small for their share of b = ", result.b,
+             " to stand for them, so the standard errors may be too small. Leave sampling and "
+             "method at their defaults, which allow for small strata."),
         true);
   }
+  notice_lone_units(data, result);
   if (result.method == Method::kSubsampling &&
       result.units < kSmallestSubsamplingRatio * result.b) {
     add(NoticeKind::kSmallB,

@@ -26,7 +26,7 @@ class Schedule {
     extend_to(options_.first_wave());
     if (!options_.s) run_until_settled();
     if (options_.precision) run_until_precise(*options_.precision);
-    if (setup_.matching != nullptr) match(*setup_.matching, result_);
+    match_if_asked(result_);
     const auto capped = std::count_if(result_.subsets.begin(), result_.subsets.end(),
                                       [](const SubsetResult& subset) { return subset.capped; });
     if (capped > 0) {
@@ -40,6 +40,11 @@ class Schedule {
 
  private:
   int64_t count() const { return static_cast<int64_t>(result_.subsets.size()); }
+
+  void match_if_asked(Result& result) const {
+    if (setup_.matching == nullptr) return;
+    match(*setup_.matching, !setup_.draw.resampling.studentizes_apart(), result);
+  }
 
   // Returns false if no more may be added.
   bool extend_to(int64_t total) {
@@ -75,7 +80,7 @@ class Schedule {
     if (!result_.whole()) extend_to(kFewestForPrecision);
     for (;;) {
       Result so_far = result_;
-      if (setup_.matching != nullptr) match(*setup_.matching, so_far);
+      match_if_asked(so_far);
       vec errors = monte_carlo_error(so_far);
       errors(unassessable_entries(result_)).zeros();
       errors.replace(kNaN, 0);

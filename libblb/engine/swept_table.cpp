@@ -98,7 +98,7 @@ void SweptTable::settle_combinations() {
     parts(kept) = lengths[column] * combinations.col(k) / lengths(kept);
     const vec made = values_ * parts;
     const double left = arma::dot(arma::square(values_.col(column) - made), weights_);
-    if (left <= kAbsorbedShare * swept_[column].squares) values_.col(column) = made;
+    if (left <= swept_[column].noise) values_.col(column) = made;
   }
 }
 

@@ -29,6 +29,8 @@ struct Capabilities {
   bool any_rows = true;
   // A weight may fail to act as that many copies of its row, so a run tries that.
   bool unproven_weights = false;
+  // It may repeat rows by their counts in a resample, which must then be whole numbers.
+  bool whole_counts = false;
   // It may be fitted to each of some groups of the rows.
   bool by_groups = true;
 };

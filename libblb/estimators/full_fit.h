@@ -11,6 +11,7 @@
 #include "solvers/solver.h"
 #include "solvers/warm_start.h"
 #include "support/failure.h"
+#include "support/monitor.h"
 
 namespace blb {
 
@@ -32,6 +33,7 @@ struct FullData {
   std::optional<int64_t> influence_b;
   // Whether clusters are so large that this many sums for each should take the place of its rows.
   std::function<bool(uword width)> cluster_sums_pay;
+  Monitor& monitor;
 
   // What makes a statistic's weights count observations, or else have a mean of 1 where positive.
   double weight_scale() const {
@@ -44,6 +46,7 @@ struct FullFit {
   // Why these rows have no estimate at all. It ends a run, but not a run by groups.
   std::string refusal;
   std::vector<std::string> groups;  // as in Result
+  vec group_units;                  // for each entry, the rows or clusters of its group
   std::optional<vec> estimate;
   Failures failures;  // of each entry, where kRankDeficient marks an aliased one
   // What fits the subsets, if they take something over from this fit.
@@ -52,6 +55,7 @@ struct FullFit {
   // Set where they pay. They need an influence too, and then fit the subsets.
   std::shared_ptr<const ClusterTerms> cluster_terms;
 
+  double binned_weight = 0;  // that of a row, if those terms put the rows in bins
   std::shared_ptr<const Influence> influence;
   std::string why_no_influence;  // ends the sentence of a notice
   // With an exact influence, a further pass finds those of these that are left empty.

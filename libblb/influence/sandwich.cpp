@@ -11,10 +11,11 @@ Sandwich::Sandwich(const Units& units, uword entries)
     : units_(units),
       grouped_(units.clustered() || units.strata.size() > 1),
       unit_influence_(entries, arma::fill::zeros),
-      row_sums_(3, entries, arma::fill::zeros),
+      row_sums_(4, entries, arma::fill::zeros),
       stratum_sums_(row_sums_),
       variance_(unit_influence_),
-      third_moment_(unit_influence_) {}
+      third_moment_(unit_influence_),
+      fourth_moment_(unit_influence_) {}
 
 void Sandwich::add(const mat& directions, const double* factor, const double* counts) {
   const uword entries = variance_.n_elem;
@@ -35,6 +36,7 @@ void Sandwich::end_unit(double count) {
     stratum_sums_.at(0, j) += count * value;
     stratum_sums_.at(1, j) += count * value * value;
     stratum_sums_.at(2, j) += count * value * value * value;
+    stratum_sums_.at(3, j) += count * square(value * value);
   }
   if (++unit_ < units_.strata[stratum_].end) return;
   add_central_moments(stratum_sums_, units_.strata[stratum_++].total);
@@ -46,12 +48,15 @@ void Sandwich::add_central_moments(const mat& sums, double total) {
   const vec second = sums.row(1).t();
   variance_ += arma::clamp(second - total * arma::square(mean), 0, kInfinity);
   third_moment_ += sums.row(2).t() - 3 * mean % second + 2 * total * arma::pow(mean, 3);
+  fourth_moment_ += sums.row(3).t() - 4 * mean % sums.row(2).t() +
+                    arma::square(mean) % (6 * second - 3 * total * arma::square(mean));
 }
 
 Asymptotics Sandwich::finish() {
   if (!grouped_) add_central_moments(row_sums_, units_.strata.front().total);
   return {row_sums_.row(1).t(), arma::sqrt(variance_),
-          third_moment_ / (6 * arma::pow(variance_, 1.5))};
+          third_moment_ / (6 * arma::pow(variance_, 1.5)),
+          3 * arma::square(variance_) / fourth_moment_};
 }
 
 }  // namespace blb

@@ -4,12 +4,13 @@
 
 namespace blb {
 
-// What a subset's influence function says of each entry, without resampling. The last two may be
+// What a subset's influence function says of each entry, without resampling. The last three may be
 // empty.
 struct Asymptotics {
-  vec row_variance;  // the sandwich variance, taking rows as independent
-  vec error;         // the sandwich standard error, allowing for clusters and strata
-  vec acceleration;  // BCa's
+  vec row_variance;       // the sandwich variance, taking rows as independent
+  vec error;              // the sandwich standard error, allowing for clusters and strata
+  vec acceleration;       // BCa's
+  vec effective_units{};  // how many normal influences would make the variance as uncertain
 };
 
 // Sums the influence of a subset's rows into units, and the powers of that into strata.
@@ -31,10 +32,11 @@ class Sandwich {
   const Units& units_;
   bool grouped_;
   vec unit_influence_;
-  mat row_sums_;  // these two are 3 x entries: the counted sums of influence to powers 1 to 3
+  mat row_sums_;  // these two are 4 x entries: the counted sums of influence to powers 1 to 4
   mat stratum_sums_;
   vec variance_;
   vec third_moment_;
+  vec fourth_moment_;
   uword row_ = 0;
   uword unit_ = 0;
   size_t stratum_ = 0;

@@ -27,10 +27,11 @@ void ScorePass::add(const ScannedBlock& scanned, Totals& totals, Workspace& work
   for_each_observation(scanned.block, counting, [&](const Block& rows, const vec& counts) {
     // An observation that is not there may have no finite score.
     const uvec absent = counting == Counting::kRows ? uvec() : uvec(arma::find(counts == 0));
-    mat values = with_products || with_groups ? influence->scores(rows, work) : mat();
+    mat values = (with_products || with_groups) && !squared ? influence->scores(rows, work) : mat();
     if (with_variance || (values.is_empty() && (with_products || with_groups))) {
       mat effects = influence->of(rows, work);
       effects.rows(absent).zeros();
+      if (squared) effects %= effects;
       for (uword j = 0; with_variance && j < effects.n_cols; ++j) {
         variance(totals)(j) +=
             kernels().sum_of_squares(effects.n_rows, effects.colptr(j), counts.memptr());
@@ -40,7 +41,11 @@ void ScorePass::add(const ScannedBlock& scanned, Totals& totals, Workspace& work
     values.rows(absent).zeros();
     require_intact(!with_products || values.n_cols == score_count());
     if (with_products) {
-      add_block_cross_product(values, counts.memptr(), columns_of(values), products(totals));
+      vec times = counts;
+      for (uword i = 0; !excess.entries().empty() && i < rows.stratum.size(); ++i) {
+        times[i] *= 1 + excess.amount_of(rows.stratum[i]);
+      }
+      add_block_cross_product(values, times.memptr(), columns_of(values), products(totals));
     }
     if (importance) values.insert_cols(values.n_cols, importance->of(rows, work));
     if (with_groups || importance) {

@@ -14,6 +14,10 @@ struct ScorePass : Pass {
   bool with_groups = false;
   std::optional<Importance> importance;
   uword clusters = 0;
+  // A row's products count this much more than once, by its stratum.
+  GroupSums excess;
+  // The squares of the influence take the place of both it and the scores.
+  bool squared = false;
 
   // Each entry's, taking rows as independent.
   mat& variance(Totals& totals) const { return totals.sum(0, entries); }
@@ -26,7 +30,7 @@ struct ScorePass : Pass {
                              LabelSums((with_groups ? score_count() : 0) + (importance ? 1 : 0)));
   }
 
-  uword score_count() const { return influence->score_count(entries); }
+  uword score_count() const { return squared ? entries : influence->score_count(entries); }
   void add(const ScannedBlock& scanned, Totals& totals, Workspace& work) const override;
   uword summed_values(const Schema& /*schema*/) const override {
     return with_groups || importance ? clusters * (score_count() + 1) : 0;
@@ -36,7 +40,7 @@ struct ScorePass : Pass {
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
     archive(self.influence, self.counting, self.entries, self.with_variance, self.with_products,
-            self.with_groups, self.importance, self.clusters);
+            self.with_groups, self.importance, self.clusters, self.excess, self.squared);
   }
 };
 

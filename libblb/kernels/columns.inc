@@ -33,16 +33,19 @@ void add_moments(size_t n, const double* a, const double* factor, const double* 
   Real first{};
   Real second{};
   Real third{};
+  Real fourth{};
   BLB_FOR_EACH_VECTOR(n, {
     const Real value = load(a + i, lanes) * load(factor + i, lanes);
     const Real term = load(weight + i, lanes) * value;
     first += term;
     second += term * value;
     third += term * value * value;
+    fourth += term * value * value * value;
   })
   sums[0] += total(first);
   sums[1] += total(second);
   sums[2] += total(third);
+  sums[3] += total(fourth);
 }
 
 // Sums that are kept side by side, to hide the latency of each.

@@ -116,7 +116,7 @@ struct Kernels {
   void (*multiply_add)(size_t n, const double* a, const double* b, double* out);  // out += a b
   // out = max(out, |scale * a|)
   void (*raise_to_scaled)(size_t n, const double* a, double scale, double* out);
-  // Adds the sums of weight * (factor * a)^k, for k = 1, 2, 3, to sums[k - 1].
+  // Adds the sums of weight * (factor * a)^k, for k = 1 to 4, to sums[k - 1].
   void (*add_moments)(size_t n, const double* a, const double* factor, const double* weight,
                       double* sums);
   // The sum of weight * a^2.

@@ -26,6 +26,14 @@ double count_by_size(const GroupSums& sizes) {
 
 }  // namespace
 
+uvec doubtful_entries(const GroupSums& sizes, const vec& effective) {
+  // Five treated clusters of a hundred pass these limits once in a thousand data sets.
+  constexpr double kMostDoubtful = 5 * kFewestByInfluence;
+  if (static_cast<int64_t>(sizes.entries().size()) < kFewestClusters) return {};
+  return arma::find(effective >= kFewestByInfluence &&
+                    effective < std::min(kMostDoubtful, count_by_size(sizes) / 2));
+}
+
 void notice_few_clusters(const GroupSums& sizes, const vec& effective, Result& result) {
   if (sizes.entries().empty()) return;
   const auto add = [&](const std::string& cause, const char* advice, uvec entries) {

@@ -10,6 +10,9 @@ namespace blb {
 constexpr const char* kStudentizeAdvice =
     R"(Ask for intervals of type "studentized", which cover best here.)";
 
+// The entries that get no warning, but rest on far fewer clusters than their sizes would explain.
+uvec doubtful_entries(const GroupSums& sizes, const vec& effective);
+
 // `sizes` has each cluster's rows, if there are clusters. `effective` has, for each entry, the
 // number of equal clusters that would make its variance as uncertain, if that is known.
 void notice_few_clusters(const GroupSums& sizes, const vec& effective, Result& result);

@@ -1,6 +1,8 @@
 #include "quality/intervals.h"
 
+#include "quality/few_clusters.h"
 #include "quality/measures.h"
+#include "quality/notices.h"
 #include "quality/running_errors.h"
 
 namespace blb {
@@ -141,6 +143,39 @@ std::string interval_warning(const Result& result, Interval type, double level) 
   return text("Intervals at level ", level, " need at least ", count_text(needed),
               " resamples, and with ", count_text(held),
               " they are too narrow. Raise s or r, or use the normal type of interval.");
+}
+
+// By the Edgeworth expansion (Hall 1992), a t value with the acceleration a passes z, on either
+// side, more often than a normal one by the share z^2 (z^2 + 3) / 4 * (1 / n + 8 a^2 (z^2 - 1)).
+vec tail_errors(const Result& result) {
+  constexpr double kOfSkewness = 64;  // at z = 3
+  ColumnMoments reciprocals(result.size());
+  ColumnMoments accelerations(result.size());
+  for (const SubsetResult& subset : result.subsets) {
+    if (!subset.effective_units.is_empty()) reciprocals.add(1 / subset.effective_units.t());
+    if (!subset.acceleration.is_empty()) accelerations.add(subset.acceleration.t());
+  }
+  vec errors = reciprocals.mean + kOfSkewness * arma::square(accelerations.mean);
+  errors(result.withheld).zeros();
+  return errors;
+}
+
+std::string simultaneous_warning(const Result& result, Interval type, double level,
+                                 const uvec& together) {
+  // Intervals at the level of 95% then cover 93%.
+  constexpr double kLargestExcess = 0.4;
+  const double tail = tail_of(level);
+  if (together.n_elem < 2 || type == Interval::kStudentized) return "";
+  const double z = normal_quantile(tail / static_cast<double>(together.n_elem));
+  const vec excess = square(z) * (square(z) + 3) / 4 * tail_errors(result)(together);
+  if (arma::mean(excess) <= kLargestExcess) return "";
+  const bool has_own = !result.subsets.front().acceleration.is_empty();
+  return text(
+      "These simultaneous intervals cover less often than their level says. They reach far "
+      "into the tails of ",
+      list_names(result, uvec(together(arma::find(excess > kLargestExcess)))),
+      ", which rest on few or skewed values. ",
+      has_own ? kStudentizeAdvice : "Merge small groups, or ask for fewer intervals at once.");
 }
 
 mat interval_offsets(const Result& result, Interval type, double level, const uvec& together) {

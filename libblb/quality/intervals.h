@@ -14,6 +14,11 @@ mat interval_offsets(const Result& result, Interval type, double level, const uv
 int64_t fewest_resamples(Interval type, double level);
 // Says so if the result has too few; else empty.
 std::string interval_warning(const Result& result, Interval type, double level);
+// For each entry, one over the number of normal units whose t value would have tails as heavy.
+vec tail_errors(const Result& result);
+// Says if the intervals of these entries cover all at once far less often than `level`; else empty.
+std::string simultaneous_warning(const Result& result, Interval type, double level,
+                                 const uvec& together);
 // The full-data estimate, or the mean of the subsets' own.
 vec center_of(const Result& result, Center center);
 

@@ -17,7 +17,7 @@ bool can_match(double resamples, uword scores) {
   return resamples >= kResamplesPerScore * static_cast<double>(scores + 1);
 }
 
-void match(const Whitening& whitening, Result& result) {
+void match(const Whitening& whitening, bool paired, Result& result) {
   for (const SubsetResult& subset : result.subsets) {
     require_intact(subset.controls.n_cols == whitening.scores());
   }
@@ -45,7 +45,7 @@ void match(const Whitening& whitening, Result& result) {
   for (SubsetResult& subset : result.subsets) {
     const arma::span own(first, first + subset.deviations.n_rows - 1);
     first += subset.deviations.n_rows;
-    if (!subset.studentized.is_empty()) {
+    if (paired && !subset.studentized.is_empty()) {
       mat ratios = subset.studentized / subset.deviations;
       ratios(arma::find(subset.deviations == 0)).ones();
       subset.studentized += ratios % shifts.rows(own.a, own.b);

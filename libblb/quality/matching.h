@@ -14,7 +14,8 @@ bool can_match(double resamples, uword scores);
 
 // The subsets' controls hold their resamples' summed scores. Moves the deviations as they would
 // move if those had exactly the right mean and covariance, and leaves the corrected sums as the
-// controls. With too few resamples it only removes the controls.
-void match(const Whitening& whitening, Result& result);
+// controls. With too few resamples it only removes the controls. `paired` says that the studentized
+// deviations are of the same resamples, and move with them.
+void match(const Whitening& whitening, bool paired, Result& result);
 
 }  // namespace blb

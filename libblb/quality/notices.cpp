@@ -97,10 +97,19 @@ void apply_failure_policy(Result& result, const Failures& failures, const Remedi
   result.withheld = arma::find(share > kMostFailures || failed_in_full);
 }
 
-void notice_zero_widths(Result& result) {
+void notice_degenerate_errors(Result& result) {
   constexpr double kRoundings = 8;  // in the last place, as a short formula leaves them
   const vec rounding = kRoundings * kEpsilon * arma::abs(result.subsets.front().estimate);
   const vec errors = standard_errors(result);
+  const uvec infinite = arma::find(errors == kInfinity);
+  if (!infinite.is_empty()) {
+    result.withheld = arma::unique(arma::join_cols(result.withheld, infinite));
+    result.notices.push_back({NoticeKind::kUnassessable,
+                              text("There is no standard error for ", list_names(result, infinite),
+                                   ": its variance is too large for a floating-point number. "
+                                   "Rescale the data."),
+                              infinite});
+  }
   const uvec entries = arma::find(errors == 0 || errors <= rounding);
   if (entries.is_empty()) return;
   result.notices.push_back(
@@ -108,6 +117,17 @@ void notice_zero_widths(Result& result) {
        text("Every resample gave the same estimate for ", list_names(result, entries),
             ", so the interval has zero width. The data are constant or fitted exactly, or the "
             "estimate is one that the bootstrap cannot assess, such as an extreme."),
+       entries});
+}
+
+void notice_unresolved(const uvec& entries, Result& result) {
+  if (entries.is_empty()) return;
+  result.notices.push_back(
+      {NoticeKind::kCoarse,
+       text(list_names(result, entries),
+            " move so nearly together that the standard error of a difference between them would "
+            "be too small, since large clusters are resampled by bins. For such a difference, use "
+            "method = \"bootstrap\"."),
        entries});
 }
 

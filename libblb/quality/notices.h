@@ -21,7 +21,9 @@ uvec unassessable_entries(const Result& result);
 void apply_failure_policy(Result& result, const Failures& failures, const Remedies& remedies,
                           const std::string& advice = "");
 
-void notice_zero_widths(Result& result);
+// For standard errors of zero or infinity.
+void notice_degenerate_errors(Result& result);
+void notice_unresolved(const uvec& entries, Result& result);
 
 // For standard errors that rest on a few extreme resamples, and have no other warning.
 void notice_noise(Result& result);

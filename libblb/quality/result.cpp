@@ -4,8 +4,8 @@ namespace blb {
 namespace {
 
 // The magic number spells "blbresul". Version 1 lacks the controls, and whether it is discrete.
-// Version 2 lacks the effects, and version 3 the groups and the tests.
-constexpr Format kResultFormat{0x6c75736572626c62ULL, 4, "result", nullptr, 1};
+// Version 2 lacks the effects, version 3 the groups and the tests, and version 4 effective units.
+constexpr Format kResultFormat{0x6c75736572626c62ULL, 5, "result", nullptr, 1};
 
 void validate_result(const Result& result) {
   const uword size = result.size();

@@ -19,6 +19,7 @@ struct SubsetResult {
   vec row_variance;
   bool capped = false;  // adaptive r gave up
   mat controls;         // a row for each resample, as in quality/matching.h; or empty
+  vec effective_units;  // as in Asymptotics; or empty
 
   void validate(uword size) const {
     require_intact(rows > 0 && estimate.n_elem == size && deviations.n_rows > 0 &&
@@ -27,6 +28,7 @@ struct SubsetResult {
                    (studentized.is_empty() || arma::size(studentized) == arma::size(deviations)) &&
                    (acceleration.is_empty() || acceleration.n_elem == size) &&
                    (row_variance.is_empty() || row_variance.n_elem == size) &&
+                   (effective_units.is_empty() || effective_units.n_elem == size) &&
                    (controls.is_empty() || controls.n_rows == deviations.n_rows));
   }
 
@@ -35,6 +37,7 @@ struct SubsetResult {
     archive(self.rows, self.estimate, self.deviations, self.studentized, self.failures,
             self.acceleration, self.row_variance, self.capped);
     if (archive.version() >= 2) archive(self.controls);
+    if (archive.version() >= 5) archive(self.effective_units);
   }
 };
 

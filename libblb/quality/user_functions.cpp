@@ -1,6 +1,7 @@
 #include "quality/user_functions.h"
 
 #include "quality/few_clusters.h"
+#include "quality/intervals.h"
 #include "quality/measures.h"
 #include "quality/notices.h"
 #include "support/written.h"
@@ -102,13 +103,18 @@ Result transform_result(const Result& result, const Transform& function,
   out.row_variance.reset();
   out.notices.clear();
   if (result.estimate) out.estimate = apply(*result.estimate);
-  for (SubsetResult& subset : out.subsets) subset = apply.subset(subset);
+  // Which entries a function draws on is not known, so its tails are taken to be like theirs.
+  const vec units = filled(out.size(), 1 / arma::mean(tail_errors(result)));
+  for (SubsetResult& subset : out.subsets) {
+    subset = apply.subset(subset);
+    subset.effective_units = units;
+  }
 
   apply_failure_policy(
       out, failures, {},
       "The function was not finite there: use one that is defined around the estimate.");
   out.withheld = arma::unique(arma::join_cols(out.withheld, apply.dependents(result.withheld)));
-  notice_zero_widths(out);
+  notice_degenerate_errors(out);
   for (const Notice& notice : result.notices) {
     const uvec entries = apply.dependents(notice.entries);
     if (notice.entries.is_empty()) {

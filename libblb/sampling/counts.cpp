@@ -29,7 +29,8 @@ CountSampler::CountSampler(const Units& units, CountLaw law, double block, const
 
 CountSampler::Stratum CountSampler::runs_of(const Units::Stratum& range) const {
   Stratum stratum{{}, {}, range.begin, range.end, range.total};
-  if (law_ == CountLaw::kMultinomial) stratum.shrink = lowered(range.total) / range.total;
+  if (law_ != CountLaw::kPoisson) stratum.shrink = lowered(range.total) / range.total;
+  stratum.corrected = corrects_strata(law_) && is_small_stratum(range.total);
   double before = 0;
   for (uword unit = range.begin; unit < range.end; ++unit) {
     if (stratum.runs.empty() || stratum.runs.back().weight != units_.weight[unit]) {
@@ -39,6 +40,7 @@ CountSampler::Stratum CountSampler::runs_of(const Units::Stratum& range) const {
     ++stratum.runs.back().size;
     before += units_.weight[unit];
   }
+  if (stratum.corrected) return stratum;
   for (Run& run : stratum.runs) {
     const double mean = run.weight * stratum.shrink;
     if (run.size >= kShortestTabulatedRun && mean > 0 && mean <= kLargestTabulatedMean)
@@ -91,6 +93,26 @@ void CountSampler::top_up(const Stratum& stratum, double missing, Stream& stream
   }
 }
 
+// Each draw is a point along the units' weights, laid end to end.
+void CountSampler::draw_corrected(const Stratum& stratum, Stream& stream, double* counts) const {
+  std::fill(counts + stratum.begin, counts + stratum.end, 0.0);
+  const bool whole = law_ == CountLaw::kBootknife;
+  const double others = stratum.total - 1;
+  const double omitted = whole ? std::floor(stream.uniform() * stratum.total) : stratum.total;
+  const double span = whole ? others : stratum.total;
+  const double step = whole ? 1 : stratum.total / others;
+  const std::vector<double>& before = stratum.weight_before;
+  for (auto left = static_cast<int64_t>(whole ? stratum.total : others); left > 0; --left) {
+    double point = stream.uniform() * span;
+    point += point >= omitted ? 1 : 0;
+    const auto k = static_cast<size_t>(std::upper_bound(before.begin() + 1, before.end(), point) -
+                                       before.begin() - 1);
+    const Run& run = stratum.runs[k];
+    counts[run.begin +
+           std::min(run.size - 1, static_cast<uword>((point - before[k]) / run.weight))] += step;
+  }
+}
+
 // Politis and Romano's stationary bootstrap: blocks of geometric length from uniform starts,
 // wrapping round the subset, until there are n rows. Only the blocks' ends are marked.
 void CountSampler::draw_blocks(Stream& stream, double* counts) const {
@@ -119,6 +141,10 @@ void CountSampler::draw(uint64_t key, double* counts) const {
   LaneState lanes;
   for (uint32_t& word : lanes) word = static_cast<uint32_t>(stream.bits());
   for (const Stratum& stratum : strata_) {
+    if (stratum.corrected) {
+      draw_corrected(stratum, stream, counts);
+      continue;
+    }
     double total = draw_poisson_counts(stratum, stream, lanes, counts);
     if (law_ == CountLaw::kPoisson) continue;
     while (total > stratum.total) total = draw_poisson_counts(stratum, stream, lanes, counts);

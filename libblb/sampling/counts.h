@@ -8,7 +8,19 @@
 
 namespace blb {
 
-enum class CountLaw : uint8_t { kMultinomial, kPoisson, kStationary };
+enum class CountLaw : uint8_t {
+  kMultinomial,
+  kPoisson,
+  kStationary,
+  // These two are multinomial but in a small stratum, where they have the same covariance.
+  kRaoWu,     // m - 1 draws, rescaled (Rao and Wu 1988, JASA 83)
+  kBootknife  // m draws from m - 1 of the units, so counts are whole (Hesterberg 2004, Proc. JSM)
+};
+
+// Drawing m of a stratum's m units loses 1/m of its variance, which shows up to this size.
+constexpr int64_t kLargestSmallStratum = 50;
+inline bool is_small_stratum(double units) { return units > 1 && units <= kLargestSmallStratum; }
+inline bool corrects_strata(CountLaw law) { return law >= CountLaw::kRaoWu; }
 
 // Draws how often each unit of a subset appears in a resample of full size.
 class CountSampler {
@@ -35,12 +47,14 @@ class CountSampler {
     uword end = 0;
     double total = 0;
     double shrink = 1;  // Poisson means over weights
+    bool corrected = false;
   };
 
   Stratum runs_of(const Units::Stratum& range) const;
   double draw_poisson_counts(const Stratum& stratum, Stream& stream, LaneState& lanes,
                              double* counts) const;
   static void top_up(const Stratum& stratum, double missing, Stream& stream, double* counts);
+  void draw_corrected(const Stratum& stratum, Stream& stream, double* counts) const;
   void draw_blocks(Stream& stream, double* counts) const;
 
   const Units& units_;

@@ -3,14 +3,15 @@
 #include <algorithm>
 #include <cmath>
 
+#include "sampling/counts.h"
 #include "support/error.h"
 #include "support/numeric.h"
 
 namespace blb {
 namespace {
 
-// Resampling m of a stratum's units understates its variance by 1/m.
-constexpr int64_t kFewestInStratum = 50;
+// So a stratum is either in a subset whole, and corrected for, or large enough there.
+constexpr int64_t kFewestInStratum = kLargestSmallStratum;
 // A nonlinear fit's standard errors are about 3% too large at this many rows for each entry.
 constexpr int64_t kRowsPerEntry = 100;
 // The paper's recommendation.

@@ -23,8 +23,8 @@ constexpr double kSmallestSecant = 0.1;
 
 // Of the dispersion. A diagonal understates what is left to gain, so this is 1/1000 of Newton's.
 constexpr double kLbfgsTolerance = 1e-12;
-// Of the objective's magnitude: Newton's floor for rounding, with room for 1,000 columns' worth.
-constexpr double kLeastLbfgsDecrement = 1e-27;
+// Of the objective's magnitude: Newton's floor for rounding, for each column.
+constexpr double kLeastLbfgsDecrement = 1e-30;
 // If the dispersion fell by more than this, the goal that it set was too loose.
 constexpr double kLargestDispersionFall = 100;
 // Of the reference, so that no step is over a thousand times too long.
@@ -117,7 +117,8 @@ class Descent {
 }  // namespace
 
 double lbfgs_goal(double tolerance, const Evaluation& at) {
-  return tolerance * at.dispersion + kLeastLbfgsDecrement * at.magnitude;
+  const auto columns = static_cast<double>(at.gradient.n_elem);
+  return tolerance * at.dispersion + kLeastLbfgsDecrement * columns * at.magnitude;
 }
 
 std::vector<bool> lbfgs(const Gradients& gradients, const vec& diagonal, double goal, mat& points) {

@@ -6,7 +6,22 @@ new_cache <- function(parent) {
   if (!dir.create(cache, showWarnings = FALSE, mode = "0700")) {
     stop_blb("argument", "Cannot write in ", dirname(cache), "; give another `cache_dir`.")
   }
+  file.create(cache_marker(cache))
   cache
+}
+
+cache_marker <- function(cache) file.path(cache, "in-use")
+
+# An emptied cache fails in many ways, none of which names the cause.
+watching_cache <- function(cache, expr) {
+  withCallingHandlers(expr, error = function(error) {
+    if (!file.exists(cache_marker(cache))) {
+      stop_blb(
+        "data", "The cache ", cache, " was emptied or removed during the fit. Give a `cache_dir` ",
+        "that nothing else cleans."
+      )
+    }
+  })
 }
 
 remove_cache <- function(cache) {

@@ -3,6 +3,7 @@
 # A job says how to turn chunks into designs:
 #   variables   the expressions that are not plain columns (see chunks-row-wise.R)
 #   frame       frame(chunk, job): the rows to use, whose row names are their places in the chunk
+#   own         how many of that frame's columns come before those that arguments add
 #   design      design(frame, job), once the job has the settled `groups` and, for a model, levels
 #
 # A survey has:
@@ -14,8 +15,6 @@
 #   groups      the labels of the clusters and strata, in order of appearance
 #   coded       the columns whose codes for missing values are fitted
 #   probe       of the latest chunk
-
-group_columns <- c(cluster = "(cluster)", strata = "(strata)")
 
 # Expressions see text as text, as they would in a data frame.
 job_chunk <- function(chunk, job) decode_text(chunk, unlist(lapply(job$variables, all.vars)))
@@ -29,9 +28,11 @@ survey_chunk <- function(chunk, job) {
   probe <- if (length(job$variables) > 0L) probe_chunk(job$variables, chunk)
   frame <- job$frame(chunk, job)
   columns <- bare_columns(frame)
-  coded <- if (is.null(job$model)) names(frame) == group_extra else !names(frame) %in% group_columns
+  added <- seq_along(frame) > job$own
+  grouping <- added & names(frame) %in% paste0("(", grouping_arguments, ")")
+  coded <- if (is.null(job$model)) added & names(frame) == group_extra else !grouping
   modelled <- if (nrow(frame) > 0L) columns[coded]
-  groups <- if (nrow(frame) > 0L) columns[names(frame) %in% group_columns]
+  groups <- if (nrow(frame) > 0L) columns[grouping]
   factors <- Filter(is.factor, modelled)
   firsts <- lapply(factors, function(x) which(!duplicated(as.integer(x))))
   shown <- sort(unique(c(seq_len(min(1L, nrow(frame))), unlist(firsts))))
@@ -46,7 +47,9 @@ survey_chunk <- function(chunk, job) {
     orders = lapply(Filter(function(x) !inherits(x, "blb_text"), factors), function(x) {
       list(levels(x)[tabulate(x, nlevels(x)) > 0L])
     }),
-    groups = lapply(group_columns, function(name) distinct_labels(columns[[name]], name)),
+    groups = lapply(grouping_arguments, function(name) {
+      distinct_labels(added_column(frame, name, job$own), name)
+    }),
     coded = if (!is.null(job$model)) columns_with_fitted_codes(job$model, chunk, frame),
     probe = probe
   ))
@@ -95,23 +98,23 @@ distinct_labels <- function(labels, name) {
   labels <- unique(as.vector(unclass(labels)))
   if (is.double(labels) && any(abs(labels) >= 2^53 & is.finite(labels))) {
     stop_blb(
-      "data", "The labels of `", gsub("[()]", "", name), "` have too many digits to be told apart ",
-      "as numbers. Read them as text, with `colClasses` or CAST(... AS TEXT)."
+      "data", "The labels of `", name, "` have too many digits to be told apart as numbers. ",
+      "Read them as text, with `colClasses` or CAST(... AS TEXT)."
     )
   }
   labels
 }
 
 # The `cluster` and `strata` of a design, numbered over the whole source.
-settled_groups <- function(frame, groups) {
+settled_groups <- function(frame, job) {
   Map(function(name, known) {
-    labels <- frame[[name]]
+    labels <- added_column(frame, name, job$own)
     if (is.factor(labels)) {
       match(levels(labels), known)[labels]
     } else if (!is.null(labels)) {
       match(unclass(labels), known)
     }
-  }, group_columns, groups)
+  }, grouping_arguments, job$groups)
 }
 
 survey_dropped <- function(survey) {

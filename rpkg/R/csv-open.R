@@ -36,7 +36,11 @@ csv_encoding <- function(path, declared) {
   connection <- csv_connection(path, csv_container(path))
   on.exit(close(connection))
   # Damage is reported, with its line, when the file is read.
-  start <- tryCatch(suppressWarnings(readBin(connection, "raw", 64)), error = function(e) raw())
+  start <- tryCatch(suppressWarnings(readBin(connection, "raw", 262)), error = function(e) raw())
+  if (identical(start[258:262], charToRaw("ustar")) && any(start == 0)) {
+    csv_error(path, NULL, "this is a tar archive, not delimited text; unpack it with untar().")
+  }
+  start <- utils::head(start, 64L)
   marks <- list(
     "UTF-8" = c(0xef, 0xbb, 0xbf), "UTF-32LE" = c(0xff, 0xfe, 0, 0),
     "UTF-32BE" = c(0, 0, 0xfe, 0xff), "UTF-16LE" = c(0xff, 0xfe), "UTF-16BE" = c(0xfe, 0xff)

@@ -44,7 +44,7 @@ own_numbers <- function(x) {
     return(NULL)
   }
   # A class may forbid the conversion, and then means what it stores, as it does to glm().
-  numbers <- tryCatch(as.vector(as.double(x)), error = function(error) NULL)
+  numbers <- tryCatch(suppressWarnings(as.vector(as.double(x))), error = function(error) NULL)
   differs <- !is.null(numbers) && !identical(numbers, as.double(stored_values(x)))
   if (differs) `dim<-`(numbers, dim(x))
 }
@@ -89,7 +89,25 @@ widen_integer64 <- function(data, used = ".") {
   if (!any(wide)) {
     return(data)
   }
+  check_exact(.subset(data, wide))
   replace_columns(data, which(wide), function(x) `dim<-`(as.double(by_value(x)), dim(x)))
+}
+
+# Up to 2^53, a double holds every whole number.
+fits_double <- function(x) {
+  load_class_methods(x)
+  !any(abs(x) > bit64::as.integer64("9007199254740992"), na.rm = TRUE)
+}
+
+check_exact <- function(columns) {
+  rounded <- vapply(columns, function(x) inherits(x, "integer64") && !fits_double(x), NA)
+  if (any(rounded)) {
+    stop_blb(
+      "data", "`", names(columns)[rounded][[1L]], "` has whole numbers beyond 2^53, which have too ",
+      "many digits to be told apart as numbers. Subtract a constant, or accept the rounding with ",
+      "as.double(). If they are labels, make them text, by as.character() or CAST(... AS TEXT)."
+    )
+  }
 }
 
 # Values that are of one kind can be bound together without changing their meaning.

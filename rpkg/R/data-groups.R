@@ -13,8 +13,29 @@ check_group <- function(group, name = deparse1(substitute(group))) {
       deparse1(if (is_name) as.name(value) else given, backtick = TRUE), "`."
     )
   }
-  if (inherits(value, "formula")) value[[length(value)]] <- carets_as_colons(value[[length(value)]])
+  if (!inherits(value, "formula")) {
+    return(value)
+  }
+  side <- value[[length(value)]]
+  # These are numbers, so their operators are arithmetic, as they are in blb()'s `weights`.
+  computed <- name %in% c("weights", "inclusion", "probabilities") &&
+    is_call_to(side, formula_operators)
+  value[[length(value)]] <- if (computed) call("I", side) else carets_as_colons(side)
+  check_lost_terms(value)
   value
+}
+
+# The column that the argument `name` added to a frame, after its `own` columns. One of those may
+# have the same name.
+added_column <- function(frame, name, own = length(attr(attr(frame, "terms"), "variables")) - 1L) {
+  at <- match(paste0("(", name, ")"), replace(names(frame), seq_len(own), NA))
+  if (!is.na(at)) .subset2(frame, at)
+}
+
+grouping_arguments <- c(cluster = "cluster", strata = "strata")
+
+frame_groups <- function(frame, ...) {
+  lapply(grouping_arguments, function(name) group_codes(added_column(frame, name, ...)))
 }
 
 # fixest writes firm^year for the combinations of two variables.
@@ -68,20 +89,28 @@ group_variables <- function(group, data, name) {
   )
 }
 
-# The lengths keep ("a b", "c") apart from ("a", "b c").
 combine_labels <- function(labels) {
   # Text is slow to make, so each combination gets it once.
-  codes <- Reduce(function(one, other) {
+  codes <- combined_codes(labels)
+  keys <- value_keys(lapply(labels, `[`, a_row_of_each(codes)))
+  replace(keys[codes], Reduce(`|`, lapply(labels, is.na)), NA)
+}
+
+combined_codes <- function(labels) {
+  Reduce(function(one, other) {
     group_codes(one + as.double(length(one)) * other)
   }, lapply(labels, group_codes))
-  rows <- a_row_of_each(codes)
-  texts <- lapply(lapply(labels, `[`, rows), function(label) {
+}
+
+# Text that is the same just where all of these vectors' values are. The lengths keep ("a b", "c")
+# apart from ("a", "b c").
+value_keys <- function(values) {
+  do.call(paste, lapply(values, function(x) {
     # as.character() keeps 15 digits, and drops the fractions of a second.
-    exact <- typeof(label) %in% c("double", "integer") && !is.factor(label)
-    text <- if (exact) sprintf("%.17g", stored_values(label) + 0) else enc2utf8(as.character(label))
+    exact <- typeof(x) %in% c("double", "integer") && !is.factor(x)
+    text <- if (exact) sprintf("%.17g", stored_values(x) + 0) else enc2utf8(as.character(x))
     paste(nchar(text, "bytes"), text)
-  })
-  replace(do.call(paste, texts)[codes], Reduce(`|`, lapply(labels, is.na)), NA)
+  }))
 }
 
 # Numbered in order of appearance, so that the labels' type has no bearing on the result.

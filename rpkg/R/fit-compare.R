@@ -11,8 +11,16 @@ blb_compare <- function(fit, type = c("difference", "ratio", "lift"), reference 
     type = type, reference = sides[[at]],
     sides = cbind("Estimate" = fit$coefficients, "Std. Error" = fit_array(fit, "se"))
   )
+  if (identical(class(fit), c("blb_stat", "blb")) && is.null(fit[["groups"]])) {
+    compared$notices <- c(compared$notices, list(paired_notice))
+  }
   finish_fit(compared, c("blb_compare", "blb_transform"))
 }
+
+paired_notice <- list(kind = "paired", warning = FALSE, text = paste(
+  "The sides are paired by row. For independent samples, stack them in one column, and give each",
+  "value's sample as `by`."
+))
 
 reference_position <- function(reference, sides, by_default) {
   named <- match(as.character(reference), sides)

@@ -13,7 +13,7 @@ confint.blb <- function(object, parm = NULL, level = 0.95,
   if (center == "full") need_estimate(object, "An interval")
   together <- check_flag(simultaneous, "simultaneous") & seq_along(term_names(object)) %in% at
   ends <- .Call(C_result_interval, result_for(object, type), type, center, level, together)
-  check_tails(object, level, type)
+  check_tails(object, level, type, together)
   dimnames(ends) <- list(term_names(object), percent_labels(level))
   if (type == "studentized") check_studentized(object, ends, at)
   ends[at, , drop = FALSE]
@@ -38,9 +38,23 @@ interval_widths <- function(fit, level, type) {
   setNames(widths, term_names(fit))
 }
 
-check_tails <- function(fit, level, type) {
-  text <- .Call(C_result_interval_warning, fit_result(fit), type, level)
-  if (nzchar(text)) warn_blb("few_resamples", text)
+check_tails <- function(fit, level, type, together = logical(length(fit$coefficients))) {
+  texts <- .Call(C_result_interval_warnings, fit_result(fit), type, level, together)
+  if (nzchar(texts[[1L]])) warn_blb("few_resamples", texts[[1L]])
+  if (nzchar(texts[[2L]])) warn_blb("simultaneous", with_own_advice(texts[[2L]], fit))
+}
+
+# Studentizing after the fit needs its rows.
+with_own_advice <- function(text, fit) {
+  if (fit$has_studentized || !is.null(fit[["model"]] %||% fit[["data"]])) {
+    return(text)
+  }
+  sub(
+    "Ask for intervals of type \"studentized\"",
+    "Fit again with control = blb_control(studentize = TRUE), and ask for type = \"studentized\"",
+    text,
+    fixed = TRUE
+  )
 }
 
 percent_labels <- function(level) {
@@ -77,6 +91,7 @@ result_for <- function(fit, type) {
     model <- fit[intersect(c("family", "lambda", "contrasts", "tau"), names(fit))]
     run_model_frame(rows, c(model, list(family = gaussian())), settings)$result
   } else {
-    run_statistic(fit$task, rows, settings)$result
+    task <- if (inherits(fit, "blb_model")) runnable_task(fit$task) else fit$task
+    run_statistic(task, rows, settings)$result
   }
 }

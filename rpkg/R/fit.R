@@ -27,6 +27,9 @@ new_fit <- function(result, call, settings, names = NULL, facts = NULL) {
 # Gives the fit its class, and signals what the library has to say about it.
 finish_fit <- function(fit, class) {
   fit$full_fit <- NULL
+  for (i in seq_along(fit$notices)) {
+    fit$notices[[i]]$text <- with_own_advice(fit$notices[[i]]$text, fit)
+  }
   signal_notices(fit$notices)
   structure(fit, class = c(class, "blb"))
 }

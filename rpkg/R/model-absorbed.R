@@ -44,6 +44,7 @@ absorbed_formula <- function(right_side, env) {
     if (is_call_to(term, c("[", "[[")) && length(term) == 3L && is.language(term[[3L]])) {
       refuse_term(term, "is written as a slope for each level, but only intercepts are absorbed.")
     }
+    if (is_call_to(term, "offset")) refuse_term(term, "follows the bar; write it before the bar.")
   }
   if ("." %in% all.vars(formula) || length(labels(terms(formula))) == 0L) {
     refuse_term(right_side, "follows the bar, where the factors to absorb must be named.")

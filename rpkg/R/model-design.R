@@ -11,18 +11,15 @@
 #   absorbed  for each such factor, list(codes, levels = their labels, name); or absent
 
 # Also has `assign`, `contrasts` and `xlevels`, as a glm does, and measured predictors' `kinds`.
-model_design <- function(frame, model) {
+model_design <- function(frame, model, groups = frame_groups(frame)) {
   c(
     with_absorbed(predictor_design(frame, model$contrasts), frame),
     response_design(frame, model$family),
-    list(
-      labels = list(
-        response = names(frame)[[1L]],
-        weights = if (!is.null(model$weights)) short_label(model$weights, "weights")
-      ),
-      cluster = group_codes(frame[["(cluster)"]]),
-      strata = group_codes(frame[["(strata)"]])
-    )
+    list(labels = list(
+      response = names(frame)[[1L]],
+      weights = if (!is.null(model$weights)) short_label(model$weights, "weights")
+    )),
+    groups
   )
 }
 

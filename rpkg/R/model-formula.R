@@ -18,6 +18,7 @@ check_formula <- function(formula, env) {
     if (is_foreign_bar(term) && !is_absorbing_bar(term, formula)) refuse_bar(term)
     check_special_term(term, environment(formula) %||% env)
   }
+  check_lost_terms(formula)
   formula
 }
 
@@ -25,18 +26,25 @@ is_call_to <- function(expr, names) {
   is.call(expr) && is.name(expr[[1L]]) && as.character(expr[[1L]]) %in% names
 }
 
-# What the operators of a formula join, with each bar and its sides. Thousands of terms would
-# overflow the stack in a recursion.
-formula_terms <- function(formula) {
-  operators <- c("~", "+", "-", "*", ":", "/", "^", "%in%", "(", "|", "||")
+formula_operators <- c("~", "+", "-", "*", ":", "/", "^", "%in%", "(", "|", "||")
+
+# Every use of an operator, and all that they join. Thousands of terms would overflow the stack in a
+# recursion.
+formula_parts <- function(expr) {
   found <- list()
-  pending <- list(unclass(formula))
+  pending <- list(expr)
   while (length(pending) > 0L) {
-    joining <- vapply(pending, is_call_to, NA, operators)
-    found <- c(found, pending[!joining | vapply(pending, is_call_to, NA, c("|", "||"))])
-    pending <- do.call(c, lapply(pending[joining], function(expr) as.list(expr)[-1L]))
+    found[length(found) + seq_along(pending)] <- pending
+    joining <- Filter(function(part) is_call_to(part, formula_operators), pending)
+    pending <- do.call(c, lapply(joining, function(part) as.list(part)[-1L]))
   }
   found
+}
+
+# What the operators join, with each bar and its sides.
+formula_terms <- function(formula) {
+  joins <- setdiff(formula_operators, c("|", "||"))
+  Filter(function(part) !is_call_to(part, joins), formula_parts(unclass(formula)))
 }
 
 refuse_term <- function(term, ...) stop_blb("argument", "`", deparse1(term), "` ", ...)

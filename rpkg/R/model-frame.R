@@ -26,7 +26,18 @@ model_variables <- function(model, data) {
   frame <- tryCatch(eval(call, inputs), error = function(error) {
     stop_blb("data", conditionMessage(error))
   })
+  check_variable_names(frame)
+  check_exact(frame)
   columns_by_value(frame)
+}
+
+# model.offset() and its like would take such a predictor for the argument.
+check_variable_names <- function(frame) {
+  own <- names(frame)[predictor_columns(frame)]
+  taken <- own[own %in% c("(weights)", "(offset)") | startsWith(own, absorbed_prefix)]
+  if (length(taken) > 0L) {
+    stop_blb("data", "A model frame keeps the name `", taken[[1L]], "` for itself. Rename it.")
+  }
 }
 
 # Unlike `[<-.data.frame`, this touches no other column and no row name.

@@ -16,7 +16,7 @@ new_recipe <- function(model, kind, rows, request) {
 
 model_fitter <- function(model, kind, caller) {
   if (!is.null(kind$fitter)) {
-    return(getExportedValue(kind$fitter[[1L]], kind$fitter[[2L]]))
+    return(exported_fitter(kind$fitter))
   }
   name <- getCall(model)[[1L]]
   fitter <- value_in_call(name, model, caller, is.function) %||% stop_blb(
@@ -27,6 +27,13 @@ model_fitter <- function(model, kind, caller) {
     stop_blb("argument", "`", deparse(name, nlines = 1L), "` takes no `weights`, which blb needs.")
   }
   fitter
+}
+
+exported_fitter <- function(name) {
+  if (!requireNamespace(name[[1L]], quietly = TRUE)) {
+    stop_blb("unavailable", "Fitting this model again needs the ", name[[1L]], " package.")
+  }
+  getExportedValue(name[[1L]], name[[2L]])
 }
 
 # The values of the call's other arguments. `settings` replace some, and remove those that are NULL.

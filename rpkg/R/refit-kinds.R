@@ -9,16 +9,21 @@
 
 model_kind <- function(model) {
   check_refittable(model)
-  known <- switch(class(model)[[1L]],
-    lm = , aov = list(fitter = c("stats", class(model)[[1L]]), settings = function(model) {
-      list(model = TRUE)
-    }),
+  name <- class(model)[[1L]]
+  # The ivreg package has a function and a class of the same name as AER's, with robust methods too.
+  kind_named(if (name == "ivreg" && !is.null(model[["method"]])) "any" else name)
+}
+
+# Fits store these names, so none may go.
+kind_named <- function(name) {
+  known <- switch(name,
+    lm = , aov = list(fitter = c("stats", name), settings = function(model) list(model = TRUE)),
     glm = glm_kind(), negbin = negbin_kind(), coxph = coxph_kind(), survreg = survreg_kind(),
     polr = polr_kind(), multinom = multinom_kind(), rlm = rlm_kind(), nls = nls_kind(),
-    hurdle = , zeroinfl = two_part_kind(class(model)[[1L]]),
-    ivreg = ivreg_kind(model), tobit = survreg_kind()[c("entries", "covariance", "influence")]
+    hurdle = , zeroinfl = two_part_kind(name),
+    ivreg = ivreg_kind(), tobit = survreg_kind()[c("entries", "covariance", "influence")]
   )
-  utils::modifyList(any_kind(), as.list(known))
+  utils::modifyList(any_kind(), c(known, list(name = if (is.null(known)) "any" else name)))
 }
 
 any_kind <- function() {
@@ -135,11 +140,8 @@ survreg_kind <- function() {
   )
 }
 
-# The ivreg package has a function and a class of the same name, with robust methods too.
-ivreg_kind <- function(model) {
-  if (is.null(model[["method"]])) {
-    list(fitter = c("AER", "ivreg"), settings = function(model) list(model = TRUE, y = TRUE))
-  }
+ivreg_kind <- function() {
+  list(fitter = c("AER", "ivreg"), settings = function(model) list(model = TRUE, y = TRUE))
 }
 
 rlm_kind <- function() {

@@ -15,8 +15,9 @@ unit_influence <- function(task, settings) {
     return(influence)
   }
   root <- if (counted) sqrt(w) else 1
-  means <- rowsum(influence * root, strata) / drop(rowsum(rep_len(root^2, length(strata)), strata))
-  influence - root * means[strata, , drop = FALSE]
+  sizes <- drop(rowsum(rep_len(root^2, length(strata)), strata))
+  means <- rowsum(influence * root, strata) / sizes
+  (influence - root * means[strata, , drop = FALSE]) * sqrt(sizes / pmax(1, sizes - 1))[strata]
 }
 
 # A subset can be too small for a model in ways that its rows' influence does not show: an

@@ -54,12 +54,15 @@ refitted_fit <- function(model, request, settings) {
     if (!is.null(task$influence)) task$influence$exact <- FALSE
   }
   if (settings$one_pass) settings$estimate <- NULL
-  run <- run_statistic(task, rows$data, settings, request$backend)
+  # The library would judge the weights as a statistic's.
+  unasked <- replace(settings, "freq", isTRUE(settings$freq))
+  run <- run_statistic(task, rows$data, unasked, request$backend)
   fit <- new_fit(run$result, request$call, settings, run$names)
   counted <- if (is.null(settings$freq)) counted_weight_notices(model, full, rows)
   fit$notices <- c(model_notices(fit, task, run, model), size$notices, counted)
   fit <- c(fit, list(
-    task = task, data = rows$data, dropped = rows$dropped, clustered = !is.null(rows$cluster)
+    task = stored_task(task), data = rows$data, dropped = rows$dropped,
+    clustered = !is.null(rows$cluster)
   ))
   finish_fit(with_fingerprint(fit), c("blb_model", "blb_stat"))
 }

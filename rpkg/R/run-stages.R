@@ -18,6 +18,8 @@ scan_here <- function(shard, settings) {
 # `scan(plan)` gives a list of shards' scans. An R statistic has its `task` in the estimator, and
 # `rows_of(numbers)` gives its data for each vector of row numbers.
 run_stages <- function(scan, estimator, settings, backend, rows_of = NULL) {
+  here <- estimator
+  untried <- backend == "future" && !is.null(estimator$task)
   if (backend == "future") {
     need_future()
     estimator <- portable(estimator)
@@ -29,12 +31,18 @@ run_stages <- function(scan, estimator, settings, backend, rows_of = NULL) {
     if (count == 0) {
       return(do.call(c, scans))
     }
-    subsets <- lapply(seq_len(count), function(k) list(parts = lapply(scans, `[[`, k)))
+    subsets <- lapply(seq_len(count), function(k) list(k = k, parts = lapply(scans, `[[`, k)))
     if (!is.null(rows_of)) subsets <- with_rows(subsets, rows_of)
     arguments <- list(
-      plan = plan, estimator = estimator, packages = class_packages(subsets[[1L]]$data)
+      plan = plan, estimator = estimator, packages = class_packages(subsets[[1L]]$data),
+      trying = untried
     )
-    do.call(c, map_batches(subsets, run_subsets, arguments, workers))
+    batches <- map_batches(subsets, run_subsets, arguments, workers)
+    for (batch in if (untried) batches) {
+      check_same_statistic(batch$moves, here, subsets[[batch$tried]]$data)
+    }
+    untried <<- FALSE
+    do.call(c, lapply(batches, `[[`, "answers"))
   }
   run <- function(estimator, settings) .Call(C_run_dispatch, dispatch, estimator, settings)
   run_routine(run, on_rows(estimator, NULL), settings)
@@ -47,11 +55,13 @@ with_rows <- function(subsets, rows_of) {
   }, subsets, numbers, rows_of(numbers))
 }
 
-run_subsets <- function(subsets, plan, estimator, packages, threads) {
+run_subsets <- function(subsets, plan, estimator, packages, trying, threads) {
   for (package in packages) loadNamespace(package)
-  lapply(subsets, function(subset) {
+  answers <- lapply(subsets, function(subset) {
     .Call(C_run_subset, plan, subset$parts, on_rows(estimator, subset), list(threads = threads))
   })
+  first <- subsets[[1L]]
+  list(answers = answers, tried = first$k, moves = if (trying) trial_moves(estimator, first$data))
 }
 
 on_rows <- function(estimator, shipped) {

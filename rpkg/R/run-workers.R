@@ -53,6 +53,9 @@ run_batch <- function(fun, batch, arguments, threads) {
 # An error comes back as a value, so that what future itself raises can only be about the worker.
 run_on_worker <- function(work) {
   threads <- if (work$threads == 0) worker_threads(work$hosts) else work$threads
+  own <- session_settings()
+  on.exit(adopt_settings(own))
+  adopt_settings(work$settings %||% own)
   tryCatch(
     list(value = run_batch(work$fun, work$batch, work$arguments, threads)),
     error = function(error) list(error = error)
@@ -63,6 +66,7 @@ start_future <- function(work) {
   # The limit guards against shipping data by accident, which this is not.
   saved <- options(future.globals.maxSize = getOption("future.globals.maxSize", Inf))
   on.exit(options(saved))
+  work$settings <- session_settings()
   future::future(
     quote(blb_call(blb_work)),
     substitute = FALSE, envir = baseenv(), seed = NULL, label = "blb",

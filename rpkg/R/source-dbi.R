@@ -49,27 +49,37 @@ ask_database <- function(expr) {
   })
 }
 
-# SQLite lets a column mix types, and its driver turns a word among numbers into 0 with a warning.
+# SQLite lets a column mix types. Its driver warns, and makes a word 0 or cuts off a fraction.
 fetch_rows <- function(result, rows, fetched, wanted) {
-  mixed <- character()
+  mixed <- logical()
   frame <- withCallingHandlers(ask_database(DBI::dbFetch(result, rows)), warning = function(w) {
+    text <- conditionMessage(w)
     # RMySQL only warns of a lost connection, and then says that it has completed.
-    if (grepl("error while fetching", conditionMessage(w), fixed = TRUE)) {
-      stop_blb("data", "The query ended early: ", conditionMessage(w))
+    if (grepl("error while fetching", text, fixed = TRUE)) {
+      stop_blb("data", "The query ended early: ", text)
     }
-    column <- sub("^Column `(.*)`: mixed type.*", "\\1", conditionMessage(w))
-    if (column != conditionMessage(w)) {
-      mixed <<- c(mixed, column)
+    column <- sub("^Column `(.*)`: mixed type.*", "\\1", text)
+    if (column != text) {
+      mixed[[column]] <<- grepl("string|blob", sub(".*: mixed type", "", text))
       invokeRestart("muffleWarning")
     }
   })
-  if (!wanted$all) mixed <- intersect(mixed, wanted$names)
+  if (!wanted$all) mixed <- mixed[names(mixed) %in% wanted$names]
   if (length(mixed) > 0L) {
-    stop_blb(
-      "data", "Column `", mixed[[1L]], "` mixes text and numbers between rows ",
-      format_count(fetched + 1), " and ", format_count(fetched + nrow(frame)), " of the query. ",
-      "Correct it, or use NULLIF() for text that means a missing value."
-    )
+    refuse_mixed(names(mixed)[[1L]], mixed[[1L]], fetched + c(1, nrow(frame)))
   }
   frame
+}
+
+refuse_mixed <- function(column, has_text, rows) {
+  stop_blb(
+    "data", "Column `", column, "` mixes ",
+    if (has_text) "text and numbers" else "large whole numbers and fractions", " between rows ",
+    paste(format_count(rows), collapse = " and "), " of the query. ",
+    if (has_text) {
+      "Correct it, or use NULLIF() for text that means a missing value."
+    } else {
+      paste0("The driver would cut the fractions off, so select CAST(", column, " AS REAL).")
+    }
+  )
 }

@@ -13,7 +13,7 @@ run_model_source <- function(model, data, settings, backend) {
       Filter(Negate(is.null), unname(model[c("weights", "subset", "offset")])),
       new_variable, environment(model$formula)
     ),
-    group_arguments(model[names(group_columns)])
+    group_arguments(model[grouping_arguments])
   )
   every_column <- "." %in% all.vars(model$formula)
   wanted <- wanted_columns(c(formula_variables(model$formula), extras), every_column)
@@ -50,7 +50,7 @@ model_job <- function(model, extras, columns, session) {
   model$contrasts <- NULL
   variables <- c(lapply(expressions, new_variable, environment(model$formula)), extras)
   new_job(variables, columns, session,
-    model = model, frame = model_chunk_frame, design = model_chunk_design
+    model = model, frame = model_chunk_frame, own = length(expressions), design = model_chunk_design
   )
 }
 
@@ -71,9 +71,7 @@ model_chunk_frame <- function(chunk, job) {
 model_chunk_design <- function(frame, job) {
   attr(frame, "terms") <- job$model$formula
   frame <- suppressWarnings(settle_levels(frame, job$xlev), classes = "blb_warning_contrasts")
-  ungrouped <- replace_columns(frame, which(names(frame) %in% group_columns), seq_along)
-  design <- model_design(ungrouped, job$model)
-  design[names(group_columns)] <- settled_groups(frame, job$groups)
+  design <- model_design(frame, job$model, settled_groups(frame, job))
   # All chunks must have trials or none, whatever their own counts.
   counts <- .subset2(frame, 1L)
   if (NCOL(counts) == 2L && !is.null(job$model$weights)) design$trials <- rowSums(counts)

@@ -10,34 +10,36 @@ run_statistic_source <- function(task, data, settings, backend) {
     outline$chunked <- TRUE
     job <- new_job(variables, chunks$columns, session,
       task = outline, columns = chunks$columns, needs_survey = in_r || !is.null(task[["by"]]),
-      frame = statistic_chunk_frame, design = statistic_chunk_design
+      frame = statistic_chunk_frame, own = length(chunks$columns), design = statistic_chunk_design
     )
     frames <- survey_source(chunks, job, session, settings$one_pass)
     if (wants_guides(task, settings)) job$guides <- guide_columns(frames$survey()$examples)
-    job$levels <- levels(by_labels(task[["by"]], frames$survey()$examples))
-    estimator <- with_groups(if (!in_r) built_in_statistic(task), job$levels)
+    groups <- by_groups(task[["by"]], frames$survey()$examples)
+    job$levels <- levels(groups$keyed)
+    estimator <- with_groups(if (!in_r) built_in_statistic(task), groups$labels)
     designs <- source_designs(frames, job, session)
     run <- if (in_r) {
       run_r_statistic_source(task, estimator, frames, designs, settings, backend, session)
     } else {
       run_designs(designs, estimator, settings, backend, session)
     }
-    c(run, list(dropped = survey_dropped(frames$survey())))
+    examples <- frames$survey()$examples
+    c(run, list(dropped = survey_dropped(frames$survey()), columns = lapply(examples, take_rows, 0L)))
   })
 }
 
 statistic_chunk_frame <- function(chunk, job) {
   rows <- statistic_rows(job$task, chunk)
-  extras <- setdiff(names(rows$frame), c(job$columns, "data"))
-  columns <- c(bare_columns(rows$data), .subset(rows$frame, extras))
+  added <- seq_along(rows$frame) > rows$own
+  columns <- c(bare_columns(rows$data), .subset(rows$frame, added))
   attributes(columns) <- utils::modifyList(attributes(rows$frame), list(names = names(columns)))
   columns
 }
 
 statistic_chunk_design <- function(frame, job) {
   c(
-    row_values(frame), settled_groups(frame, job$groups),
-    group_design(frame[[group_extra]], job$levels),
+    row_values(frame, job$own), settled_groups(frame, job),
+    group_design(added_column(frame, "by", job$own), job$levels),
     list(guides = chunk_guides(frame, job$guides)),
     if (!is.function(job$task$statistic)) built_in_columns(frame[job$columns], job$task)
   )

@@ -34,7 +34,7 @@ with_source <- function(source, wanted, settings, backend, use) {
     dbi = open_dbi,
     chunks = open_chunks
   )
-  use(open(source, wanted, session), session)
+  watching_cache(session$cache, use(open(source, wanted, session), session))
 }
 
 choose_columns <- function(offered, wanted, refuse) {

@@ -2,7 +2,9 @@
 
 score_names <- c("auc", "average_precision", "precision", "recall", "f1")
 
-built_in_names <- c("mean", "variance", "median", "quantile", "correlation", "ratio", score_names)
+# These take each column alone.
+column_statistics <- c("mean", "variance", "median", "quantile")
+built_in_names <- c(column_statistics, "correlation", "ratio", score_names)
 
 built_in_statistic <- function(task) {
   if (task$statistic == "quantile") {
@@ -23,7 +25,8 @@ built_in_columns <- function(data, task) {
   statistic <- task$statistic
   data <- without_roles(data, task)
   columns <- statistic_columns(data)
-  if (statistic %in% score_names) columns <- as_classes(columns, task$chunked)
+  check_exact(if (is.data.frame(data)) data else list(data = data))
+  if (statistic %in% score_names) columns <- as_classes(columns, task)
   numeric <- vapply(columns, function(x) is.numeric(x) || is.logical(x) || is_duration(x), NA)
   if (!all(numeric)) {
     stop_blb(
@@ -48,38 +51,97 @@ built_in_columns <- function(data, task) {
   )
 }
 
-# A call that version 1.1 could take still gets the statistic of the clusters' own column too.
-without_roles <- function(data, task) {
-  all_roles <- !is.null(task[["by"]]) || task$statistic %in% score_names
+# The positions of the columns that arguments name. In a call that version 1.1 could take, a statistic
+# of each column is still also that of the clusters' own.
+role_columns <- function(data, task) {
+  all_roles <- !is.null(task[["by"]]) || !task$statistic %in% column_statistics
   given <- task[if (all_roles) row_arguments else "weights"]
-  variables <- lapply(Filter(function(x) inherits(x, "formula"), given), function(formula) {
-    Filter(is.name, as.list(attr(terms(formula), "variables"))[-1L])
-  })
-  at <- which(colnames(data) %in% vapply(unlist(variables), as.character, ""))
-  if (length(at) %in% c(0L, NCOL(data))) {
-    return(data)
-  }
-  if (is.matrix(data)) data[, -at, drop = FALSE] else new_chunk(bare_columns(data)[-at])
+  variables <- do.call(c, lapply(Filter(function(x) inherits(x, "formula"), given), function(x) {
+    as.list(attr(terms(x), "variables"))[-1L]
+  }))
+  labelling <- c("factor", "as.factor", "as.character", "interaction", "paste", "paste0")
+  inner <- lapply(variables, function(x) if (is_call_to(x, labelling)) as.list(x)[-1L] else list(x))
+  at <- which(colnames(data) %in% vapply(Filter(is.name, do.call(c, inner)), as.character, ""))
+  if (length(at) < NCOL(data) || !task$statistic %in% column_statistics) at else integer()
 }
 
-# As in glm(), a factor's second level is the positive class. Chunks may differ in their levels.
-as_classes <- function(columns, chunked) {
+without_roles <- function(data, task) {
+  at <- role_columns(data, task)
+  if (length(at) == 0L) {
+    return(data)
+  }
+  kept <- if (is.matrix(data)) data[, -at, drop = FALSE] else new_chunk(bare_columns(data)[-at])
+  width <- sum(vapply(statistic_columns(kept), NCOL, 0))
+  if (width < 2L && !task$statistic %in% column_statistics) {
+    stop_blb(
+      "data", "The ", task$statistic, " needs two columns besides ",
+      quoted(colnames(data)[at], "`"), ", which another argument names. To use a column in both ",
+      "ways, give that argument a copy of it under another name."
+    )
+  }
+  kept
+}
+
+# What a reader of a built-in statistic's table could not tell of its columns.
+column_notices <- function(data, task, dropped, rows) {
+  if (is.matrix(data) && !is.null(colnames(data))) data <- as.data.frame(take_rows(data, 0L))
+  at <- role_columns(data, task)
+  columns <- if (is.data.frame(data)) bare_columns(data)[setdiff(seq_along(data), at)]
+  if (task$statistic %in% column_statistics) {
+    shared_loss_notices(dropped, rows, names(columns))
+  } else if (task$statistic %in% score_names && (is.factor(columns[[1L]]) || 1L %in% at)) {
+    positive <- if (is.factor(columns[[1L]])) quoted(positive_class(columns, task)) else 1
+    text <- paste0("The labels are `", names(columns)[[1L]], "`, and ", positive, " is positive.")
+    list(list(kind = "positive_class", warning = FALSE, text = text))
+  }
+}
+
+# An incomplete row is dropped from every column, which may leave a select part of those that had a
+# value. `most` is the share of the rows that a column may so lose.
+shared_loss_notices <- function(dropped, rows, columns, most = 0.05) {
+  missing <- dropped$missing[names(dropped$missing) %in% columns]
+  if (length(missing) == 0L) {
+    return(NULL)
+  }
+  least <- if (length(missing) < length(columns)) 0 else min(missing)
+  if (min(sum(missing), dropped$rows) - least > most * (rows + dropped$rows)) {
+    list(list(kind = "dropped_rows", warning = TRUE, text = paste0(
+      "`na.rm` drops a row from every column, so ", count_missing(missing[which.max(missing)]),
+      " values and costs the others those rows too. To drop by column, call blb_stat() on one ",
+      "column at a time; for a file, `select` it."
+    )))
+  }
+}
+
+# Labels that read 0 and 1, or FALSE and TRUE, mean that. So do no and yes beside classes that are
+# predicted as numbers. Otherwise the second level is positive, as in glm().
+positive_class <- function(columns, task) {
+  classes <- levels(columns[[1L]])
+  numbered <- task$statistic %in% c("precision", "recall", "f1") &&
+    !all(vapply(columns, is.factor, NA))
+  reversed <- c("1 0", "true false", if (numbered) c("yes no", "y n", "t f"))
+  classes[[if (tolower(paste(classes, collapse = " ")) %in% reversed) 1L else 2L]]
+}
+
+# Chunks may differ in their levels.
+as_classes <- function(columns, task) {
   labels <- columns[[1L]]
   if (!is.factor(labels) && !is.character(labels)) {
     return(columns)
   }
-  name <- names(columns)[[1L]]
-  if (isTRUE(chunked) || nlevels(labels) != 2L) {
+  chunked <- isTRUE(task$chunked)
+  if (chunked || nlevels(labels) != 2L) {
     classes <- levels(as.factor(labels))
     stop_blb(
-      "data", "The labels in `", name, "` are ", quoted(utils::head(classes, 5L)), ", but they ",
-      "must be binary: 0 and 1, logical", if (!isTRUE(chunked)) ", or a factor of two levels",
+      "data", "The labels in `", names(columns)[[1L]], "` are ", quoted(utils::head(classes, 5L)),
+      ", but they must be binary: 0 and 1, logical", if (!chunked) ", or a factor of two levels",
       ". Compare them with the positive class first."
     )
   }
+  positive <- positive_class(columns, task)
   lapply(columns, function(x) {
     same_classes <- is.factor(x) && all(levels(x) %in% levels(labels))
-    if (same_classes) (levels(x) == levels(labels)[[2L]])[x] else x
+    if (same_classes) (levels(x) == positive)[x] else x
   })
 }
 

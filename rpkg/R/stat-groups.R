@@ -3,30 +3,52 @@
 # The extra column of a design that numbers the groups.
 group_extra <- "(by)"
 
-# A factor with a level for each group. One variable keeps its unused levels, as in tapply().
-by_labels <- function(by, data) {
+# Groups are told apart by value. The factor `keyed` has levels that do so in every chunk, and
+# `labels` are those to show. One variable keeps its unused levels, as in tapply().
+by_groups <- function(by, data) {
   if (is.null(by)) {
     return(NULL)
   }
-  variables <- if (inherits(by, "formula")) group_variables(by, data, "by") else list(by)
-  factors <- lapply(unname(variables), function(x) as_groups(check_labels(x, data, "by")))
-  if (length(factors) == 1L) {
-    return(factors[[1L]])
+  given <- if (inherits(by, "formula")) group_variables(by, data, "by") else list(by)
+  variables <- lapply(unname(given), function(x) {
+    # As text, numbers would be out of order.
+    if (inherits(x, "integer64") && fits_double(x)) x <- by_value(x)
+    check_labels(x, data, "by")
+  })
+  if (length(variables) == 1L && is.factor(x <- variables[[1L]])) {
+    return(keyed_groups(as.integer(x), list(levels(x))))
   }
-  interaction(factors, drop = TRUE, sep = ", ", lex.order = TRUE)
+  codes <- combined_codes(variables)
+  values <- lapply(variables, `[`, a_row_of_each(codes))
+  kept <- do.call(order, c(values, na.last = NA))
+  keyed_groups(match(seq_along(values[[1L]]), kept)[codes], lapply(values, `[`, kept))
 }
 
-# factor() would make text of every row.
-as_groups <- function(x) {
-  if (is.factor(x)) {
-    return(structure(as.integer(x), levels = levels(x), class = "factor"))
+# `values` has each variable's value in each group.
+keyed_groups <- function(codes, values) {
+  parts <- lapply(values, value_labels)
+  joined <- function(parts) do.call(paste, c(parts, sep = ", "))
+  labels <- joined(parts)
+  alike <- labels %in% labels[duplicated(labels)]
+  labels[alike] <- joined(lapply(parts, function(part) encodeString(part[alike], quote = "\"")))
+  list(keyed = structure(codes, levels = value_keys(values), class = "factor"), labels = labels)
+}
+
+# Values that print alike get more digits, or their zone.
+value_labels <- function(x) {
+  labels <- if (is.numeric(x)) number_labels(x) else as.character(x)
+  distinct <- labels[!duplicated(unclass(x))]
+  alike <- labels %in% distinct[duplicated(distinct)]
+  if (any(alike) && inherits(x, "POSIXct")) {
+    labels[alike] <- format(x[alike], usetz = TRUE, digits = 6L)
+    distinct <- labels[!duplicated(unclass(x))]
+    alike <- labels %in% distinct[duplicated(distinct)]
   }
-  codes <- group_codes(x)
-  values <- x[a_row_of_each(codes)]
-  labels <- if (is.numeric(values)) number_labels(values) else as.character(values)
-  labels[is.na(values)] <- NA
-  levels <- unique(labels[order(values, na.last = NA)])
-  structure(match(labels, levels)[codes], levels = levels, class = "factor")
+  if (any(alike)) {
+    exact <- sprintf("%.17g", as.double(x[alike]))
+    labels[alike] <- if (is.numeric(x)) exact else paste0(labels[alike], " (", exact, ")")
+  }
+  labels
 }
 
 # as.character() would write 100000 as 1e+05.
@@ -43,12 +65,16 @@ with_groups <- function(estimator, levels) {
   if (is.null(levels)) {
     return(estimator)
   }
-  c(estimator, list(groups = replace(levels, is.na(levels), "NA"), group_extra = group_extra))
+  c(estimator, list(groups = levels, group_extra = group_extra))
 }
 
 # As try_statistic(), with the `value` of one group after another. The library gives a group with
 # under two observations none.
-try_on_groups <- function(task, data, weights, groups, freq) {
+try_on_groups <- function(task, data, weights, groups, freq, most = 20000L) {
+  # The library has this limit too, but learns of the groups only after a call on each.
+  if (nlevels(groups) > most) {
+    stop_blb("limit", "`by` makes ", nlevels(groups), " groups; the limit is ", most, ".")
+  }
   rows <- split(seq_along(groups), groups)
   observations <- if (isTRUE(freq)) weights else sign(weights %||% rep(1, length(groups)))
   used <- which(vapply(rows, function(at) sum(observations[at]) >= 2, NA))

@@ -36,6 +36,10 @@ blb_stat <- function(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimat
   columns <- if (is.data.frame(data)) names(data)
   notices <- lapply(fit$notices, advise_na_rm, fit, task)
   fit$notices <- with_weight_notices(notices, task, run, columns)
+  if (!is.function(statistic)) {
+    shape <- if (inherits(data, "blb_source")) new_chunk(run$columns) else data
+    fit$notices <- c(fit$notices, column_notices(shape, task, run$dropped, fit$rows))
+  }
   fit <- c(fit, list(
     task = task, data = if (!inherits(data, "blb_source")) own_column_list(data),
     dropped = run$dropped, clustered = !is.null(cluster)
@@ -94,13 +98,13 @@ run_statistic <- function(task, data, settings, backend = "threads") {
 
 row_arguments <- c("cluster", "strata", "inclusion", "weights", "by")
 
-# The rows to use: `data`, a `design` without columns, a `frame` that records dropped rows, and the
-# factor `by`.
+# The rows to use: `data`, a `design` without columns, a `frame` that records dropped rows and has
+# `own` columns before those of the arguments, and the factor `by`.
 statistic_rows <- function(task, data, threads = 1) {
   check_statistic_data(data)
+  groups <- by_groups(task[["by"]], data)
   extras <- lapply(setNames(nm = row_arguments), function(name) {
-    given <- task[[name]]
-    values <- if (name == "by") by_labels(given, data) else group_labels(given, data, name)
+    values <- if (name == "by") groups$keyed else group_labels(task[[name]], data, name)
     if (!is.null(values) && length(values) != NROW(data)) {
       stop_argument(name, values, paste("a formula, or a value for each of", NROW(data), "rows"))
     }
@@ -122,16 +126,18 @@ statistic_rows <- function(task, data, threads = 1) {
     frame <- drop_incomplete(frame, incomplete, "omit")
     data <- subset_rows(data, attr(frame, "row.names"))
   }
-  groups <- lapply(group_columns, function(name) group_codes(frame[[name]]))
-  by <- frame[[group_extra]]
-  list(data = data, frame = frame, design = c(row_values(frame), groups, group_design(by)), by = by)
+  own <- length(columns)
+  by <- added_column(frame, "by", own)
+  if (!is.null(by)) attr(by, "levels") <- groups$labels
+  design <- c(row_values(frame, own), frame_groups(frame, own), group_design(by))
+  list(data = data, frame = frame, own = own, design = design, by = by)
 }
 
-row_values <- function(frame) {
-  list(
-    rows = nrow(frame), inclusion = check_row_values(frame[["(inclusion)"]], "inclusion"),
-    weights = check_row_values(frame[["(weights)"]], "weights")
-  )
+row_values <- function(frame, own) {
+  values <- lapply(c(inclusion = "inclusion", weights = "weights"), function(name) {
+    check_row_values(added_column(frame, name, own), name)
+  })
+  c(list(rows = nrow(frame)), values)
 }
 
 check_statistic_data <- function(data) {

@@ -20,12 +20,14 @@ stop_core <- function(status, text) {
   stop_blb(if (status %in% seq_along(kinds)) kinds[[status]] else "internal", text)
 }
 
-# Which effects are absorbed is no news, and is left to the print-out.
+# These are no news, and are left to the print-out.
+printed_notices <- c("absorbed_effects", "positive_class", "paired")
+
 signal_notices <- function(notices) {
   for (notice in notices) {
     if (notice$warning) {
       warning(new_condition("warning", notice$kind, notice$text, terms = notice$terms))
-    } else if (notice$kind != "absorbed_effects") {
+    } else if (!notice$kind %in% printed_notices) {
       inform_blb(notice$kind, notice$text)
     }
   }

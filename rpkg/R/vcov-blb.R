@@ -28,8 +28,12 @@ compiled_fit <- function(model, request, settings) {
   backend <- request$backend
   if (!is.null(request$data)) model$data <- model$call$data <- request$data
   frame <- settle_levels(columns_by_value(model.frame(model)), NULL)
-  frame[["(cluster)"]] <- labels_of_fitted_rows(model, frame, request$cluster, "cluster")
-  frame[["(strata)"]] <- labels_of_fitted_rows(model, frame, request$strata, "strata")
+  for (name in grouping_arguments) {
+    labels <- labels_of_fitted_rows(model, frame, request[[name]], name)
+    if (is.null(labels)) next
+    frame[[length(frame) + 1L]] <- labels
+    names(frame)[[length(frame)]] <- paste0("(", name, ")")
+  }
   spec <- list(
     family = family(model), contrasts = model$contrasts, lambda = 0, offset = model$call$offset
   )
@@ -105,7 +109,7 @@ labels_of_fitted_rows <- function(model, frame, group, name) {
     if (anyNA(rows) || !identical(response(take_rows(everything, rows)), response(frame))) {
       stop_blb("data", "The model's data have changed, so give `", name, "` as a vector.")
     }
-    everything[[paste0("(", name, ")")]][rows]
+    added_column(everything, name)[rows]
   }
   if (anyNA(labels)) stop_blb("data", "`", name, "` is missing in rows that the model used.")
   labels

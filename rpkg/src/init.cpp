@@ -28,7 +28,7 @@ extern "C" attribute_visible void R_init_blb(DllInfo* library) {
       routine("result_effects", result_effects),
       routine("result_interval", result_interval),
       routine("result_width", result_width),
-      routine("result_interval_warning", result_interval_warning),
+      routine("result_interval_warnings", result_interval_warnings),
       routine("result_quality", result_quality),
       routine("result_transform", result_transform),
       routine("result_compare", result_compare),

@@ -21,7 +21,7 @@ SEXP result_arrays(SEXP bytes, SEXP names);
 SEXP result_effects(SEXP bytes, SEXP factor, SEXP levels);
 SEXP result_interval(SEXP bytes, SEXP type, SEXP center, SEXP level, SEXP together);
 SEXP result_width(SEXP bytes, SEXP type, SEXP level);
-SEXP result_interval_warning(SEXP bytes, SEXP type, SEXP level);
+SEXP result_interval_warnings(SEXP bytes, SEXP type, SEXP level, SEXP together);
 SEXP result_quality(SEXP bytes, SEXP center, SEXP measure, SEXP length);
 SEXP result_transform(SEXP bytes, SEXP function, SEXP names);
 SEXP result_compare(SEXP bytes, SEXP type, SEXP reference);

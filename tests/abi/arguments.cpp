@@ -342,6 +342,10 @@ TEST_CASE("runs and results refuse bad arguments") {
   int64_t needed = 0;
   REFUSES_NULLS(blb_interval_resamples, BLB_BASIC, 0.9, &needed);
   REFUSES_NULLS(blb_result_interval_warning, result, BLB_BASIC, 0.9, nullptr, 0, &count);
+  REFUSES_NULLS(blb_result_simultaneous_warning, result, BLB_BASIC, 0.9, nullptr, p, nullptr, 0,
+                &count);
+  REFUSED(blb_result_simultaneous_warning, result, BLB_BASIC, 0.9, nullptr, p + 1, nullptr, 0,
+          &count);
   REFUSED(blb_result_interval_warning, result, BLB_BASIC, 0.99, std::string(9, ' ').data(), 9,
           &count);
   REFUSES_NULLS(blb_result_quality, result, BLB_CENTER_FULL, first_center, nullptr, lower, 1);

@@ -31,6 +31,21 @@ TEST_CASE("the defaults are those that the header states") {
   }
 }
 
+TEST_CASE("simultaneous intervals are warned of for few rows, also once stored") {
+  const auto warned = [](int64_t rows, const int32_t* among) {
+    const Result result = result_from(serialize(
+        run(rows_in_arms(rows).columns(), by_arm(statistic(BLB_MEAN)), options_for(4, 50)).get()));
+    int64_t size = 0;
+    ok(blb_result_simultaneous_warning(result.get(), BLB_PERCENTILE, 0.95, among,
+                                       integer(result, BLB_SIZE), nullptr, 0, &size));
+    return size > 1;
+  };
+  const std::array<int32_t, 16> first_alone{1};
+  CHECK(warned(30, nullptr));
+  CHECK(!warned(30, first_alone.data()));
+  CHECK(!warned(3000, nullptr));
+}
+
 TEST_CASE("an interval is warned of exactly when a tail holds no resample") {
   const Result result =
       run(Rows(100, BLB_GAUSSIAN).columns(), statistic(BLB_MEAN), options_for(3, 13));

@@ -26,8 +26,14 @@ TEST_CASE("too few resamples, units in a stratum or blocks are each named") {
   CHECK(has_notice(run(rows.columns(), statistic(BLB_MEDIAN), blocks), BLB_NOTICE_SMALL_B,
                    "fewer than 10 blocks"));
   rows.strata = runs_of(5, 1000);
+  CHECK(integer(means_of(rows, options_for(4, 50)), BLB_NOTICES) == 0);
+  const Options rescaled = options_for(4, 50);
+  ok(blb_options_set_method(rescaled.get(), BLB_METHOD_B_OUT_OF_N));
+  CHECK(has_notice(means_of(rows, rescaled), BLB_NOTICE_FEW_CLUSTERS, "strata are too small"));
+  rows.strata[0] = -1;
+  rows.x[0] = 100;
   CHECK(has_notice(means_of(rows, options_for(4, 50)), BLB_NOTICE_FEW_CLUSTERS,
-                   "The 200 strata hold only 1000 rows"));
+                   "A stratum has only one row"));
 }
 
 TEST_CASE("a search that ends at its cap says so, and a function of the result repeats it") {

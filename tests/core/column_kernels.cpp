@@ -163,7 +163,7 @@ TEST_CASE("elementwise arithmetic on columns") {
     std::vector<double> products(kRows);
     std::vector<double> sums = c;
     std::vector<double> largest = c;
-    std::array<double, 3> moments{};
+    std::array<double, 4> moments{};
     kernel->multiply(kRows, a.data(), b.data(), products.data());
     kernel->multiply_add(kRows, a.data(), b.data(), sums.data());
     kernel->raise_to_scaled(kRows, a.data(), 0.75, largest.data());
@@ -172,7 +172,7 @@ TEST_CASE("elementwise arithmetic on columns") {
       CHECK(products[i] == a[i] * b[i]);
       CHECK(sums[i] == doctest::Approx(c[i] + a[i] * b[i]).epsilon(1e-15));
       CHECK(largest[i] == std::max(c[i], std::abs(0.75 * a[i])));
-      for (size_t k = 0; k < 3; ++k) moments[k] -= c[i] * std::pow(a[i] * b[i], k + 1);
+      for (size_t k = 0; k < 4; ++k) moments[k] -= c[i] * std::pow(a[i] * b[i], k + 1);
     }
     for (const double left : moments) CHECK(std::abs(left) < 1e-14);
   }

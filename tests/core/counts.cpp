@@ -133,3 +133,31 @@ TEST_CASE("every instruction set draws the same counts") {
     CHECK(arma::accu(draw_many(units, CountLaw::kMultinomial, 1, *kernel) != portable) == 0);
   }
 }
+
+TEST_CASE("a small stratum's counts have its total, and the covariance that is unbiased") {
+  // The last stratum has rows that count several observations.
+  const vec weights{1, 1, 1, 1, 1, 1, 3, 1, 2};
+  const Units units{weights, {}, {{0, 1, 1}, {1, 3, 2}, {3, 6, 3}, {6, 9, 6}}};
+  mat expected(9, 9, arma::fill::zeros);
+  for (const Units::Stratum& stratum : units.strata) {
+    const arma::span own(stratum.begin, stratum.end - 1);
+    const vec w = weights(own);
+    expected(own, own) =
+        (stratum.total * arma::diagmat(w) - w * w.t()) / std::max(1.0, stratum.total - 1);
+  }
+  for (const CountLaw law : {CountLaw::kRaoWu, CountLaw::kBootknife}) {
+    const mat counts = draw_many(units, law);
+    CHECK((largest(counts - arma::round(counts)) == 0) == (law == CountLaw::kBootknife));
+    for (const Units::Stratum& stratum : units.strata) {
+      const mat totals = arma::sum(counts.rows(stratum.begin, stratum.end - 1), 0);
+      CHECK(largest(totals - stratum.total) < 1e-12);
+    }
+    const mat centred = counts.each_col() - weights;
+    const vec variances = expected.diag();
+    CHECK(largest(arma::mean(centred, 1) / arma::sqrt(variances / kDraws + 1e-24)) < kRareZ);
+    const mat noise =
+        variances * variances.t() + arma::square(expected) + arma::diagmat(variances) + 1e-24;
+    CHECK(largest((centred * centred.t() / kDraws - expected) / arma::sqrt(noise / kDraws)) <
+          kRareZ);
+  }
+}

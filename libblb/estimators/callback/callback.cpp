@@ -104,6 +104,7 @@ Capabilities CallbackEstimator::capabilities() const {
   offered.concurrency = calling_thread_only ? Concurrency::kNone : Concurrency::kSubsets;
   offered.influence = true;
   offered.any_rows = offered.unproven_weights = any_rows;
+  offered.whole_counts = true;
   return offered;
 }
 

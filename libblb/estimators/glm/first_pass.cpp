@@ -55,7 +55,7 @@ void add_response_sums(const GlmSpec& spec, const ScannedBlock& scanned, mat& su
                        GlmBuffers& work) {
   const Block& block = scanned.block;
   work.eta.ones(block.rows());
-  std::array<double, 3> moments{};
+  std::array<double, 4> moments{};
   kernels().add_moments(block.rows(), block.response.memptr(), work.eta.memptr(),
                         block.weight.memptr(), moments.data());
   sums[kResponseSum] += moments[0];

@@ -102,11 +102,11 @@ class GroupFitter {
     }};
     const bool partial = data_.influence_b && group.b < group.units.units(group.rows);
     try {
-      group.fit = statistic_.fit_full_data({data_.schema, group.rows, data_.estimating,
-                                            data_.first_pass.part(g), reduce, nullptr,
-                                            data_.shortcuts, group.units, data_.frequencies,
-                                            partial ? std::optional(group.b) : std::nullopt,
-                                            [this](uword width) { return sums_pay(width); }});
+      group.fit = statistic_.fit_full_data(
+          {data_.schema, group.rows, data_.estimating, data_.first_pass.part(g), reduce, nullptr,
+           data_.shortcuts, group.units, data_.frequencies,
+           partial ? std::optional(group.b) : std::nullopt,
+           [this](uword width) { return sums_pay(width); }, data_.monitor});
     } catch (const AwaitsPass&) {
       return false;
     }

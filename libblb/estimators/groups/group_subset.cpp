@@ -75,8 +75,11 @@ class GroupedSubset : public SubsetFit {
     if (!summed_) return SubsetFit::asymptotics();
     Asymptotics all;
     for (const Part& part : parts_) {
-      const vec own = part.fit ? part.fit->asymptotics().value().acceleration : filled(each_, kNaN);
-      all.acceleration = arma::join_cols(all.acceleration, own);
+      const vec unknown = filled(each_, kNaN);
+      const Asymptotics own =
+          part.fit ? part.fit->asymptotics().value() : Asymptotics{{}, {}, unknown, unknown};
+      all.acceleration = arma::join_cols(all.acceleration, own.acceleration);
+      all.effective_units = arma::join_cols(all.effective_units, own.effective_units);
     }
     return all;
   }

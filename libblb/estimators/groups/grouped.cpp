@@ -25,6 +25,7 @@ void notice_sizes(const FullData& data, const std::vector<std::string>& names,
     units[g] =
         clustered ? static_cast<double>(groups[g].units.units(groups[g].rows)) : observations[g];
   }
+  fit.group_units = arma::repelem(units, each, 1);
   const auto add = [&](NoticeKind kind, const uvec& flagged, const std::string& cause) {
     const uvec which = arma::find(flagged);
     if (which.is_empty()) return;
@@ -67,6 +68,7 @@ void add_group(const FullFit& part, const std::string& name, uword first, uword 
         {notice.kind, text("In the group ", name, ": ", notice.text), notice.entries + first});
   }
   fit.discrete = fit.discrete || part.discrete;
+  fit.binned_weight = std::max(fit.binned_weight, part.binned_weight);
   if (!part.why_no_influence.empty()) fit.why_no_influence = part.why_no_influence;
 }
 

@@ -45,12 +45,13 @@ void Band::arrange() {
 
 // The Lewis weights' own fixed point. A row is in the band for certain where its residual is under
 // `size` times its weight and squared spread, and counts as if it were that far away.
-void Band::fit_root(double size) {
+void Band::fit_root(double size, Monitor& monitor) {
   const vec all = weights();
   const vec gaps = arma::abs(residual);
   // Without it, the root would grow for ever where there are fewer than `size` rows.
   const double widest = arma::dot(all, gaps) / arma::accu(all);
   for (int step = 0; step < kMostRootSteps && widest > 0; ++step) {
+    monitor.check();
     mat scaled = rows.x * plane.root;
     const vec certain = size * rows.weight % squared_lengths(scaled);
     const vec floors = arma::clamp(certain, widest * kEpsilon, widest);
@@ -64,47 +65,48 @@ void Band::fit_root(double size) {
   }
 }
 
-double Band::move(const vec& step, double size) {
+double Band::move(const vec& step, double size, Monitor& monitor) {
   plane.parameters += step;
   const vec before = std::exchange(residual, plane.residuals(rows));
   const vec changes = weights() % (plane.pulls(residual) - plane.pulls(before));
   const double fall = arma::dot(gradient, step) - arma::dot(changes, residual);
   gradient += rows.x.t() * changes;
-  fit_root(size);
+  fit_root(size, monitor);
   arrange();
   return fall;
 }
 
 void Band::set_jitter(const vec& deviations) {
+  // Smaller deviations may be the last jitter's own doing.
   constexpr double kAboveJitter = 100;
-  std::vector<double> real;
-  for (uword i = 0; i < deviations.n_elem; ++i) {
-    const double size = std::abs(deviations[i]);
-    if (size > kAboveJitter * plane.jitter_at(rows.y[i])) real.push_back(size);
-  }
-  if (!real.empty()) plane.jitter = kJitterShare * arma::quantile(vec(real), vec{0.1}).eval()[0];
-  if (plane.jitter == 0) plane.jitter = kJitterShare * kJitterShare;
+  const vec sizes = arma::abs(arma::nonzeros(deviations));
+  const double small = sizes.is_empty() ? kJitterShare : arma::quantile(sizes, vec{0.1}).eval()[0];
+  plane.jitter = kJitterShare * std::max(small, kAboveJitter * plane.jitter);
 }
 
 // The jitter is first taken from the responses, and then from the residuals that they leave.
-Vertex Band::fit_alone(double size, double total) {
+Vertex Band::fit_alone(double size, double total, Monitor& monitor) {
   Vertex vertex;
   for (int round = 0; round < 2; ++round) {
-    set_jitter(round == 0 ? vec(rows.y - arma::median(rows.y)) : residual);
+    plane.base += std::exchange(plane.parameters, filled(plane.base.n_elem, 0));
+    set_jitter(round == 0 ? vec(rows.y - arma::median(rows.y)) : plane.beyond_base(rows));
     residual = plane.residuals(rows);
-    if (round == 0) fit_root(size);
+    if (round == 0) fit_root(size, monitor);
     arrange();
     gradient = own_gradient();
-    vertex = solve(weights(), gradient, total);
+    vertex = solve(weights(), gradient, total, monitor);
     if (!vertex.found) break;
-    move(vertex.step, size);
+    move(vertex.step, size, monitor);
   }
-  return vertex.found ? solve(weights(), gradient, total) : vertex;
+  return vertex.found ? solve(weights(), gradient, total, monitor) : vertex;
 }
 
 vec Band::coefficients(const Vertex& vertex, const Coordinates& coordinates,
                        const vec& near) const {
-  constexpr double kRoundings = 64;
+  // Rounding is taken to be many units in the last place only while that is far below the
+  // residuals.
+  constexpr double kFewestRoundings = 2;
+  constexpr double kMostRoundings = 64;
   constexpr double kSmallestCosine = 1e-6;  // less may be rounding in a free direction
   const uvec through(vertex.rows);
   const mat x = rows.x.rows(through);
@@ -119,8 +121,10 @@ vec Band::coefficients(const Vertex& vertex, const Coordinates& coordinates,
   vec parameters = solver * y;
   parameters += solver * vec(y - x * parameters);
   vec found = coordinates.to_entries * parameters;
-  const vec rounding =
-      kRoundings * kEpsilon * arma::norm(y, "inf") * arma::sum(arma::abs(of_responses), 1);
+  const double last_place = kEpsilon * arma::norm(y, "inf");
+  const vec rounding = std::clamp(kJitterShare * std::abs(residual.back()),
+                                  kFewestRoundings * last_place, kMostRoundings * last_place) *
+                       arma::sum(arma::abs(of_responses), 1);
   const uvec same = arma::find(arma::abs(found - near) <= rounding);
   found(same) = near(same);
   if (vertex.free_directions.is_empty()) return found;

@@ -22,16 +22,16 @@ struct Band {
   mat inverse_root;
 
   // The least loss, where the rows have these weights and all the data this gradient.
-  Vertex solve(const vec& weights, const vec& with_gradient, double total) const;
+  Vertex solve(const vec& weights, const vec& with_gradient, double total, Monitor& monitor) const;
   // The coefficients of the plane through a vertex's rows, with NaN for those that it leaves free.
   // One that differs from that of `near` by rounding takes its value.
   vec coefficients(const Vertex& vertex, const Coordinates& coordinates, const vec& near) const;
 
   // Fits the plane to these rows, as if there were no others. `size` is as in move().
-  Vertex fit_alone(double size, double total);
+  Vertex fit_alone(double size, double total, Monitor& monitor);
   // Moves the plane by a step and returns how far the loss fell. Sets the root so that a band of
   // about `size` rows for each parameter can be drawn by it.
-  double move(const vec& step, double size);
+  double move(const vec& step, double size, Monitor& monitor);
   // Finds all that follows from the plane, but the gradient.
   void arrange();
   vec own_gradient() const { return rows.x.t() * (weights() % plane.pulls(residual)); }
@@ -46,7 +46,7 @@ struct Band {
   }
 
  private:
-  void fit_root(double size);
+  void fit_root(double size, Monitor& monitor);
   void set_jitter(const vec& deviations);
 };
 

@@ -13,8 +13,10 @@ constexpr uword kWorkingGrowth = 3;
 
 class BandSolver {
  public:
-  BandSolver(const Band& band, const vec& weights, const vec& gradient, double total)
-      : band_(band),
+  BandSolver(const Band& band, const vec& weights, const vec& gradient, double total,
+             Monitor& monitor)
+      : monitor_(monitor),
+        band_(band),
         weights_(weights),
         gradient_(gradient),
         // The rounding of a gradient grows with the rows that it was summed over.
@@ -98,7 +100,7 @@ class BandSolver {
     const uvec chosen = nearest(residuals);
     Vertex vertex = simplex(
         {band_.rows.x.rows(chosen), residuals(chosen), sides(chosen), weights_(chosen), gradient},
-        tolerance_);
+        tolerance_, monitor_);
     if (!vertex.found) return vertex;
     vertex.step += start_;
     for (uword& row : vertex.rows) row = chosen[row];
@@ -120,6 +122,7 @@ class BandSolver {
     return moves.is_empty() || !arma::any(arma::max(moves, 1) > kSmallestMove && weights_ > 0);
   }
 
+  Monitor& monitor_;
   const Band& band_;
   const vec& weights_;
   const vec& gradient_;
@@ -131,8 +134,9 @@ class BandSolver {
 
 }  // namespace
 
-Vertex Band::solve(const vec& weights, const vec& with_gradient, double total) const {
-  return BandSolver(*this, weights, with_gradient, total).run();
+Vertex Band::solve(const vec& weights, const vec& with_gradient, double total,
+                   Monitor& monitor) const {
+  return BandSolver(*this, weights, with_gradient, total, monitor).run();
 }
 
 }  // namespace blb

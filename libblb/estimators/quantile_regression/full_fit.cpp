@@ -70,7 +70,7 @@ class PlaneSearch {
     if (band.distance.n_elem <= size || !std::isfinite(band.distance[size])) return;
     const vec direction =
         arma::normalise(arma::sqrt(arma::regspace(2, 1 + static_cast<double>(size))));
-    band.move(band.plane.root * direction * band.distance[size] / 2, size_);
+    band.move(band.plane.root * direction * band.distance[size] / 2, size_, data_.monitor);
   }
 
   // Returns whether the plane is the solution.
@@ -81,21 +81,22 @@ class PlaneSearch {
     Vertex vertex;
     if (!first) {
       band.arrange();
-      vertex = band.solve(band.weights(), band.gradient, coordinates.total);
+      vertex = band.solve(band.weights(), band.gradient, coordinates.total, data_.monitor);
     }
     // From far away, the gradient of all the rows may outweigh all that a sample can set against
     // it.
     if (!vertex.found) {
-      vertex = band.fit_alone(size_, coordinates.total);
+      vertex = band.fit_alone(size_, coordinates.total, data_.monitor);
       fit.coefficients = band.coefficients(vertex, coordinates, zeros);
       return all && vertex.found;
     }
     fit.coefficients = band.coefficients(vertex, coordinates, zeros);
     double rounding = 0;
-    for (const uword row : vertex.rows) {
-      rounding += band.rows.weight[row] * band.plane.jitter_at(band.rows.y[row]);
-    }
-    return band.move(vertex.step, size_) <= rounding && vertex.free_directions.is_empty();
+    const vec y = band.plane.beyond_base(band.rows);
+    for (const uword row : vertex.rows)
+      rounding += band.rows.weight[row] * band.plane.jitter_at(y[row]);
+    return band.move(vertex.step, size_, data_.monitor) <= rounding &&
+           vertex.free_directions.is_empty();
   }
 
   const FullData& data_;
@@ -141,8 +142,8 @@ void require_room_for_bands(uword columns, uword planes) {
 Plane first_plane(const Coordinates& coordinates, double tau) {
   constexpr double kTilt = 1e-6;
   const uword size = coordinates.size();
-  return {tau - std::min(kTilt / coordinates.total, kTilt * tau), filled(size, 0), 0,
-          arma::eye(size, size)};
+  return {tau - std::min(kTilt / coordinates.total, kTilt * tau), filled(size, 0), filled(size, 0),
+          0, arma::eye(size, size)};
 }
 
 std::vector<FittedPlane> fit_planes(const FullData& data, const Coordinates& coordinates,

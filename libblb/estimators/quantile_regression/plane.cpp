@@ -27,16 +27,21 @@ vec squared_lengths(const mat& rows) {
   return squares;
 }
 
+vec Plane::beyond_base(const PlaneRows& rows) const {
+  return rows.y - moves_along(rows.x, rows.x.n_rows, base);
+}
+
 double Plane::jitter_at(double y) const {
   constexpr double kAboveRounding = 1e-12;
   return jitter + kAboveRounding * std::abs(y);
 }
 
 vec Plane::residuals(const PlaneRows& rows) const {
-  vec found = rows.y - moves_along(rows.x, rows.x.n_rows, parameters);
+  const vec y = beyond_base(rows);
+  vec found = y - moves_along(rows.x, rows.x.n_rows, parameters);
   for (uword i = 0; i < found.n_elem; ++i) {
     const uint64_t key = mix(static_cast<uint64_t>(rows.numbers[i]) * kGoldenGamma + 1);
-    found[i] += (uniform_from(key) - 0.5) * jitter_at(rows.y[i]);
+    found[i] += (uniform_from(key) - 0.5) * jitter_at(y[i]);
   }
   return found;
 }
@@ -60,7 +65,8 @@ vec Plane::nearness(const mat& x, const vec& residuals) const {
 }
 
 void Plane::validate(uword size) const {
-  require_intact(parameters.n_elem == size && arma::size(root) == arma::size(size, size));
+  require_intact(base.n_elem == size && parameters.n_elem == size &&
+                 arma::size(root) == arma::size(size, size));
 }
 
 }  // namespace blb

@@ -41,6 +41,9 @@ vec squared_lengths(const mat& rows);
 
 struct Plane {
   double tau = 0.5;
+  // The plane is their sum. The base is taken off the responses first and seldom moves, so that
+  // what rounding does to large responses stays the same while the parameters change.
+  vec base;
   vec parameters;
   // Each response is moved at random by about this much, which is far less than the residuals. That
   // breaks ties, and the plane is then put through the rows' own responses.
@@ -49,6 +52,8 @@ struct Plane {
   // its residual, is its share in the curvature of the loss: a Lewis weight (Cohen and Peng 2015).
   mat root;
 
+  vec beyond_base(const PlaneRows& rows) const;
+  // For a response this far beyond the base.
   double jitter_at(double y) const;
   // With the jitter, which depends only on each row's number in the source.
   vec residuals(const PlaneRows& rows) const;
@@ -61,7 +66,7 @@ struct Plane {
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
-    archive(self.tau, self.parameters, self.jitter, self.root);
+    archive(self.tau, self.base, self.parameters, self.jitter, self.root);
   }
 };
 

@@ -71,7 +71,8 @@ class PlaneResampler : public SubsetFit {
         for (const auto& [row, count] : planes_[t].counted) {
           weights[row] = usual[row] * counts.at(count, k) / weights_[count];
         }
-        const Vertex vertex = band.solve(weights, gradients.col(k), coordinates_.total);
+        const Vertex vertex =
+            band.solve(weights, gradients.col(k), coordinates_.total, data_.monitor);
         estimates.values.col(k).subvec(t * columns, (t + 1) * columns - 1) =
             band.coefficients(vertex, coordinates_, planes_[t].fit->coefficients);
         estimates.failures[k].resize(
@@ -91,7 +92,7 @@ class PlaneResampler : public SubsetFit {
     band.rows.weight %= weights_;
     band.copies.ones(weights_.n_elem);
     for (uword i = 0; i < weights_.n_elem; ++i) band.units.push_back(static_cast<int64_t>(i));
-    const Vertex vertex = band.fit_alone(kOwnRowsPerParameter, coordinates_.total);
+    const Vertex vertex = band.fit_alone(kOwnRowsPerParameter, coordinates_.total, data_.monitor);
     fit.coefficients =
         band.coefficients(vertex, coordinates_, filled(coordinates_.to_entries.n_rows, 0));
     ResampledPlane& plane = planes_.emplace_back();

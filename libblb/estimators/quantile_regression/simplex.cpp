@@ -11,11 +11,13 @@ namespace {
 constexpr double kSmallestMove = 1e-9;
 // Searches take under ten pivots for each parameter, so one that takes this many is going round.
 constexpr uword kMostPivotsPerParameter = 200;
+constexpr uword kLargeProblem = 20000;  // values
 
 class Simplex {
  public:
-  Simplex(Hinges hinges, double tolerance)
-      : hinges_(std::move(hinges)),
+  Simplex(Hinges hinges, double tolerance, Monitor& monitor)
+      : monitor_(monitor),
+        hinges_(std::move(hinges)),
         tolerance_(tolerance),
         size_(hinges_.x.n_cols),
         none_(hinges_.x.n_rows),
@@ -77,6 +79,8 @@ class Simplex {
 
   // Lets go of the slot's row, and moves along the others until a new one stops the fall.
   bool pivot(uword slot, double sign, double slope) {
+    // A pivot of a small problem takes little longer than a look at the clock.
+    if (hinges_.x.n_elem > kLargeProblem) monitor_.check();
     const vec direction = sign * edges_.col(slot);
     const double length = arma::norm(direction);
     vec moves = moves_along(hinges_.x, none_, direction);
@@ -105,6 +109,7 @@ class Simplex {
     return true;
   }
 
+  Monitor& monitor_;
   Hinges hinges_;
   double tolerance_;
   uword size_;
@@ -162,8 +167,8 @@ bool LineSearch::run(const vec& residual, const vec& side, const vec& weight, co
   return false;
 }
 
-Vertex simplex(Hinges hinges, double tolerance) {
-  return Simplex(std::move(hinges), tolerance).run();
+Vertex simplex(Hinges hinges, double tolerance, Monitor& monitor) {
+  return Simplex(std::move(hinges), tolerance, monitor).run();
 }
 
 }  // namespace blb

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "linalg/armadillo.h"
+#include "support/monitor.h"
 
 namespace blb {
 
@@ -56,6 +57,6 @@ struct Vertex {
 
 // The simplex method with long steps (Barrodale and Roberts 1973, SIAM Journal on Numerical
 // Analysis 10). A slope under `tolerance` for each unit of distance is rounding.
-Vertex simplex(Hinges hinges, double tolerance);
+Vertex simplex(Hinges hinges, double tolerance, Monitor& monitor);
 
 }  // namespace blb

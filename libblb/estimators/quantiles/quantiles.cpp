@@ -152,6 +152,7 @@ FullFit QuantileEstimator::fit_full_data(const FullData& data) const {
          extremes});
   }
   if (!edges.is_empty()) fit.cluster_terms = binned(data, probabilities, edges, bands);
+  fit.binned_weight = data.units.weights().squares / data.units.weights().total;
   if (banded) known->bands = std::move(bands);
   return fit;
 }

@@ -221,18 +221,24 @@ SEXP result_width(SEXP bytes, SEXP type, SEXP level) {
   });
 }
 
-SEXP result_interval_warning(SEXP bytes, SEXP type, SEXP level) {
+// The words for too few resamples, and then for the entries `together`, as in result_interval().
+SEXP result_interval_warnings(SEXP bytes, SEXP type, SEXP level, SEXP together) {
   return glue::entry([&] {
     const glue::Result result(bytes);
-    const auto read = [&](char* text, int64_t capacity) {
-      int64_t size = 0;
-      glue::check(blb_result_interval_warning(result.get(), glue::from_name(glue::kIntervals, type),
-                                              Rf_asReal(level), text, capacity, &size));
-      return size;
+    const auto words = [&](const auto& function, auto... arguments) {
+      const auto read = [&](char* text, int64_t capacity) {
+        int64_t size = 0;
+        glue::check(function(result.get(), glue::from_name(glue::kIntervals, type),
+                             Rf_asReal(level), arguments..., text, capacity, &size));
+        return size;
+      };
+      std::vector<char> text(read(nullptr, 0));
+      read(text.data(), static_cast<int64_t>(text.size()));
+      return Rcpp::String(text.data(), CE_UTF8);
     };
-    std::vector<char> text(read(nullptr, 0));
-    read(text.data(), static_cast<int64_t>(text.size()));
-    return std::string(text.data());
+    return Rcpp::CharacterVector::create(
+        words(blb_result_interval_warning),
+        words(blb_result_simultaneous_warning, LOGICAL_RO(together), Rf_xlength(together)));
   });
 }
 

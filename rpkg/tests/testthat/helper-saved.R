@@ -22,3 +22,11 @@ use_every_method <- function(fit) {
   })
 }
 environment(use_every_method) <- globalenv()
+
+# Studentizing runs the estimator again, so it needs all that a fit keeps of how to do that.
+run_again <- function(fit) {
+  loadNamespace("blb")
+  type <- if (inherits(fit, "blb_transform")) "basic" else "studentized"
+  list(coef = coef(fit), vcov = vcov(fit), ends = confint(fit, level = 0.5, type = type))
+}
+environment(run_again) <- globalenv()

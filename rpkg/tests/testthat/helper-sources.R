@@ -33,7 +33,8 @@ in_chunks <- function(rows, size = 1000, change = identity, ...) {
 local_database <- function(rows, envir = parent.frame()) {
   con <- DBI::dbConnect(RSQLite::SQLite(), scratch_file())
   withr::defer(DBI::dbDisconnect(con), envir)
-  DBI::dbWriteTable(con, "rows", rows)
+  # It draws a name for its savepoint.
+  withr::with_seed(1, DBI::dbWriteTable(con, "rows", rows))
   con
 }
 

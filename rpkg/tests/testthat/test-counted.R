@@ -111,5 +111,5 @@ test_that("a statistic with arguments of its own named weights or freq still get
   expect_equal(unname(coef(blb_stat(x, theirs, weights = 2, freq = 7))), 2 * mean(x) + 7)
   expect_equal(unname(coef(blb_stat(x, theirs, weights = 2))), 2 * mean(x) + 1)
   second <- function(data, weights) weighted_mean(data, weights)
-  expect_equal(unname(coef(blb_stat(x, second, weights = cells$age))), weighted.mean(x, cells$age))
+  expect_equal(unname(coef(blb_stat(x, second, weights = cells$age, freq = FALSE))), weighted.mean(x, cells$age))
 })

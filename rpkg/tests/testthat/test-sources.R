@@ -13,7 +13,6 @@ sources <- list(
 
 for (kind in names(sources)) {
   test_that(paste("models from", kind, "are those from memory"), {
-    withr::local_seed(1)
     fits <- list(
       function(data) small_fit(event ~ x * g + f, data, family = binomial),
       function(data) small_fit(y ~ x + f, data, cluster = ~id),

@@ -140,6 +140,7 @@ FALLIBLE: dict[str, list[Any]] = {
     "result_simultaneous": [ptr, enum, enum, real, ptr, ptr, ptr, i64],
     "result_width": [ptr, enum, real, ptr, i64],
     "result_interval_warning": [ptr, enum, real, ptr, i64, ptr],
+    "result_simultaneous_warning": [ptr, enum, real, ptr, i64, ptr, i64, ptr],
     "result_quality": [ptr, enum, quality_fn, ptr, ptr, i64],
     "result_transform": [ptr, transform_fn, ptr, i64, ptr, ptr],
     "result_compare": [ptr, enum, i64, ptr],

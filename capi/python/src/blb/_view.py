@@ -12,7 +12,7 @@ from ._entries import Entries
 from ._guard import Guard
 from ._library import Handle, call, read, read_bytes
 from ._options import METHODS
-from ._warnings import warn
+from ._warnings import in_python, warn
 
 IntervalType = Literal["percentile", "basic", "normal", "bca", "studentized"]
 Center = Literal["full", "subsets"]
@@ -120,7 +120,7 @@ class View:
         widths = np.empty(self._size)
         kind, level = choice("type", type, _abi.INTERVAL), number("level", level)
         call("result_width", self._handle, kind, level, widths.ctypes.data, len(widths))
-        self._check_tails(kind, level)
+        self._warn_by("result_interval_warning", kind, level)
         return widths
 
     def quality(self, measure: Callable[[Floats, Floats], Any], center: Center = "full") -> Floats:
@@ -167,7 +167,9 @@ class View:
             *(end.ctypes.data for end in ends),
             self._size,
         )
-        self._check_tails(kind, level)
+        self._warn_by("result_interval_warning", kind, level)
+        among = together.ctypes.data, self._size
+        self._warn_by("result_simultaneous_warning", kind, level, *among)
         return ends.T
 
     def _tests(self) -> Floats:
@@ -197,21 +199,21 @@ class View:
         call("result_array", self._handle, _abi.ARRAY[name], values.ctypes.data, values.size)
         return values
 
-    def _check_tails(self, kind: int, level: float) -> None:
-        text = read_bytes("result_interval_warning", self._handle, kind, level)[:-1].decode()
-        if text:
-            warn(text, self.names)
+    def _warn_by(self, function: str, *arguments: object) -> None:
+        if text := read_bytes(function, self._handle, *arguments)[:-1].decode(errors="replace"):
+            warn(self._worded(text), self.names)
+
+    def _worded(self, text: str) -> str:
+        return in_python(text, bool(self._integer("has_studentized")))
 
     def _notice(self, index: int) -> Notice:
         kind, text = ctypes.c_int(), ctypes.c_char_p()
         concerns = np.empty(self._size, np.int32)
         outputs = ctypes.byref(kind), ctypes.byref(text), concerns.ctypes.data, len(concerns)
         call("result_notice", self._handle, index, *outputs)
-        # The library spells this argument as R does.
-        words = (text.value or b"").decode(errors="replace")
         return Notice(
             _abi.name_of(_abi.NOTICE, kind.value),
-            words.replace("freq = TRUE", "freq=True").replace("freq = FALSE", "freq=False"),
+            self._worded((text.value or b"").decode(errors="replace")),
             tuple(name for name, concerned in zip(self.names, concerns, strict=True) if concerned),
             kind.value < _abi.FIRST_INFORMATIVE_NOTICE,
         )

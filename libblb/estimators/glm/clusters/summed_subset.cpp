@@ -49,9 +49,11 @@ class SummedGlm : public SubsetFit {
   }
 
   std::optional<Asymptotics> asymptotics() const override {
-    return Asymptotics{{},
-                       without_failures(model_.basis, asymptotics_.error, known_.failures),
-                       without_failures(model_.basis, asymptotics_.acceleration, known_.failures)};
+    return Asymptotics{
+        {},
+        without_failures(model_.basis, asymptotics_.error, known_.failures),
+        without_failures(model_.basis, asymptotics_.acceleration, known_.failures),
+        without_failures(model_.basis, asymptotics_.effective_units, known_.failures)};
   }
 
  private:

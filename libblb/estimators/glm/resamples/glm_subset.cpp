@@ -109,8 +109,8 @@ class GlmSubset : public SubsetFit {
     std::optional<Asymptotics> asymptotics = resampler_ ? resampler_->asymptotics() : std::nullopt;
     if (!asymptotics) return asymptotics;
     if (!row_variance_.is_empty()) asymptotics->row_variance = row_variance_;
-    for (vec* values :
-         {&asymptotics->row_variance, &asymptotics->error, &asymptotics->acceleration}) {
+    for (vec* values : {&asymptotics->row_variance, &asymptotics->error, &asymptotics->acceleration,
+                        &asymptotics->effective_units}) {
       *values = without_failures(model_.basis, *values, fitted_.diagnosis.failures);
     }
     return asymptotics;
