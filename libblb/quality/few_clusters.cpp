@@ -44,6 +44,9 @@ void notice_few_clusters(const GroupSums& sizes, const vec& effective, Result& r
                                    advice),
                               std::move(entries)});
   };
+  const char* const studentize = is_rescaled(result.method)
+                                     ? "Leave method at its default, which can studentize."
+                                     : kStudentizeAdvice;
   const double by_size = count_by_size(sizes);
   const uvec all = index_range(0, result.size());
   if (result.units < kFewestForAnInterval) {
@@ -55,10 +58,10 @@ void notice_few_clusters(const GroupSums& sizes, const vec& effective, Result& r
              " equal ones"),
         R"(Keep to intervals of the default type, "percentile", which cover best here.)", all);
   } else if (result.units < kFewestClusters) {
-    add(text("There are only ", result.units, " clusters"), kStudentizeAdvice, all);
+    add(text("There are only ", result.units, " clusters"), studentize, all);
   } else if (const uvec few = arma::find(effective < kFewestByInfluence); !few.is_empty()) {
-    add(text("A few clusters carry most of the variance of ", list_names(result, few)),
-        kStudentizeAdvice, few);
+    add(text("A few clusters carry most of the variance of ", list_names(result, few)), studentize,
+        few);
   }
 }
 

@@ -5,6 +5,7 @@ import pickle
 import blb
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 import statsmodels.formula.api as smf
 from blb import errors
@@ -56,3 +57,33 @@ def test_other_families_sources_and_missing_labels_are_refused(panel):
         blb.glm(lambda: iter([panel]), "y", absorb="firm")
     with pytest.raises(errors.DataError, match="firm"):
         blb.glm(panel.assign(firm=panel.firm.where(panel.index != 3)), "y", absorb="firm")
+
+
+@pytest.mark.parametrize("cells", ["state^month", "state:month", "C(state):`the month`"])
+def test_interacted_effects(rng, cells):
+    state, month = rng.integers(1, 13, (2, 20_000))
+    effect = rng.normal(size=(13, 13))[state, month]
+    x = effect + rng.normal(size=len(state))
+    rows = pd.DataFrame({"y": x + effect + rng.normal(size=len(x)), "x": x, "state": state})
+    rows["month"] = rows["the month"] = pd.Series(month).mask(rows.index < 10)
+    fit = blb.glm(f"y ~ x | {cells}", rows, seed=1)
+    expected = smf.ols("y ~ x + C(state * 100 + month)", rows).fit()
+    assert (fit.used["n"], fit.dropped) == (144, 10)
+    assert_close(fit.estimate, expected.params["x"])
+    # The months are integers here, and were floats.
+    new = pl.from_pandas(rows[10:20].astype({"month": int, "the month": int}))
+    assert_close(pickle.loads(pickle.dumps(fit)).predict(new), expected.predict(rows[10:20]))
+    with pytest.raises(errors.DataError, match=r"the value '13:.*not one of its levels"):
+        fit.predict(new.with_columns(state=13))
+
+
+def test_a_time_that_varies_little_within_its_level_is_not_absorbed(rng):
+    firm, year = rng.integers(2000, size=20_000), rng.integers(10, size=20_000)
+    u, noise, x = rng.normal(size=(3, len(firm)))
+    rows = pd.DataFrame({"x": x + u, "y": x + 2 * u + noise, "firm": firm, "year": year})
+    for effects, level in [("firm", firm), ("firm + year", firm + 365 * year)]:
+        rows["t"], rows["day"] = 1.7e9 + 86_400 * level + 2 * u, 1.7e9 + 86_400 * level
+        expected = blb.glm(f"y ~ x + t | {effects}", rows.assign(t=2 * u), seed=1)
+        fit = blb.glm(f"y ~ x + t + day | {effects}", rows, seed=1)
+        assert_close(fit.estimate, [*expected.estimate, np.nan], 1e-6, equal_nan=True)
+        assert_close(fit.se[:2], expected.se, 0.01)

@@ -12,7 +12,7 @@ import pyarrow as pa
 import pytest
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
-from blb.errors import ArgumentError, DataError
+from blb.errors import ArgumentError, BlbWarning, DataError, LimitError
 from references import FEW, assert_close, assert_identical, assert_like, assert_se_near
 
 LIBRARIES = {
@@ -279,6 +279,77 @@ def test_binary_responses(shop, form):
         assert_close(flipped.estimate, -fit.estimate, 1e-6)
 
 
+@pytest.mark.parametrize("library", LIBRARIES)
+@pytest.mark.parametrize("kind", ["uint64", "int64"])
+@pytest.mark.parametrize("term", ["I(v - 1)", "I((v * 10**6)**3)", "np.power(v * 10**6, 3)"])
+def test_wide_integers_do_not_wrap_around(shop, library, kind, term):
+    shop["v"] = 1.0 * shop["count"]
+    fit = blb.glm(f"z ~ {term}", LIBRARIES[library](shop.astype({"v": kind})), **FEW)
+    assert_close(fit.estimate, blb.glm(f"z ~ {term}", shop, **FEW).estimate)
+
+
+@pytest.mark.parametrize(
+    "term", ["scale(u, center=False)", "standardize(u, center=False)", "scale(u, rescale=False)"]
+)
+def test_scale_is_statsmodels(shop, term):
+    assert_like(blb.glm(f"count ~ {term}", shop, **FEW), smf.ols(f"count ~ {term}", shop).fit())
+
+
+@pytest.mark.parametrize(
+    ("written", "kept", "advice"),
+    [
+        ("u + z:z", "u + z", r"I\(z\*\*2\)"),
+        ("z * z", "z", r"I\(z\*\*2\)"),
+        ("(z)**3", "z", r"I\(\(z\)\*\*3\)"),
+        ("(u:z)**2", "u:z", r"I\(\(u\*z\)\*\*2\)"),
+        ("u - z", "u", "- z leaves that term out"),
+        ("-z + u", "u", "- z leaves that term out"),
+        ("(u - z) * flag", "u * flag", "- z leaves that term out"),
+        ("u - offset(z)", "u", r"inside I\(\) or offset\(\)"),
+    ],
+)
+def test_an_operator_that_comes_to_nothing_is_named(shop, written, kept, advice):
+    with pytest.warns(BlbWarning, match=advice):
+        fit = blb.glm(f"count ~ {written}", shop, **FEW)
+    assert_identical(fit, blb.glm(f"count ~ {kept}", shop, **FEW))
+
+
+@pytest.mark.parametrize("terms", ["u * z - u:z", "(h + z)**2 - 1", "u + (z + flag) - z"])
+def test_one_that_does_something_is_not(shop, terms):
+    assert_like(blb.glm(f"count ~ {terms}", shop, **FEW), smf.ols(f"count ~ {terms}", shop).fit())
+
+
+@pytest.mark.parametrize(
+    ("terms", "levels", "message"),
+    [
+        ("x + C(g)", 50_000, r"'C\(g\)' has 50,000 levels; the limit is 10,000"),
+        ("C(h):C(g)", 50_000, "has 50,000 levels"),
+        ("C(h):C(g)", 2000, r"'C\(h\):C\(g\)' brings the model to at least 3,996,002 columns"),
+    ],
+)
+def test_the_limits_are_those_of_r_and_come_before_any_column(rng, terms, levels, message):
+    g = np.arange(100_000) % levels
+    rows = {"y": rng.normal(size=len(g)), "x": 1.0 * g, "g": g, "h": g[::-1]}
+    tracemalloc.start()
+    with pytest.raises(LimitError, match=message):
+        blb.glm(f"y ~ {terms}", rows)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < 2**26
+    with pytest.raises(LimitError, match="'g' has 10,001 levels"):
+        blb.glm({"g": pd.Categorical(np.arange(len(g)) % 10_001)}, rows["y"])
+
+
+def test_a_column_with_one_of_blbs_own_names_is_not_mistaken(shop):
+    rows = shop.rename(columns={"u": "(cluster)", "h": "(response)"})
+    fit = blb.glm("count ~ `(cluster)`", rows, **FEW)
+    assert_close(fit.deviations, blb.glm("count ~ u", shop, **FEW).deviations)
+    with pytest.raises(ArgumentError, match="rename that column"):
+        blb.glm("count ~ `(cluster)`", rows, cluster=shop.index // 2)
+    with pytest.raises(DataError, match="rename that column"):
+        blb.glm("count ~ `(response)`", rows)
+
+
 def test_successes_and_failures(shop):
     shop = shop.assign(lost=1 + shop.index % 3).dropna()
     fit = blb.glm("count + lost ~ z", shop, family="binomial", freq=False, **FEW)
@@ -305,7 +376,11 @@ def test_successes_and_failures(shop):
         ("y ~ x", {"cluster": ["g", "h"]}, "combine several into one"),
         ("y - z ~ x", {}, "has a minus"),
         ("y + z ~ x", {}, "two responses"),
-        ("y ~ x | g:h", {}, "must be one variable"),
+        ("y:z ~ x", {}, "must be one variable"),
+        ("y ~ x | g + offset(z)", {}, "a term of its own"),
+        ("y ~ te(x, z)", {}, "product of two splines"),
+        ("y ~ C(g, Treatment(1))", {}, "do not suit its levels"),
+        ("y ~ C(g, Sum('a'))", {}, "cannot be evaluated"),
         ("y ~ x z", {}, "cannot be read"),
         ("y ~ x | g | h", {}, "must be like"),
         ("y ~ (x + z", {}, "cannot be read"),

@@ -135,6 +135,7 @@ def test_folders_keep_the_types_of_their_keys(shop, tmp_path, key):
         assert_close(fit.estimate, expected.estimate, 1e-6)
 
 
+@pytest.mark.filterwarnings("ignore:na_rm drops a row from every column")
 @pytest.mark.parametrize("source", ["folder", "polars", "function"])
 def test_a_statistic_drops_incomplete_rows_if_asked(shop, folder, source):
     known = shop[["y", "z", "g"]].dropna()

@@ -9,6 +9,7 @@ from functools import reduce
 import blb.spark
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 import statsmodels.formula.api as smf
 from blb import errors
@@ -17,6 +18,7 @@ from pyspark import TaskContext
 from pyspark.ml.feature import StringIndexer, VectorAssembler
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as sql
+from pyspark.sql.pandas.types import from_arrow_schema
 from references import (
     assert_close,
     assert_identical,
@@ -24,6 +26,7 @@ from references import (
     assert_same_to_rounding,
     assert_se_near,
 )
+from same_frames import TERMS, assert_same_meanings, meanings, random_frame, what_a_function_sees
 
 pytestmark = pytest.mark.filterwarnings("ignore:PySpark does not yet fully support pandas")
 FEW = {"s": 4, "seed": 1}
@@ -274,3 +277,61 @@ def test_dense_and_sparse_vectors_are_a_matrix(spark, rng):
     assert_close(fit.se, expected.se, 1e-6)
     means = blb.spark.stat(rows, "mean", columns=["x"], **FEW)
     assert_same_to_rounding(means, blb.stat(x, "mean", **FEW))
+
+
+def test_every_column_means_what_it_does_in_memory(spark):
+    # Spark has neither categories nor unsigned integers, and its session has the time zone.
+    rows = random_frame(0).drop(columns=["health", "grade", "unsigned"]).astype({"answer": object})
+    spark.conf.set("spark.sql.session.timeZone", str(rows.zoned.dt.tz))
+    try:
+        table = pa.table(rows)
+        schema = from_arrow_schema(table.schema, prefer_timestamp_ntz=True)
+        frame = spark.createDataFrame(table, schema).coalesce(2).cache()
+        names = ["zoned", "answer"]
+        assert_same_meanings(
+            meanings(lambda: frame, names, blb.spark), meanings(lambda: rows, names)
+        )
+        formula = "y ~ . + " + " + ".join(TERMS[name] for name in rows if name in TERMS)
+        found, expected = blb.spark.glm(formula, frame, **FEW), blb.glm(formula, rows, **FEW)
+        assert (found.names, found.nobs) == (expected.names, expected.nobs)
+        assert_close(found.estimate, expected.estimate, 1e-6, 1e-12, equal_nan=True)
+
+        arguments = {"statistic": what_a_function_sees("zoned"), "columns": ["zoned"], **FEW}
+        fit = blb.spark.stat(frame.dropna(subset="zoned"), **arguments)
+        expected = blb.stat(rows.dropna(subset="zoned"), **arguments)
+        assert_close(fit.deviations, expected.deviations, atol=1e-7)
+    finally:
+        spark.conf.unset("spark.sql.session.timeZone")
+
+
+def test_labels_that_a_collation_merges_are_refused(spark):
+    spelt = "(if(id % 2 = 0, 'u', 'U') || (id div 20)) COLLATE UTF8_LCASE"
+    frame = spark.range(0, 4000, 1, 2).selectExpr("sin(id div 20) AS y", f"{spelt} AS user")
+    with pytest.raises(errors.DataError, match=r"200 values .* UTF8_LCASE, but 400 .*lower\(\)"):
+        blb.spark.stat(frame, "mean", cluster="user")
+    for labels, count in [(sql.lower("user"), 200), (sql.collate("user", "UTF8_BINARY"), 400)]:
+        fit = blb.spark.stat(frame.withColumn("user", labels), "mean", cluster="user", **FEW)
+        assert fit.used["n"] == count
+
+
+def test_sums_may_outgrow_what_the_driver_takes_in_one_job(distribute, rng):
+    """Each partition's are 5 MB, and the session allows 4 MB."""
+    x = rng.normal(size=(3000, 800)).astype(np.float32)
+    rows = pd.DataFrame({"x": list(x), "y": x[:, 0] + rng.normal(size=len(x))})
+    frame = distribute("x array<float>, y double", rows[:1500], rows[1500:])
+    fit = blb.spark.glm("y ~ x", frame, s=1, r=30, seed=1)
+    assert_close(fit.estimate, np.linalg.lstsq(np.c_[np.ones(len(x)), x], rows.y)[0], 1e-6)
+
+
+def test_a_streams_output_is_read_through_spark(spark, shop, tmp_path):
+    rows, out = shop[["y", "z"]], str(tmp_path / "out")
+    (tmp_path / "in").mkdir()
+    rows.to_parquet(tmp_path / "in/0.parquet")
+    stream = spark.readStream.schema("y double, z double").parquet(str(tmp_path / "in"))
+    writer = stream.writeStream.trigger(availableNow=True)
+    writer.start(out, checkpointLocation=str(tmp_path / "state")).awaitTermination()
+    rows[:500].to_parquet(tmp_path / "out/orphan.parquet")
+    with pytest.raises(errors.DataError, match="Spark's DataFrame of it"):
+        blb.glm("y ~ z", out)
+    fit = blb.spark.glm("y ~ z", spark.read.parquet(out), **FEW)
+    assert_same_to_rounding(fit, blb.glm("y ~ z", rows, **FEW))

@@ -5,7 +5,7 @@ from ctypes import c_uint64 as u64
 from ctypes import c_void_p as ptr
 from typing import Any
 
-VERSION = (1, 2)
+VERSION = (1, 3)
 AUTO = -1
 CALLING_THREAD, ANY_ROWS = 1, 2
 COLUMN_MAJOR, ROW_MAJOR = 0, 1

@@ -22,6 +22,8 @@ class Coded:
     levels: list[Any]
     # Whether the user's type said that these are categories, rather than text.
     declared: bool = False
+    # And whether it said that their order has a meaning.
+    ordered: bool = False
 
     def __len__(self) -> int:
         return len(self.codes)
@@ -43,6 +45,29 @@ Column = NDArray[Any] | Coded
 
 # The kinds of NumPy's types whose values a model counts in days.
 TIMES = {"M": "dates", "m": "durations"}
+
+# Beyond this, floats would merge whole numbers.
+LONG = 2**53
+
+
+def in_zone(times: NDArray[Any], zone: Any) -> NDArray[Any]:
+    """Times are held in UTC, and their type notes the zone in which they are read."""
+    return times if zone is None else times.view(np.dtype(times.dtype.str, metadata={"zone": zone}))
+
+
+def zone_of(column: Column) -> Any:
+    return None if isinstance(column, Coded) else (column.dtype.metadata or {}).get("zone")
+
+
+def without_zone(column: Any) -> Any:
+    return column.view(column.dtype.str) if zone_of(column) else column
+
+
+def zoned_series(times: NDArray[Any], index: Any = None) -> Any:
+    import pandas as pd
+
+    series = pd.Series(without_zone(times), index)
+    return series.dt.tz_localize("UTC").dt.tz_convert(zone_of(times))
 
 
 def is_sparse(values: object) -> bool:
@@ -90,20 +115,24 @@ def missing_values(name: str) -> DataError:
 
 
 def plain(chunk: Any) -> Any:
-    """`chunk` with any coded columns spelt out."""
+    """`chunk` with any coded columns spelt out, and any zones in a form that can show them."""
     if not isinstance(chunk, dict):
         return chunk
-    return {
-        name: np.asarray(part.levels)[as_coded(name, part).codes]
-        if isinstance(part, Coded)
-        else part
-        for name, part in chunk.items()
-    }
+    return {name: _plain(name, part) for name, part in chunk.items()}
+
+
+def _plain(name: str, part: Any) -> Any:
+    if isinstance(part, Coded):
+        return np.asarray(part.levels)[as_coded(name, part).codes]
+    return zoned_series(part) if isinstance(part, np.ndarray) and zone_of(part) else part
 
 
 def encode(name: str, array: NDArray[Any]) -> Coded:
     if array.ndim != 1:
         raise DataError(f"{name!r} is a matrix; categories and labels must be a vector")
+    if zone_of(array):
+        codes, instants = zoned_series(array).factorize(sort=True)
+        return Coded(codes, instants.tolist())
     # Nanoseconds would be listed as integers.
     if (
         array.dtype.str[1:] in ("M8[ns]", "m8[ns]")
@@ -115,10 +144,13 @@ def encode(name: str, array: NDArray[Any]) -> Coded:
         levels = np.unique(array[known])
         return Coded(np.where(known, np.searchsorted(levels, array), -1), levels.tolist())
     seen: dict[Any, int] = {}
-    codes = [
-        -1 if value is None or value != value else seen.setdefault(value, len(seen))
-        for value in array.tolist()
-    ]
+    try:
+        codes = [
+            -1 if value is None or value != value else seen.setdefault(value, len(seen))
+            for value in array.tolist()
+        ]
+    except (TypeError, ValueError) as error:
+        raise DataError(f"{name!r} holds neither numbers, text nor times: {error}") from None
     return Coded(np.array(codes, np.int64), list(seen))
 
 
@@ -169,8 +201,22 @@ def as_numbers(name: str, column: Column) -> Floats:
         raise DataError(f"{name!r} is a sparse matrix, but here it must be a dense array")
     kind = column.dtype.kind
     if kind in "biuf" or (kind == "O" and all(map(is_number, column.flat))):
+        if is_long(column):
+            raise DataError(
+                f"{name!r} has whole numbers beyond 2**53, which have too many digits to be told "
+                "apart as floats; subtract a constant, or accept the rounding with astype(float)"
+            )
         return np.require(column, np.float64, "A")
     raise DataError(f"{name!r} has values of type {column.dtype}; convert them to real numbers")
+
+
+def is_long(column: Column) -> bool:
+    if isinstance(column, Coded):
+        return False
+    if column.dtype.kind == "O":
+        return any(type(value) is int and abs(value) > LONG for value in column.flat)
+    is_wide = column.dtype.kind in "iu" and column.dtype.itemsize == 8
+    return is_wide and bool(column.min(initial=0) < -LONG or column.max(initial=0) > LONG)
 
 
 def as_measured(name: str, column: Any) -> Floats:

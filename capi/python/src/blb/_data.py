@@ -3,9 +3,10 @@
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import ExitStack
 from functools import cached_property, reduce
 from itertools import chain
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 from . import _abi
 from ._arguments import refusal
@@ -16,6 +17,7 @@ from ._layout import FACTOR_ROLES, Layout, Split
 from ._levels import Levels, unite
 from ._library import Handle, create
 from ._reading import read_parts
+from ._streams import from_the_start
 from ._table import Table
 from .errors import ArgumentError, DataError
 
@@ -28,6 +30,19 @@ class Data(ABC):
         self.dropped: Counter[str | None] = Counter()
         # The names of the columns within a matrix, where the data have them.
         self.suffixes: Mapping[str, list[str]] = {}
+        self._opened = ExitStack()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        """A traceback would otherwise keep files, threads and queries open."""
+        self._opened.close()
+
+    def _closing(self, opened: T) -> T:
+        if hasattr(opened, "close"):
+            self._opened.callback(opened.close)
+        return opened
 
     @abstractmethod
     def on_first(self, look: Callable[[Any], T]) -> T:
@@ -72,9 +87,9 @@ class Data(ABC):
             self.dropped += chunk.dropped
         return count_rows(chunk) > 0
 
-    def _without_rows(self, subject: str) -> DataError:
+    def _without_rows(self, subject: str, hint: str = "") -> DataError:
         if not self.dropped:
-            return DataError(f"{subject} no rows")
+            return DataError(f"{subject} no rows{hint}")
         return DataError(f"there are no complete rows: {describe_dropped(self.dropped)}")
 
 
@@ -130,7 +145,7 @@ class Chunks(Data):
         rest = self.chunks()
         first = next(rest, None)
         if first is None:
-            raise self._without_rows("the chunks have")
+            raise self._without_rows("the chunks have", "; a stream is consumed by one reading")
         self._begun = chain(iter([first]), rest)
         return look(first)
 
@@ -163,6 +178,10 @@ class Chunks(Data):
         self._passes += 1
         return self.chunks()
 
+    def _started(self, chunks: Iterator[Any]) -> Iterator[Any]:
+        """An iterator that was given as it is stays its owner's to close."""
+        return from_the_start(chunks, chunks if chunks is self._chunks else self._closing(chunks))
+
     def chunks(self) -> Iterator[Any]:
         """Those that have rows."""
         if self._begun is not None:
@@ -184,6 +203,8 @@ class Chunks(Data):
                 "it must return an iterator or list of chunks"
             )
         self._last, self.dropped = chunks, Counter()
+        if isinstance(chunks, Iterator):
+            chunks = self._started(chunks)
         return reduce(
             lambda rest, change: filter(self._counted, map(change, rest)),
             self._changes,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,10 @@ from numpy.typing import NDArray
 from ._arguments import Floats
 from ._columns import Column, as_codes, as_measured, is_sparse
 from ._table import Table
-from .errors import ArgumentError, DataError
+from .errors import ArgumentError, DataError, LimitError
+
+# As in the R package. An identifier taken for a factor would use up the memory in names alone.
+_MOST_LEVELS, _MOST_COLUMNS = 10_000, 1_000_000
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,7 @@ class Design:
         intercept: bool,
     ) -> "Design":
         """A term for each column. Without an intercept, the first factor keeps every level."""
+        check_size([[name] for name in shapes], shapes, levels)
         terms: list[Term] = [()] * intercept
         names, has_constant = ["(Intercept)"] * intercept, intercept
         for name, shape in shapes.items():
@@ -134,6 +139,29 @@ class Design:
         matrix = scipy.sparse.csr_array((values.ravel(), at.ravel(), starts), (rows, first))
         matrix.eliminate_zeros()
         return matrix
+
+
+def check_size(
+    terms: Iterable[Sequence[str]],
+    shapes: Mapping[str, tuple[int, ...]],
+    levels: Mapping[str, Sequence[Any]],
+) -> None:
+    widths = {
+        name: len(levels[name]) - 1 if name in levels else prod(shapes[name]) for name in shapes
+    }
+    for name in shapes.keys() & levels.keys():
+        if len(levels[name]) > _MOST_LEVELS:
+            raise LimitError(
+                f"{name!r} has {len(levels[name]):,} levels; the limit is {_MOST_LEVELS:,}. If it "
+                "identifies rows or groups, leave it out or give it as `cluster`. A linear model "
+                "can absorb it, after a | in the formula or as `absorb`, in a fraction of the time"
+            )
+    columns = {":".join(term): prod(widths[name] for name in term) for term in terms}
+    if (total := sum(columns.values())) > _MOST_COLUMNS:
+        raise LimitError(
+            f"{max(columns, key=columns.__getitem__)!r} brings the model to at least {total:,} "
+            f"columns; the limit is {_MOST_COLUMNS:,}"
+        )
 
 
 def column_names(name: str, shape: tuple[int, ...]) -> Iterable[str]:

@@ -10,7 +10,12 @@ from typing import Any
 import numpy as np
 
 from ._columns import Coded
+from ._dictionaries import marked
 from .errors import ArgumentError, DataError
+
+UNPAIRING = (
+    "For independent samples, join them by np.concatenate(), and give each value's sample as `by`."
+)
 
 
 def is_pandas(value: object, *kinds: str) -> bool:
@@ -47,7 +52,10 @@ def parts_of(data: Any) -> dict[str, Any]:
     if is_pandas(data, "Series") and data.name is not None:
         return {str(data.name): data}
     if hasattr(frame := through_narwhals(data), "get_column"):
-        return {name: frame.get_column(name) for name in own_columns(frame.columns)}
+        names, native = own_columns(frame.columns), frame.to_native()
+        if frame.implementation.is_pyarrow():
+            return {name: marked(native.field(name), native.column(name)) for name in names}
+        return {name: frame.get_column(name) for name in names}
     if isinstance(data, Mapping):
         keys = list(data)
     elif isinstance(data, np.ndarray) and data.dtype.names:
@@ -81,7 +89,10 @@ def count_rows(data: Any) -> int:
         parts = parts_of(data)
         lengths = {name: count_rows(part) for name, part in parts.items()}
         if len(set(lengths.values())) > 1:
-            raise DataError(f"the parts of the data differ in their numbers of rows: {lengths}")
+            advice = f". {UNPAIRING}" if isinstance(data, tuple) else ""
+            raise DataError(
+                f"the parts of the data differ in their numbers of rows: {lengths}{advice}"
+            )
         require_aligned(parts.items())
         return next(iter(lengths.values()), 0)
     if shape := getattr(data, "shape", ()):

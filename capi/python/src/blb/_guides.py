@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ._columns import Coded, as_numbers
+from ._columns import Coded, as_measured, is_long
 from ._frames import parts_of
 from ._reading import read_column
 from ._table import Table
@@ -40,5 +40,7 @@ def add_guide(table: Table, name: str, column: Any) -> None:
     if isinstance(column, Coded):
         table.add_guide_labels(name, column.codes.astype(np.int64))
     elif column.ndim == 1 or column.shape[1] <= _MOST_COLUMNS:
-        for values in np.atleast_2d(as_numbers(name, column).T):
+        # A guide may be rounded.
+        numbers = column.astype(np.float64) if is_long(column) else as_measured(name, column)
+        for values in np.atleast_2d(numbers.T):
             table.add_guide(name, values)

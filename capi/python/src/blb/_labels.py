@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._columns import Coded, Column, as_coded, is_number
+from ._columns import Coded, Column, as_coded, is_number, without_zone
 from .errors import DataError
 
 
@@ -14,7 +14,8 @@ def as_labels(name: str, column: Column) -> NDArray[np.int64]:
     """Equal values of one kind get equal labels, with no table to share."""
     if _is_integers(column):
         return np.require(column, np.int64, ["C", "A"])
-    coded = as_coded(name, column)
+    # An instant is one label in every zone.
+    coded = as_coded(name, without_zone(column))
     _kind_of_levels(name, coded.levels)
     return np.take(np.array([_label(level) for level in coded.levels], np.int64), coded.codes)
 

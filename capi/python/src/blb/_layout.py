@@ -13,8 +13,8 @@ from ._columns import (
     as_coded,
     as_codes,
     as_measured,
-    as_numbers,
     complete_rows,
+    is_long,
     is_sparse,
     refuse_stray_words,
     shape_of,
@@ -23,6 +23,7 @@ from ._columns import (
 from ._design import Design, column_names
 from ._frames import count_rows, parts_of, require_beside
 from ._guides import add_guide
+from ._halves import halves
 from ._labels import label_kind
 from ._levels import Found, Levels, outcomes
 from ._reading import read_column
@@ -70,6 +71,8 @@ class Layout:
     unsettled: tuple[str, ...] = ()
     # The types of the integer and boolean columns, which the library holds as reals.
     discrete: Mapping[str, np.dtype[Any]] = field(default_factory=dict)
+    # Likewise of a function's times and long integers, which it holds as two.
+    halved: Mapping[str, np.dtype[Any]] = field(default_factory=dict)
     # The columns that hold "dates" or "durations", or "sparse rows".
     kinds: Mapping[str, str] = field(default_factory=dict)
     # The factors that are so only because they are text.
@@ -84,6 +87,8 @@ class Layout:
     def seeing(self, chunk: Any) -> "Layout":
         split = self._split(chunk)
         terms, roles, levels = split.terms, split.roles, dict(self.levels)
+        if taken := FACTOR_ROLES.keys() & terms.keys():
+            raise DataError(f"blb keeps the name {min(taken)!r} for itself; rename that column")
         factors = {
             name: column
             for name, column in terms.items()
@@ -110,6 +115,14 @@ class Layout:
                 for name, column in terms.items()
                 if not isinstance(column, Coded) and column.dtype.kind in "biu"
             },
+            halved={
+                name: column.dtype
+                for name, column in terms.items()
+                if self.purpose == "function"
+                and not isinstance(column, Coded)
+                and name not in levels
+                and (time_kind(column) or (column.dtype.kind != "O" and is_long(column)))
+            },
             kinds=kinds_in(split),
             implied=tuple(name for name, column in factors.items() if not column.declared),
             role_names={role: name for role, (name, _) in roles.items()},
@@ -135,7 +148,9 @@ class Layout:
             elif name == OUTCOMES:
                 response = self.role_names["y"]
                 used = found.used_levels(response, levels[name])
-                levels[name] = outcomes(response, used, name not in self.implied)
+                # Categories in their sorted order say no more than text does.
+                declared = name not in self.implied and used != sorted(used, key=str)
+                levels[name] = outcomes(response, used, declared)
             else:
                 if self.purpose == "model" and name in self.implied:
                     refuse_stray_words(name, found.present)
@@ -160,6 +175,12 @@ class Layout:
     def without_missing(self, chunk: Any) -> Split:
         split = self._split(chunk)
         columns, dropped = complete_rows(split.terms | dict(split.roles.values()), split.rows)
+        for name, matrix in split.terms.items():
+            if name in dropped and isinstance(matrix, np.ndarray) and matrix.ndim > 1:
+                counts = (matrix != matrix).sum(axis=0).tolist()
+                named = zip(column_names(name, shape_of(matrix)), counts, strict=True)
+                dropped += Counter(dict(named))
+                del dropped[name]
         terms = {name: columns[name] for name in split.terms}
         roles = {role: (name, columns[name]) for role, (name, _) in split.roles.items()}
         return Split(terms, roles, split.rows - dropped[None], dropped)
@@ -172,10 +193,11 @@ class Layout:
                 column = as_codes(name, column, self.levels[name])
             if self.purpose == "statistic" and is_sparse(column):
                 table.add_sparse(name, column, self.fullest[name])
+            elif name in self.halved:
+                table.add_numbers(name, halves(name, column, self.halved[name]))
+                names += column_names(name, shape)
             else:
-                # A function would get days back for its dates.
-                read = as_measured if self.purpose == "statistic" else as_numbers
-                table.add_numbers(name, read(name, column))
+                table.add_numbers(name, as_measured(name, column))
             if self.purpose == "function":
                 is_text = name in self.levels
                 add_guide(table, name, Coded(np.asarray(column), []) if is_text else column)

@@ -53,18 +53,19 @@ def predict(
         )
     _warn_of_doubts(result, model)
     new = _as_rows(new, model)
-    data = as_data(new, {}, reads_once=True)
-    formula = _formula_for(model, data.columns(), offset is not None)
-    if isinstance(data, Memory):
-        require_beside("offset", offset, new)
-        chunks: Iterable[Any] = [new]
-    elif isinstance(data, Chunks) and offset is None:
-        data.select(formula.inputs)
-        chunks = data.chunks()
-    else:
-        raise ArgumentError("`offset` can be given only with new data in memory")
-    linear = _Linear(result, model, alpha is not None)
-    pieces = [linear.of(*_columns(model, formula, chunk, offset)) for chunk in chunks]
+    with as_data(new, {}, reads_once=True) as data:
+        formula = _formula_for(model, data.columns(), offset is not None)
+        if isinstance(data, Memory):
+            require_beside("offset", offset, new)
+            chunks: Iterable[Any] = [new]
+        elif isinstance(data, Chunks) and offset is None:
+            data.select(formula.inputs)
+            chunks = data.chunks()
+        else:
+            raise ArgumentError("`offset` can be given only with new data in memory")
+
+        linear = _Linear(result, model, alpha is not None)
+        pieces = [linear.of(*_columns(model, formula, chunk, offset)) for chunk in chunks]
     eta, se = np.concatenate([np.empty((2, 0, linear.planes)), *pieces], axis=1)
     columns = _on_scale(eta, se, "identity" if on_link else model.link, alpha)
     index = new.index if is_pandas(new, "DataFrame", "Series") else None

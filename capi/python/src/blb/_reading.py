@@ -9,12 +9,10 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from ._columns import Coded, Column, encode, in_sorted_order, is_sparse, sort_levels
+from ._columns import LONG, Coded, Column, encode, in_sorted_order, in_zone, is_sparse, sort_levels
+from ._dictionaries import Unordered, from_dictionary, is_dictionary
 from ._frames import is_pandas, parts_of, through_narwhals
 from .errors import DataError
-
-# From here on, floats would merge identifiers.
-_LONG = 2**53
 
 
 def read_parts(data: Any) -> dict[str, Column]:
@@ -25,6 +23,10 @@ def read_column(name: str, values: Any) -> Column:
     """Text and categories become codes, and anything else an array."""
     if isinstance(values, Coded):
         return values
+    if isinstance(values, Unordered):
+        return values.coded(name)
+    if is_dictionary(values):
+        return from_dictionary(values)
     if is_sparse(values):
         return _from_sparse(name, values)
     if is_pandas(values, "Series", "Index", "api.extensions.ExtensionArray"):
@@ -62,10 +64,10 @@ def _from_pandas(name: str, array: Any) -> Column:
     if hasattr(array.dtype, "pyarrow_dtype"):
         return read_column(name, array.__arrow_array__())
     if array.dtype.name == "category":
-        return Coded(array.codes, array.categories.tolist(), declared=True)
+        return Coded(array.codes, array.categories.tolist(), True, bool(array.ordered))
     kind = array.dtype.kind
     if kind == "M" and array.tz is not None:
-        array = array.tz_convert(None)
+        return in_zone(np.asarray(array.tz_convert(None)), array.tz)
     # pandas' own types of integers and booleans may lack values, as NumPy's cannot.
     if kind in "OU" or (kind in "biu" and array.isna().any()):
         codes, levels = array.factorize()
@@ -79,10 +81,11 @@ def _from_narwhals(name: str, series: Any) -> Column:
     kind = series.dtype
     if kind.is_float():
         return np.asarray(series.to_numpy())
+    if is_dictionary(series.to_native()):
+        return from_dictionary(series.to_native())
+    if kind == nw.Enum:
+        return Coded(*_positions(series.cast(nw.String), list(kind.categories)), True, True)
     # The order of a polars Categorical is not the user's.
-    if kind == nw.Enum or (kind == nw.Categorical and not series.implementation.is_polars()):
-        categories = series.cat.get_categories().drop_nulls()
-        return Coded(*_positions(series.cast(categories.dtype), categories.to_list()), True)
     if kind in (nw.String, nw.Categorical):
         text = series.cast(nw.String)
         levels = sort_levels(name, text.unique().drop_nulls().to_list())
@@ -92,12 +95,13 @@ def _from_narwhals(name: str, series: Any) -> Column:
     is_wide = kind in (nw.Decimal, nw.Int128, nw.UInt128)
     if is_wide or (kind.is_integer() and series.null_count()):
         rounded = np.asarray((series.cast(nw.Float64) if is_wide else series).to_numpy(), float)
-        if getattr(kind, "scale", 0) > 0 or not (np.abs(rounded) >= _LONG).any():
+        if getattr(kind, "scale", 0) > 0 or not (np.abs(rounded) >= LONG).any():
             return rounded
         return read_column(name, np.fromiter(series.to_list(), object))
     if "month_day_nano" in str(getattr(series.to_native(), "type", "")):
         return _from_intervals(name, series.to_list())
-    return read_column(name, series.to_numpy())
+    column: Any = read_column(name, series.to_numpy())
+    return in_zone(column, getattr(kind, "time_zone", None))
 
 
 def _from_intervals(name: str, intervals: list[Any]) -> NDArray[Any]:
@@ -146,7 +150,7 @@ def _from_objects(name: str, coded: Coded) -> Column:
     if levels and all(isinstance(level, date | timedelta) for level in levels):
         return _from_times(name, coded)
     is_short = all(
-        type(level) is float or (type(level) is int and abs(level) < _LONG) for level in levels
+        type(level) is float or (type(level) is int and abs(level) < LONG) for level in levels
     )
     if is_short and (coded.codes < 0).any():
         return np.take(np.array([*levels, np.nan]), coded.codes)
@@ -155,6 +159,7 @@ def _from_objects(name: str, coded: Coded) -> Column:
 
 def _from_times(name: str, coded: Coded) -> NDArray[Any]:
     sort_levels(name, coded.levels)  # refuses a mixture
+    zones = {getattr(level, "tzinfo", None) for level in coded.levels}
     if type(coded.levels[0]) is date:
         times = np.array(coded.levels, "datetime64[D]")
     else:
@@ -164,4 +169,5 @@ def _from_times(name: str, coded: Coded) -> NDArray[Any]:
             times = pd.to_timedelta(coded.levels).to_numpy()
         else:
             times = pd.to_datetime(coded.levels, utc=True).tz_convert(None).to_numpy()
-    return np.asarray(np.append(times, np.array("NaT", times.dtype))[coded.codes])
+    times = np.append(times, np.array("NaT", times.dtype))[coded.codes]
+    return in_zone(times, zones.pop() if len(zones) == 1 else None)

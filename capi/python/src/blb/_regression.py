@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -77,10 +78,10 @@ def fit(
         raise refusal("intercept", intercept, "left out with a formula; write 'y ~ 0 + x'")
     binomial = regression.family in ("binomial", "quasibinomial")
     layout = Layout("model", roles, given_levels(levels), binomial)
-    with Guard() as guard:
+    with Guard() as guard, ExitStack() as opened:
         options = make_options(settings, guard)
         check_order(rows, y, regression.family, "weights" in roles)
-        data = as_data(rows, settings)
+        data = opened.enter_context(as_data(rows, settings))
         refuse_lists_of_columns(roles, data)
         formula = None if text is None else _parsed(text, data, roles)
         layout, formula = _designed(layout, data, formula, bool(intercept), labels)
@@ -129,6 +130,8 @@ def _parsed(text: str, data: Data, roles: Mapping[str, Any]) -> "Formula":
         if isinstance(given, str):
             require_column(role, given, columns)
     named = {role: role_column(role, given) for role, given in roles.items()}
+    if taken := _vectors(roles).keys() & columns:
+        raise ArgumentError(f"{min(taken)!r} is blb's name for an argument; rename that column")
     return parse(text, columns, named, callers_names())
 
 

@@ -11,6 +11,7 @@ from . import _abi
 from ._arguments import Floats, choice, number, refusal, texts, whole
 from ._display import Summary
 from ._entries import Entries, Named, position_of
+from ._frames import UNPAIRING
 from ._guard import Guard
 from ._habits import ATTRIBUTE_HINTS
 from ._library import Handle, c_texts, call, deserialize, serialize
@@ -211,6 +212,9 @@ class Result(View):
         compared = self._derived(self._announced(handle))
         compared._null = float(type == "ratio")
         compared._title = f"Percent lift over {sides[at]}" if type == "lift" else ""
+        if not self.groups and self._null is None:
+            text = f"The sides are paired by row. {UNPAIRING}"
+            compared._notes += (Notice("paired", text, (), False),)
         return compared
 
     def __getitem__(self, terms: str | Iterable[str]) -> Any:

@@ -2,19 +2,26 @@
 
 import os
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import closing
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from ._columns import Coded, Column
 from ._data import Chunks, Data, Memory, among
 from ._frames import count_rows, own_columns, through_narwhals
 from ._function import Function
 from ._guard import Guard
-from ._layout import Layout, Split
+from ._layout import OUTCOMES, Layout, Split
+from ._levels import Levels
 from ._library import Handle
 from ._optional import need
-from ._parquet import open_dataset, read_files, whole_files
+from ._parquet import lost_orders, read_files, whole_files
+from ._parquet_paths import open_dataset
 from ._reading import read_parts
 from ._spill import Spool, read_ahead, spilling_source
+from ._streams import from_the_start
+from ._warnings import warn
 from .errors import ArgumentError
 
 # A batch has about so many values, and no more rows than the second: each costs Python a
@@ -34,6 +41,7 @@ class Source(Chunks):
         # Not a method, whose cycle would keep a query's file until a gc.
         super().__init__(partial(_batches, read, self._columns))
         self._settings = settings
+        self.lost_orders: Collection[str] = ()
 
     def columns(self) -> list[str]:
         return list(self._columns)
@@ -41,16 +49,29 @@ class Source(Chunks):
     def select(self, used: Collection[str]) -> None:
         self._columns[:] = among(self._columns, used)
 
+    def survey(self, layout: Layout) -> Levels:
+        factors = {*layout.unsettled, OUTCOMES in layout.unsettled and layout.role_names["y"]}
+        for name in self.lost_orders:
+            if name in factors and layout.purpose == "model":
+                warn(
+                    f"the files do not hold the order of {name!r}, so its levels are sorted; give "
+                    "their order as `levels`"
+                )
+        return super().survey(layout)
+
     def source(self, layout: Layout, guard: Guard, function: Function | None = None) -> Handle:
         if self._settings.get("one_pass") or self._settings.get("method") not in (None, "blb"):
             return super().source(layout, guard)
         threads = self._settings.get("threads")
         return spilling_source(
-            lambda: map(layout.table, self.next_pass()), function, threads, guard
+            lambda: map(layout.table, self.next_pass()), function, threads, guard, self._closing
         )
 
+    def _started(self, chunks: Iterator[Any]) -> Iterator[Any]:
+        return self._closing(chunks)
+
     def next_pass(self) -> Iterator[Any]:
-        return read_ahead(super().next_pass(), _BATCHES_AHEAD)
+        return self._closing(read_ahead(super().next_pass(), _BATCHES_AHEAD))
 
 
 class Query(Source):
@@ -60,7 +81,7 @@ class Query(Source):
 
     def next_pass(self) -> Iterator[Any]:
         if self._spool is None:
-            spool = Spool()
+            spool = self._closing(Spool())
             spool.extend(c if isinstance(c, Split) else read_parts(c) for c in self.chunks())
             self._spool = spool
         return super().next_pass()
@@ -99,11 +120,14 @@ def _batches(read: Reader, columns: list[str]) -> Iterable[Any]:
 
 def _as_source(given: Any, settings: Mapping[str, Any]) -> Source | None:
     kind = type(given)
-    if isinstance(given, str | os.PathLike):
+    if is_path := isinstance(given, str | os.PathLike):
         given = open_dataset(os.fspath(given))
     if hasattr(type(given), "get_fragments"):
         if files := whole_files(given):
-            return Source(given.schema.names, partial(read_files, given, files), settings)
+            read = partial(read_files, given, files, not is_path)
+            source = Source(given.schema.names, read, settings)
+            source.lost_orders = lost_orders(given)
+            return source
         return Query(given.schema.names, partial(_scan_dataset, given), settings)
     if hasattr(kind, "collect_batches"):
         return Query(given.collect_schema().names(), partial(_collect, given), settings)
@@ -113,7 +137,7 @@ def _as_source(given: Any, settings: Mapping[str, Any]) -> Source | None:
     is_stream = hasattr(kind, "__arrow_c_stream__") and not hasattr(given, "shape")
     if is_stream and through_narwhals(given) is None:
         stream = need("pyarrow", "an Arrow stream").RecordBatchReader.from_stream(given)
-        return Query(stream.schema.names, partial(_select, stream), settings)
+        return Query(stream.schema.names, partial(_select, given, stream), settings)
     return None
 
 
@@ -131,11 +155,30 @@ def _collect(frame: Any, columns: list[str], rows: int) -> Any:
     return frame.select(polars.nth(*map(known.index, columns))).collect_batches(chunk_size=rows)
 
 
-def _fetch(relation: Any, columns: list[str], rows: int) -> Any:
+def _fetch(relation: Any, columns: list[str], rows: int) -> Iterator[Any]:
     quoted = ", ".join('"' + name.replace('"', '""') + '"' for name in columns)
     chosen = relation.project(quoted)
-    return (getattr(chosen, "to_arrow_reader", None) or chosen.fetch_arrow_reader)(rows)
+    with (getattr(chosen, "to_arrow_reader", None) or chosen.fetch_arrow_reader)(rows) as reader:
+        yield from _drained(map(_with_ordered_enums, map(read_parts, reader)))
 
 
-def _select(stream: Any, columns: list[str], rows: int) -> Iterator[Any]:
-    return (batch.select(columns) for batch in stream)
+def _with_ordered_enums(parts: dict[str, Column]) -> dict[str, Column]:
+    return {
+        name: replace(part, ordered=part.declared) if isinstance(part, Coded) else part
+        for name, part in parts.items()
+    }
+
+
+def _select(given: Any, stream: Any, columns: list[str], rows: int) -> Iterator[Any]:
+    # Other objects give a new stream each time.
+    used_up = given if hasattr(given, "read_next_batch") else stream
+    with stream:
+        batches = from_the_start(used_up, stream)
+        yield from _drained(read_parts(batch.select(columns)) for batch in batches)
+
+
+def _drained(chunks: Iterator[Any]) -> Iterator[Any]:
+    """All are fetched before the user's code runs. A query of its own would end DuckDB's stream."""
+    with closing(Spool()) as spool:
+        spool.extend(chunks)
+        yield from spool

@@ -26,7 +26,7 @@ class Spool:
 
     def __init__(self) -> None:
         self._file = tempfile.SpooledTemporaryFile(_HELD_BYTES)  # noqa: SIM115
-        weakref.finalize(self, self._file.close)
+        self.close = weakref.finalize(self, self._file.close)
         self._starts = [0]
 
     def extend(self, items: Iterable[object]) -> None:
@@ -70,8 +70,12 @@ def spilling_source(
     function: Function | None,
     threads: int | None,
     guard: Guard,
+    closing: Callable[[Any], Any],
 ) -> Handle:
-    """One pass draws all the subsets, and memory then holds two of them at a time."""
+    """One pass draws all the subsets, and memory then holds two of them at a time.
+
+    What is given to `closing` is closed when the fit ends.
+    """
 
     def answer(plan: bytes, subsets: int) -> Iterable[bytes]:
         rows = 0
@@ -87,7 +91,7 @@ def spilling_source(
         if subsets == 0:
             yield from scan(plan, map(counted, tables), 0, threads)
             return
-        drawn = Spool()
+        drawn = closing(Spool())
         with ThreadPoolExecutor(1) as writer:
             written = writer.submit(drawn.extend, ())
             for first in tables:
@@ -97,9 +101,10 @@ def spilling_source(
                 written = writer.submit(drawn.extend, parts)
             written.result()
         stored = (map(drawn.__getitem__, range(k, len(drawn), subsets)) for k in range(subsets))
-        for done, subset in enumerate(read_ahead(map(merged, stored)), 1):
+        for done, subset in enumerate(closing(read_ahead(map(merged, stored))), 1):
             yield run_subset(plan, subset, function, threads)
             if guard.bar:
                 guard.bar.expect(done / subsets)
+        drawn.close()
 
     return dispatch_source(answer, guard)

@@ -1,8 +1,9 @@
 """Built-in statistics, and those written in Python."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import partial
+from math import prod
 from typing import Any, Unpack
 
 import numpy as np
@@ -20,7 +21,7 @@ from ._habits import either
 from ._layout import GROUPS, Layout, read_roles, set_roles
 from ._levels import Found
 from ._library import Handle, c_text, c_texts, call, create
-from ._notes import add_notes
+from ._notes import add_notes, note, note_shared_loss
 from ._options import Settings, make_options
 from ._reading import read_parts
 from ._result import Result
@@ -31,6 +32,7 @@ from ._table import Table
 from .errors import ArgumentError, DataError
 
 _TRIAL_ROWS = 10_000
+_OF_EACH_COLUMN = ("mean", "variance", "median", "quantile")
 
 
 def stat(
@@ -96,9 +98,15 @@ def stat(
         cluster=cluster, strata=strata, inclusion=inclusion, weights=weights, by=by
     )
     skips = bool(settings.get("one_pass"))
-    with Guard() as guard, _advising_na_rm(not na_rm and not callable(statistic)):
+    with (
+        Guard() as guard,
+        _advising_na_rm(not na_rm and not callable(statistic)),
+        ExitStack() as opened,
+    ):
         options = make_options(settings, guard)
-        rows = as_data(data, settings, reads_once=known is not None or callable(statistic))
+        rows = opened.enter_context(
+            as_data(data, settings, reads_once=known is not None or callable(statistic))
+        )
         if isinstance(data, Iterator) and not isinstance(rows, Source):
             call("options_set_skip_estimate", options, True)
         refuse_lists_of_columns(roles, rows)
@@ -110,7 +118,9 @@ def stat(
             estimator = _built_in(
                 statistic, None if probs is None else vector(probs_name, probs), labels
             )
+            first = rows.columns()[:1]
             layout = _built_in_layout(rows, roles, na_rm)
+            _require_sides(statistic, layout, roles)
             source, groups = rows.source(layout, guard), layout.levels.get(GROUPS)
         elif isinstance(rows, Memory):
             data = rows.given
@@ -138,6 +148,12 @@ def stat(
         result = run(source, estimator, options, guard)
     if not callable(statistic):
         add_notes(result, layout, rows)
+        if statistic in _OF_EACH_COLUMN:
+            note_shared_loss(result, layout, rows)
+        elif statistic not in ("ratio", "correlation") and first[0] not in layout.shapes:
+            note(
+                result, "labels", f"The labels are {next(iter(layout.shapes))}, and 1 is positive."
+            )
     return result
 
 
@@ -158,6 +174,15 @@ def _built_in_layout(rows: Data, roles: Mapping[str, Any], na_rm: bool) -> Layou
     rows.check_roles(roles)
     rows.prepare(layout.without_missing)
     return rows.settle(Layout("statistic", {}))
+
+
+def _require_sides(statistic: str, layout: Layout, roles: Mapping[str, Any]) -> None:
+    named = [given for given in roles.values() if isinstance(given, str)]
+    if named and statistic not in _OF_EACH_COLUMN and sum(map(prod, layout.shapes.values())) < 2:
+        raise DataError(
+            f"the {statistic} needs two columns besides {named}, which another argument names; to "
+            "use a column in both ways, give that argument a copy of it under another name"
+        )
 
 
 def _keep_columns(rows: Data, wanted: list[str], roles: Mapping[str, Any]) -> None:

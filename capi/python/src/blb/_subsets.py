@@ -3,12 +3,14 @@
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from math import prod
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._frames import is_pandas
+from ._halves import joined
 from ._layout import Layout
 from ._library import library
 
@@ -68,9 +70,12 @@ class Rebuilt:
         matrix = np.ctypeslib.as_array(values, shape).copy().T
         parts, first = {}, 0
         for name, width in self.layout.shapes.items():
-            part = matrix[:, first : first + width[0]] if width else matrix[:, first]
-            first += width[0] if width else 1
-            if name in self.layout.levels:
+            size = prod(width) * (2 if name in self.layout.halved else 1)
+            part = matrix[:, first : first + size] if width or size > 1 else matrix[:, first]
+            first += size
+            if name in self.layout.halved:
+                part = joined(part, self.layout.halved[name], width)
+            elif name in self.layout.levels:
                 part = np.asarray(self.layout.levels[name])[part.astype(np.intp)]
             elif name in self.layout.discrete:
                 part = _restored(part, self.layout.discrete[name])

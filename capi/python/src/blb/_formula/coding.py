@@ -7,9 +7,10 @@ from itertools import combinations, product
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from formulaic.transforms import contrasts as kinds
 
-from .._design import Coding, Design, Term
+from .._design import Coding, Design, Term, check_size
 from .._layout import Layout
 from ..errors import ArgumentError
 from .variables import Traits
@@ -18,11 +19,12 @@ from .variables import Traits
 def design_of(
     terms: Sequence[Sequence[str]], layout: Layout, traits: Mapping[str, Traits]
 ) -> Design:
+    check_size(terms, layout.shapes, layout.levels)
     coded: list[Term] = []
     names: list[str] = []
     for term in _products(terms, layout.levels):
         parts = [
-            _factor(name, layout.levels[name], traits[name].contrasts, reduced)
+            _factor(name, layout.levels[name], traits[name], reduced)
             if name in layout.levels
             else _numbers(name, layout.shapes[name], traits[name].suffixes)
             for name, reduced in term
@@ -76,9 +78,9 @@ def _numbers(
 
 
 def _factor(
-    name: str, levels: Sequence[Any], given: Any, reduced: bool
+    name: str, levels: Sequence[Any], traits: Traits, reduced: bool
 ) -> tuple[Coding, list[str]]:
-    coding = Coding.of_factor(name, levels, reduced)
+    coding, given = Coding.of_factor(name, levels, reduced), traits.contrasts
     try:
         contrasts = given() if inspect.isclass(given) else given
         if not isinstance(contrasts, kinds.Contrasts):
@@ -86,7 +88,7 @@ def _factor(
                 kinds.TreatmentContrasts() if given is None else kinds.CustomContrasts(given)
             )
         fields = list(contrasts.get_coding_column_names(levels, True))
-        suffixes = _suffixes(contrasts, levels, fields, reduced)
+        suffixes = _suffixes(contrasts, levels, fields, reduced, traits.zone)
         if not isinstance(contrasts, kinds.TreatmentContrasts):
             matrix = np.asarray(contrasts.get_coding_matrix(levels, True), np.float64)
             constant = np.ones((len(levels), len(suffixes) - len(fields)))
@@ -99,10 +101,13 @@ def _factor(
     return coding, [name + suffix for suffix in suffixes]
 
 
-def _suffixes(contrasts: Any, levels: Sequence[Any], fields: list[Any], reduced: bool) -> list[str]:
+def _suffixes(
+    contrasts: Any, levels: Sequence[Any], fields: list[Any], reduced: bool, zone: Any
+) -> list[str]:
     """Where no level is lost, contrasts other than Treatment gain a constant column first."""
     named = all(isinstance(field, str) for field in fields)
-    levels, fields = ([_shown(level) for level in some] for some in (levels, fields))
+    local = {level: _in_zone(level, zone) for level in levels} if zone else {}
+    levels, fields = ([local.get(v) or _shown(v) for v in some] for some in (levels, fields))
     match contrasts:
         case kinds.TreatmentContrasts():
             return [f"[T.{f}]" for f in fields] if reduced else [f"[{level}]" for level in levels]
@@ -122,3 +127,9 @@ def _suffixes(contrasts: Any, levels: Sequence[Any], fields: list[Any], reduced:
 
 def _shown(level: Any) -> str:
     return str(level) if isinstance(level, str | np.generic) else repr(level)
+
+
+def _in_zone(level: str, zone: Any) -> str:
+    """Times are levels as their text in UTC."""
+    local = pd.Timestamp(level, tz="UTC").tz_convert(zone)
+    return str(local) if local.utcoffset() else level

@@ -6,8 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._columns import Coded, Column, as_numbers, missing_rows, recode, shape_of
-from .._frames import is_pandas, through_narwhals
+from .._columns import (
+    Coded,
+    Column,
+    as_numbers,
+    missing_rows,
+    recode,
+    shape_of,
+    zone_of,
+    zoned_series,
+)
+from .._frames import is_pandas
 from .._reading import read_column
 from ..errors import DataError
 
@@ -16,22 +25,19 @@ def as_series(name: str, part: Any, index: Any) -> Any:
     """A matrix stays one."""
     if is_pandas(part, "Series") and _is_plain(part):
         return part
-    column, theirs = read_column(name, part), through_narwhals(part)
+    column = read_column(name, part)
     if shape_of(column):
         return column
     if isinstance(column, Coded):
-        ordered = theirs is not None and _is_ordered(theirs)
-        categories = pd.Categorical.from_codes(column.codes, column.levels, ordered)
+        categories = pd.Categorical.from_codes(column.codes, column.levels, column.ordered)
         series = pd.Series(categories, index)
         return series if column.declared else series.astype(categories.categories.dtype)
     if column.dtype.kind == "O":
         return pd.Series(_from_objects(name, column), index)
-    # A square would overflow a narrow integer.
-    if column.dtype.kind in "iu" and column.itemsize < 8:
-        column = column.astype(np.int64)
-    series = pd.Series(column, index, copy=False)
-    zone = getattr(getattr(theirs, "dtype", None), "time_zone", None)
-    return series.dt.tz_localize("UTC").dt.tz_convert(zone) if zone else series
+    # A square would overflow a narrow integer, and a difference an unsigned one.
+    if column.dtype.kind in "iu" and (column.dtype.kind == "i" or column.max(initial=0) < 2**63):
+        column = column.astype(np.int64, copy=False)
+    return zoned_series(column, index) if zone_of(column) else pd.Series(column, index, copy=False)
 
 
 def is_boolean(column: Column) -> bool:
@@ -78,14 +84,7 @@ def _is_plain(series: Any) -> bool:
         return kind.name in ("category", "str") or hasattr(kind, "tz") or hasattr(kind, "freq")
     if kind.kind == "O":
         return bool(pd.api.types.infer_dtype(series) == "string")
-    return kind.kind not in "iu" or kind.itemsize == 8
-
-
-def _is_ordered(series: Any) -> bool:
-    import narwhals.stable.v2 as nw
-
-    is_dictionary = series.dtype == nw.Categorical and not series.implementation.is_polars()
-    return series.dtype == nw.Enum or (is_dictionary and nw.is_ordered_categorical(series))
+    return kind.kind not in "iu" or kind == np.int64
 
 
 def _from_objects(name: str, objects: Any) -> Any:
@@ -95,8 +94,6 @@ def _from_objects(name: str, objects: Any) -> Any:
     if pd.api.types.infer_dtype(objects) == "integer" and not missing.any():
         return pd.to_numeric(objects)
     try:
-        numbers = as_numbers(name, objects)
+        return as_numbers(name, objects)
     except DataError:
         return objects
-    # Floats would merge long identifiers.
-    return objects if (np.abs(numbers) >= 2**53).any() else numbers

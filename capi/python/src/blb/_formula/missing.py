@@ -21,7 +21,7 @@ ASKING = frozenset({"isna", "isnull", "isnan", "notna", "notnull", "isfinite", "
 def compared(tree: ast.AST) -> list[ast.AST]:
     """The operands of its comparisons, but for those that it asks about."""
     operands: list[ast.AST] = []
-    for node in _outside_scopes(tree):
+    for node in outside_scopes(tree):
         if isinstance(node, ast.Compare):
             operands += [node.left, *node.comparators]
         elif not any(keyword.arg == "na" for keyword in getattr(node, "keywords", ())):
@@ -58,9 +58,9 @@ def _names(tree: ast.AST) -> set[str]:
     return {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)} - {"np", "pd"}
 
 
-def _outside_scopes(node: ast.AST) -> list[ast.AST]:
+def outside_scopes(node: ast.AST) -> list[ast.AST]:
     """The nodes that can be evaluated alone, as those in a lambda cannot."""
     if isinstance(node, ast.Lambda | ast.ListComp | ast.GeneratorExp | ast.DictComp):
         return []
-    children = map(_outside_scopes, ast.iter_child_nodes(node))
+    children = map(outside_scopes, ast.iter_child_nodes(node))
     return [node, *(inner for nodes in children for inner in nodes)]

@@ -5,6 +5,7 @@ import copy
 import difflib
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import formulaic
@@ -14,6 +15,7 @@ from formulaic.errors import FormulaicError
 from .._table import ABSORBED
 from ..errors import ArgumentError
 from .formula import Formula
+from .operators import check_operators, warn_of_lost_terms
 from .tokens import OPERATORS, pieces
 from .transforms import TRANSFORMS
 from .variables import Variable
@@ -27,6 +29,7 @@ _SPELLINGS = {
     "cluster": "leave it out, and give its column as `cluster`",
     "strata": "write C(), or give its column as `strata`",
     "sqrt": "write np.sqrt()",
+    "te": "write the product of two splines, as in cr(x, df=4):cr(z, df=4)",
 }
 
 
@@ -35,23 +38,29 @@ def parse(
 ) -> Formula:
     """`roles` names the columns of the weights and the like, which `.` leaves out."""
     items = [_item(text, piece, columns) for piece in pieces(text)]
-    _check_operators(text, items)
-    split, bar = items.index("~"), [*items, "|"].index("|")
-    left, absorbed = _terms(text, items[:split]), _terms(text, items[bar + 1 :])
-    if not 1 <= len(left) <= 2 or any(len(term) != 1 for term in left + absorbed):
+    bar = [*items, "|"].index("|")
+    # fixest writes firm^year for the combinations of two factors.
+    for at in range(bar, len(items) - 1):
+        items[at] = ":" if items[at] == "^" and isinstance(items[at + 1], Variable) else items[at]
+    check_operators(text, items)
+    split = items.index("~")
+    left = _terms(text, items[:split])
+    absorbed = [(Variable.crossing(term),) for term in _terms(text, items[bar + 1 :])]
+    if not 1 <= len(left) <= 2 or any(len(term) != 1 for term in left):
         raise ArgumentError(
-            f"in {text!r}, the response and each absorbed factor must be one variable; "
-            "combine several inside I()"
+            f"in {text!r}, the response must be one variable; combine several inside I()"
         )
     taken = {*roles.values(), *(name for (other,) in left + absorbed for name in other.values)}
     dotted = [Variable(name) for name in columns if name not in taken]
     right = _terms(text, items[split + 1 : bar], dotted)
+    for side in (items[split + 1 : bar], items[bar + 1 :]):
+        warn_of_lost_terms(side, partial(_terms, text))
     if absorbs := bool(absorbed) or any(role.startswith(ABSORBED) for role in roles):
         # Factors are coded as beside an intercept, which the effects then replace.
         right = [(), *filter(None, right)]
     offsets = [term[0] for term in right if len(term) == 1 and _is_offset(term[0])]
     terms = [term for term in right if term not in [(offset,) for offset in offsets]]
-    if stray := [v.name for term in terms for v in term if "offset" in v.functions]:
+    if stray := [v.name for term in terms + absorbed for v in term if "offset" in v.functions]:
         raise ArgumentError(f"{stray[0]!r} must be a term of its own, as in y ~ x + offset(z)")
     if not any(terms) and (absorbs or not terms):
         raise ArgumentError(f"the formula {text!r} has no coefficient to estimate")
@@ -81,26 +90,6 @@ def _item(text: str, piece: str, columns: Collection[str]) -> str | Variable:
     if has_caret_power:
         raise ArgumentError(f"in {code!r}, ^ is Python's exclusive or; for a power, write **")
     return variable
-
-
-def _check_operators(text: str, items: list[str | Variable]) -> None:
-    """Refuses what would be read as another model than its writer meant."""
-    bar = [*items, "|"].index("|")
-    if items[:bar].count("(") > items[:bar].count(")") and bar < len(items):
-        raise ArgumentError(
-            f"the formula {text!r} has a random effect, which blb does not fit. For errors that "
-            "allow for the groups, give `cluster`; for an intercept in each, write C()"
-        )
-    if items.count("~") != 1 or items.count("|") > 1 or not 0 < items.index("~") < bar - 1:
-        raise ArgumentError(f"the formula {text!r} must be like 'y ~ x + z', or 'y ~ x | firm'")
-    if "-" in items[: items.index("~")]:
-        raise ArgumentError(f"the response of {text!r} has a minus; write it inside I()")
-    for base, operator, power in zip(items, items[1:], items[2:], strict=False):
-        if operator in ("**", "^") and isinstance(base, Variable):
-            raise ArgumentError(
-                f"in a formula, a power crosses terms, and would leave {base.name} as it is; "
-                f"write I({base.name}**{getattr(power, 'name', power)})"
-            )
 
 
 def _terms(text: str, items: list[str | Variable], dotted: list[Variable] | None = None) -> Terms:

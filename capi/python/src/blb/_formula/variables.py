@@ -2,10 +2,11 @@
 
 import ast
 import copy
+import keyword
 from collections import ChainMap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -14,13 +15,14 @@ from formulaic.utils.code import sanitize_variable_names
 from formulaic.utils.stateful_transforms import stateful_eval
 
 from .._arguments import without_none
-from .._columns import Coded, Column, encode, in_sorted_order
+from .._columns import Coded, Column, encode, in_sorted_order, without_zone, zone_of
 from .._frames import count_rows, is_pandas, require_aligned
 from .._reading import read_column
 from ..errors import ArgumentError, DataError
 from .inputs import as_series, meaning_of, with_meaning
 from .missing import ASKING, blanked, compared, names_given_to
-from .transforms import TRANSFORMS, Categories
+from .overflow import floats_if_needed
+from .transforms import CELLS, TRANSFORMS, Categories
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,8 @@ class Traits:
     suffixes: list[str] | None = None
     contrasts: Any = None
     levels: Any = None
+    # In which to name levels that are times.
+    zone: Any = None
     # What center(), bs() and the like learnt from the rows.
     state: dict[str, Any] = field(default_factory=dict)
     # The order of its inputs' categories, and the zones of their times.
@@ -42,6 +46,19 @@ class Variable:
     name: str
     # None for the column of that name.
     code: str | None = None
+
+    @classmethod
+    def crossing(cls, variables: Sequence["Variable"]) -> "Variable":
+        """A label for each combination of their values."""
+        if len(variables) == 1:
+            return variables[0]
+        codes = ", ".join(variable.written for variable in variables)
+        return cls(":".join(variable.name for variable in variables), f"{CELLS}({codes})")
+
+    @property
+    def written(self) -> str:
+        is_bare = self.name.isidentifier() and not keyword.iskeyword(self.name)
+        return self.code or (self.name if is_bare else f"Q({self.name!r})")
 
     @cached_property
     def _syntax(self) -> tuple[ast.AST, dict[str, str]]:
@@ -108,12 +125,19 @@ class Variable:
         asked = {aliases.get(name, name) for name in names_given_to(tree, ASKING | {"fillna"})}
         flags = {n: v for n, v in inputs.items() if str(v.dtype) == "boolean" and n not in asked}
         filled = {name: flag.fillna(False).astype(bool) for name, flag in flags.items()}
-        names = ChainMap[str, Any](filled, dict(inputs), dict(scope), TRANSFORMS)
-        names.update({alias: names[name] for alias, name in aliases.items() if name in names})
+
+        def evaluate(node: ast.AST, changed: Mapping[str, Any], state: dict[str, Any]) -> Any:
+            names = ChainMap[str, Any]({**changed, **filled}, dict(inputs), dict(scope), TRANSFORMS)
+            names.update({alias: names[name] for alias, name in aliases.items() if name in names})
+            return stateful_eval(ast.unparse(node), names, None, state, None)
+
+        # Labels that wrap around stay apart, as those that are rounded do not.
+        trial = partial(evaluate, state=copy.deepcopy(traits.state))
+        floats = {} if "C" in self.functions else floats_if_needed(tree, inputs, trial)
 
         def value_of(node: ast.AST) -> Any:
             try:
-                return stateful_eval(ast.unparse(node), names, None, traits.state, None)
+                return evaluate(node, floats, traits.state)
             except Exception as error:
                 kind = ArgumentError if isinstance(error, NameError) else DataError
                 text = f"{self.name!r} cannot be evaluated: {type(error).__name__}: {error}"
@@ -127,8 +151,9 @@ class Variable:
 
     def _read(self, value: Any, traits: Traits, inputs: Mapping[str, Any]) -> tuple[Column, Traits]:
         if isinstance(value, Categories):
-            column = _as_categories(self.name, self._read(value.data, traits, inputs)[0])
-            return column, replace(traits, contrasts=value.contrasts, levels=value.levels)
+            column = self._read(value.data, traits, inputs)[0]
+            given = {"contrasts": value.contrasts, "levels": value.levels, "zone": zone_of(column)}
+            return _as_categories(self.name, without_zone(column)), replace(traits, **given)
         notes = getattr(value, "__formulaic_metadata__", None)
         if getattr(notes, "encoder", None):
             raise ArgumentError(f"{self.name!r} makes its own columns; write C() for a factor")

@@ -47,11 +47,9 @@ def _regress(fit: Callable[..., Result], frame: Any, y: Any, arguments: dict[str
         *(arguments.get("levels") or ()),
     ]
     names = [name for name in numeric if isinstance(name, str)]
-    with Partitions(rows, arguments.get("threads"), names) as data:
-        return fit(data, y, formula=formula, **arguments)
+    return fit(Partitions(rows, arguments.get("threads"), names), y, formula=formula, **arguments)
 
 
 def stat(frame: DataFrame, statistic: str | Statistic, **arguments: Any) -> Result:
     """As `blb.stat`. A function gets a subset's columns as a dict of NumPy arrays."""
-    with Partitions(frame, arguments.get("threads")) as data:
-        return _stat.stat(data, statistic, **arguments)
+    return _stat.stat(Partitions(frame, arguments.get("threads")), statistic, **arguments)

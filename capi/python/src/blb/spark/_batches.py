@@ -16,6 +16,7 @@ from ..errors import BlbError, DataError
 
 T = TypeVar("T")
 
+_BINARY = "UTF8_BINARY"
 _SCALARS = (
     types.NumericType,
     types.BooleanType,
@@ -61,9 +62,25 @@ def pack(frame: DataFrame, columns: Sequence[str], numeric: Collection[str] | No
     # Spark would parse the dots and backticks in the columns' own names.
     renamed = frame.toDF(*(f"c{position}" for position in range(len(frame.columns))))
     chosen = renamed.select(*(_convertible(frame, frame.columns.index(name)) for name in columns))
+    _check_collations(chosen, columns)
     convert = partial(_convert, factors, numeric is None)
     packed = chosen.mapInArrow(partial(_pack_batches, columns, convert), "chunk binary")
     return packed.rdd.map(lambda row: bytes(row[0]))
+
+
+def _check_collations(frame: DataFrame, names: Sequence[str]) -> None:
+    """Outside Spark, text is equal only if its bytes are."""
+    for name, field in zip(names, frame.schema.fields, strict=True):
+        if (collation := getattr(field.dataType, "collation", _BINARY)) == _BINARY:
+            continue
+        spellings = functions.count_distinct(functions.collate(field.name, _BINARY))
+        ((theirs, ours),) = frame.agg(functions.count_distinct(field.name), spellings).collect()
+        if theirs != ours:
+            raise DataError(
+                f"{name!r} has {theirs:,} values under its collation {collation}, but {ours:,} "
+                "spellings, which blb would keep apart. Give each value one spelling, as lower() "
+                f"may, or keep them apart with collate(column, {_BINARY!r})"
+            )
 
 
 def _convertible(frame: DataFrame, position: int) -> Any:
@@ -122,9 +139,6 @@ def _convert(factors: dict[str, list[str]], dense: bool, name: str, array: Any) 
     if pyarrow.types.is_struct(array.type):
         matrix = _from_vectors(name, array)
         return matrix.toarray() if dense else read_column(name, matrix)
-    # As it is, so that a formula sees its time zone.
-    if pyarrow.types.is_timestamp(array.type) and not dense:
-        return array
     column: Any = read_column(name, array)
     if name not in factors:
         return column

@@ -1,6 +1,7 @@
 """Carries out one of the library's plans as a Spark job."""
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from math import ceil
@@ -13,6 +14,7 @@ from .._layout import Layout
 from .._stages import merge, merged, run_subset, scan
 from ..errors import BlbError
 from ._batches import attempt, checked, unpack
+from ._fetching import fetched
 
 # A message, or the reason why there is none, beside the number that puts it in order.
 Part = tuple[int, bytes | BlbError]
@@ -29,7 +31,7 @@ class Jobs:
     function: Function | None
     threads: int | None
 
-    def answer(self, plan: bytes, subsets: int) -> list[bytes]:
+    def answer(self, plan: bytes, subsets: int) -> Iterator[bytes]:
         scans = self.packed.mapPartitionsWithIndex(
             partial(_scan, plan, self.layout, self.first_rows, self.threads)
         )
@@ -41,7 +43,8 @@ class Jobs:
             while (count := parts.getNumPartitions()) > _FAN_IN:
                 grouped = parts.keyBy(lambda part: part[0] // _FAN_IN)
                 parts = _reduce(grouped, ceil(count / _FAN_IN), merge)
-        return _in_order(parts.collect())
+        with closing(fetched(parts)) as outcomes:
+            yield from (checked(outcome) for _, outcome in outcomes)
 
 
 def _reduce(

@@ -19,6 +19,7 @@ from .._library import Handle
 from .._stages import dispatch_source
 from ..errors import ArgumentError, BlbError
 from ._batches import attempt, checked, pack, packed, unpack, vector_entries
+from ._fetching import fetched
 from ._jobs import Jobs
 
 T = TypeVar("T")
@@ -42,9 +43,6 @@ class Partitions(Data):
         # The chunks as they were read, and after each change.
         self._cached: list[RDD[bytes]] = []
         self._sizes: list[int] | None = None
-
-    def __enter__(self) -> "Partitions":
-        return self
 
     def __exit__(self, *_: object) -> None:
         for cached in self._cached:
@@ -101,7 +99,7 @@ class Partitions(Data):
         outcomes = self._packed.mapPartitions(
             lambda chunks: [attempt(partial(_survey, levels_in, chunks))]
         )
-        found = [checked(outcome) for outcome in outcomes.collect()]
+        found = [checked(outcome) for outcome in list(fetched(outcomes))]
         self._sizes = [rows for rows, _, _ in found]
         self.dropped = sum((dropped for _, _, dropped in found), Counter())
         # The last chunks are all cached now, so the earlier ones are not needed again.
