@@ -83,8 +83,22 @@ uvec unresolved_entries(const mat& ranks) {
   return arma::find(arma::any(left < 0, 1));
 }
 
+// The residuals of a few treated clusters may happen to be small, and the standard error with them.
+// Their rows still have most of the squared influence, as they have of the partial leverage
+// (MacKinnon, Nielsen and Webb 2023, Stata Journal 23).
+vec effective_by_rows(Dataset& data, const FullFit& fit, uword entries) {
+  ScorePass pass = pass_for(fit, Counting::kRows, entries);
+  pass.with_variance = pass.with_groups = pass.squared = true;
+  pass.clusters = static_cast<uword>(data.units());
+  Totals totals = data.reduce(std::make_shared<ScorePass>(pass));
+  const mat shares = in_order(pass.groups(totals), 0, entries, data.unit_counts().clusters());
+  // With normal errors, two thirds of the fourth powers are noise.
+  return arma::square(arma::sum(shares, 1)) /
+         (arma::sum(arma::square(shares), 1) - 2 * pass.variance(totals) / 3);
+}
+
 // `clusters` has a column of scores for each, and is too large to copy at once.
-void add_clusters(const Dataset& data, const FullFit& fit, mat clusters, InfluenceSums& found) {
+void add_clusters(Dataset& data, const FullFit& fit, mat clusters, InfluenceSums& found) {
   const auto for_each_part = [&](const auto& use) {
     for (uword first = 0; first < clusters.n_cols; first += kBlockRows) {
       const arma::span part(first, std::min(clusters.n_cols, first + kBlockRows) - 1);
@@ -113,22 +127,17 @@ void add_clusters(const Dataset& data, const FullFit& fit, mat clusters, Influen
   if (fit.influence->fidelity() == Fidelity::kProxy) return;
   // Normal influences have a kurtosis of 3.
   vec counts = 3 * arma::square(powers.col(0)) / powers.col(1);
-  if (!fit.row_variance.is_empty()) counts(arma::find_nan(fit.row_variance)).fill(kNaN);
+  vec design_effects(counts.n_elem, arma::fill::ones);
+  if (!fit.row_variance.is_empty()) {
+    counts(arma::find_nan(fit.row_variance)).fill(kNaN);
+    design_effects = powers.col(0) / fit.row_variance;
+  }
   found.effective_clusters = without_failed(counts, fit.failures);
-}
-
-// The residuals of a few treated clusters may happen to be small, and the standard error with them.
-// Their rows still have most of the squared influence, as they have of the partial leverage
-// (MacKinnon, Nielsen and Webb 2023, Stata Journal 23).
-vec effective_by_rows(Dataset& data, const FullFit& fit, uword entries) {
-  ScorePass pass = pass_for(fit, Counting::kRows, entries);
-  pass.with_variance = pass.with_groups = pass.squared = true;
-  pass.clusters = static_cast<uword>(data.units());
-  Totals totals = data.reduce(std::make_shared<ScorePass>(pass));
-  const mat shares = in_order(pass.groups(totals), 0, entries, data.unit_counts().clusters());
-  // With normal errors, two thirds of the fourth powers are noise.
-  return arma::square(arma::sum(shares, 1)) /
-         (arma::sum(arma::square(shares), 1) - 2 * pass.variance(totals) / 3);
+  const uvec doubtful =
+      doubtful_entries(data.unit_counts().clusters(), found.effective_clusters, design_effects);
+  if (doubtful.is_empty()) return;
+  const vec by_rows = effective_by_rows(data, fit, counts.n_elem);
+  for (const uword j : doubtful) found.effective_clusters[j] = std::fmin(counts[j], by_rows[j]);
 }
 
 InfluenceSums of_clusters(Dataset& data, ScorePass pass, bool partial, FullFit& fit) {
@@ -142,8 +151,11 @@ InfluenceSums of_clusters(Dataset& data, ScorePass pass, bool partial, FullFit& 
     pass.with_variance = false;
     pass.importance = {fit.influence, fit.row_variance};
   }
-  pass.with_groups = data.by_influence() && (partial || fit.influence->matchable()) &&
-                     scores <= kMostClusterScores && values <= kMostClusterValues;
+  // A proxy cannot tell whether few clusters carry the variance, so it is summed only for the
+  // draws.
+  const bool wanted = fit.influence->fidelity() != Fidelity::kProxy ||
+                      (data.by_influence() && (partial || fit.influence->matchable()));
+  pass.with_groups = wanted && scores <= kMostClusterScores && values <= kMostClusterValues;
   Totals totals = run_pass(data, pass, fit);
   InfluenceSums found;
   if (!pass.with_groups && !weighing) return found;
@@ -152,12 +164,6 @@ InfluenceSums of_clusters(Dataset& data, ScorePass pass, bool partial, FullFit& 
   };
   if (weighing) found.cluster_importance = summed(pass.with_groups ? scores : 0, 1).t();
   if (pass.with_groups) add_clusters(data, fit, summed(0, scores), found);
-  vec& effective = found.effective_clusters;
-  const uvec doubtful = doubtful_entries(data.unit_counts().clusters(), effective);
-  if (!doubtful.is_empty()) {
-    const vec by_rows = effective_by_rows(data, fit, pass.entries);
-    for (const uword j : doubtful) effective[j] = std::fmin(effective[j], by_rows[j]);
-  }
   return found;
 }
 

@@ -26,12 +26,14 @@ double count_by_size(const GroupSums& sizes) {
 
 }  // namespace
 
-uvec doubtful_entries(const GroupSums& sizes, const vec& effective) {
-  // Five treated clusters of a hundred pass these limits once in a thousand data sets.
+uvec doubtful_entries(const GroupSums& sizes, const vec& effective, const vec& design_effects) {
   constexpr double kMostDoubtful = 5 * kFewestByInfluence;
   if (static_cast<int64_t>(sizes.entries().size()) < kFewestClusters) return {};
-  return arma::find(effective >= kFewestByInfluence &&
-                    effective < std::min(kMostDoubtful, count_by_size(sizes) / 2));
+  // If the few have almost no residuals, the count looks sound, but the variance is below the
+  // rows'.
+  return arma::find(
+      effective >= kFewestByInfluence &&
+      (effective < std::min(kMostDoubtful, count_by_size(sizes) / 2) || design_effects < 0.5));
 }
 
 void notice_few_clusters(const GroupSums& sizes, const vec& effective, Result& result) {

@@ -10,8 +10,9 @@ namespace blb {
 constexpr const char* kStudentizeAdvice =
     R"(Ask for intervals of type "studentized", which cover best here.)";
 
-// The entries that get no warning, but rest on far fewer clusters than their sizes would explain.
-uvec doubtful_entries(const GroupSums& sizes, const vec& effective);
+// The entries that get no warning, but may rest on far fewer clusters than their sizes would
+// explain. A design effect is a variance over the one that independent rows would give.
+uvec doubtful_entries(const GroupSums& sizes, const vec& effective, const vec& design_effects);
 
 // `sizes` has each cluster's rows, if there are clusters. `effective` has, for each entry, the
 // number of equal clusters that would make its variance as uncertain, if that is known.

@@ -58,12 +58,12 @@ struct Units {
     return clustered() ? vec(row_values(uvec(row_end) - 1)) : row_values;
   }
 
-  // Scales each stratum's weights to add up to its total.
+  // Scales each stratum's weights to add up to its total. One with none left gets back its own.
   void normalise(vec& unit_weights) const {
     for (const Stratum& stratum : strata) {
       auto part = unit_weights.subvec(stratum.begin, stratum.end - 1);
-      const double sum = arma::accu(part);
-      if (sum > 0) part *= stratum.total / sum;
+      if (part.is_zero()) part = weight.subvec(stratum.begin, stratum.end - 1);
+      part *= stratum.total / arma::accu(part);
     }
   }
 

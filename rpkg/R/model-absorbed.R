@@ -26,9 +26,22 @@ split_absorbed <- function(model, data) {
 
 without_absorbing <- function(bar) {
   paste0(
-    "For an intercept in each group, add factor(", deparse1(bar[[3L]]), "). For standard errors ",
-    "that allow for groups of rows, give `cluster`."
+    "For an intercept in each group, add ", as_factors(bar[[3L]]), " in place of the bar. For ",
+    "standard errors that allow for groups of rows, give `cluster`."
   )
+}
+
+# factor(firm + year) would add the codes up.
+as_factors <- function(groups) {
+  uses <- attr(terms_of(carets_as_colons(groups)), "factors")
+  if (length(uses) == 0L) {
+    return("factor()")
+  }
+  paste(apply(uses > 0L, 2L, function(used) as_factor(rownames(uses)[used])), collapse = " + ")
+}
+
+as_factor <- function(variables) {
+  paste0(if (length(variables) > 1L) "interaction(" else "factor(", toString(variables), ")")
 }
 
 refuse_absorbing_source <- function(bar) {

@@ -77,6 +77,7 @@ check_model_size <- function(frame, most_levels = 1e4, most_columns = 1e6) {
 }
 
 absorbing_advice <- function(name) {
+  if (is.null(tryCatch(str2lang(name), error = function(error) NULL))) name <- quoted(name, "`")
   paste0("A linear model can absorb it, as in y ~ x | ", name, ", in a fraction of the time.")
 }
 

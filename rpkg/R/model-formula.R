@@ -87,9 +87,11 @@ check_special_term <- function(term, env) {
   fun <- called_function(term, env)
   if (is.null(fun) || environmentName(environment(fun) %||% baseenv()) %in% special_term_packages) {
     advice <- strsplit(special$advice, "{}", fixed = TRUE)[[1L]]
+    crossed <- name == "strata" && length(term) > 2L && is.null(names(term))
+    subject <- if (crossed) `[[<-`(term, 1L, quote(interaction)) else term[[2L]]
     refuse_term(
       term, "has a meaning in another package's formulas that it lacks in blb(). ",
-      paste(advice, collapse = deparse1(term[[2L]]))
+      paste(advice, collapse = deparse1(subject))
     )
   }
 }
@@ -118,10 +120,12 @@ is_absorbing_bar <- function(term, formula) {
 
 refuse_bar <- function(term) {
   group <- deparse1(term[[3L]])
+  # Of nested groups, the outermost hold all the dependence.
+  outermost <- attr(terms_of(carets_as_colons(term[[3L]])), "term.labels")[1L] %||% group
   refuse_term(
     term, "is written as a random effect or an instrument, which blb() does not fit. For ",
-    "standard errors that allow for groups of rows, give `cluster = ~", group, "`. For an ",
-    "intercept in each group, add factor(", group, "), or absorb it as in y ~ x | ", group,
+    "standard errors that allow for groups of rows, give `cluster = ~", outermost, "`. For an ",
+    "intercept in each group, add ", as_factors(term[[3L]]), ", or absorb it as in y ~ x | ", group,
     ". For a logical OR, write I(", deparse1(term[[2L]]), " | ", group, ")."
   )
 }

@@ -84,7 +84,11 @@ without_roles <- function(data, task) {
 
 # What a reader of a built-in statistic's table could not tell of its columns.
 column_notices <- function(data, task, dropped, rows) {
-  if (is.matrix(data) && !is.null(colnames(data))) data <- as.data.frame(take_rows(data, 0L))
+  if (is.matrix(data)) {
+    names <- colnames(data) %||% column_names(data, "x")
+    if (dropped$rows > 0) dropped$missing <- setNames(colSums(is.na(data)), names)
+    data <- setNames(as.data.frame(take_rows(data, 0L)), names)
+  }
   at <- role_columns(data, task)
   columns <- if (is.data.frame(data)) bare_columns(data)[setdiff(seq_along(data), at)]
   if (task$statistic %in% column_statistics) {

@@ -119,3 +119,41 @@ test_that("few clusters get the advice that suits their kind", {
   expect_identical(few_treated$terms, "treatedTRUE")
   expect_null(warning_for(rep(1, 100)))
 })
+
+test_that("a few treated clusters are warned of, however small their residuals happen to be", {
+  withr::local_seed(1)
+  id <- rep(1:100, each = 20)
+  flagged <- function(fitter, formula, treated, ...) {
+    data <- data.frame(id, d = id <= treated, after = 0:1, y = rnorm(100)[id] / 2 + rnorm(2000))
+    flagged_terms(with_warnings(fitter(formula, data, s = 2, cluster = ~id, ...)))
+  }
+  for (trial in 1:20) {
+    expect_identical(flagged(blb, y ~ d, 5), "dTRUE")
+    expect_true("dTRUE" %in% flagged(blb, y > 0 ~ d, 95, family = binomial))
+    expect_true("I(d * after)" %in% flagged(blb, y ~ I(d * after) + after | id, 3))
+    expect_true("dTRUE" %in% flagged(blb_rq, y ~ d, 5))
+    expect_identical(flagged(blb, y ~ d, 5, method = "bootstrap"), "dTRUE")
+    expect_identical(flagged(blb, y ~ d, 5, sampling = "uniform", b = 50), "dTRUE")
+    expect_null(flagged(blb, y ~ d, 50))
+  }
+})
+
+test_that("binned quantiles that move together are warned of, and the remedy is exact", {
+  withr::local_seed(1)
+  id <- sample(100, 1e5, TRUE)
+  a <- rnorm(100)[id] / 2 + rnorm(1e5)
+  twins <- data.frame(a, b = a + rnorm(1e5, sd = 0.002), other = a + rnorm(1e5))
+  fit <- with_warnings(blb_stat(twins, "median", cluster = id))
+  expect_identical(attr(fit, "warned")$coarse$terms, c("a", "b"))
+  expect_warning(blb_compare(fit), "affects b - a.*method = \"bootstrap\"")
+  # A resample's median is where the counts of the sorted rows reach half of their total.
+  sorted <- lapply(twins[1:2], function(x) list(x = sort(x), id = id[order(x)]))
+  gaps <- apply(rmultinom(1000, 100, rep(1, 100)), 2L, function(counts) {
+    diff(vapply(sorted, function(column) {
+      through <- cumsum(counts[column$id])
+      mean(column$x[findInterval(through[[1e5]] / 2 - c(0.5, 0), through) + 1L])
+    }, 0))
+  })
+  exact <- expect_silent(blb_stat(twins[1:2], "median", cluster = id, method = "bootstrap"))
+  expect_near(standard_errors(blb_compare(exact)), sd(gaps), 4 * sqrt(1 / 2000 + 1 / 4000))
+})

@@ -111,5 +111,21 @@ test_that("a statistic with arguments of its own named weights or freq still get
   expect_equal(unname(coef(blb_stat(x, theirs, weights = 2, freq = 7))), 2 * mean(x) + 7)
   expect_equal(unname(coef(blb_stat(x, theirs, weights = 2))), 2 * mean(x) + 1)
   second <- function(data, weights) weighted_mean(data, weights)
-  expect_equal(unname(coef(blb_stat(x, second, weights = cells$age, freq = FALSE))), weighted.mean(x, cells$age))
+  fit <- blb_stat(x, second, weights = cells$age, freq = FALSE)
+  expect_equal(unname(coef(fit)), weighted.mean(x, cells$age))
+})
+
+test_that("a statistic's weights are asked about if they may be counts", {
+  x <- withr::with_seed(1, round(rnorm(30000), 2))
+  tally <- data.frame(x = unique(x), k = tabulate(match(x, unique(x))))
+  own <- function(data, w) weighted_mean(data$x, w)
+  for (data in list(tally, in_chunks(tally, 200))) {
+    for (statistic in list("mean", "median", own)) {
+      fit <- function(...) blb_stat(data, statistic, s = 4, weights = ~k, seed = 1, ...)
+      expect_warning(fit(), "Set freq = TRUE", class = "blb_warning_counted_weights")
+      expect_warning(fit(freq = FALSE), NA)
+    }
+  }
+  counted <- blb_stat(tally, "mean", weights = ~k, freq = TRUE, seed = 1)
+  expect_equal(c(vcov(counted)), mean((x - mean(x))^2) / 30000)
 })

@@ -49,6 +49,29 @@ local({
     expect_identical(seen[, 2], rep(200, 3))
   })
 
+  test_that("workers heed the session's zone and contrasts, and any other difference is an error", {
+    withr::local_envvar(TZ = "Asia/Tokyo")
+    withr::local_options(contrasts = c("contr.sum", "contr.poly"), blb.test.power = 2)
+    timed <- transform(rows, t = .POSIXct(seq_along(y) * 600))
+    statistics <- list(
+      function(data, w) weighted.mean(data$y * (as.POSIXlt(data$t)$hour < 6), w),
+      function(data, w) coef(lm(y ~ g, data, weights = w))
+    )
+    for (statistic in statistics) {
+      threads <- small_stat(timed, statistic)
+      expect_equal(vcov(small_stat(timed, statistic, backend = "future")), vcov(threads))
+    }
+    own <- function(data, w) weighted.mean(data$y^getOption("blb.test.power", 1), w)
+    for (data in list(rows, files)) {
+      expect_error(small_stat(data, own, backend = "future"), "other values on a worker",
+        class = "blb_error_worker"
+      )
+    }
+    withr::local_seed(1)
+    random <- function(data, w) weighted.mean(data$y, w) + rnorm(1, sd = 1e-3)
+    expect_length(coef(small_stat(rows, random, backend = "future")), 1L)
+  })
+
   test_that("files are parsed and scanned by the workers", {
     withr::local_seed(1)
     here <- Sys.getpid()

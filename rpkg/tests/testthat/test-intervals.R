@@ -73,3 +73,26 @@ test_that("a studentized interval that is lost to later failures is pointed out"
   state$fault <- NA_real_
   expect_warning(confint(fit, type = "studentized"), class = "blb_warning_failures")
 })
+
+test_that("simultaneous intervals of small or skewed groups warn, and others do not", {
+  withr::local_seed(1)
+  group <- rep(1:50, sample(100:300, 50, TRUE))
+  together <- function(fit, ...) confint(fit, ..., simultaneous = TRUE)
+  expect_warned <- function(fit, advice = "type \"studentized\"") {
+    expect_warning(together(fit), advice, class = "blb_warning_simultaneous")
+  }
+  skewed <- blb_stat(rlnorm(length(group)), "mean", by = group)
+  expect_warned(skewed)
+  expect_warned(blb_compare(skewed), "fewer intervals")
+  expect_warned(blb_stat(rexp(2000), weighted_mean, s = 4, by = rep(1:20, 100)))
+  expect_warned(blb_stat(rnorm(1000), "mean", by = rep(1:50, 20)))
+  expect_warned(blb(y ~ 0 + g, data.frame(y = rnorm(1000), g = gl(50, 20))))
+  chunks <- in_chunks(data.frame(y = rexp(1000), g = 1:20))
+  expect_warned(blb_stat(chunks, "mean", by = ~g), "blb_control\\(studentize = TRUE\\)")
+  expect_silent(confint(skewed))
+  expect_silent(together(blb_stat(rnorm(length(group)), "mean", by = group)))
+  expect_silent(together(blb_stat(rexp(40000), "mean", by = rep(1:10, 4000))))
+  small <- blb_stat(rlnorm(2000), "mean", s = 5, by = rep(1:20, 100))
+  ends <- expect_silent(together(small, type = "studentized"))
+  expect_true(all(ends[, 1L] < exp(0.5) & exp(0.5) < ends[, 2L]))
+})

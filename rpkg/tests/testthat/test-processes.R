@@ -79,10 +79,50 @@ test_that("a saved fit works in a fresh process", {
 test_that("fits saved by each version give what they gave then", {
   withr::local_seed(1)
   files <- list.files(test_path("fixtures"), "^fits-.*rds$", full.names = TRUE)
-  expect_length(files, 5L)
+  expect_length(files, 6L)
   for (file in files) {
     expect_equal(in_fresh_process(file, use_every_method), readRDS(file)$answers)
   }
+})
+
+# As if a later version had none of the functions that a stored closure calls.
+without_blb_functions <- function(x) {
+  if (typeof(x) == "closure" && identical(topenv(environment(x)), asNamespace("blb"))) {
+    environment(x) <- emptyenv()
+  } else if (is.list(x)) {
+    x <- `attributes<-`(lapply(unclass(x), without_blb_functions), attributes(x))
+  }
+  x
+}
+
+test_that("every kind of fit that a version saved runs again, without that version's functions", {
+  for (version in c("1.1.0", "1.2.0", "1.3.0")) {
+    saved <- readRDS(test_path("fixtures", paste0("kinds-", version, ".rds")))
+    # The kinds that 1.3 stores in a new way are all stored alike.
+    kinds <- if (version == "1.3.0") c("tobit", "in_basis", "mlm") else names(saved$fits)
+    for (kind in kinds) {
+      found <- run_again(without_blb_functions(saved$fits[[kind]]))
+      # Another BLAS stops an iteration elsewhere.
+      expect_equal(found, saved$answers[[kind]], tolerance = 1e-3, info = paste(version, kind))
+    }
+  }
+})
+
+test_that("a saved fit holds nothing of blb's, and no function of a model's package", {
+  withr::local_seed(1)
+  fits <- local(envir = new.env(parent = globalenv()), list(
+    blb::blb_model(AER::tobit(pmax(mpg, 15) ~ wt, 15, data = mtcars), s = 1, r = 20),
+    blb::blb_model(nnet::multinom(tension ~ breaks, warpbreaks, trace = FALSE), s = 1, r = 20),
+    blb::blb(mpg ~ wt, mtcars, family = quasi("log", "mu"), s = 1, r = 20),
+    blb::blb_rq(mpg ~ wt, mtcars), blb::blb_compare(blb::blb_stat(faithful, "mean"))
+  ))
+  file <- withr::local_tempfile()
+  saveRDS(fits, file)
+  loaded <- callr::r(function(file) list(readRDS(file), loadedNamespaces())[[2L]], list(file))
+  expect_length(intersect(loaded, c("blb", "AER", "nnet")), 0L)
+  fits[[1L]]$task$arguments$recipe$version <- 3L
+  fits[[1L]]$fingerprint <- NULL
+  expect_error(run_again(fits[[1L]]), "later version", class = "blb_error_format")
 })
 
 test_that("a damaged fit, or one from a later version, is refused", {

@@ -206,3 +206,38 @@ test_that("a query's parameters stay values, and its faults are reported", {
   expect_silent(DBI::dbGetQuery(con, "SELECT 1"))
   expect_error(blb_dbi("file.sqlite", query), "`con`", class = "blb_error_argument")
 })
+
+test_that("a column of long whole numbers and fractions is refused with the cast that mends it", {
+  con <- local_database(data.frame(unused = 1))
+  DBI::dbExecute(con, "CREATE TABLE sums (amount NUMERIC)")
+  amounts <- rep(c(5000000000, 5547114027.3), 50)
+  DBI::dbExecute(con, "INSERT INTO sums VALUES (?)", list(amounts))
+  mean_of <- function(column) small_stat(blb_dbi(con, paste("SELECT", column, "FROM sums")), "mean")
+  refusal <- expect_data_error(mean_of("amount"), "whole numbers and fractions")
+  cast <- regmatches(refusal$message, regexpr("CAST\\(.*\\)", refusal$message))
+  expect_equal(unname(coef(mean_of(cast))), mean(amounts), tolerance = 1e-13)
+})
+
+test_that("a tar archive is refused as one, and can be unpacked", {
+  withr::local_dir(withr::local_tempdir())
+  data.table::fwrite(rows[c("x", "y")], "rows.csv")
+  for (compression in c("none", "gzip", "bzip2", "xz")) {
+    utils::tar("rows.csv.tar.gz", "rows.csv", compression, tar = "internal")
+    expect_data_error(small_fit(y ~ x, blb_csv("rows.csv.tar.gz")), "tar archive.*untar")
+  }
+  utils::untar("rows.csv.tar.gz", exdir = "out")
+  expect_same_fit(small_fit(y ~ x, blb_csv("out/rows.csv")), small_fit(y ~ x, rows))
+})
+
+test_that("a cache that is emptied during the fit is named as the cause", {
+  folder <- withr::local_tempdir()
+  for (gone in c("*", "*/*")) {
+    for (at in c(2, 4)) {
+      chunks <- blb_chunks(cache = TRUE, cache_dir = folder, function(i) {
+        if (i == at) unlink(file.path(folder, gone), recursive = TRUE)
+        if (i <= 3) rows[1000 * (i - 1) + 1:1000, ]
+      })
+      expect_data_error(suppressWarnings(small_fit(y ~ x, chunks)), "was emptied .* `cache_dir`")
+    }
+  }
+})
