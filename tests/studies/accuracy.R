@@ -3,7 +3,7 @@
 
 parts <- c("real", "coverage", "statistics", "statistic-coverage", "cluster-replicates",
            "cluster-coverage", "comparisons", "quantile-regressions", "fitted-models",
-           "comparison-coverage")
+           "comparison-coverage", "surveys")
 usage <- paste0("Rscript tests/studies/accuracy.R DATA_FOLDER [--cache=FOLDER] [--only=",
                 paste(parts, collapse = "|"), "] [--data-sets=1000]")
 
@@ -84,4 +84,8 @@ if ("comparison-coverage" %in% chosen$only) {
   coverage <- import(file.path(here, "comparison-coverage.R"))
   trials <- coverage$study(as.integer(chosen[["data-sets"]]), cached)
   command$print_table("Coverage of comparisons and simultaneous intervals", trials)
+}
+
+if ("surveys" %in% chosen$only) {
+  command$print_table("Standard errors of surveys", import(file.path(here, "surveys.R"))$study())
 }

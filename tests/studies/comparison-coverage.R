@@ -1,5 +1,6 @@
 # How often 95% intervals hold the truth, for comparisons and for all of a fit's entries at once.
-# A scenario has the `truth`, and `ends(seed)`, which draws a data set and gives its intervals.
+# A scenario has the `truth`, and `ends(seed)`, which draws a data set and gives its intervals. A
+# slow one gets only a `share` of the data sets.
 
 command <- import("../../examples/paper/command.R")
 
@@ -33,7 +34,8 @@ auc_difference <- function(share, noise) {
 
 skewed_means <- function(type) {
   list(truth = exp(0.5), ends = function(...) {
-    fit <- blb::blb_stat(rlnorm(4000), "mean", by = rep(1:20, 200), ...)
+    group <- rep(1:50, sample(100:300, 50, TRUE))
+    fit <- blb::blb_stat(rlnorm(length(group)), "mean", by = group, ...)
     confint(fit, type = type, simultaneous = TRUE)
   })
 }
@@ -63,8 +65,9 @@ scenarios <- list(
       confint(blb::blb_rq(y ~ x, tau = c(0.5, 0.9), ...), simultaneous = TRUE)
     }
   ),
-  "20 skewed means of 200 rows at once" = skewed_means("percentile"),
-  "the same, BCa" = skewed_means("bca")
+  "50 lognormal means of 100 to 300 rows at once" = skewed_means("percentile"),
+  "the same, BCa" = skewed_means("bca"),
+  "the same, studentized" = c(skewed_means("studentized"), share = 1 / 4)
 )
 
 trial <- function(scenario, seed) {
@@ -81,13 +84,14 @@ trial <- function(scenario, seed) {
 
 study <- function(data_sets, cached) {
   command$stack_rows(names(scenarios), function(name) {
+    count <- ceiling(data_sets * min(1, scenarios[[name]]$share))
     trials <- cached(
-      c("blb", "comparison coverage", name, data_sets),
-      command$stack_rows(seq_len(data_sets), function(seed) trial(scenarios[[name]], seed))
+      c("blb", "comparison coverage", name, count),
+      command$stack_rows(seq_len(count), function(seed) trial(scenarios[[name]], seed))
     )
     data.frame(
       intervals = name, coverage = sprintf("%.1f", 100 * mean(trials$covers)),
-      "fits that warn" = paste(sum(trials$warned), "of", data_sets), check.names = FALSE
+      "fits that warn" = paste(sum(trials$warned), "of", count), check.names = FALSE
     )
   })
 }

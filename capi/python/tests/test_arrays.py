@@ -98,7 +98,7 @@ Y = X**2
         (np.ma.masked_equal(X, 2), Y, "masked"),
         (X * 1j, Y, "complex"),
         (X[:, np.newaxis], scipy.sparse.csr_array(Y[:, np.newaxis] + 1), "'y' is a sparse matrix"),
-        (scipy.sparse.eye_array(6) * np.nan, Y, "'x1' has a missing value"),
+        (scipy.sparse.csr_array(np.eye(6)) * np.nan, Y, "'x1' has a missing value"),
         (X.reshape(6, 1, 1), Y, "3 dimensions"),
         (X, Y[:5], "'y' has 5 rows, but the data have 6"),
         (X, np.column_stack([Y, Y]), "one value a row"),
@@ -145,7 +145,7 @@ def test_numerals_may_be_declared_a_factor(rng):
 @pytest.fixture
 def words(rng):
     """Counts of 60 words, a few in each row, and the fullest row last."""
-    x = scipy.sparse.random_array((8000, 60), density=0.02, rng=rng, format="lil")
+    x = scipy.sparse.lil_array(rng.random((8000, 60)) * (rng.random((8000, 60)) < 0.02))
     x[-1, :7] = 1
     x = x.tocsr()
     return x, rng.poisson(np.exp(x @ rng.normal(0, 0.3, 60)))

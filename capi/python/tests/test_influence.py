@@ -73,7 +73,7 @@ def test_a_function_that_fails_on_repeated_rows_is_left_unchecked(sales):
 
 def test_a_quantile_in_a_function_warns(sales):
     def upper(x, w):
-        return np.quantile(x, 0.9, weights=w, method="inverted_cdf")
+        return np.quantile(np.repeat(x, w.astype(int)), 0.9, method="inverted_cdf")
 
     with pytest.warns(errors.CoarseWarning, match="bootstrap"):
         blb.stat(sales.x.to_numpy(), upper, s=8, seed=1)

@@ -49,10 +49,13 @@ by_pandas = saved(lambda rows, path: rows.to_parquet(path, row_group_size=250))
 by_polars = saved(lambda rows, path: in_polars(rows).write_parquet(path, row_group_size=250))
 
 
+# A relation of DuckDB 1 does not keep its connection open.
+connection = duckdb.connect(config={"threads": 1})
+
+
 def in_duckdb(rows, _):
-    connection = duckdb.connect(config={"threads": 1})
     connection.execute("SET TimeZone = ?", [str(rows.zoned.dt.tz)])
-    connection.execute("CREATE TABLE kept AS SELECT * FROM rows")
+    connection.execute("CREATE OR REPLACE TABLE kept AS SELECT * FROM rows")
     return connection.table("kept")
 
 

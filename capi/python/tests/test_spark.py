@@ -61,7 +61,7 @@ def distribute(spark, tmp_path_factory):
 
     def read(part, schema):
         path = tmp_path_factory.mktemp("part") / "rows.parquet"
-        part.to_parquet(path, index=False)
+        part.to_parquet(path, index=False, coerce_timestamps="us")
         return spark.read.schema(schema).parquet(str(path))
 
     return lambda schema, *parts: reduce(DataFrame.union, (read(part, schema) for part in parts))

@@ -24,9 +24,14 @@ class Unordered:
 
 
 def marked(field: Any, column: Any) -> Any:
-    """polars notes which dictionaries are of its Categorical."""
-    is_polars = any(key.startswith(b"_PL_CATEGORICAL") for key in field.metadata or ())
-    return Unordered(column) if is_polars and is_dictionary(column) else column
+    """polars notes which dictionaries are of its Categorical, and which of its Enum."""
+    notes = b" ".join(field.metadata or ()) if is_dictionary(column) else b""
+    if b"_PL_ENUM" in notes:  # not marked as ordered before polars 1.41
+        import pyarrow
+
+        kind = column.type
+        return column.cast(pyarrow.dictionary(kind.index_type, kind.value_type, ordered=True))
+    return Unordered(column) if b"_PL_CATEGORICAL" in notes else column
 
 
 def is_dictionary(column: Any) -> bool:

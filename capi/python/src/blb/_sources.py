@@ -22,7 +22,7 @@ from ._reading import read_parts
 from ._spill import Spool, read_ahead, spilling_source
 from ._streams import from_the_start
 from ._warnings import warn
-from .errors import ArgumentError
+from .errors import ArgumentError, DataError
 
 # A batch has about so many values, and no more rows than the second: each costs Python a
 # millisecond or two, and several are in memory at once.
@@ -159,7 +159,11 @@ def _fetch(relation: Any, columns: list[str], rows: int) -> Iterator[Any]:
     quoted = ", ".join('"' + name.replace('"', '""') + '"' for name in columns)
     chosen = relation.project(quoted)
     with (getattr(chosen, "to_arrow_reader", None) or chosen.fetch_arrow_reader)(rows) as reader:
-        yield from _drained(map(_with_ordered_enums, map(read_parts, reader)))
+        try:
+            yield from _drained(map(_with_ordered_enums, map(read_parts, reader)))
+        except (DataError, KeyboardInterrupt):
+            chosen.limit(0).fetchall()  # DuckDB 1 keeps a query's files open until the next
+            raise
 
 
 def _with_ordered_enums(parts: dict[str, Column]) -> dict[str, Column]:
