@@ -42,7 +42,9 @@ blb(formula, data, b = NULL, s = NULL, r = NULL, family = gaussian(),
     Large clusters are replaced by sums over their rows, so their size costs little. If there are few
     clusters, or a few dominate, a warning says which type of interval covers best.}
   \item{strata}{a one-sided formula or a vector. Every resample keeps the size of each stratum.
-    A cluster must lie in one stratum.}
+    Strata of up to 50 rows or clusters are drawn as by Rao and Wu, so the standard errors are a
+    survey's, without a correction for a finite population. A cluster must lie in one stratum; if
+    each stratum numbers its own, write \code{cluster = ~stratum:psu}.}
   \item{lambda}{another name for \code{ridge}.}
   \item{ridge}{a ridge penalty. The fit minimises the deviance plus \code{ridge} times the sum of
     the squared coefficients other than the intercept. Columns are not standardised, and the
@@ -74,13 +76,13 @@ A fit can be interrupted.
 A term that has a meaning of its own in another package is refused, with a message that says what to
 write here. Among them are \code{(1 | id)}, \code{cluster()}, \code{strata()}, \code{s()}, \code{i()},
 and \code{lag()} where it would not move the values. A function of your own with such a name works as
-usual.
+usual. An operator that comes to nothing, as in \code{x^2} or \code{x - z}, is read as \code{lm} reads
+it, with a warning. Beside a bar such a power is an error, since \pkg{fixest} would read a square.
 
 A column with a class is read through that class's \code{as.double()} and \code{is.na()} methods. So the
 missing-value codes of \code{haven::labelled_spss()} count as missing. A function such as \code{log()}
 turns those codes into ordinary numbers, as it does in \code{glm}, and there is then a warning. An
-\code{integer64} becomes a double, with a warning if that rounds it; so identifiers of 16 digits or
-more should be text.
+\code{integer64} becomes a double, and is refused past \eqn{2^{53}}{2^53}, where that would round it.
 
 Numeric columns and factors are read in place: no model matrix is built, and nothing is copied
 unless rows are dropped. The fit therefore shares their memory, which \pkg{data.table} can change in
@@ -154,6 +156,9 @@ through its methods: \code{\link{summary.blb}}, \code{\link{confint.blb}},
 \references{
 Kleiner, A., Talwalkar, A., Sarkar, P. and Jordan, M. I. (2012). The Big Data Bootstrap.
 \emph{Proceedings of the 29th International Conference on Machine Learning}.
+
+Rao, J. N. K. and Wu, C. F. J. (1988). Resampling inference with complex survey data.
+\emph{Journal of the American Statistical Association}, \bold{83}, 231--241.
 }
 \seealso{\code{\link{blb_stat}} for other estimators; \code{vignette("trust", "blb")}.}
 \examples{

@@ -20,7 +20,8 @@ blb_compare(fit, type = c("difference", "ratio", "lift"), reference = 1)
 }
 \details{
 Both sides of a comparison come from the same resamples. So it allows for clusters that have rows in
-several groups, and two scores of the same rows are paired.
+several groups, and two scores of the same rows are paired. Columns are always paired by row, so stack
+independent samples in one column, and give each value's sample as \code{by}.
 
 The p-values are those of z tests of the differences, whatever the \code{type}, so they do not depend
 on which side is the reference. Where resamples give a difference of exactly zero, as with medians of

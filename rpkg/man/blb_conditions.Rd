@@ -14,7 +14,7 @@ its element \code{terms}, and is shown again whenever the fit is printed.
   \item{\code{unconverged}}{The fit to the full data did not converge, so the standard errors are
     \code{NA}.}
   \item{\code{unassessable}}{The standard error is \code{NA} for another reason: over a quarter of the
-    resamples failed for the coefficient, the full-data estimate is not finite, the approximation for
+    resamples failed for the coefficient, the full-data estimate or its variance is not finite, the approximation for
     absorbed effects fails for it, or its group is too small or has only one class.}
   \item{\code{failures}}{Over 1\% of the resamples failed and were left out, so the standard error may
     be too small. Or too many failed for a studentized interval, which is then \code{NA}.}
@@ -22,14 +22,20 @@ its element \code{terms}, and is shown again whenever the fit is printed.
   \item{\code{zero_width}}{Every resample gave the same estimate.}
   \item{\code{cap_reached}}{An adaptive setting stopped at its cap.}
   \item{\code{few_clusters}}{There are under 50 clusters, or a few dominate; the warning says which
-    type of interval covers best. It is also given if a group or the strata have too few rows or
-    clusters for a bootstrap to be accurate.}
+    type of interval covers best. It is also given if a group has too few rows or clusters for a
+    bootstrap to be accurate, or an estimate rests on a stratum that has only one.}
+  \item{\code{simultaneous}}{Simultaneous intervals rest on so few or such skewed values that they
+    cover too rarely.}
+  \item{\code{lost_term}}{An operator in a formula comes to nothing, as in \code{x^2}.}
+  \item{\code{dropped_rows}}{With \code{na.rm}, one column's missing values cost the others over 5\%
+    of the rows.}
   \item{\code{fractional_counts}}{A binomial or Poisson response is not whole counts.}
   \item{\code{weights_ignored}}{A statistic seems not to use its weights as weights.}
   \item{\code{unlike_copies}}{A statistic gives other values for a weight of k than for k copies of
     the row.}
   \item{\code{coarse}}{The estimate is not a smooth function of the weights. It is an extreme, such as
-    a maximum, or your function computes a quantile or bends sharply.}
+    a maximum, or your function computes a quantile or bends sharply. It is also given where the
+    quantiles of two columns are too close to compare in large clusters.}
   \item{\code{noisy}}{A standard error rests on a few extreme resamples, so it varies with the seed.}
   \item{\code{denominator}}{The denominator of a comparison is zero, near it or negative; or no row is
     predicted to be positive, so there is no precision.}
@@ -54,6 +60,8 @@ its element \code{terms}, and is shown again whenever the fit is printed.
   \item{\code{no_estimate}}{The fit has no full-data estimate.}
   \item{\code{absorbed_effects}}{Which effects are absorbed, and how they are resampled. It is only
     printed with the fit.}
+  \item{\code{positive_class}, \code{paired}}{Which class a score takes as positive, and that the
+    sides of a comparison are paired by row. These too are only printed.}
   \item{\code{singletons}}{The absorbed effects fit some rows exactly.}
   \item{\code{absorbed_columns}}{The absorbed effects explain a column entirely, so its coefficient
     is \code{NA}.}
@@ -74,7 +82,8 @@ its element \code{terms}, and is shown again whenever the fit is printed.
   \item{\code{limit}, \code{memory}}{The work would exceed a limit, or memory ran out.}
   \item{\code{format}}{A saved fit is damaged, or from a later version.}
   \item{\code{unavailable}}{The fit does not hold what was asked for.}
-  \item{\code{worker}}{A \pkg{future} worker was lost, and its work could not be repeated.}
+  \item{\code{worker}}{A \pkg{future} worker was lost, and its work could not be repeated; or your
+    statistic gives other values there.}
   \item{\code{internal}}{A fault in the package.}
 }
 }

@@ -25,7 +25,8 @@ demand, as \pkg{RSQLite} does. A driver that reports the query as complete befor
 \pkg{sparklyr}'s does, is asked for all rows at once. It is an error if a driver returns fewer rows
 than it reports.
 
-SQLite lets one column hold both text and numbers. If a column that is used does, that is an error.
+SQLite lets one column hold both text and numbers, or both large whole numbers and fractions, which its
+driver would cut off. If a column that is used does, that is an error, which names the remedy.
 }
 \value{
 An object of class \code{"blb_source"}.

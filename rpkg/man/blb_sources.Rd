@@ -52,7 +52,8 @@ share its \code{future::availableCores()} equally, whatever the option \code{mc.
 
 The workers are sent the objects that a statistic or formula names in its code, and nothing else from
 its environment. Objects reached by \code{get()}, and S3 methods defined outside a package, are not
-found.
+found. The workers take on this session's time zone, collation and options such as \code{contrasts}.
+Your statistic is also tried on one subset both here and there, and it is an error if the two differ.
 
 The work of a lost worker is started again, twice at most. If that fails, as it does where the plan
 does not replace its workers, the fit ends with a \code{blb_error_worker}. A result never rests on

@@ -28,17 +28,19 @@ blb_stat(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimate = TRUE,
   \item{inclusion}{a one-sided formula or a vector: each row's probability, in (0, 1], of being in a
     subset. It replaces \code{b}. Give 1 to rows that the statistic depends on heavily.}
   \item{na.rm}{whether to drop rows with a missing value in any column. Otherwise a built-in
-    statistic refuses them, and a function gets them.}
-  \item{weights}{a one-sided formula or a vector of prior weights. They multiply a function's
+    statistic refuses them, and a function gets them. To drop by column, take one column at a time.}
+  \item{weights}{a vector of prior weights, or a one-sided formula such as \code{~1 / p}. They multiply a function's
     \code{w}. A built-in statistic leaves their column out, and scales them to a mean of 1 unless
     they are counts.}
   \item{freq}{\code{TRUE} says that the weights count independent observations, which are then
-    resampled in place of the rows.}
+    resampled in place of the rows. \code{NULL} warns of weights that look like such counts, and
+    \code{FALSE} does not.}
   \item{by}{a one-sided formula or a vector: groups of rows, each of which gets the statistic. See
     \sQuote{Groups}.}
 }
 \section{Groups}{
-The groups are the levels of \code{by}, or with several variables the combinations that occur. One
+The groups are the levels of \code{by}, or with several variables the combinations that occur. They
+are told apart by value, and those that would print alike get longer labels. One
 resample of all the rows serves every group, so their covariance is joint, and a cluster may have rows
 in several. \code{\link{blb_compare}} compares them. If the sizes of the groups were fixed by design,
 give them as \code{strata} too.
@@ -73,8 +75,8 @@ argument another name then.
 }
 \section{Built-in statistics}{
 These run in compiled code on all threads, and use every column of \code{data}. With \code{by}, and
-for a classifier's scores, they leave out the columns that a formula such as \code{by} or
-\code{cluster} names. A \code{difftime} counts in its own units.
+for a ratio, a correlation or a classifier's score, they leave out the columns that a formula such as
+\code{by} or \code{cluster} names. A \code{difftime} counts in its own units.
 \tabular{ll}{
   \code{"mean"}, \code{"variance"}, \code{"median"} \tab of each column \cr
   \code{"quantile"} \tab of each column, at \code{probs}, as \code{\link{quantile}}'s default type \cr
@@ -84,7 +86,8 @@ for a classifier's scores, they leave out the columns that a formula such as \co
   \code{"precision"}, \code{"recall"}, \code{"f1"} \tab of each column of predicted classes
 }
 For the last five, the first column holds the true labels. Labels and predicted classes are 0 and 1, or
-logical; in memory they may be factors, whose second level in the labels is the positive class. A higher
+logical. In memory they may be factors. The positive class is then the labels' second level, unless the
+levels themselves read 1 and 0, or \code{TRUE} and \code{FALSE}; the print-out names it. A higher
 score means a likelier positive. Ties count as in scikit-learn: half in the AUC, and as one threshold
 in the average precision.
 }

@@ -22,8 +22,8 @@ estimate minus the estimate of its subset.
   \item{\dots}{not used: see \link{blb_packages}.}
   \item{simultaneous}{if \code{TRUE}, \code{level} is the chance that the intervals of all the
     coefficients in \code{parm} cover at once. All are widened by one multiple of their standard
-    errors, until that share of the resamples lies within every one. For many small, skewed groups
-    the percentile and BCa types then cover too rarely, so use the studentized one.}
+    errors, until that share of the resamples lies within every one. For many small or skewed groups
+    only the studentized type comes near the level, and the others get a warning.}
 }
 \details{
 \describe{
