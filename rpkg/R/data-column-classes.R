@@ -103,9 +103,10 @@ check_exact <- function(columns) {
   rounded <- vapply(columns, function(x) inherits(x, "integer64") && !fits_double(x), NA)
   if (any(rounded)) {
     stop_blb(
-      "data", "`", names(columns)[rounded][[1L]], "` has whole numbers beyond 2^53, which have too ",
-      "many digits to be told apart as numbers. Subtract a constant, or accept the rounding with ",
-      "as.double(). If they are labels, make them text, by as.character() or CAST(... AS TEXT)."
+      "data", "`", names(columns)[rounded][[1L]], "` has whole numbers beyond 2^53, which have ",
+      "too many digits to be told apart as numbers. Subtract a constant, or accept the rounding ",
+      "with as.double(). If they are labels, make them text, by as.character() or ",
+      "CAST(... AS TEXT)."
     )
   }
 }

@@ -13,9 +13,10 @@ check_group <- function(group, name = deparse1(substitute(group))) {
       deparse1(if (is_name) as.name(value) else given, backtick = TRUE), "`."
     )
   }
-  if (!inherits(value, "formula")) {
-    return(value)
-  }
+  if (inherits(value, "formula")) argument_formula(value, name) else value
+}
+
+argument_formula <- function(value, name) {
   side <- value[[length(value)]]
   # These are numbers, so their operators are arithmetic, as they are in blb()'s `weights`.
   computed <- name %in% c("weights", "inclusion", "probabilities") &&

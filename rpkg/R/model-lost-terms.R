@@ -1,8 +1,8 @@
 # A formula's operators look like arithmetic, and terms() passes over those that come to nothing.
 
 check_lost_terms <- function(formula) {
-  side <- formula[[length(formula)]]
-  for (part in Filter(function(part) is_call_to(part, c("^", ":", "*", "-")), formula_parts(side))) {
+  parts <- formula_parts(formula[[length(formula)]])
+  for (part in Filter(function(part) is_call_to(part, c("^", ":", "*", "-")), parts)) {
     text <- lost_in(part)
     if (is.null(text)) next
     # lm() has one reading, which stands. With a bar, fixest has another.
@@ -23,7 +23,10 @@ lost_in <- function(part) {
   if ("offset" %in% all.names(part) && has_offset(part)) {
     return("makes no term of the offset. Write offset() as a term of its own.")
   }
-  power <- if (is_call_to(part, "^")) right else if (identical(left, right)) 2
+  lost_in_power(left, if (is_call_to(part, "^")) right else if (identical(left, right)) 2)
+}
+
+lost_in_power <- function(left, power) {
   if (is.numeric(power) && power > 1 && count_terms(left) %in% 1L) {
     product <- if (is_call_to(left, "(")) gsub(":", " * ", deparse1(left)) else deparse1(left)
     paste0("is only `", deparse1(left), "`. For the power, write I(", product, "^", power, ").")

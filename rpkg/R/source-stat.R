@@ -23,8 +23,8 @@ run_statistic_source <- function(task, data, settings, backend) {
     } else {
       run_designs(designs, estimator, settings, backend, session)
     }
-    examples <- frames$survey()$examples
-    c(run, list(dropped = survey_dropped(frames$survey()), columns = lapply(examples, take_rows, 0L)))
+    columns <- lapply(frames$survey()$examples, take_rows, 0L)
+    c(run, list(dropped = survey_dropped(frames$survey()), columns = columns))
   })
 }
 

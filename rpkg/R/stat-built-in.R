@@ -51,8 +51,8 @@ built_in_columns <- function(data, task) {
   )
 }
 
-# The positions of the columns that arguments name. In a call that version 1.1 could take, a statistic
-# of each column is still also that of the clusters' own.
+# The positions of the columns that arguments name. In a call that version 1.1 could take, a
+# statistic of each column is still also that of the clusters' own.
 role_columns <- function(data, task) {
   all_roles <- !is.null(task[["by"]]) || !task$statistic %in% column_statistics
   given <- task[if (all_roles) row_arguments else "weights"]

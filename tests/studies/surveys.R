@@ -17,7 +17,7 @@ pairs_of <- function(strata, size) {
   rows
 }
 
-# The rows have strata `h`, weights `w`, any clusters `unit`, and `y` and `x` for a mean and a ratio.
+# The rows have strata `h`, weights `w`, any clusters `unit`, and the variables `y` and `x`.
 samples <- function() {
   schools <- survey_data("api", "apistrat")
   schools[c("h", "w", "y", "x")] <- schools[c("stype", "pw", "api.stu", "enroll")]

@@ -83,7 +83,7 @@ test_that("settings can be mended as advised", {
     "Raise max_r" = list(adaptive(25), adaptive(900)),
     "Lower b" = list(list(b = 1000, method = "subsampling"), list(b = 100, method = "subsampling")),
     "leave b unset" = list(list(b = 99, method = "bootstrap"), list(method = "bootstrap")),
-    "s \\* b must" = list(list(b = 500, sampling = "disjoint"), list(b = 100, sampling = "disjoint")),
+    "s \\* b must" = lapply(c(500, 100), function(b) list(b = b, sampling = "disjoint")),
     "raise the limit" = lapply(c(1e4, 1e8), function(x) list(control = list(memory_limit = x))),
     "at their defaults" = list(list(strata = ~firm, method = "bofn"), list(strata = ~firm))
   )

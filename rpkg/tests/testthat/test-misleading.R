@@ -147,7 +147,10 @@ test_that("nested groups make only the combinations that occur", {
   expect_identical(as.integer(groups$keyed), store)
   expect_identical(groups$labels[[1L]], "8, 1")
   never <- function(data, w) stop("called")
-  expect_error(blb_stat(store, never, by = store, seed = 1), "50000 groups", class = "blb_error_limit")
+  expect_error(
+    blb_stat(store, never, by = store, seed = 1), "50000 groups",
+    class = "blb_error_limit"
+  )
 })
 
 test_that("a column with the name of an argument's own is only a column", {
@@ -158,7 +161,8 @@ test_that("a column with the name of an argument's own is only a column", {
       fit <- small_fit(y ~ `(cluster)` + `(strata)`, data, cluster = cluster)
       expect_equal(unname(coef(summary(fit))), unname(coef(summary(expected))))
     }
-    fit <- vcovBLB(lm(y ~ `(cluster)` + `(strata)`, named), s = 3, r = 30, cluster = cluster, seed = 1)
+    model <- lm(y ~ `(cluster)` + `(strata)`, named)
+    fit <- vcovBLB(model, s = 3, r = 30, cluster = cluster, seed = 1)
     expect_equal(unname(fit), unname(vcov(expected)))
   }
   names(named) <- c("(by)", "(cluster)", "(weights)", "id")

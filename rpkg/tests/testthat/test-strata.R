@@ -41,7 +41,9 @@ test_that("means, ratios and models have survey's errors on its own designs and 
     units <- if (!is.null(case$cluster)) rows$unit
     for (seed in 1:3) {
       statistic <- function(...) {
-        blb_stat(rows[c("y", "x")], ..., weights = rows$w, strata = rows$h, cluster = units, seed = seed)
+        blb_stat(rows[c("y", "x")], ...,
+          weights = rows$w, strata = rows$h, cluster = units, seed = seed
+        )
       }
       expect_as_survey(statistic("mean"), survey::svymean(~ y + x, design))
       expect_as_survey(statistic("ratio"), survey::svyratio(~y, ~x, design))
@@ -56,7 +58,8 @@ test_that("where linearising falls short, the errors are those of survey's own r
   schools <- survey_data("api", "apistrat")
   design <- survey::svydesign(~1, strata = ~stype, weights = ~pw, data = schools)
   model <- api00 ~ ell + meals + mobility
-  reference <- survey::svyglm(model, survey::as.svrepdesign(design, "subbootstrap", replicates = 1000))
+  replicated <- survey::as.svrepdesign(design, "subbootstrap", replicates = 1000)
+  reference <- survey::svyglm(model, replicated)
   fit <- blb(model, schools, weights = pw, strata = ~stype, seed = 1)
   expect_as_survey(fit, reference, 4 / sqrt(2 * 1000))
 })
@@ -90,7 +93,8 @@ test_that("a function's counts stay whole, and a built-in quantile agrees with t
   expected <- sqrt(sum(3 * tapply(rows$y, rows$h, var))) / 900
   expect_near(standard_errors(fit)[[1L]], expected, 4 / sqrt(2 * 2000))
   for (median in list(
-    blb_stat(rows$y, "median", strata = rows$h, seed = 1), blb_rq(y ~ 1, rows, strata = ~h, seed = 1)
+    blb_stat(rows$y, "median", strata = rows$h, seed = 1),
+    blb_rq(y ~ 1, rows, strata = ~h, seed = 1)
   )) {
     expect_near(standard_errors(median), standard_errors(fit)[[2L]], 4 / sqrt(2000))
   }

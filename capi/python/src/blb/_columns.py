@@ -56,7 +56,8 @@ def in_zone(times: NDArray[Any], zone: Any) -> NDArray[Any]:
 
 
 def zone_of(column: Column) -> Any:
-    return None if isinstance(column, Coded) else (column.dtype.metadata or {}).get("zone")
+    notes = None if isinstance(column, Coded) else column.dtype.metadata
+    return notes.get("zone") if notes else None
 
 
 def without_zone(column: Any) -> Any:
