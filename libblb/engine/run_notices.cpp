@@ -133,6 +133,12 @@ void add_run_notices(Dataset& data, const Estimator& estimator, const Options& o
              "method at their defaults, which allow for small strata."),
         true);
   }
+  if (result.strata > 1 && data.law() == CountLaw::kPoisson) {
+    add(NoticeKind::kFewClusters,
+        "Poisson counts do not keep the sizes of the strata, so the standard errors are those of "
+        "a sample without strata, and may be far too large. Leave counts at its default.",
+        true);
+  }
   notice_lone_units(data, result);
   if (result.method == Method::kSubsampling &&
       result.units < kSmallestSubsamplingRatio * result.b) {

@@ -162,20 +162,27 @@ vec tail_errors(const Result& result) {
 
 std::string simultaneous_warning(const Result& result, Interval type, double level,
                                  const uvec& together) {
-  // Intervals at the level of 95% then cover 93%.
+  // Intervals at the level of 95% then cover 93%. The second limit is from simulation.
   constexpr double kLargestExcess = 0.4;
+  constexpr double kLargestStudentizedExcess = 4;
   const double tail = tail_of(level);
-  if (together.n_elem < 2 || type == Interval::kStudentized) return "";
+  if (together.n_elem < 2) return "";
   const double z = normal_quantile(tail / static_cast<double>(together.n_elem));
   const vec excess = square(z) * (square(z) + 3) / 4 * tail_errors(result)(together);
-  if (arma::mean(excess) <= kLargestExcess) return "";
-  const bool has_own = !result.subsets.front().acceleration.is_empty();
+  const bool studentized = type == Interval::kStudentized;
+  const double largest = studentized ? kLargestStudentizedExcess : kLargestExcess;
+  if (arma::mean(excess) <= largest) return "";
+  std::string advice = "Merge small groups, or ask for fewer intervals at once.";
+  if (!studentized && !result.subsets.front().acceleration.is_empty()) {
+    advice = arma::mean(excess) <= kLargestStudentizedExcess
+                 ? kStudentizeAdvice
+                 : text(kStudentizeAdvice, " Even those may fall short. ", advice);
+  }
   return text(
       "These simultaneous intervals cover less often than their level says. They reach far "
       "into the tails of ",
-      list_names(result, uvec(together(arma::find(excess > kLargestExcess)))),
-      ", which rest on few or skewed values. ",
-      has_own ? kStudentizeAdvice : "Merge small groups, or ask for fewer intervals at once.");
+      list_names(result, uvec(together(arma::find(excess > largest)))),
+      ", which rest on few or skewed values. ", advice);
 }
 
 mat interval_offsets(const Result& result, Interval type, double level, const uvec& together) {

@@ -146,7 +146,8 @@ void notice_noise(Result& result) {
        text("The standard error of ", list_names(result, entries),
             " rests on a few extreme resamples, so it has a Monte Carlo error of ",
             entries.n_elem > 1 ? "up to " : "", std::round(100 * noise(entries).max()),
-            "%. Raise s or r, or set a precision."),
+            "%. Raise s or r, or set a precision. If it is a ratio whose denominator is near zero, "
+            "no number of resamples will do; assess the two sides apart."),
        entries});
 }
 

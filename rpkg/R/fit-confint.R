@@ -92,6 +92,18 @@ result_for <- function(fit, type) {
     run_model_frame(rows, c(model, list(family = gaussian())), settings)$result
   } else {
     task <- if (inherits(fit, "blb_model")) runnable_task(fit$task) else fit$task
-    run_statistic(task, rows, settings)$result
+    check_unchanged_statistic(run_statistic(task, rows, settings)$result, fit)
   }
+}
+
+# A user's function may read a variable that has changed since the fit.
+check_unchanged_statistic <- function(result, fit) {
+  change <- abs(.Call(C_result_facts, result)$estimate - fit$coefficients)
+  if (any(change > fit_array(fit, "se") / 100 + 1e-8 * abs(fit$coefficients), na.rm = TRUE)) {
+    warn_blb(
+      "different_fit", "The statistic now gives another estimate than it did in the fit. Unless ",
+      "it is random, something that it uses has changed, and these intervals are wrong. Fit again."
+    )
+  }
+  result
 }

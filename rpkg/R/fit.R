@@ -24,9 +24,16 @@ new_fit <- function(result, call, settings, names = NULL, facts = NULL) {
   )
 }
 
+subpopulation_notice <- list(kind = "subpopulation", warning = FALSE, text = paste(
+  "The strata are taken to hold only the rows that are used. For a subpopulation of a survey, keep",
+  "the other rows, with any values and a weight of 0."
+))
+
 # Gives the fit its class, and signals what the library has to say about it.
 finish_fit <- function(fit, class) {
   fit$full_fit <- NULL
+  left_out <- isTRUE(fit[["dropped"]]$rows > 0) || !is.null(fit$call[["subset"]])
+  if (left_out && fit$strata > 1) fit$notices <- union(fit$notices, list(subpopulation_notice))
   for (i in seq_along(fit$notices)) {
     fit$notices[[i]]$text <- with_own_advice(fit$notices[[i]]$text, fit)
   }

@@ -27,7 +27,7 @@ built_in_columns <- function(data, task) {
   columns <- statistic_columns(data)
   check_exact(if (is.data.frame(data)) data else list(data = data))
   if (statistic %in% score_names) columns <- as_classes(columns, task)
-  numeric <- vapply(columns, function(x) is.numeric(x) || is.logical(x) || is_duration(x), NA)
+  numeric <- vapply(columns, is_measure, NA)
   if (!all(numeric)) {
     stop_blb(
       "data", "The ", statistic, " needs numbers, unlike ", quoted(names(columns)[!numeric], "`"),
@@ -52,17 +52,28 @@ built_in_columns <- function(data, task) {
 }
 
 # The positions of the columns that arguments name. In a call that version 1.1 could take, a
-# statistic of each column is still also that of the clusters' own.
+# statistic of each column is still also that of the clusters' own, if those are numbers.
 role_columns <- function(data, task) {
-  all_roles <- !is.null(task[["by"]]) || !task$statistic %in% column_statistics
-  given <- task[if (all_roles) row_arguments else "weights"]
+  at <- named_columns(data, task[row_arguments])
+  if (!task$statistic %in% column_statistics) {
+    return(at)
+  }
+  if (is.null(task[["by"]])) {
+    labels <- Filter(function(j) is.data.frame(data) && !is_measure(.subset2(data, j)), at)
+    at <- union(labels, named_columns(data, task["weights"]))
+  }
+  if (length(at) < NCOL(data)) at else integer()
+}
+
+is_measure <- function(x) is.numeric(x) || is.logical(x) || is_duration(x)
+
+named_columns <- function(data, given) {
   variables <- do.call(c, lapply(Filter(function(x) inherits(x, "formula"), given), function(x) {
     as.list(attr(terms(x), "variables"))[-1L]
   }))
   labelling <- c("factor", "as.factor", "as.character", "interaction", "paste", "paste0")
   inner <- lapply(variables, function(x) if (is_call_to(x, labelling)) as.list(x)[-1L] else list(x))
-  at <- which(colnames(data) %in% vapply(Filter(is.name, do.call(c, inner)), as.character, ""))
-  if (length(at) < NCOL(data) || !task$statistic %in% column_statistics) at else integer()
+  which(colnames(data) %in% vapply(Filter(is.name, do.call(c, inner)), as.character, ""))
 }
 
 without_roles <- function(data, task) {

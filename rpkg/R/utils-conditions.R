@@ -21,7 +21,7 @@ stop_core <- function(status, text) {
 }
 
 # These are no news, and are left to the print-out.
-printed_notices <- c("absorbed_effects", "positive_class", "paired")
+printed_notices <- c("absorbed_effects", "positive_class", "paired", "subpopulation")
 
 signal_notices <- function(notices) {
   for (notice in notices) {

@@ -44,7 +44,9 @@ blb(formula, data, b = NULL, s = NULL, r = NULL, family = gaussian(),
   \item{strata}{a one-sided formula or a vector. Every resample keeps the size of each stratum.
     Strata of up to 50 rows or clusters are drawn as by Rao and Wu, so the standard errors are a
     survey's, without a correction for a finite population. A cluster must lie in one stratum; if
-    each stratum numbers its own, write \code{cluster = ~stratum:psu}.}
+    each stratum numbers its own, write \code{cluster = ~stratum:psu}. Rows that \code{subset} or a
+    missing value leaves out are no part of their stratum. For a subpopulation of a survey, keep those
+    rows and give them a weight of 0, or the standard errors can be much too small.}
   \item{lambda}{another name for \code{ridge}.}
   \item{ridge}{a ridge penalty. The fit minimises the deviance plus \code{ridge} times the sum of
     the squared coefficients other than the intercept. Columns are not standardised, and the

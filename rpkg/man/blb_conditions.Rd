@@ -23,7 +23,8 @@ its element \code{terms}, and is shown again whenever the fit is printed.
   \item{\code{cap_reached}}{An adaptive setting stopped at its cap.}
   \item{\code{few_clusters}}{There are under 50 clusters, or a few dominate; the warning says which
     type of interval covers best. It is also given if a group has too few rows or clusters for a
-    bootstrap to be accurate, or an estimate rests on a stratum that has only one.}
+    bootstrap to be accurate, or an estimate rests on a stratum that has only one; and for
+    Poisson counts in strata.}
   \item{\code{simultaneous}}{Simultaneous intervals rest on so few or such skewed values that they
     cover too rarely.}
   \item{\code{lost_term}}{An operator in a formula comes to nothing, as in \code{x^2}.}
@@ -44,7 +45,7 @@ its element \code{terms}, and is shown again whenever the fit is printed.
   \item{\code{few_resamples}}{There are too few resamples for an interval's level, or for the number
     of coefficients in a Wald test.}
   \item{\code{different_fit}}{\code{\link{vcovBLB}} or \code{\link{blb_model}} found other
-    coefficients than the model has.}
+    coefficients than the model has, or a statistic has changed by the time it is studentized.}
   \item{\code{rank_deficient}}{New rows are predicted from a fit with aliased coefficients, or for
     absorbed levels that no fitted rows connect.}
   \item{\code{contrasts}}{A factor lost its contrasts along with its unused levels.}
@@ -62,6 +63,7 @@ its element \code{terms}, and is shown again whenever the fit is printed.
     printed with the fit.}
   \item{\code{positive_class}, \code{paired}}{Which class a score takes as positive, and that the
     sides of a comparison are paired by row. These too are only printed.}
+  \item{\code{subpopulation}}{Rows were left out of strata. This is only printed.}
   \item{\code{singletons}}{The absorbed effects fit some rows exactly.}
   \item{\code{absorbed_columns}}{The absorbed effects explain a column entirely, so its coefficient
     is \code{NA}.}

@@ -76,7 +76,7 @@ argument another name then.
 \section{Built-in statistics}{
 These run in compiled code on all threads, and use every column of \code{data}. With \code{by}, and
 for a ratio, a correlation or a classifier's score, they leave out the columns that a formula such as
-\code{by} or \code{cluster} names. A \code{difftime} counts in its own units.
+\code{by} or \code{cluster} names. The others leave out such a column if it is not numeric. A \code{difftime} counts in its own units.
 \tabular{ll}{
   \code{"mean"}, \code{"variance"}, \code{"median"} \tab of each column \cr
   \code{"quantile"} \tab of each column, at \code{probs}, as \code{\link{quantile}}'s default type \cr

@@ -23,7 +23,7 @@ estimate minus the estimate of its subset.
   \item{simultaneous}{if \code{TRUE}, \code{level} is the chance that the intervals of all the
     coefficients in \code{parm} cover at once. All are widened by one multiple of their standard
     errors, until that share of the resamples lies within every one. For many small or skewed groups
-    only the studentized type comes near the level, and the others get a warning.}
+    they cover too rarely, and get a warning. The studentized type does best there.}
 }
 \details{
 \describe{

@@ -201,3 +201,22 @@ def test_text_of_numerals_can_be_declared_a_factor(rng):
     assert "give its `levels`" in said_by(lambda: lm(rows, "y ~ size"))
     fit = lm(rows, "y ~ size", levels={"size": ["1", "2", "big"]})
     assert_close(fit.estimate, smf.ols("y ~ size", rows).fit().params)
+
+
+def test_a_surveys_clusters_and_subpopulation_are_given_as_advised(rng):
+    rows = pd.DataFrame({"stratum": np.arange(2000) // 10, "psu": np.arange(2000) % 2})
+    rows["y"] = rows.stratum / 20 + rng.normal(size=2000)
+    with pytest.raises(errors.ArgumentError, match=r"groupby\(\['stratum', 'psu'\]\).ngroup\(\)"):
+        blb.glm("y ~ 1", rows, cluster=["stratum", "psu"])
+    unit = rows.groupby(["stratum", "psu"]).ngroup()
+    inside = np.sin(unit**2) > -0.5
+    design = {"strata": "stratum", "cluster": unit, "seed": 1}
+    with pytest.warns(errors.BlbWarning, match="only one cluster"):
+        dropped = blb.glm("y ~ 1", rows.assign(y=rows.y.where(inside)), **design)
+    assert "subpopulation" in [notice.kind for notice in dropped.notices]
+
+    # With two clusters in a stratum, the variance is the sum of their squared differences.
+    influence = inside * (rows.y - rows.y[inside].mean()) / inside.sum()
+    gaps = np.diff(influence.groupby(unit).sum().to_numpy().reshape(-1, 2))
+    fit = blb.glm("y ~ 1", rows, weights=inside.astype(float), **design)
+    np.testing.assert_allclose(fit.se, np.linalg.norm(gaps), rtol=0.02)

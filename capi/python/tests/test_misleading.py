@@ -93,7 +93,7 @@ def test_a_stratum_of_one_row_is_warned_of_if_the_estimate_rests_on_it(rng):
 
 
 def test_advice_to_studentize_can_be_followed(rng):
-    values, groups = rng.lognormal(size=2000), np.arange(2000) % 20
+    values, groups = rng.exponential(size=2000), np.arange(2000) % 20
     advice = 'Fit again with studentize=True, and ask for intervals of type="studentized"'
     with pytest.warns(errors.FewClustersWarning, match=advice):
         blb.stat(values, "mean", cluster=groups, seed=1)
@@ -105,4 +105,7 @@ def test_advice_to_studentize_can_be_followed(rng):
         blb.stat(values, "mean", by=groups, seed=1).conf_int(simultaneous=True)
     fit = blb.stat(values, "mean", by=groups, seed=1, studentize=True, s=5)
     lower, upper = fit.interval(type="studentized", simultaneous=True).T
-    assert ((lower < np.exp(0.5)) & (np.exp(0.5) < upper)).all()
+    assert ((lower < 1) & (upper > 1)).all()
+    fit = blb.stat(values**3, "mean", by=groups, seed=1, studentize=True, s=5)
+    with pytest.warns(errors.BlbWarning, match="values. Merge small groups"):
+        fit.interval(type="studentized", simultaneous=True)

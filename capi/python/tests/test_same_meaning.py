@@ -112,6 +112,8 @@ def test_an_order_that_folders_have_lost_is_asked_for(rows, expected, tmp_path):
         blb.glm(**model)
     fit = blb.glm(levels={"health": ["well", "ill"]}, **model)
     assert_same_meanings({"health ~": fit}, expected)
+    with pytest.warns(BlbWarning, match="order of 'health', so its groups are sorted"):
+        blb.stat(tmp_path, "mean", columns=["y"], by="health", na_rm=True, **FEW)
 
 
 @pytest.mark.parametrize(

@@ -88,7 +88,9 @@ std::vector<std::string> MomentEstimator::entry_names(const Schema& schema) cons
   require_plain_columns(schema);
   const uword columns = schema.columns();
   if (moment == Moment::kRatio) {
-    require(columns == 2, "columns", columns, "2 for a ratio of means");
+    if (columns != 2) {
+      fail(Fault::kArgument, "the data have ", columns, " columns, but a ratio of means needs 2");
+    }
     return {schema.name(0) + "/" + schema.name(1)};
   }
   if (moment != Moment::kCorrelation) return schema.column_names();

@@ -92,7 +92,20 @@ test_that("simultaneous intervals of small or skewed groups warn, and others do 
   expect_silent(confint(skewed))
   expect_silent(together(blb_stat(rnorm(length(group)), "mean", by = group)))
   expect_silent(together(blb_stat(rexp(40000), "mean", by = rep(1:10, 4000))))
-  small <- blb_stat(rlnorm(2000), "mean", s = 5, by = rep(1:20, 100))
-  ends <- expect_silent(together(small, type = "studentized"))
-  expect_true(all(ends[, 1L] < exp(0.5) & exp(0.5) < ends[, 2L]))
+
+  mild <- blb_stat(rexp(2000), "mean", s = 5, by = rep(1:20, 100))
+  expect_warned(mild, "cover best here.$")
+  ends <- expect_silent(together(mild, type = "studentized"))
+  expect_true(all(ends[, 1L] < 1 & 1 < ends[, 2L]))
+  severe <- blb_stat(rlnorm(1000, sdlog = 1.5), "mean", s = 5, by = rep(1:20, 50))
+  expect_warned(severe, "Even those may fall short")
+  expect_warning(together(severe, type = "studentized"), "values. Merge small groups")
+})
+
+test_that("a function that has changed since the fit does not studentize it unnoticed", {
+  times <- 1
+  fit <- blb_stat(quakes$mag, function(x, w) times * weighted_mean(x, w), s = 4, r = 30, seed = 1)
+  expect_silent(confint(fit, type = "studentized", level = 0.8))
+  times <- 1.1
+  expect_warning(confint(fit, type = "studentized", level = 0.8), "has changed")
 })

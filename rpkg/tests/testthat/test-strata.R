@@ -128,3 +128,33 @@ test_that("a stratum of one unit is warned of where the estimate rests on it", {
   expect_lone(fit(large == 100), "(Intercept)", "cluster")
   expect_silent(blb(y ~ x, rows, strata = ~lone, seed = 1))
 })
+
+test_that("a survey's mean takes strata and clusters that are text among its columns", {
+  schools <- survey_data("api", "apistrat")[c("api00", "pw", "stype")]
+  design <- survey::svydesign(~1, strata = ~stype, weights = ~pw, data = schools)
+  for (data in list(schools, in_chunks(schools, 70))) {
+    fit <- blb_stat(data, "mean", weights = ~pw, strata = ~stype, seed = 1)
+    expect_named(coef(fit), "api00")
+    expect_as_survey(fit, survey::svymean(~api00, design))
+  }
+})
+
+test_that("rows left out of strata get a note, whose weights give a subpopulation's error", {
+  rows <- transform(paired_design(200, 5), y = y + h / 20, inside = sin(unit^2) > -0.5)
+  design <- survey::svydesign(~unit, strata = ~h, weights = ~w, data = rows)
+  fit <- function(data, ...) quietly(blb(y ~ 1, data, strata = ~h, cluster = ~unit, seed = 1, ...))
+  gaps <- transform(rows, y = ifelse(inside, y, NA))
+  expect_output(print(fit(gaps)), "subpopulation")
+  expect_output(print(quietly(blb(y ~ 1, rows, subset = inside, strata = ~h, seed = 1))), "subpop")
+  advised <- blb(y ~ 1, rows, weights = w * inside, strata = ~h, cluster = ~unit, seed = 1)
+  expect_length(advised$notices, 0L)
+  expect_as_survey(advised, survey::svymean(~y, subset(design, inside)))
+})
+
+test_that("Poisson counts, which keep no stratum's size, are warned of", {
+  poisson <- blb_control(counts = "poisson")
+  expect_warning(
+    blb(y ~ 1, paired_design(400, 1), strata = ~h, control = poisson, seed = 1),
+    "do not keep the sizes of the strata"
+  )
+})

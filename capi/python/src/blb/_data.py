@@ -221,7 +221,8 @@ def refuse_lists_of_columns(roles: Mapping[str, Any], data: Data) -> None:
     for role, given in roles.items():
         is_text = isinstance(given, list | tuple) and all(isinstance(name, str) for name in given)
         if is_text and given and set(given) <= set(data.columns()):
-            raise refusal(role, given, "one vector or column; combine several into one first")
+            advice = f"combine several into one, as pandas' groupby({list(given)}).ngroup() does"
+            raise refusal(role, given, f"one vector or column; {advice}")
 
 
 def describe_dropped(dropped: Counter[str | None]) -> str:

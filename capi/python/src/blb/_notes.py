@@ -10,6 +10,10 @@ from ._warnings import warn
 
 # The share of the rows that a column may lose to the missing values of others.
 _MOST_SHARED_LOSS = 0.05
+_SUBPOPULATION = (
+    "The strata are taken to hold only the rows that are used. For a subpopulation of a survey, "
+    "keep the other rows, with any values and a weight of 0."
+)
 
 
 def note(result: Result, kind: str, text: str, is_warning: bool = False) -> None:
@@ -21,6 +25,8 @@ def note(result: Result, kind: str, text: str, is_warning: bool = False) -> None
 def add_notes(result: Result, layout: Layout, data: Data) -> None:
     if data.dropped:
         note(result, "dropped_rows", describe_dropped(data.dropped) + ".")
+    if data.dropped and "strata" in layout.role_names:
+        note(result, "subpopulation", _SUBPOPULATION)
     if OUTCOMES in layout.levels:
         failure, success = layout.levels[OUTCOMES]
         text = f"In {layout.role_names['y']}, {success!r} is 1 and {failure!r} is 0."

@@ -196,7 +196,8 @@ class Result(View):
         sides = self.groups or self.names
         rule = f"a position below {len(sides)}, or one of {list(sides[:10])}"
         at = sides.index(str(reference)) if reference in sides else reference
-        if isinstance(at, str) or whole("reference", at) >= len(sides):
+        also = f", or as text one of {list(sides[:10])}"
+        if isinstance(at, str) or whole("reference", at, also=also) >= len(sides):
             raise refusal("reference", reference, rule)
         if str(reference) in sides and sides[at] != str(reference):
             text = f"reference={at} is a position, and means {sides[at]!r}; a name is text: '{at}'"

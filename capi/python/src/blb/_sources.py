@@ -57,6 +57,11 @@ class Source(Chunks):
                     f"the files do not hold the order of {name!r}, so its levels are sorted; give "
                     "their order as `levels`"
                 )
+            if name == layout.role_names.get("by"):
+                warn(
+                    f"the files do not hold the order of {name!r}, so its groups are sorted; name "
+                    "the `reference` of a comparison"
+                )
         return super().survey(layout)
 
     def source(self, layout: Layout, guard: Guard, function: Function | None = None) -> Handle:
@@ -158,12 +163,13 @@ def _collect(frame: Any, columns: list[str], rows: int) -> Any:
 def _fetch(relation: Any, columns: list[str], rows: int) -> Iterator[Any]:
     quoted = ", ".join('"' + name.replace('"', '""') + '"' for name in columns)
     chosen = relation.project(quoted)
-    with (getattr(chosen, "to_arrow_reader", None) or chosen.fetch_arrow_reader)(rows) as reader:
-        try:
+    start = getattr(chosen, "to_arrow_reader", None) or chosen.fetch_arrow_reader
+    try:
+        with start(rows) as reader:
             yield from _drained(map(_with_ordered_enums, map(read_parts, reader)))
-        except (DataError, KeyboardInterrupt):
-            chosen.limit(0).fetchall()  # DuckDB 1 keeps a query's files open until the next
-            raise
+    except (DataError, KeyboardInterrupt):
+        chosen.limit(0).fetchall()  # DuckDB 1 keeps a query's files open until the next
+        raise
 
 
 def _with_ordered_enums(parts: dict[str, Column]) -> dict[str, Column]:

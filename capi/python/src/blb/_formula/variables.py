@@ -140,7 +140,7 @@ class Variable:
                 return evaluate(node, floats, traits.state)
             except Exception as error:
                 kind = ArgumentError if isinstance(error, NameError) else DataError
-                text = f"{self.name!r} cannot be evaluated: {type(error).__name__}: {error}"
+                text = f"{self.name!r} cannot be evaluated: {type(error).__name__}: {error!s:.200}"
                 raise kind(text) from error
 
         column, traits = self._read(value_of(tree), traits, inputs)
