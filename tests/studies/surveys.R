@@ -64,7 +64,10 @@ estimates_of <- function(sample) {
 
 study <- function() {
   all <- samples()
-  span <- function(ratios) paste(unique(sprintf("%.2f", range(ratios))), collapse = " to ")
+  span <- function(ratios) {
+    ends <- unique(sprintf("%.2f", range(ratios)))
+    if (max(ratios) > 100) "diverge" else paste(ends, collapse = " to ")
+  }
   command$stack_rows(names(all), function(name) {
     rows <- all[[name]]$rows
     units <- if (is.null(rows[["unit"]])) ~1 else ~unit
