@@ -86,12 +86,16 @@ uvec unresolved_entries(const mat& ranks) {
 // The residuals of a few treated clusters may happen to be small, and the standard error with them.
 // Their rows still have most of the squared influence, as they have of the partial leverage
 // (MacKinnon, Nielsen and Webb 2023, Stata Journal 23).
-vec effective_by_rows(Dataset& data, const FullFit& fit, uword entries) {
+vec effective_by_rows(Dataset& data, const FullFit& fit, uword entries, bool sampled) {
+  constexpr int64_t kSampledRows = 50000;
   ScorePass pass = pass_for(fit, Counting::kRows, entries);
   pass.with_variance = pass.with_groups = pass.squared = true;
   pass.clusters = static_cast<uword>(data.units());
+  if (sampled) pass.thinning = static_cast<uint64_t>(data.rows() / kSampledRows);
   Totals totals = data.reduce(std::make_shared<ScorePass>(pass));
-  const mat shares = in_order(pass.groups(totals), 0, entries, data.unit_counts().clusters());
+  const LabelSums& sums = pass.groups(totals);
+  require_intact(sums.size() > 0 && sums.width() == entries);
+  const mat shares(sums.sums(0), entries, sums.size());
   // With normal errors, two thirds of the fourth powers are noise.
   return arma::square(arma::sum(shares, 1)) /
          (arma::sum(arma::square(shares), 1) - 2 * pass.variance(totals) / 3);
@@ -117,26 +121,30 @@ void add_clusters(Dataset& data, const FullFit& fit, mat clusters, InfluenceSums
   const Whitening& whitening = found.matching.emplace(products, squares);
   if (whitening.rank() == 0) return;
   found.cluster_shares.set_size(clusters.n_cols);
+  const GroupSums& sizes = data.unit_counts().clusters();
   mat powers;
   for_each_part([&](arma::span part, const mat& scores) {
     found.cluster_shares(part) = whitening.shares(scores.t());
     const mat influence = arma::square(fit.influence->of_scores(scores));
-    if (powers.is_empty()) powers.zeros(influence.n_rows, 2);
-    powers += arma::join_rows(arma::sum(influence, 1), arma::sum(arma::square(influence), 1));
+    if (powers.is_empty()) powers.zeros(influence.n_rows, 4);
+    mat scales(influence.n_cols, 2, arma::fill::ones);
+    for (uword k = 0; k < scales.n_rows; ++k) scales(k, 1) /= sizes.entries()[part.a + k].amount;
+    powers += arma::join_rows(influence * scales, arma::square(influence) * arma::square(scales));
   });
   if (fit.influence->fidelity() == Fidelity::kProxy) return;
   // Normal influences have a kurtosis of 3.
-  vec counts = 3 * arma::square(powers.col(0)) / powers.col(1);
+  vec counts = 3 * arma::square(powers.col(0)) / powers.col(2);
+  const vec apart_from_size = 3 * arma::square(powers.col(1)) / powers.col(3);
   vec design_effects(counts.n_elem, arma::fill::ones);
   if (!fit.row_variance.is_empty()) {
     counts(arma::find_nan(fit.row_variance)).fill(kNaN);
     design_effects = powers.col(0) / fit.row_variance;
   }
   found.effective_clusters = without_failed(counts, fit.failures);
-  const uvec doubtful =
-      doubtful_entries(data.unit_counts().clusters(), found.effective_clusters, design_effects);
+  const uvec doubtful = doubtful_entries(sizes, found.effective_clusters, design_effects);
   if (doubtful.is_empty()) return;
-  const vec by_rows = effective_by_rows(data, fit, counts.n_elem);
+  const bool sampled = only_large_in_doubt(apart_from_size(doubtful), design_effects(doubtful));
+  const vec by_rows = effective_by_rows(data, fit, counts.n_elem, sampled);
   for (const uword j : doubtful) found.effective_clusters[j] = std::fmin(counts[j], by_rows[j]);
 }
 

@@ -1,6 +1,7 @@
 #include "influence/score_pass.h"
 
 #include "linalg/products.h"
+#include "support/hash.h"
 
 namespace blb {
 namespace {
@@ -21,10 +22,25 @@ void add_to_groups(const mat& scores, const vec& counts, const std::vector<int64
   }
 }
 
+// By a hash of the row's number, since the labels may repeat at any stride.
+Block thinned(const ScannedBlock& scanned, uint64_t thinning) {
+  std::vector<uword> listed;
+  for (uword i = 0; i < scanned.block.rows(); ++i) {
+    const uint64_t row = static_cast<uint64_t>(scanned.first_row) + i;
+    if (mix(row * kGoldenGamma) <= UINT64_MAX / thinning) listed.push_back(i);
+  }
+  Block sample;
+  scanned.block.pick(listed, sample);
+  return sample;
+}
+
 }  // namespace
 
 void ScorePass::add(const ScannedBlock& scanned, Totals& totals, Workspace& work) const {
-  for_each_observation(scanned.block, counting, [&](const Block& rows, const vec& counts) {
+  const Block sample = thinning > 1 ? thinned(scanned, thinning) : Block();
+  const Block& block = thinning > 1 ? sample : scanned.block;
+  if (block.rows() == 0) return;
+  for_each_observation(block, counting, [&](const Block& rows, const vec& counts) {
     // An observation that is not there may have no finite score.
     const uvec absent = counting == Counting::kRows ? uvec() : uvec(arma::find(counts == 0));
     mat values = (with_products || with_groups) && !squared ? influence->scores(rows, work) : mat();
@@ -49,7 +65,6 @@ void ScorePass::add(const ScannedBlock& scanned, Totals& totals, Workspace& work
     }
     if (importance) values.insert_cols(values.n_cols, importance->of(rows, work));
     if (with_groups || importance) {
-      const Block& block = scanned.block;
       add_to_groups(values, counts, block.cluster.empty() ? block.stratum : block.cluster,
                     groups(totals));
     }

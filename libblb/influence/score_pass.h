@@ -18,6 +18,8 @@ struct ScorePass : Pass {
   GroupSums excess;
   // The squares of the influence take the place of both it and the scores.
   bool squared = false;
+  // If over 1, only about one row in this many is summed.
+  uint64_t thinning = 0;
 
   // Each entry's, taking rows as independent.
   mat& variance(Totals& totals) const { return totals.sum(0, entries); }
@@ -40,7 +42,8 @@ struct ScorePass : Pass {
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
     archive(self.influence, self.counting, self.entries, self.with_variance, self.with_products,
-            self.with_groups, self.importance, self.clusters, self.excess, self.squared);
+            self.with_groups, self.importance, self.clusters, self.excess, self.squared,
+            self.thinning);
   }
 };
 

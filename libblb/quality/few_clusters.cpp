@@ -10,6 +10,10 @@ namespace {
 constexpr int64_t kFewestClusters = 50;
 constexpr double kFewestBySize = 25;
 constexpr double kFewestByInfluence = 12;
+constexpr double kMostDoubtful = 5 * kFewestByInfluence;
+// If the few have almost no residuals, their count looks sound, but the variance is below the
+// rows'.
+constexpr double kLeastDesignEffect = 0.5;
 // With fewer, many resamples hold one cluster alone, and have no standard error to studentize by.
 constexpr int64_t kFewestForAnInterval = 6;
 
@@ -27,13 +31,14 @@ double count_by_size(const GroupSums& sizes) {
 }  // namespace
 
 uvec doubtful_entries(const GroupSums& sizes, const vec& effective, const vec& design_effects) {
-  constexpr double kMostDoubtful = 5 * kFewestByInfluence;
   if (static_cast<int64_t>(sizes.entries().size()) < kFewestClusters) return {};
-  // If the few have almost no residuals, the count looks sound, but the variance is below the
-  // rows'.
-  return arma::find(
-      effective >= kFewestByInfluence &&
-      (effective < std::min(kMostDoubtful, count_by_size(sizes) / 2) || design_effects < 0.5));
+  return arma::find(effective >= kFewestByInfluence &&
+                    (effective < std::min(kMostDoubtful, count_by_size(sizes) / 2) ||
+                     design_effects < kLeastDesignEffect));
+}
+
+bool only_large_in_doubt(const vec& apart_from_size, const vec& design_effects) {
+  return arma::all(apart_from_size >= kMostDoubtful && design_effects >= kLeastDesignEffect);
 }
 
 void notice_few_clusters(const GroupSums& sizes, const vec& effective, Result& result) {

@@ -13,6 +13,9 @@ constexpr const char* kStudentizeAdvice =
 // The entries that get no warning, but may rest on far fewer clusters than their sizes would
 // explain. A design effect is a variance over the one that independent rows would give.
 uvec doubtful_entries(const GroupSums& sizes, const vec& effective, const vec& design_effects);
+// Whether those entries could rest only on large clusters. `apart_from_size` is `effective`, with
+// each cluster's squared influence divided by its rows.
+bool only_large_in_doubt(const vec& apart_from_size, const vec& design_effects);
 
 // `sizes` has each cluster's rows, if there are clusters. `effective` has, for each entry, the
 // number of equal clusters that would make its variance as uncertain, if that is known.

@@ -138,6 +138,17 @@ test_that("a few treated clusters are warned of, however small their residuals h
   }
 })
 
+test_that("large treated clusters without residuals are found in a sample of the rows", {
+  withr::local_seed(1)
+  id <- rep(1:5009, rep(c(10000, 3000, 20), c(3, 6, 5000)))
+  # Six other clusters carry the variance, as eighteen with normal errors would.
+  y <- rnorm(length(id))
+  y <- y - ave(y, id) * (id <= 9) + (id %in% 4:9) * (-1)^id / 5
+  data <- data.frame(y, id, d = id <= 3, x = rnorm(length(id)))
+  fit <- with_warnings(blb(y ~ d + x, data, s = 2, cluster = ~id))
+  expect_identical(flagged_terms(fit), "dTRUE")
+})
+
 test_that("binned quantiles that move together are warned of, and the remedy is exact", {
   withr::local_seed(1)
   id <- sample(100, 1e5, TRUE)
