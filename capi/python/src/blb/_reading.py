@@ -31,6 +31,9 @@ def read_column(name: str, values: Any) -> Column:
         return _from_sparse(name, values)
     if is_pandas(values, "Series", "Index", "api.extensions.ExtensionArray"):
         return _from_pandas(name, getattr(values, "array", values))
+    # Wrapping each batch of Arrow's floats would make a pass over Parquet a tenth slower.
+    if str(getattr(values, "type", "")) == "double":
+        return np.asarray(values)
     if hasattr(series := through_narwhals(values), "dtype"):
         return _from_narwhals(name, series)
     if np.ma.is_masked(values):
