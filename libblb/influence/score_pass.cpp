@@ -47,7 +47,7 @@ void ScorePass::add(const ScannedBlock& scanned, Totals& totals, Workspace& work
     if (with_variance || (values.is_empty() && (with_products || with_groups))) {
       mat effects = influence->of(rows, work);
       effects.rows(absent).zeros();
-      if (squared) effects %= effects;
+      if (squared) effects = arma::square(effects);
       for (uword j = 0; with_variance && j < effects.n_cols; ++j) {
         variance(totals)(j) +=
             kernels().sum_of_squares(effects.n_rows, effects.colptr(j), counts.memptr());
