@@ -51,6 +51,7 @@ typedef struct blb_table blb_table;
 typedef struct blb_source blb_source;
 typedef struct blb_estimator blb_estimator;
 typedef struct blb_subset blb_subset;
+typedef struct blb_batch blb_batch;
 typedef struct blb_options blb_options;
 typedef struct blb_result blb_result;
 typedef struct blb_message blb_message;
@@ -280,6 +281,44 @@ BLB_API blb_status blb_estimator_set_prepare(blb_estimator* callback, blb_prepar
 BLB_API blb_status blb_estimator_set_influence(blb_estimator* callback, const char* const* extras,
                                                int64_t count, int exact);
 
+/* A function of rows takes no weights. It is evaluated on disjoint parts of a table's rows or,
+ * where checks show that parts would mislead, on ordinary resamples. Each call gets a batch of sets
+ * of rows, to share among threads or processes as it likes, and writes one estimate after another.
+ * NaN or an infinity counts as a failure of that entry. With groups, it splits each set itself, and
+ * an estimate is that of one group after another. Since 1.3. */
+typedef int (*blb_rows_fn)(void* user, const blb_batch* batch, double* estimates);
+
+/* To be added together. */
+typedef enum blb_rows_flags {
+  BLB_ROWS_DEFAULT = 0,
+  BLB_ROWS_PLAIN_STRATA = 1, /* resample small strata as boot and SciPy do, with no correction */
+  BLB_ROWS_BY_PLACE = 2,     /* it may pair a row with its place in the set, which a run checks */
+  BLB_ROWS_NO_COPIES = 4     /* copies mislead it, so it gets random halves in place of resamples */
+} blb_rows_flags;
+
+/* It needs a source from a table, of which only the rows, clusters, strata and any weights are
+ * read; the weights just for BLB_NOTICE_COUNTED_WEIGHTS. A run gives s * r replicates, and takes no
+ * b, sampling or freq. `size` is the length of the estimate, or of one group's. Since 1.3. */
+BLB_API blb_status blb_estimator_rows(blb_rows_fn function, void* user, int64_t size,
+                                      uint32_t flags, blb_estimator** estimator);
+/* Gives a callback the same statistic as a function of rows, with the same `user`. A run on a table
+ * checks the one against the other, unless its sampling or method is set. If the weights do not act
+ * as copies, it gives the function of rows' result, unless b is set. Since 1.3. */
+BLB_API blb_status blb_estimator_set_rows(blb_estimator* callback, blb_rows_fn function,
+                                          uint32_t flags);
+
+/* The number of `sets`. If they are a `trial`, the function may well be undefined on them: write
+ * NaN for an error, and keep warnings quiet. `seconds` is about how long these and the like of them
+ * that follow would take on one of the run's `processors`, or 0 if not yet known. Since 1.3. */
+BLB_API blb_status blb_batch_describe(const blb_batch* batch, int64_t* sets, int32_t* trial,
+                                      int32_t* processors, double* seconds);
+/* The `count` positions in the table of set number `k`, and a `seed` below 2^31 for any random
+ * draws. `copies` is NULL, or says for each row which copy of its cluster it is in, from 0. Those
+ * after the first need identifiers of their own. Any thread may ask, and so may a forked process.
+ * The arrays last until that thread asks again, or the function returns. Since 1.3. */
+BLB_API blb_status blb_batch_rows(const blb_batch* batch, int64_t k, const int64_t** rows,
+                                  const int64_t** copies, int64_t* count, int32_t* seed);
+
 /* Names for the entries of any estimate, in place of those made from the table's. */
 BLB_API blb_status blb_estimator_set_names(blb_estimator* estimator, const char* const* names,
                                            int64_t count);
@@ -324,9 +363,12 @@ typedef enum blb_sampling {
 /* Every method makes s * r resamples. */
 typedef enum blb_method {
   BLB_METHOD_BLB = 0,
-  BLB_METHOD_BOOTSTRAP = 1,  /* the ordinary bootstrap; b may not be set */
-  BLB_METHOD_B_OUT_OF_N = 2, /* b rows with replacement, rescaled */
-  BLB_METHOD_SUBSAMPLING = 3 /* b rows without replacement, rescaled */
+  BLB_METHOD_BOOTSTRAP = 1,   /* the ordinary bootstrap; b may not be set */
+  BLB_METHOD_B_OUT_OF_N = 2,  /* b rows with replacement, rescaled */
+  BLB_METHOD_SUBSAMPLING = 3, /* b rows without replacement, rescaled */
+  /* Not set but reported, for a function of rows. Since 1.3. */
+  BLB_METHOD_PARTS = 4, /* disjoint parts of about b units */
+  BLB_METHOD_HALVES = 5 /* random halves, which hold no copies */
 } blb_method;
 
 typedef enum blb_counts { BLB_COUNTS_MULTINOMIAL = 0, BLB_COUNTS_POISSON = 1 } blb_counts;
@@ -339,6 +381,8 @@ typedef enum blb_stage {
 typedef void (*blb_progress_fn)(void* user, blb_stage stage, int64_t done, int64_t total);
 /* Polled about every 20 ms. Non-zero ends the call with BLB_ERROR_CANCELLED. */
 typedef int (*blb_cancel_fn)(void* user);
+/* Says why a run is about to take long, and for about how long. Since 1.3. */
+typedef int (*blb_announce_fn)(void* user, const char* text);
 
 typedef enum blb_setting {
   BLB_SETTING_S = 0,
@@ -408,6 +452,9 @@ BLB_API blb_status blb_options_set_memory_limit(blb_options* options, int64_t by
 BLB_API blb_status blb_options_set_progress(blb_options* options, blb_progress_fn progress,
                                             void* user);
 BLB_API blb_status blb_options_set_cancel(blb_options* options, blb_cancel_fn cancel, void* user);
+/* Since 1.3. */
+BLB_API blb_status blb_options_set_announce(blb_options* options, blb_announce_fn announce,
+                                            void* user);
 
 /* ---- Running --------------------------------------------------------------------------------- */
 
@@ -482,7 +529,8 @@ typedef enum blb_array {
    * its differences. Where resamples land on 0 itself, they are counted instead if that gives a
    * larger p-value. Since 1.2. */
   BLB_Z_VALUE = 17,
-  BLB_P_VALUE = 18
+  BLB_P_VALUE = 18,
+  BLB_ACCELERATION = 19 /* length p: BCa's; since 1.3 */
 } blb_array;
 
 typedef enum blb_interval {
@@ -514,11 +562,13 @@ typedef enum blb_notice {
   BLB_NOTICE_COARSE = 12,            /* the estimate jumps between a few rows; since 1.2 */
   BLB_NOTICE_NOISY = 13,             /* a standard error rests on a few resamples; since 1.2 */
   BLB_NOTICE_DENOMINATOR = 14,       /* one is zero, near it or negative; since 1.2 */
+  BLB_NOTICE_OFF_CENTER = 15,        /* resamples lie far from the estimate; since 1.3 */
   BLB_NOTICE_UNIFORM_FALLBACK = 100, /* influence sampling could not be used */
   BLB_NOTICE_NO_ESTIMATE = 101,
   BLB_NOTICE_ABSORBED_EFFECTS = 102, /* which, and how they are resampled; since 1.2 */
   BLB_NOTICE_SINGLETONS = 103,       /* rows that the effects fit exactly; since 1.2 */
-  BLB_NOTICE_ABSORBED_COLUMNS = 104  /* columns that they leave nothing of; since 1.2 */
+  BLB_NOTICE_ABSORBED_COLUMNS = 104, /* columns that they leave nothing of; since 1.2 */
+  BLB_NOTICE_FALLBACK = 105          /* why parts were not used, as was announced; since 1.3 */
 } blb_notice;
 
 BLB_API blb_status blb_result_integer(const blb_result* result, blb_integer which, int64_t* value);
