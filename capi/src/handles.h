@@ -3,6 +3,7 @@
 
 #include "blb.h"
 #include "engine/source.h"
+#include "parts/row_function.h"
 
 struct blb_table {
   blb::Table value;
@@ -17,6 +18,8 @@ struct blb_estimator {
   void* user = nullptr;  // of a callback
   std::string group_column{};
   std::vector<std::string> groups{};
+  std::optional<blb::RowFunction> rows{};
+  bool takes_weights = true;
 };
 
 struct blb_options {

@@ -186,3 +186,15 @@ blb_status blb_options_set_cancel(blb_options* options, blb_cancel_fn cancel, vo
     to.hooks.cancelled = [cancel, user] { return cancel(user) != 0; };
   });
 }
+
+blb_status blb_options_set_announce(blb_options* options, blb_announce_fn announce, void* user) {
+  return change_options(options, [&](Options& to) {
+    if (announce == nullptr) {
+      to.hooks.announce = nullptr;
+      return;
+    }
+    to.hooks.announce = [announce, user](const std::string& words) {
+      call_back("the announcement", [&] { return announce(user, words.c_str()); });
+    };
+  });
+}

@@ -107,6 +107,8 @@ mat array_of(const Result& result, int which) {
     case BLB_Z_VALUE:
     case BLB_P_VALUE:
       return z_tests(result).col(static_cast<uword>(which - BLB_Z_VALUE));
+    case BLB_ACCELERATION:
+      return result.assessed(mean_acceleration(result));
     default:
       return failure_counts(result).col(static_cast<uword>(which - BLB_RANK_DEFICIENT));
   }
@@ -177,7 +179,7 @@ blb_status blb_result_array(const blb_result* result, blb_array which, double* v
                             int64_t length) {
   return guarded([&] {
     const SingleThreadedBlas blas;
-    write_values(array_of(result_of(result), checked<int>(which, BLB_P_VALUE, "which")),
+    write_values(array_of(result_of(result), checked<int>(which, BLB_ACCELERATION, "which")),
                  present(values, "values"), length);
   });
 }

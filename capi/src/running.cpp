@@ -3,6 +3,8 @@
 #include "engine/run.h"
 #include "engine/stages.h"
 #include "handles.h"
+#include "parts/analysis.h"
+#include "parts/second_opinion.h"
 
 using namespace blb;
 using namespace blb::capi;
@@ -10,8 +12,15 @@ using namespace blb::capi;
 blb_status blb_run(const blb_source* source, const blb_estimator* estimator,
                    const blb_options* options, blb_result** result) {
   return create(result, "result", [&] {
-    return run(present(source, "source")->value, whole_estimator(*present(estimator, "estimator")),
-               options_or_defaults(options));
+    const Source& rows = present(source, "source")->value;
+    const SharedEstimator whole = whole_estimator(*present(estimator, "estimator"));
+    const Options settings = options_or_defaults(options);
+    if (!estimator->rows) return run(rows, whole, settings);
+    RowFunction function = *estimator->rows;
+    function.groups = estimator->groups;
+    function.group_column = estimator->group_column;
+    return estimator->takes_weights ? run_with_second_opinion(rows, whole, function, settings)
+                                    : run_on_rows(rows, *whole, function, settings);
   });
 }
 

@@ -36,6 +36,9 @@ class Table {
   uword columns() const { return columns_; }
   Schema schema() const;
   const int64_t* clusters() const { return clusters_; }
+  const int64_t* strata() const { return strata_; }
+  const double* values(Role role) const { return values_[static_cast<size_t>(role)]; }
+  const double* extra(const std::string& name) const { return extras_.at(name); }
   const AbsorbedFactors& absorbed() const { return absorbed_; }
   // The same rows with these packed columns and response, and no offset or absorbed factor.
   Table with_values(const double* columns, const double* response) const;

@@ -23,7 +23,8 @@ vec fit_as_one_subset(const Dataset& data, const Estimator& estimator, Monitor& 
   return estimator.fit_subset({all, monitor, false})->own().values;
 }
 
-// In an estimate that the caller gave, NaN marks an entry that is no part of it.
+}  // namespace
+
 void add_failures(const vec& estimate, bool given, Failures& failures) {
   failures.resize(estimate.n_elem, Failure::kNone);
   for (uword j = 0; j < estimate.n_elem; ++j) {
@@ -31,8 +32,6 @@ void add_failures(const vec& estimate, bool given, Failures& failures) {
     failures[j] = given && std::isnan(estimate[j]) ? Failure::kRankDeficient : Failure::kNotFinite;
   }
 }
-
-}  // namespace
 
 FullFit full_estimate(Dataset& data, const SharedEstimator& estimator, const Options& options,
                       int64_t b, Monitor& monitor) {

@@ -19,39 +19,16 @@ constexpr double kLargestCountedRatio = 1.5;
 constexpr double kLargestUnlikeness = 0.3;
 
 // For a model, an error that few resamples leave is not the weights' doing, so the sandwiches are
-// compared. A statistic may have none, and is judged as the mean of rows that vary alike.
+// compared. A statistic may have none.
 uvec differ_if_counted(Dataset& data, const FullFit& fit, const Result& result) {
   if (!data.schema().has(Role::kResponse)) {
-    const WeightSums& weights = data.unit_counts().weights();
-    const bool differ = weights.squares > square(kLargestCountedRatio) * weights.total;
-    return differ ? uvec(arma::find(standard_errors(result) > 0)) : uvec();
+    return differ_as_means(data.unit_counts().weights(), result);
   }
   if (!fit.often_counted || !fit.influence) return {};
   const vec counted = arma::sqrt(counted_variance(data, fit));
   vec own = arma::sqrt(fit.row_variance);
   own.replace(kNaN, 0);
   return arma::find(own > kLargestCountedRatio * counted || counted > kLargestCountedRatio * own);
-}
-
-void notice_counted_weights(Dataset& data, const Options& options, const FullFit& fit,
-                            Result& result) {
-  const WeightSums& weights = data.unit_counts().weights();
-  if (options.frequencies || data.schema().clustered || options.block || weights.fractional ||
-      weights.total <= weights.positive || data.unit_counts().weighted_by_strata()) {
-    return;
-  }
-  const uvec entries = differ_if_counted(data, fit, result);
-  if (entries.is_empty()) return;
-  result.notices.push_back(
-      {NoticeKind::kCountedWeights,
-       text("Each of the ", count_text(result.rows),
-            " rows was resampled as one observation, but their weights or trials are counts. As ",
-            count_text(std::llround(weights.total)),
-            " independent observations they would give a much different standard error for ",
-            list_names(result, entries),
-            ". Set freq = TRUE if that is what they are, or freq = FALSE if the rows are the "
-            "independent units."),
-       entries});
 }
 
 void notice_unlike_copies(Result& result) {
@@ -75,17 +52,8 @@ void notice_lone_units(const Dataset& data, Result& result) {
   if (changes.is_empty()) return;
   const uvec entries =
       arma::find(changes > kLargestLoneShare * arma::square(standard_errors(result)));
-  if (entries.is_empty()) return;
-  const auto count = static_cast<int64_t>(arma::accu(data.resampled() == 1));
-  result.notices.push_back(
-      {NoticeKind::kFewClusters,
-       text(count == 1 ? "A stratum has" : count_text(count) + " strata have", " only one ",
-            data.schema().clustered ? "cluster" : "row",
-            ", which no resample varies, so the standard error is too small for ",
-            list_names(result, entries),
-            ". Merge such a stratum with a similar one. If the estimate needs that one unit, no "
-            "bootstrap can assess it."),
-       entries});
+  notice_lone_strata(static_cast<int64_t>(arma::accu(data.resampled() == 1)), data.schema(),
+                     entries, result);
 }
 
 // The paper's other schemes give a stratum its share of b, and the comparators scale all alike.
@@ -103,6 +71,62 @@ bool misjudges_strata(const Dataset& data, const Result& result) {
 
 }  // namespace
 
+bool may_be_counts(const WeightSums& weights, const Schema& schema, const Options& options) {
+  return !options.frequencies && !schema.clustered && !options.block && !weights.fractional &&
+         weights.total > weights.positive;
+}
+
+uvec differ_as_means(const WeightSums& weights, const Result& result) {
+  const bool differ = weights.squares > square(kLargestCountedRatio) * weights.total;
+  return differ ? uvec(arma::find(standard_errors(result) > 0)) : uvec();
+}
+
+void notice_counts(const WeightSums& weights, const uvec& entries, Result& result) {
+  if (entries.is_empty()) return;
+  result.notices.push_back(
+      {NoticeKind::kCountedWeights,
+       text("Each of the ", count_text(result.rows),
+            " rows was resampled as one observation, but their weights or trials are counts. As ",
+            count_text(std::llround(weights.total)),
+            " independent observations they would give a much different standard error for ",
+            list_names(result, entries),
+            ". Set freq = TRUE if that is what they are, or freq = FALSE if the rows are the "
+            "independent units."),
+       entries});
+}
+
+void notice_lone_strata(int64_t count, const Schema& schema, const uvec& entries, Result& result) {
+  if (entries.is_empty()) return;
+  result.notices.push_back(
+      {NoticeKind::kFewClusters,
+       text(count == 1 ? "A stratum has" : count_text(count) + " strata have", " only one ",
+            schema.clustered ? "cluster" : "row",
+            ", which no resample varies, so the standard error is too small for ",
+            list_names(result, entries),
+            ". Merge such a stratum with a similar one. If the estimate needs that one unit, no "
+            "bootstrap can assess it."),
+       entries});
+}
+
+void notice_missing_estimates(vec given, const std::vector<Notice>& others, Result& result) {
+  for (const Notice& notice : others) given(notice.entries).zeros();
+  const uvec missing = arma::find_nan(given);
+  if (missing.is_empty()) return;
+  result.notices.push_back(
+      {NoticeKind::kUnassessable,
+       text("The full-data estimate is missing, so there is no standard error for ",
+            list_names(result, missing),
+            ". Look for missing values in the data, or a division by zero."),
+       missing});
+}
+
+void notice_one_resample(Result& result) {
+  if (result.resamples() > 1) return;
+  result.notices.push_back({NoticeKind::kUnassessable,
+                            "One resample gives no standard error. Raise r or s.",
+                            index_range(0, result.size())});
+}
+
 void add_run_notices(Dataset& data, const Estimator& estimator, const Options& options,
                      const FullFit& fit, Result& result) {
   const Schema& schema = data.schema();
@@ -110,22 +134,8 @@ void add_run_notices(Dataset& data, const Estimator& estimator, const Options& o
     result.notices.push_back(
         {kind, std::move(words), index_range(0, concerns_all ? result.size() : 0)});
   };
-  vec given = options.estimate.value_or(vec());
-  for (const Notice& notice : fit.notices) {
-    if (options.estimate) given(notice.entries).zeros();
-  }
-  if (given.has_nan()) {
-    const uvec missing = arma::find_nan(given);
-    result.notices.push_back({NoticeKind::kUnassessable,
-                              text("The full-data estimate is missing, so there is no standard "
-                                   "error for ",
-                                   list_names(result, missing),
-                                   ". Look for missing values in the data, or a division by zero."),
-                              missing});
-  }
-  if (result.resamples() == 1) {
-    add(NoticeKind::kUnassessable, "One resample gives no standard error. Raise r or s.", true);
-  }
+  if (options.estimate) notice_missing_estimates(*options.estimate, fit.notices, result);
+  notice_one_resample(result);
   if (misjudges_strata(data, result)) {
     add(NoticeKind::kFewClusters,
         text("Some strata are too small for their share of b = ", result.b,
@@ -159,7 +169,10 @@ void add_run_notices(Dataset& data, const Estimator& estimator, const Options& o
                    "standard errors are far too small: give the shares exactly."),
         true);
   }
-  notice_counted_weights(data, options, fit, result);
+  const WeightSums& weights = data.unit_counts().weights();
+  if (may_be_counts(weights, schema, options) && !data.unit_counts().weighted_by_strata()) {
+    notice_counts(weights, differ_if_counted(data, fit, result), result);
+  }
   notice_unlike_copies(result);
   if (options.wants_influence(estimator.capabilities()) && result.sampling == Sampling::kUniform &&
       !result.whole()) {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "linalg/armadillo.h"
+#include "data/schema.h"
 
 namespace blb {
 
@@ -25,11 +25,13 @@ enum class NoticeKind : uint8_t {
   kCoarse = 12,
   kNoisy = 13,
   kDenominator = 14,
+  kOffCenter = 15,
   kUniformFallback = 100,
   kNoEstimate = 101,
   kAbsorbedEffects = 102,
   kSingletons = 103,
-  kAbsorbedColumns = 104
+  kAbsorbedColumns = 104,
+  kFallback = 105
 };
 
 struct Notice {
@@ -45,6 +47,10 @@ struct Notice {
 
 // "a, b and c", shortened if there are very many.
 std::string list_names(const std::vector<std::string>& names, const uvec& entries);
+
+// For groups that are too small. Each has `each` entries, and so many observations and units.
+std::vector<Notice> group_size_notices(const Schema& schema, const std::vector<std::string>& names,
+                                       const vec& observations, const vec& units, uword each);
 
 // What notices advise when fits fail. Each is a sentence without its full stop.
 struct Remedies {

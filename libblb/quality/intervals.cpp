@@ -68,23 +68,6 @@ class Distribution {
   std::vector<std::vector<double>> groups_;
 };
 
-vec mean_acceleration(const Result& result) {
-  ColumnMoments moments(result.size());
-  bool known = false;
-  for (const SubsetResult& subset : result.subsets) {
-    if (subset.acceleration.is_empty()) continue;
-    moments.add(subset.acceleration.t());
-    known = true;
-  }
-  if (!known) {
-    fail(Fault::kUnavailable,
-         "this result has no BCa interval: it is not kept for a function of an estimate, nor for b "
-         "out of n or subsampling");
-  }
-  // An entry that never moves has none, and needs none.
-  return moments.mean;
-}
-
 double tail_of(double level) {
   require(level > 0 && level < 1, "level", level, "between 0 and 1");
   return (1 - level) / 2;
@@ -130,6 +113,23 @@ double joint_margin(const mat& values, const mat& offsets, const vec& errors, do
 }
 
 }  // namespace
+
+vec mean_acceleration(const Result& result) {
+  ColumnMoments moments(result.size());
+  bool known = false;
+  for (const SubsetResult& subset : result.subsets) {
+    if (subset.acceleration.is_empty()) continue;
+    moments.add(subset.acceleration.t());
+    known = true;
+  }
+  if (!known) {
+    fail(Fault::kUnavailable,
+         "this result has no BCa interval: it is not kept for a function of an estimate, nor for b "
+         "out of n or subsampling");
+  }
+  // An entry that never moves has none, and needs none.
+  return moments.mean;
+}
 
 int64_t fewest_resamples(Interval type, double level) {
   const double tail = tail_of(level);

@@ -14,6 +14,8 @@ mat interval_offsets(const Result& result, Interval type, double level, const uv
 int64_t fewest_resamples(Interval type, double level);
 // Says so if the result has too few; else empty.
 std::string interval_warning(const Result& result, Interval type, double level);
+// BCa's. Throws if the result has none.
+vec mean_acceleration(const Result& result);
 // For each entry, one over the number of normal units whose t value would have tails as heavy.
 vec tail_errors(const Result& result);
 // Says if the intervals of these entries cover all at once far less often than `level`; else empty.

@@ -146,6 +146,7 @@ vec resampling_error(const Result& result) {
 }
 
 vec monte_carlo_error(const Result& result) {
+  if (!result.noise.is_empty()) return result.assessed(result.noise);
   vec error = resampling_error(result);
   vec between = filled(result.size(), kNaN);
   const bool matched = !result.subsets.front().controls.is_empty();

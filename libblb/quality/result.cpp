@@ -4,14 +4,16 @@ namespace blb {
 namespace {
 
 // The magic number spells "blbresul". Version 1 lacks the controls, and whether it is discrete.
-// Version 2 lacks the effects, version 3 the groups and the tests, and version 4 effective units.
-constexpr Format kResultFormat{0x6c75736572626c62ULL, 5, "result", nullptr, 1};
+// Version 2 lacks the effects, version 3 the groups and the tests, version 4 effective units, and
+// version 5 the noise.
+constexpr Format kResultFormat{0x6c75736572626c62ULL, 6, "result", nullptr, 1};
 
 void validate_result(const Result& result) {
   const uword size = result.size();
   require_intact(size > 0 && !result.subsets.empty() && result.b > 0 && result.b <= result.units &&
                  result.units <= result.rows && result.sampling <= Sampling::kGiven &&
-                 result.method <= Method::kSubsampling && result.solver <= Solver::kLbfgs &&
+                 result.method <= Method::kHalves && result.solver <= Solver::kLbfgs &&
+                 (result.noise.is_empty() || result.noise.n_elem == size) &&
                  (!result.estimate || result.estimate->n_elem == size) &&
                  (result.row_variance.is_empty() || result.row_variance.n_elem == size) &&
                  arma::all(result.withheld < size) &&

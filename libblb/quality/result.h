@@ -55,6 +55,7 @@ struct Result {
   std::vector<Effects> effects;
   std::vector<std::string> groups;  // if any, the entries are those of one after another
   mat tests;  // of a comparison, as z_tests() gives them for its differences; else empty
+  vec noise;  // the standard errors' Monte Carlo error, if the resamples do not show it; else empty
 
   Timings timings;  // these three are not stored
   std::vector<Probes> probes;
@@ -82,6 +83,7 @@ struct Result {
     if (archive.version() >= 2) archive(self.discrete);
     if (archive.version() >= 3) archive(self.effects);
     if (archive.version() >= 4) archive(self.groups, self.tests);
+    if (archive.version() >= 6) archive(self.noise);
   }
 };
 

@@ -4,6 +4,7 @@
 #include "quality/intervals.h"
 #include "quality/measures.h"
 #include "quality/notices.h"
+#include "quality/running_errors.h"
 #include "support/written.h"
 
 namespace blb {
@@ -102,6 +103,9 @@ Result transform_result(const Result& result, const Transform& function,
   out.tests.reset();
   out.row_variance.reset();
   out.notices.clear();
+  if (!result.noise.is_empty()) {
+    out.noise = filled(out.size(), ColumnMoments(result.noise).mean[0]);
+  }
   if (result.estimate) out.estimate = apply(*result.estimate);
   // Which entries a function draws on is not known, so its tails are taken to be like theirs.
   const vec units = filled(out.size(), 1 / arma::mean(tail_errors(result)));

@@ -14,9 +14,18 @@ enum class Sampling : uint8_t {
   kGiven = 5
 };
 
-enum class Method : uint8_t { kBlb = 0, kBootstrap = 1, kOutOfN = 2, kSubsampling = 3 };
+enum class Method : uint8_t {
+  kBlb = 0,
+  kBootstrap = 1,
+  kOutOfN = 2,
+  kSubsampling = 3,
+  kParts = 4,
+  kHalves = 5
+};
 
 // Its resamples have b units, not n, and their deviations are scaled down to make up for it.
-inline bool is_rescaled(Method method) { return method >= Method::kOutOfN; }
+inline bool is_rescaled(Method method) {
+  return method == Method::kOutOfN || method == Method::kSubsampling;
+}
 
 }  // namespace blb

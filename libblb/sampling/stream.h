@@ -17,7 +17,10 @@ enum class Purpose : uint8_t {
   kScreening = 7,
   kRoughness = 8,
   kCopies = 9,
-  kThinning = 10
+  kThinning = 10,
+  kParts = 11,
+  kFunction = 12,
+  kShuffle = 13
 };
 
 // A stream depends on what it is for, never on the thread or machine that uses it.

@@ -4,6 +4,7 @@
 #include <chrono>
 #include <cstdint>
 #include <functional>
+#include <string>
 #include <thread>
 
 #include "support/shortcuts.h"
@@ -15,6 +16,7 @@ enum class Stage : uint8_t { kScan, kResample };
 struct Hooks {
   std::function<bool()> cancelled;
   std::function<void(Stage, int64_t done, int64_t total)> progress;
+  std::function<void(const std::string&)> announce;
   Shortcuts shortcuts;
 };
 

@@ -83,7 +83,8 @@ print_model <- function(x, digits) {
 describe_run <- function(x) {
   method <- c(
     blb = "Bag of Little Bootstraps", bootstrap = "Ordinary bootstrap",
-    bofn = "b out of n bootstrap", subsampling = "Subsampling"
+    bofn = "b out of n bootstrap", subsampling = "Subsampling",
+    parts = "Bootstrap by disjoint parts", halves = "Random halves"
   )[[x$method]]
   paste0(
     method, if (x$method == "blb") paste0(", ", x$sampling, " sampling"),

@@ -1,14 +1,16 @@
 # Runs the library. A run is list(result = the serialised result, timings).
 #
-# An estimator is a list that src/glue/estimator.h reads, in one of five forms, each with optional
+# An estimator is a list that src/glue/estimator.h reads, in one of six forms, each with optional
 # `names` for the entries of the estimate:
 #   family, link, theta, lambda, solver   a built-in GLM
 #   tau                                   a quantile regression
 #   statistic                             a built-in statistic
 #   probs                                 built-in quantiles
 #   prepare, size                         R code: prepare(subset) returns a function of the weights.
-# The last may name the design's extras that hold its `influence`, and say if that is `exact`.
-# The last three may have `groups`, which the design's extra `group_extra` numbers from 0.
+#   on_batch, size                        R code for a function of rows: see R/run-batches.R.
+# With `prepare` it may name the design's extras that hold its `influence`, say if that is `exact`,
+# and have an `on_batch` to be checked against. That may have the flags of kRowFlags in the glue.
+# The last four may have `groups`, which the design's extra `group_extra` numbers from 0.
 # A subset has `rows` (from 1), says whether it is a `trial` (see blb.h) and, where the design has
 # them, has `x`, `response`, `weights` and `offset`.
 

@@ -1,6 +1,12 @@
 # blb_stat() on a source.
 
 run_statistic_source <- function(task, data, settings, backend) {
+  if (takes_rows(task)) {
+    stop_blb(
+      "argument", "A function of rows alone is for data in memory. On a source, give a ",
+      "function(data, w) that counts row i w[i] times, or the name of a built-in statistic."
+    )
+  }
   variables <- group_arguments(task[row_arguments])
   in_r <- is.function(task$statistic)
   with_source(data, wanted_columns(variables, TRUE), settings, backend, function(chunks, session) {
@@ -56,6 +62,7 @@ run_r_statistic_source <- function(task, estimator, frames, designs, settings, b
   rows_of <- function(numbers) gather_rows(frames$read, numbers, survey$examples)
   # Rows from all over the source tell the estimate's length and names.
   some <- rows_of(list(round(seq(1, n, length.out = min(n, 10000)))))[[1L]]
+  refuse_row_numbers(task, some)
   trial <- try_statistic(task, some, n / nrow(some))
   estimator <- c(estimator, list(
     size = length(trial$value), names = trial$names, task = task[c("statistic", "arguments")]

@@ -1,21 +1,24 @@
 # Statistics written in R.
 
 check_statistic <- function(statistic) {
-  if (!is.function(statistic)) {
-    return(check_choice(statistic, built_in_names, "statistic"))
-  }
-  if (is_unweighted_standard(statistic)) {
-    stop_blb(
-      "argument", "`statistic` is one of R's own functions that takes no weights. Give a ",
-      "function(data, w), or in quotes the name of a built-in statistic: ",
-      quoted(built_in_names), "."
-    )
-  }
-  if (length(formals(statistic)) < 2L && !"..." %in% names(formals(statistic))) {
-    stop_blb("argument", "`statistic` must take the rows and their weights: function(data, w).")
-  }
-  statistic
+  if (is.function(statistic)) statistic else check_choice(statistic, built_in_names, "statistic")
 }
+
+# "rows" for a function of rows alone, and NULL for any other statistic.
+statistic_takes <- function(statistic, said) {
+  if (!is.function(statistic)) {
+    if (!is.null(said)) stop_argument("takes", said, "left out for a built-in statistic")
+    return(NULL)
+  }
+  arguments <- names(formals(statistic))
+  unweighted <- is_unweighted_standard(statistic) || length(arguments) < 2L && !"..." %in% arguments
+  if (unweighted && identical(said, "weights")) {
+    stop_blb("argument", "`takes` is \"weights\", but `statistic` is no function(data, w).")
+  }
+  if (unweighted || identical(said, "rows")) "rows"
+}
+
+takes_rows <- function(task) identical(task[["takes"]], "rows")
 
 # var(data, w) and mad(data, w) would run, and give numbers that mean something else.
 is_unweighted_standard <- function(statistic) {
@@ -24,13 +27,23 @@ is_unweighted_standard <- function(statistic) {
     !isTRUE(names(formals(statistic))[2L] %in% c("w", "wt"))
 }
 
-own_arguments <- function(statistic) {
-  if (is.function(statistic)) setdiff(names(formals(statistic))[-(1:2)], "...")
+own_arguments <- function(statistic, takes = NULL) {
+  if (!is.function(statistic)) {
+    return(character())
+  }
+  if (is.null(takes)) {
+    return(setdiff(names(formals(statistic))[-(1:2)], "..."))
+  }
+  # mean() leaves `trim` to its method.
+  generic <- if (!is.primitive(statistic)) names(utils::isS3stdGeneric(statistic))
+  method <- if (!is.null(generic)) utils::getS3method(generic, "default", optional = TRUE)
+  setdiff(c(names(formals(statistic))[-1L], names(formals(method %||% identity))[-1L]), "...")
 }
 
 # Only arguments that the statistic names are passed on, so that `...` swallows no misspelling.
 check_statistic_arguments <- function(task) {
-  known <- if (identical(task$statistic, "quantile")) "probs" else own_arguments(task$statistic)
+  known <- own_arguments(task$statistic, task$takes)
+  if (identical(task$statistic, "quantile")) known <- "probs"
   given <- names(task$arguments) %||% character(length(task$arguments))
   do.call(check_no_dots, task$arguments[!given %in% known], quote = TRUE)
   if (identical(task$statistic, "quantile")) check_probs(task$arguments$probs)
@@ -40,15 +53,16 @@ check_statistic_arguments <- function(task) {
 bind_statistic <- function(task, data) {
   force(data)
   statistic <- task$statistic
-  # `:=` or setorder() in one call must not change the rows of the next, or the user's own.
-  lend <- if (inherits(data, "data.table")) data.table::copy else identity
   bind <- function(...) {
-    function(w) as_estimate(call_user(statistic(lend(data), w, ...)), "statistic")
+    function(w) as_estimate(call_user(statistic(lent(data), w, ...)), "statistic")
   }
   do.call(bind, task$arguments, quote = TRUE)
 }
 
-# The same on a subset of the library's, whose counts multiply its prior weights.
+# `:=` or setorder() in one call must not change the rows of the next, or the user's own.
+lent <- function(data) if (inherits(data, "data.table")) data.table::copy(data) else data
+
+# As bind_statistic(), on a subset of the library's, whose counts multiply its prior weights.
 bind_subset <- function(task, data, subset, size) {
   bound <- bind_statistic(task, data)
   weighted <- if (is.null(subset$weights)) bound else function(w) bound(w * subset$weights)
@@ -96,6 +110,7 @@ try_on_some_rows <- function(task, data, weights) {
 }
 
 run_r_statistic <- function(task, rows, settings, backend) {
+  refuse_row_numbers(task, rows$data)
   given <- settings$estimate
   on_all_rows <- is.null(given) && !settings$one_pass
   weights <- rows$design$weights
@@ -124,32 +139,8 @@ run_r_statistic <- function(task, rows, settings, backend) {
     estimator$prepare <- function(subset) {
       bind_subset(task, subset_rows(rows$data, subset$rows), subset, size)
     }
+    estimator$on_batch <- twin_on_batch(task, rows, trial, size)
     run_design(rows$design, estimator, settings)
   }
   c(run, trial[c("names", "ignores_weights")])
-}
-
-# Mistakes that only R can see: weights never read, or taken for boot()'s row numbers.
-with_weight_notices <- function(notices, task, run, columns) {
-  if (!is.function(task$statistic)) {
-    return(notices)
-  }
-  second <- names(formals(task$statistic))[2L]
-  deviations <- .Call(C_result_arrays, run$result, "deviations")[[1L]]
-  text <- if (isTRUE(run$ignores_weights) || isTRUE(all(deviations == 0))) {
-    paste0(
-      "`statistic` seems to ignore its weights, so its standard errors mean nothing.",
-      if (second %in% columns) paste0(" The column `", second, "` may hide that argument.")
-    )
-  } else if (second %in% c("i", "idx", "ind", "inds", "index", "indices")) {
-    paste0("The second argument of `statistic`, `", second, "`, gets weights, not row numbers.")
-  }
-  if (is.null(text)) {
-    return(notices)
-  }
-  text <- paste(text, "In statistic(data, w), row i must count w[i] times.")
-  c(
-    list(list(kind = "weights_ignored", warning = TRUE, text = text, terms = run$names)),
-    Filter(function(notice) notice$kind != "unlike_copies", notices)
-  )
 }

@@ -68,9 +68,9 @@ with_groups <- function(estimator, levels) {
   c(estimator, list(groups = levels, group_extra = group_extra))
 }
 
-# As try_statistic(), with the `value` of one group after another. The library gives a group with
+# As `try(task, data, weights)`, with the `value` of one group after another. The library gives a group with
 # under two observations none.
-try_on_groups <- function(task, data, weights, groups, freq, most = 20000L) {
+try_on_groups <- function(task, data, weights, groups, freq, try = try_statistic, most = 20000L) {
   # The library has this limit too, but learns of the groups only after a call on each.
   if (nlevels(groups) > most) {
     stop_blb("limit", "`by` makes ", nlevels(groups), " groups; the limit is ", most, ".")
@@ -80,7 +80,7 @@ try_on_groups <- function(task, data, weights, groups, freq, most = 20000L) {
   used <- which(vapply(rows, function(at) sum(observations[at]) >= 2, NA))
   if (length(used) == 0L) stop_blb("data", "No group of `by` has two or more rows.")
   trials <- lapply(rows[used], function(at) {
-    try_statistic(task, subset_rows(data, at), weights[at] %||% 1)
+    try(task, subset_rows(data, at), weights[at] %||% 1)
   })
   values <- lapply(trials, `[[`, "value")
   sizes <- lengths(values)

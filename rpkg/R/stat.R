@@ -3,7 +3,8 @@ blb_stat <- function(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimat
                      sampling = c("influence", "uniform", "disjoint"),
                      method = c("blb", "bootstrap", "bofn", "subsampling"),
                      seed = NULL, threads = NULL, backend = c("threads", "future"),
-                     control = blb_control(), weights = NULL, freq = NULL, by = NULL) {
+                     control = blb_control(), weights = NULL, freq = NULL, by = NULL,
+                     takes = c("weights", "rows")) {
   call <- match.call()
   backend <- check_choice(backend)
   method <- check_choice(method)
@@ -12,8 +13,12 @@ blb_stat <- function(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimat
   sampling <- if (missing(sampling)) "default" else check_choice(sampling)
   statistic <- check_statistic(statistic)
   # A statistic that has arguments of these names gets them, as it does any other.
-  theirs <- intersect(c("weights", "freq", "by"), as.character(own_arguments(statistic)))
-  given <- c(weights = !missing(weights), freq = !missing(freq), by = !missing(by))
+  given <- c(
+    weights = !missing(weights), freq = !missing(freq), by = !missing(by), takes = !missing(takes)
+  )
+  says <- given[["takes"]] && !"takes" %in% own_arguments(statistic)
+  kind <- statistic_takes(statistic, if (says) check_choice(takes))
+  theirs <- intersect(names(given), own_arguments(statistic, kind))
   task <- list(
     statistic = statistic, arguments = c(list(...), mget(theirs[given[theirs]], environment())),
     cluster = check_group(cluster), strata = check_group(strata),
@@ -22,6 +27,7 @@ blb_stat <- function(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimat
   if (!"weights" %in% theirs) task$weights <- check_group(weights)
   if (!"by" %in% theirs) task$by <- check_group(by)
   if ("freq" %in% theirs) freq <- NULL
+  task$takes <- kind
   task <- with_other_names(task)
   check_statistic_arguments(task)
   settings <- new_settings(b, s, r, sampling, method, seed, threads, control, freq)
@@ -50,7 +56,7 @@ blb_stat <- function(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimat
 # Python has had these names. A statistic that has an argument of the first still gets it.
 with_other_names <- function(task) {
   given <- names(task$arguments)
-  if ("probabilities" %in% setdiff(given, own_arguments(task$statistic))) {
+  if ("probabilities" %in% setdiff(given, own_arguments(task$statistic, task$takes))) {
     if (!is.null(task$inclusion)) stop_two_names("inclusion", "probabilities")
     probabilities <- task$arguments[["probabilities"]]
     task["inclusion"] <- list(check_group(probabilities))
@@ -87,7 +93,9 @@ with_estimate <- function(settings, estimate) {
 run_statistic <- function(task, data, settings, backend = "threads") {
   rows <- statistic_rows(task, data, settings$threads)
   check_rows_left(rows$frame, settings$freq)
-  run <- if (is.function(task$statistic)) {
+  run <- if (takes_rows(task)) {
+    run_row_statistic(task, rows, settings, backend)
+  } else if (is.function(task$statistic)) {
     run_r_statistic(task, rows, settings, backend)
   } else {
     design <- c(rows$design, built_in_columns(rows$data, task))
@@ -101,7 +109,8 @@ row_arguments <- c("cluster", "strata", "inclusion", "weights", "by")
 # The rows to use: `data`, a `design` without columns, a `frame` that records dropped rows and has
 # `own` columns before those of the arguments, and the factor `by`.
 statistic_rows <- function(task, data, threads = 1) {
-  check_statistic_data(data)
+  # boot() leaves it to the statistic to pick rows, so its data may be anything.
+  if (is.null(task$stype)) check_statistic_data(data)
   groups <- by_groups(task[["by"]], data)
   extras <- lapply(setNames(nm = row_arguments), function(name) {
     values <- if (name == "by") groups$keyed else group_labels(task[[name]], data, name)

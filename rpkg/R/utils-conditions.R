@@ -20,8 +20,8 @@ stop_core <- function(status, text) {
   stop_blb(if (status %in% seq_along(kinds)) kinds[[status]] else "internal", text)
 }
 
-# These are no news, and are left to the print-out.
-printed_notices <- c("absorbed_effects", "positive_class", "paired", "subpopulation")
+# These are no news, or were announced, and are left to the print-out.
+printed_notices <- c("absorbed_effects", "positive_class", "paired", "subpopulation", "fallback")
 
 signal_notices <- function(notices) {
   for (notice in notices) {

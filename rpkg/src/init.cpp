@@ -19,6 +19,7 @@ R_CallMethodDef routine(const char* name, SEXP (*function)(Arguments...)) {
 extern "C" attribute_visible void R_init_blb(DllInfo* library) {
   const std::vector<R_CallMethodDef> routines = {
       routine("run_table", run_table),
+      routine("batch_rows", batch_rows),
       routine("is_built_in", is_built_in),
       routine("check_settings", check_settings),
       routine("default_setting", default_setting),

@@ -10,6 +10,7 @@
 
 // glue/run.cpp
 SEXP run_table(SEXP design, SEXP estimator, SEXP settings);
+SEXP batch_rows(SEXP batch, SEXP k);
 SEXP is_built_in(SEXP estimator);
 SEXP check_settings(SEXP settings);
 SEXP default_setting(SEXP name);

@@ -14,10 +14,12 @@ class GroupedSubset : public SubsetFit {
   GroupedSubset(const GroupedEstimator& estimator, const SubsetData& data)
       : SubsetFit(data),
         each_(estimator.statistic->entry_names(data.subset.rows.schema()).size()),
-        parts_(estimator.fitters.size()),
+        parts_(estimator.groups.size()),
         by_units_(estimator.capabilities().full_fit) {
     const Groups groups = estimator.groups_in(data.subset.rows.schema());
-    require_intact(parts_.size() == groups.count);
+    // A trial may come before the full-data fit.
+    const bool fitted = !estimator.fitters.empty();
+    require_intact(fitted || data.trial);
     std::vector<std::vector<uword>> rows(groups.count);
     Workspace work;
     data.for_each_block([&](const Block& block, uword first) {
@@ -28,8 +30,9 @@ class GroupedSubset : public SubsetFit {
     const std::vector<uint32_t> unit_of_row = data.subset.units.unit_of_each_row();
     for (uword g = 0; g < groups.count; ++g) {
       const double fewest = data.trial ? 1 : std::min(kFewestDrawnRows, estimator.observations[g]);
-      if (estimator.fitters[g] && static_cast<double>(rows[g].size()) >= fewest) {
-        fit_part(g, *estimator.fitters[g], rows[g], unit_of_row);
+      const SharedEstimator& fitter = fitted ? estimator.fitters[g] : estimator.statistic;
+      if (fitter && static_cast<double>(rows[g].size()) >= fewest) {
+        fit_part(g, *fitter, rows[g], unit_of_row);
       }
     }
   }

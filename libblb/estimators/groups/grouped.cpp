@@ -11,9 +11,6 @@ namespace {
 
 // The influence of a block's rows on this many entries takes 40 MB.
 constexpr size_t kMostGroupedEntries = 20000;
-// With fewer, a standard error is over 5% too small, or intervals cover about 92% or less.
-constexpr double kFewestGroupRows = 10;
-constexpr double kFewestGroupClusters = 25;
 
 void notice_sizes(const FullData& data, const std::vector<std::string>& names,
                   const std::vector<GroupFit>& groups, uword each, FullFit& fit) {
@@ -26,29 +23,11 @@ void notice_sizes(const FullData& data, const std::vector<std::string>& names,
         clustered ? static_cast<double>(groups[g].units.units(groups[g].rows)) : observations[g];
   }
   fit.group_units = arma::repelem(units, each, 1);
-  const auto add = [&](NoticeKind kind, const uvec& flagged, const std::string& cause) {
-    const uvec which = arma::find(flagged);
-    if (which.is_empty()) return;
-    const uvec entries = arma::find(arma::repelem(flagged, each, 1));
-    const bool one = which.n_elem == 1;
-    fit.notices.push_back({kind,
-                           text(one ? "The group " : "The groups ", list_names(names, which),
-                                one ? " has " : " have ", cause, "."),
-                           entries});
-    if (kind != NoticeKind::kUnassessable) return;
-    for (const uword j : entries) fit.failures[j] = Failure::kRankDeficient;
-  };
-  const char* const weighted = data.schema.has(Role::kWeight) ? " of positive weight" : "";
-  add(NoticeKind::kUnassessable, observations == 0,
-      text("no rows", weighted, ", and so no estimate"));
-  add(NoticeKind::kUnassessable, observations == 1,
-      text("only one row", weighted, ", and so no estimate"));
-  add(NoticeKind::kUnassessable, observations > 1 && units == 1,
-      "only one cluster, and so no standard error");
-  const double fewest = clustered ? kFewestGroupClusters : kFewestGroupRows;
-  add(NoticeKind::kFewClusters, observations > 1 && units > 1 && units < fewest,
-      text("fewer than ", fewest, " ", data.schema.unit_name(),
-           ", so standard errors tend to be too small there"));
+  for (const Notice& notice : group_size_notices(data.schema, names, observations, units, each)) {
+    fit.notices.push_back(notice);
+    if (notice.kind != NoticeKind::kUnassessable) continue;
+    for (const uword j : notice.entries) fit.failures[j] = Failure::kRankDeficient;
+  }
 }
 
 void add_group(const FullFit& part, const std::string& name, uword first, uword each,

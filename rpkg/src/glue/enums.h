@@ -54,10 +54,13 @@ inline const Names<blb_sampling> kSamplings = {
     {"disjoint", BLB_SAMPLING_DISJOINT},     {"influence", BLB_SAMPLING_INFLUENCE},
     {"contiguous", BLB_SAMPLING_CONTIGUOUS}, {"given", BLB_SAMPLING_GIVEN}};
 
-inline const Names<blb_method> kMethods = {{"blb", BLB_METHOD_BLB},
-                                           {"bootstrap", BLB_METHOD_BOOTSTRAP},
-                                           {"bofn", BLB_METHOD_B_OUT_OF_N},
-                                           {"subsampling", BLB_METHOD_SUBSAMPLING}};
+inline const Names<blb_method> kMethods = {
+    {"blb", BLB_METHOD_BLB},         {"bootstrap", BLB_METHOD_BOOTSTRAP},
+    {"bofn", BLB_METHOD_B_OUT_OF_N}, {"subsampling", BLB_METHOD_SUBSAMPLING},
+    {"parts", BLB_METHOD_PARTS},     {"halves", BLB_METHOD_HALVES}};
+
+inline const Names<blb_rows_flags> kRowFlags = {{"plain_strata", BLB_ROWS_PLAIN_STRATA},
+                                                {"by_place", BLB_ROWS_BY_PLACE}};
 
 inline const Names<blb_setting> kSettings = {{"s", BLB_SETTING_S},
                                              {"r", BLB_SETTING_R},
@@ -94,6 +97,8 @@ inline const Names<blb_notice> kNotices = {{"separation", BLB_NOTICE_SEPARATION}
                                            {"coarse", BLB_NOTICE_COARSE},
                                            {"noisy", BLB_NOTICE_NOISY},
                                            {"denominator", BLB_NOTICE_DENOMINATOR},
+                                           {"off_center", BLB_NOTICE_OFF_CENTER},
+                                           {"fallback", BLB_NOTICE_FALLBACK},
                                            {"uniform_fallback", BLB_NOTICE_UNIFORM_FALLBACK},
                                            {"no_estimate", BLB_NOTICE_NO_ESTIMATE},
                                            {"absorbed_effects", BLB_NOTICE_ABSORBED_EFFECTS},

@@ -25,6 +25,12 @@ class Estimator {
                                           static_cast<int64_t>(extras.size()),
                                           Rf_asLogical(element(description, "exact"))));
       }
+      if (has(description, "on_batch")) {
+        check(blb_estimator_set_rows(estimator_.get(), on_batch, row_flags()));
+      }
+    } else if (has(description, "on_batch")) {
+      estimator_ = create<EstimatorHandle>(blb_estimator_rows, on_batch, this,
+                                           count(description, "size"), row_flags());
     } else if (has(description, "probs")) {
       const Rcpp::NumericVector probs(element(description, "probs"));
       estimator_ = create<EstimatorHandle>(blb_estimator_quantiles, probs.begin(), probs.size());
@@ -103,6 +109,33 @@ class Estimator {
       const Rcpp::NumericVector w(weights, weights + blb_subset_size(subset));
       const Rcpp::RObject returned = (*static_cast<Rcpp::Function*>(state))(w);
       copy_numbers(returned, values, count(self->description_, "size"));
+    });
+  }
+
+  [[nodiscard]] uint32_t row_flags() const {
+    uint32_t flags = 0;
+    for (const auto& [name, bit] : kRowFlags) flags |= flag(description_, name) ? bit : 0U;
+    return flags;
+  }
+
+  static int on_batch(void* user, const blb_batch* batch, double* estimates) {
+    auto* self = static_cast<Estimator*>(user);
+    return self->guard_.protect([&] {
+      int64_t sets = 0;
+      int32_t trial = 0;
+      int32_t processors = 0;
+      double seconds = 0;
+      check(blb_batch_describe(batch, &sets, &trial, &processors, &seconds));
+      // R code may outlive the call, as in a debugger, and the batch does not.
+      const Rcpp::RObject handle(
+          R_MakeExternalPtr(const_cast<blb_batch*>(batch), R_NilValue, R_NilValue));
+      const std::unique_ptr<SEXPREC, Deleter<R_ClearExternalPtr>> expiry(handle);
+      const Rcpp::Function evaluate(element(self->description_, "on_batch"));
+      const Rcpp::RObject returned =
+          evaluate(handle, static_cast<double>(sets), trial != 0, processors, seconds);
+      const int64_t groups =
+          std::max<int64_t>(1, Rf_xlength(element(self->description_, "groups")));
+      copy_numbers(returned, estimates, sets * groups * count(self->description_, "size"));
     });
   }
 

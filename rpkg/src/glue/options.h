@@ -40,6 +40,7 @@ class Options {
       check(blb_options_set_estimate(options, estimate.begin(), estimate.size()));
     }
     check(blb_options_set_cancel(options, interrupted, this));
+    check(blb_options_set_announce(options, announce, this));
     if (!progress_.isNULL()) check(blb_options_set_progress(options, report, this));
   }
   Options(const Options&) = delete;
@@ -79,6 +80,13 @@ class Options {
       const Rcpp::Function progress(self->progress_);
       progress(stage == BLB_STAGE_SCAN ? "scan" : "resample", static_cast<double>(done),
                static_cast<double>(total));
+    });
+  }
+
+  static int announce(void* user, const char* text) {
+    return static_cast<Options*>(user)->guard_.protect([&] {
+      const Rcpp::Function inform("inform_blb", Rcpp::Environment::namespace_env("blb"));
+      inform("fallback", Rcpp::String(text, CE_UTF8));
     });
   }
 

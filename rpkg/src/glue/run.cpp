@@ -38,6 +38,23 @@ SEXP run_table(SEXP design, SEXP estimator, SEXP settings) {
   });
 }
 
+SEXP batch_rows(SEXP batch, SEXP k) {
+  return glue::entry([&] {
+    const int64_t* rows = nullptr;
+    const int64_t* copies = nullptr;
+    int64_t count = 0;
+    int32_t seed = 0;
+    glue::check(blb_batch_rows(static_cast<const blb_batch*>(R_ExternalPtrAddr(batch)),
+                               Rf_asInteger(k) - 1, &rows, &copies, &count, &seed));
+    Rcpp::IntegerVector numbers(Rcpp::no_init(count));
+    std::transform(rows, rows + count, numbers.begin(),
+                   [](int64_t row) { return static_cast<int>(row + 1); });
+    Rcpp::List set = Rcpp::List::create(Rcpp::Named("rows") = numbers, Rcpp::Named("seed") = seed);
+    if (copies != nullptr) set["copies"] = Rcpp::IntegerVector(copies, copies + count);
+    return set;
+  });
+}
+
 SEXP is_built_in(SEXP estimator) {
   return glue::entry([&] {
     glue::Guard guard;

@@ -1,0 +1,25 @@
+// What a caller is told of a function of rows.
+#pragma once
+
+#include "parts/level.h"
+#include "quality/result.h"
+
+namespace blb {
+
+// Each starts a sentence, which goes on to say what is done instead.
+std::string why_too_few(const Population& population);
+std::string why_not_parts(const Objection& objection, const Result& result);
+std::string duration_text(double seconds);
+
+void notice_kept_identifiers(Result& result);
+void notice_halves(const uvec& misled, Result& result);
+void notice_off_center(const uvec& entries, const Options& options, Result& result);
+
+// Of groups that are too small. Throws if a row is in none.
+std::vector<Notice> group_notices(const Table& table, const Population& population,
+                                  const RowFunction& function, uword entries);
+// Of few clusters, small strata, weights that may be counts, and missing estimates.
+void notice_design(const Table& table, const Population& population, const RowFunction& function,
+                   const Options& options, Result& result);
+
+}  // namespace blb
