@@ -105,7 +105,7 @@ class RunOnRows {
     const double precision = std::min(kPrecisionOfParts, options_.precision.value_or(1));
     const auto found = descend(estimate_, population_, evaluator_, options_.seed, precision);
     if (const auto* objection = std::get_if<Objection>(&found)) {
-      return resampled(why_not_parts(*objection, result_), true);
+      return resampled(why_not_parts(*objection, evaluator_.function().by_place, result_), true);
     }
     const auto& level = std::get<Level>(found);
     result_.method = Method::kParts;

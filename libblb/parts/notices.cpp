@@ -56,13 +56,14 @@ std::string why_too_few(const Population& population) {
               " is too small to share among parts");
 }
 
-std::string why_not_parts(const Objection& objection, const Result& result) {
+std::string why_not_parts(const Objection& objection, bool by_place, const Result& result) {
   const std::string names = text(objection.of_difference ? "the difference between " : "",
                                  list_names(result, objection.entries));
   switch (objection.cause) {
     case Objection::Cause::kFailed:
       return text("A sixteenth of the data does not always give a value for ", names,
-                  ", as when a level or an event is rare");
+                  ", as when a level or an event is rare",
+                  by_place ? " or the function also uses rows that it was not given" : "");
     case Objection::Cause::kOffCenter:
       return text("Parts of the data give values of ", names,
                   " far from the estimate, as when it depends on the number or the order of rows");

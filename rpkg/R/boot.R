@@ -67,7 +67,8 @@ boot_route <- function(task, rows) {
   }
   data <- lent(rows$data)
   in_place <- function(at) statistic(data, second(at, n, strata))
-  pick <- row_picker(task, rows)
+  ids <- identifier_columns(task, rows)
+  pick <- row_picker(data, ids)
   apart <- function(at, copies = NULL) {
     statistic(pick(at, copies, TRUE), second(seq_along(at), length(at), strata[at]))
   }
@@ -79,8 +80,9 @@ boot_route <- function(task, rows) {
     !isTRUE(all.equal(same(apart) %||% NA, same(in_place)))
   }))
   value_of <- function(at, copies) {
-    wanted <- !is.null(copies) || task$stype != "i" && 3 * length(at) < n
-    if (wanted && !needs_places) apart(at, copies) else in_place(at)
+    relabelled <- !is.null(copies) && length(ids) > 0L
+    small <- task$stype != "i" && 3 * length(at) < n && !needs_places
+    if (relabelled || small) apart(at, copies) else in_place(at)
   }
   list(
     full = function(given) named_value(call_user(in_place(seq_len(n)))),

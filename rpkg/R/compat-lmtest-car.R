@@ -17,7 +17,7 @@ linear_hypothesis_blb <- function(model, hypothesis.matrix, rhs = NULL, vcov. = 
   need_estimate(model, "A Wald test")
   own <- is.null(vcov.)
   if (own) {
-    covariance <- usable_covariance(model)
+    covariance <- usable_covariance(model, predicting = FALSE)
     check_testable(hypothesis.matrix, rhs, covariance$unknown)
     vcov. <- covariance$matrix
   }

@@ -66,7 +66,7 @@ percent_labels <- function(level) {
 # ninth byte, was not matched, so with b = n it is the same as a uniform one.
 drew_uniformly <- function(fit) {
   unmatched <- fit$sampling == "influence" && fit$b == fit$n && fit$result[[9L]] == 1L
-  unmatched || fit$sampling == "uniform"
+  unmatched || fit$method == "blb" && fit$sampling == "uniform"
 }
 
 # Studentizing is costly, so it is left until asked for. The same seed gives the same resamples.
@@ -87,12 +87,12 @@ result_for <- function(fit, type) {
     "unavailable", "This fit does not hold its rows. For studentized intervals, fit it with ",
     "`control = blb_control(studentize = TRUE)`."
   )
-  if (is_regression(fit)) {
+  if (is_regression(fit) && !inherits(fit, "blb_model")) {
     model <- fit[intersect(c("family", "lambda", "contrasts", "tau"), names(fit))]
     run_model_frame(rows, c(model, list(family = gaussian())), settings)$result
   } else {
     task <- if (inherits(fit, "blb_model")) runnable_task(fit$task) else fit$task
-    check_unchanged_statistic(run_statistic(task, rows, settings)$result, fit)
+    check_unchanged_statistic(run_statistic(task, fit[["data"]], settings)$result, fit)
   }
 }
 

@@ -49,7 +49,9 @@ select_positions <- function(positions, index) {
 
 # A covariance in which entries without a standard error count as constants, and which those are.
 # Multiplying by the plain one would spread a rare level's NA to every result.
-usable_covariance <- function(fit) {
+usable_covariance <- function(fit, predicting = TRUE) {
+  # No prediction depends on how scale() scales, so those need the result in which that is fixed.
+  if (predicting) fit$result <- fit[["fixed"]] %||% fit$result
   covariance <- vcov(fit, complete = FALSE)
   unknown <- is.na(diag(covariance))
   covariance[unknown, ] <- 0

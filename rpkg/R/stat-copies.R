@@ -1,8 +1,7 @@
 # Picks rows for a function of rows, and tells the copies of a cluster apart.
 
-# A function(at, copies, trial), of a set as blb.h describes it.
-row_picker <- function(task, rows) {
-  data <- rows$data
+# A function(at, copies, trial), of a set as blb.h describes it. `ids` name columns of the data.
+row_picker <- function(data, ids) {
   plain <- identical(class(data), "data.frame")
   # The frame's own method spends most of its time on making repeated row names unique.
   pick <- function(at) {
@@ -12,7 +11,6 @@ row_picker <- function(task, rows) {
     `attributes<-`(lapply(data, subset_rows, at), replace(shape, "row.names", list(c(NA, -length(at)))))
   }
   shape <- if (plain) attributes_of(data)
-  ids <- task[["ids"]] %||% identifier_columns(data, task$cluster, rows$design$cluster)
   column <- function(data, name) if (is.matrix(data)) data[, name] else data[[name]]
   steps <- lapply(setNames(nm = ids), function(name) {
     x <- column(data, name)
@@ -30,9 +28,11 @@ row_picker <- function(task, rows) {
 }
 
 # The column of the clusters' labels, and any text or factor whose values each lie in one cluster.
-identifier_columns <- function(data, cluster, codes) {
-  if (is.null(codes) || is.null(colnames(data))) {
-    return(character())
+identifier_columns <- function(task, rows) {
+  data <- rows$data
+  cluster <- task$cluster
+  if (is.null(cluster) || is.null(colnames(data)) || !is.null(task[["ids"]])) {
+    return(task[["ids"]] %||% character())
   }
   columns <- if (is.matrix(data)) as.data.frame(data) else data
   named <- if (inherits(cluster, "formula")) all.vars(cluster)
@@ -40,7 +40,7 @@ identifier_columns <- function(data, cluster, codes) {
     x <- columns[[j]]
     labels <- is.factor(x) || is.character(x) || names(columns)[[j]] %in% named ||
       identical(as.vector(x), as.vector(cluster))
-    labels && is.atomic(x) && is.null(dim(x)) && is_nested(group_codes(x), codes)
+    labels && is.atomic(x) && is.null(dim(x)) && is_nested(group_codes(x), rows$design$cluster)
   }, NA)]
 }
 

@@ -53,13 +53,18 @@ named_value <- function(value) {
 
 # Without `at`, the data are the user's own.
 bind_rows <- function(statistic, arguments) {
-  bind <- function(...) function(data, at = NULL) statistic(if (is.null(at)) lent(data) else data, ...)
+  bind <- function(...) {
+    function(data, at = NULL) {
+      if (is.null(at)) data <- lent(data)
+      statistic(data, ...)
+    }
+  }
   do.call(bind, arguments, quote = TRUE)
 }
 
 # `value_of(data, at)` gets the rows numbered `at`.
 row_statistic <- function(value_of, task, rows, like) {
-  pick <- row_picker(task, rows)
+  pick <- row_picker(rows$data, identifier_columns(task, rows))
   on_set <- function(at, copies, trial) entries_like(value_of(pick(at, copies, trial), at), like)
   if (is.null(rows[["by"]])) {
     return(on_set)

@@ -72,6 +72,7 @@ blb_status status_of(blb_status (*function)(Parameters...), Arguments... argumen
 
 int estimate_nothing(void*, void*, const blb_subset*, const double*, double*) { return 0; }
 int prepare_nothing(void*, const blb_subset*, void**) { return 0; }
+int no_sets(void*, const blb_batch*, double*) { return 0; }
 int no_chunks(void*, int64_t, const blb_table**) { return 0; }
 int no_dispatch(void*, const blb_message*, blb_message*) { return 0; }
 
@@ -190,6 +191,11 @@ TEST_CASE("estimators refuse bad arguments") {
   REFUSES_NULLS(blb_estimator_quantiles, &half, 1, &made);
   REFUSES_NULLS(blb_estimator_callback, estimate_nothing, nullptr, 1, 0, &made);
   REFUSES_NULLS(blb_estimator_set_prepare, custom.get(), prepare_nothing, nullptr);
+  REFUSES_NULLS(blb_estimator_rows, no_sets, nullptr, 1, 0, &made);
+  REFUSES_NULLS(blb_estimator_set_rows, custom.get(), no_sets, 0);
+  REFUSED(blb_estimator_rows, no_sets, nullptr, 0, 0, &made);
+  REFUSED(blb_estimator_rows, no_sets, nullptr, 1, 8, &made);
+  REFUSED(blb_estimator_set_rows, model.get(), no_sets, 0);
   REFUSES_NULLS(blb_estimator_set_names, custom.get(), name, 1);
   REFUSES_NULLS(blb_estimator_quantile_regression, &half, 1, &made);
   REFUSES_NULLS(blb_estimator_set_influence, custom.get(), name, 1, 1);
@@ -257,6 +263,8 @@ TEST_CASE("options refuse null pointers") {
   REFUSES_NULLS(blb_options_set_memory_limit, options, 1 << 20);
   REFUSES_NULLS(blb_options_set_progress, options, nullptr, nullptr);
   REFUSES_NULLS(blb_options_set_cancel, options, nullptr, nullptr);
+  REFUSES_NULLS(blb_options_set_announce, options, nullptr, nullptr);
+  REFUSED(blb_options_set_method, options, BLB_METHOD_PARTS);
 }
 
 TEST_CASE("options refuse bad values, and stay as they were") {
@@ -393,6 +401,24 @@ TEST_CASE("runs and results refuse bad arguments") {
   REFUSED(blb_result_serialize, result, bytes.data(), length(bytes) - 1, &count);
   REFUSED(blb_result_serialize, result, bytes.data(), -1, &count);
   REFUSED(blb_result_deserialize, bytes.data(), -1, &made);
+}
+
+TEST_CASE("a batch refuses bad arguments") {
+  const blb_rows_fn probe = [](void*, const blb_batch* batch, double*) {
+    const int64_t* rows = nullptr;
+    int64_t count = 0;
+    int32_t small = 0;
+    double seconds = 0;
+    REFUSES_NULLS(blb_batch_rows, batch, 0, &rows, &rows, &count, &small);
+    REFUSES_NULLS(blb_batch_describe, batch, &count, &small, &small, &seconds);
+    for (const int64_t k : {int64_t{-1}, count}) {
+      REFUSED(blb_batch_rows, batch, k, &rows, &rows, &count, &small);
+    }
+    return blb_fail("seen");
+  };
+  const Estimator estimator = create<blb_estimator>(blb_estimator_rows, probe, nullptr, 1, 0);
+  check_fails(try_run(create<blb_table>(blb_table_create, 10), estimator, options_for(1, 5)),
+              BLB_ERROR_CALLBACK, "seen");
 }
 
 TEST_CASE("stages refuse bad arguments") {

@@ -81,7 +81,7 @@ TEST_CASE("a result of each format still reads as it did") {
   for (const std::string stem :
        {BLB_FIXTURES "/result-1.0", BLB_FIXTURES "/result-1.2", BLB_FIXTURES "/result-1.2-effects",
         BLB_FIXTURES "/result-1.2-groups", BLB_FIXTURES "/result-1.2-ratios",
-        BLB_FIXTURES "/result-1.3"}) {
+        BLB_FIXTURES "/result-1.3", BLB_FIXTURES "/result-1.3-parts"}) {
     const Result stored = read_result(stem);
     check_close(contents(stored), read_contents(stem + ".txt"), 1e-12);
     check_identical(result_from(serialize(stored.get())), stored);

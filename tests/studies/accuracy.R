@@ -3,7 +3,7 @@
 
 parts <- c("real", "coverage", "statistics", "statistic-coverage", "cluster-replicates",
            "cluster-coverage", "comparisons", "quantile-regressions", "fitted-models",
-           "comparison-coverage", "surveys")
+           "comparison-coverage", "surveys", "rows", "further-rows", "row-coverage", "scores")
 usage <- paste0("Rscript tests/studies/accuracy.R DATA_FOLDER [--cache=FOLDER] [--only=",
                 paste(parts, collapse = "|"), "] [--data-sets=1000]")
 
@@ -18,7 +18,8 @@ stopifnot(
   "--only must name a part of the study" = all(chosen$only %in% parts),
   "--data-sets must be a positive whole number" = grepl("^[1-9][0-9]*$", chosen[["data-sets"]])
 )
-on_real_data <- c("real", "statistics", "comparisons", "quantile-regressions", "fitted-models")
+on_real_data <- c("real", "statistics", "comparisons", "quantile-regressions", "fitted-models",
+                  "rows", "further-rows")
 if (is.null(chosen$data) && any(on_real_data %in% chosen$only)) {
   stop("Name the data folder.\nUsage: ", usage, call. = FALSE)
 }
@@ -88,4 +89,19 @@ if ("comparison-coverage" %in% chosen$only) {
 
 if ("surveys" %in% chosen$only) {
   command$print_table("Standard errors of surveys", import(file.path(here, "surveys.R"))$study())
+}
+
+for (part in intersect(c("rows", "further-rows"), chosen$only)) {
+  study <- import(file.path(here, "row-errors.R"))[[if (part == "rows") "rewritten" else "further"]]
+  command$print_table("Standard errors of functions of rows", study(chosen$data, cached))
+}
+
+if ("row-coverage" %in% chosen$only) {
+  trials <- import(file.path(here, "row-coverage.R"))$study(as.integer(chosen[["data-sets"]]), cached)
+  command$print_table("Coverage of 95% intervals for functions of rows", trials)
+}
+
+if ("scores" %in% chosen$only) {
+  scores <- import(file.path(here, "row-coverage.R"))$score_study(cached)
+  command$print_table("Cross-validated scores", scores)
 }

@@ -120,7 +120,7 @@ test_that("a saved fit holds nothing of blb's, and no function of a model's pack
   saveRDS(fits, file)
   loaded <- callr::r(function(file) list(readRDS(file), loadedNamespaces())[[2L]], list(file))
   expect_length(intersect(loaded, c("blb", "AER", "nnet")), 0L)
-  fits[[1L]]$task$arguments$recipe$version <- 3L
+  fits[[1L]]$task$arguments$recipe$version <- 4L
   fits[[1L]]$fingerprint <- NULL
   expect_error(run_again(fits[[1L]]), "later version", class = "blb_error_format")
 })

@@ -5,6 +5,7 @@
 #include <map>
 #include <string>
 
+#include "callbacks.h"
 #include "shards.h"
 
 namespace host {
@@ -12,8 +13,8 @@ namespace host {
 using Samples = std::map<std::string, Bytes>;
 
 // "glm" has studentized errors, controls, an aliased column and a notice. With the effects of
-// "absorbed", the groups of "groups" and the tests of "ratios", that is every part of the
-// format.
+// "absorbed", the groups of "groups" and the tests of "ratios" and the noise of "parts", that is
+// every part of the format.
 inline Samples sample_results() {
   Rows rows(120, BLB_BINOMIAL);
   rows.clusters = runs_of(12, rows.n);
@@ -26,7 +27,10 @@ inline Samples sample_results() {
   const Result groups = run(rows_in_arms(120).columns(), by_arm(statistic(BLB_VARIANCE)), options);
   const Result ratios =
       create<blb_result>(blb_result_compare, groups.get(), BLB_COMPARISON_RATIO, 0);
-  return {{"groups", serialize(groups.get())},
+  const Rows many(6000, BLB_GAUSSIAN);
+  auto mean = [&](const Set& set) { return mean_on(many.y, set); };
+  return {{"parts", serialize(run(many.columns(), of_rows(mean), options).get())},
+          {"groups", serialize(groups.get())},
           {"ratios", serialize(ratios.get())},
           {"glm", serialize(run(table, glm(BLB_BINOMIAL), options).get())},
           {"absorbed", serialize(run(panel_rows(6).model(), glm(BLB_GAUSSIAN), options).get())},
