@@ -50,7 +50,11 @@ RowSet RowBootstrap::set_of(const Numbers& units, size_t resample) const {
 bool RowBootstrap::ignores_identifiers() {
   const mat values = evaluator_.trials(2 + kScaleResamples, [&](size_t k) {
     RowSet set = set_of(k < 2 ? population_.shuffled(options_.seed) : drawn(k), k < 2 ? 0 : k);
-    if (k < 2) set.copies.assign(k * set.rows.size(), 1);
+    if (k == 0) set.copies.clear();
+    // Unevenly, as a slope would not notice if all identifiers moved alike.
+    for (size_t i = 0; k == 1 && i < set.rows.size(); ++i) {
+      set.copies[i] = 1 + static_cast<int64_t>(population_.unit_of(set.rows[i]) % 3);
+    }
     return set;
   });
   const vec errors = ColumnMoments(values.tail_rows(kScaleResamples)).errors().replace(kNaN, 0);

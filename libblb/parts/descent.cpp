@@ -31,13 +31,15 @@ class LevelSearch {
   uword deepest() {
     const uword most = most_parts(population_);
     evaluator_.expect((kChildren * most - kFewestParts) / (kChildren - 1));
-    uword parts = kFewestParts;
-    const mat largest = values(parts, 1).values;
-    if (mat(largest.cols(arma::find_finite(estimate_))).has_nan()) return parts;
-    while (parts < most &&
-           !level(kChildren * parts, 1).objection(kRoughnessToDescend, kMarginToDescend)) {
-      parts *= kChildren;
-    }
+    const mat largest = values(kFewestParts, 1).values;
+    if (mat(largest.cols(arma::find_finite(estimate_))).has_nan()) return kFewestParts;
+    const auto sound = [&](uword parts, uword parents) {
+      return !level(parts, parents, 1).objection(kRoughnessToDescend, kMarginToDescend);
+    };
+    // On large data most statistics get to the bottom, and one level on the way can be spared.
+    uword parts = kMostParts / kChildren;
+    if (most < kMostParts || !sound(parts, kFewestParts)) parts = kFewestParts;
+    while (parts < most && sound(kChildren * parts, parts)) parts *= kChildren;
     return parts;
   }
 
@@ -52,7 +54,7 @@ class LevelSearch {
     };
     evaluator_.expect(enough(1) * (parts + parts / kChildren));
     for (uword count = 1;;) {
-      Level found = level(parts, count);
+      Level found = level(parts, parts / kChildren, count);
       if (auto objection = found.objection(kRoughnessToUse, kMarginToGoOn)) return *objection;
       const uword wanted = enough(found.noise().max() * std::sqrt(2 * found.freedom()));
       if (count < wanted) {
@@ -80,8 +82,8 @@ class LevelSearch {
     return {held.values.head_rows(count * parts), held.shares.head(count * parts)};
   }
 
-  Level level(uword parts, uword count) {
-    const PartValues parents = values(parts / kChildren, count);
+  Level level(uword parts, uword above, uword count) {
+    const PartValues parents = values(above, count);
     return {estimate_, values(parts, count), parents, parts, population_.stratified()};
   }
 

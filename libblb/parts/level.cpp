@@ -30,6 +30,7 @@ Level::Level(const vec& estimate, const PartValues& children, const PartValues& 
     : entries_(arma::find_finite(estimate)),
       estimate_(estimate(entries_)),
       parts_(parts),
+      families_(parents.values.n_rows / (children.values.n_rows / parts)),
       by_position_(stratified && children.values.n_rows > parts) {
   const uword partitions = children.values.n_rows / parts;
   freedom_ = static_cast<double>((partitions - (by_position_ ? 1 : 0)) * (parts - 1));
@@ -48,13 +49,13 @@ Level::Level(const vec& estimate, const PartValues& children, const PartValues& 
   rounding_ = kRoundingsOfPart * kEpsilon * rounding_ + kNegligibleSpread * spreads_.max();
   varying_ = arma::find(spreads_ > rounding_);
 
-  const uword families = parts / kChildren;
-  const mat above = centred(columns_of(parents), families);
-  const mat expected = centred(means_of_children(values_), families);
-  const double ratio = static_cast<double>(parts - 1) / static_cast<double>(families - 1);
+  const mat above = centred(columns_of(parents), families_);
+  const mat expected = centred(means_of_children(values_), families_);
+  const double ratio =
+      static_cast<double>(parts * (parts - 1)) / static_cast<double>(families_ * (families_ - 1));
   roughness_ = filled(spreads_.n_elem, 0);
   growth_ = filled(spreads_.n_elem, 1);
-  roughness_(varying_) = kChildren * ratio * sums_of_squares(mat(above - expected).cols(varying_)) /
+  roughness_(varying_) = ratio * sums_of_squares(mat(above - expected).cols(varying_)) /
                          sums_of_squares(deviations_.cols(varying_));
   growth_(varying_) =
       sums_of_squares(above.cols(varying_)) / sums_of_squares(expected.cols(varying_));
@@ -112,14 +113,13 @@ mat Level::centred(mat values, uword each) const {
 }
 
 mat Level::means_of_children(const mat& values) const {
-  const uword families = parts_ / kChildren;
-  mat means(values.n_rows / kChildren, values.n_cols, arma::fill::zeros);
+  mat means(values.n_rows / parts_ * families_, values.n_cols, arma::fill::zeros);
   for (uword j = 0; j < values.n_cols; ++j) {
     for (uword k = 0; k < values.n_rows; ++k) {
-      means.at(k / parts_ * families + k % families, j) += values.at(k, j) / kChildren;
+      means.at(k / parts_ * families_ + k % families_, j) += values.at(k, j);
     }
   }
-  return means;
+  return means * families_ / parts_;
 }
 
 Objection Level::blame(Objection::Cause cause, const uvec& columns) const {
@@ -133,7 +133,8 @@ std::optional<Objection> Level::objection(double largest, double margin) const {
   if (!failed_.is_empty()) return blame(Cause::kFailed, failed_);
   const uvec far = arma::find(arma::abs(offsets_) > spreads_ + rounding_);
   if (!far.is_empty()) return blame(Cause::kOffCenter, far);
-  const double chance = margin * std::sqrt(kChildren / freedom_);
+  const double chance =
+      margin * std::sqrt(static_cast<double>(parts_) / static_cast<double>(families_) / freedom_);
   const uvec sound =
       roughness_ <= largest * (1 + std::sqrt(2.0) * chance) &&
       arma::abs(arma::log(growth_)) <= kLargestLogGrowth + 2 * chance * arma::sqrt(roughness_);

@@ -1,4 +1,4 @@
-// What the parts of one size, and their parents of four times that size, say of a statistic.
+// What the parts of one size, and their parents, say of a statistic.
 #pragma once
 
 #include "parts/partitions.h"
@@ -41,7 +41,8 @@ class Level {
   // The rest have a value for each column.
   // How far parents miss the mean of their children, as a share of the variance of that mean.
   const vec& roughness() const { return roughness_; }
-  // The standard error of the estimate, and the relative Monte Carlo error of that.
+  // The standard error of the estimate, and its relative Monte Carlo error. For these a parent must
+  // have kChildren.
   vec errors() const;
   vec noise() const;
   vec bias() const { return offsets_ / static_cast<double>(parts_ - 1); }
@@ -59,6 +60,7 @@ class Level {
   vec powers_;                           // an entry grows as this power of the number of units
   arma::umat pairs_ = arma::umat(2, 0);  // a column of two entries for each difference
   uword parts_;
+  uword families_;  // the parents of a partition
   bool by_position_;
   double freedom_;
   uvec failed_;

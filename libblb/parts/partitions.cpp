@@ -21,8 +21,9 @@ const Classes& Partitions::rows_by_part(uword partition, uword parts) {
   const std::vector<uint16_t>& dealt = hands(partition);
   if (sorted_.starts.size() != parts + 1) {
     sorted_ = {};
-    sorted_ = classify(population_.rows(), parts,
-                       [&](size_t row) { return dealt[population_.unit_of(row)] & (parts - 1); });
+    sorted_ = classify(population_.rows(), parts, [hands = dealt.data(), parts](size_t row) {
+      return hands[row] & (parts - 1);
+    });
   }
   return sorted_;
 }
@@ -57,15 +58,18 @@ PartValues Partitions::evaluate_unions(uword parts, uword partition,
   found.values = evaluator_.trials(masks.size(), [&](size_t k) {
     const std::lock_guard<std::mutex> lock(making_);
     const std::vector<uint16_t>& dealt = hands(partition);
-    const auto holds = [&, mask = masks[k]](size_t row) {
-      return (mask >> (dealt[population_.unit_of(row)] & (parts - 1))) & 1U;
+    const auto holds = [mask = masks[k], parts](uint16_t hand) {
+      return (mask >> (hand & (parts - 1))) & 1U;
     };
     size_t size = 0;
-    for (size_t row = 0; row < population_.rows(); ++row) size += holds(row);
+    for (const uint16_t hand : dealt) size += holds(hand);
     // A branch would be mispredicted for every other row.
     RowSet set{std::vector<int64_t>(size + 1), {}, 0};
-    for (size_t row = 0, next = 0; row < population_.rows(); next += holds(row++)) {
-      set.rows[next] = static_cast<int64_t>(row);
+    int64_t* next = set.rows.data();
+    int64_t row = 0;
+    for (const uint16_t hand : dealt) {
+      *next = row++;
+      next += holds(hand);
     }
     set.rows.pop_back();
     set.key = stream_key(seed_, Purpose::kFunction, static_cast<int64_t>(partition),

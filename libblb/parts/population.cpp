@@ -126,10 +126,12 @@ std::vector<uint16_t> Population::deal(uint64_t key, uint16_t hands) const {
     if (++next == hands) next = 0;
   }
   shuffle(by_place, key);
-  if (!stratified()) return by_place;
+  if (!stratified() && !clustered()) return by_place;
   std::vector<uint16_t> by_unit(units());
   for (uint32_t place = 0; place < units(); ++place) by_unit[unit_at(place)] = by_place[place];
-  return by_unit;
+  std::vector<uint16_t> by_row(rows_);
+  for (size_t row = 0; row < rows_; ++row) by_row[row] = by_unit[unit_of(row)];
+  return by_row;
 }
 
 }  // namespace blb

@@ -58,8 +58,9 @@ class Population {
   static constexpr uint32_t kNone = UINT32_MAX;
   RowSet rows_of(const Numbers& units, bool with_copies) const;
 
-  // Deals the units out to `hands`, at random. Each hand gets its share of every stratum, and the
-  // same share in every deal. So does each remainder of the hands' numbers by a divisor of theirs.
+  // Deals the units out to `hands` at random, and gives each row's. Each hand gets its share of
+  // every stratum, and the same share in every deal. So does each remainder of the hands' numbers
+  // by a divisor of theirs.
   std::vector<uint16_t> deal(uint64_t key, uint16_t hands) const;
 
  private:

@@ -1,7 +1,7 @@
 # Evaluates a function of rows on the library's batches of sets, here or on forked processes.
 
 # Forking costs tens of milliseconds, and the copying of whatever memory a process then touches.
-seconds_worth_forking <- 1
+seconds_worth_forking <- 0.5
 
 # `value_of(rows, copies, trial)` gives the `size` numbers of one set.
 batch_evaluator <- function(value_of, size) {

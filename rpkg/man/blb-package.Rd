@@ -15,7 +15,8 @@ as one from \code{b}.
   \code{\link{blb}} \tab linear and generalized linear models \cr
   \code{\link{blb_rq}} \tab quantile regression \cr
   \code{\link{blb_model}}, \code{\link{vcovBLB}} \tab a model that another package has fitted \cr
-  \code{\link{blb_stat}} \tab built-in statistics, and any estimator that takes weights \cr
+  \code{\link{blb_stat}} \tab built-in statistics, and any function of rows \cr
+  \code{\link{blb_boot}} \tab a call that was written for \code{boot::boot} \cr
   \code{\link{blb_compare}} \tab differences and lifts between groups, or between two scores \cr
   \code{\link{summary.blb}}, \code{\link{confint.blb}} \tab tables and intervals \cr
   \code{\link{blb_diagnostics}}, \code{\link{plot.blb}} \tab whether to trust the result \cr

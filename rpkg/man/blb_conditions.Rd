@@ -33,7 +33,11 @@ its element \code{terms}, and is shown again whenever the fit is printed.
   \item{\code{fractional_counts}}{A binomial or Poisson response is not whole counts.}
   \item{\code{weights_ignored}}{A statistic seems not to use its weights as weights.}
   \item{\code{unlike_copies}}{A statistic gives other values for a weight of k than for k copies of
-    the row.}
+    the row or cluster.}
+  \item{\code{off_center}}{The ordinary resamples of a function of rows lie far from its estimate,
+    because copies of a row mislead it or the order of the rows matters.}
+  \item{\code{fixed_terms}}{A term such as \code{scale(x)} keeps its values from the full data, as it
+    must in weighted subsets, so the standard errors leave out their uncertainty.}
   \item{\code{coarse}}{The estimate is not a smooth function of the weights. It is an extreme, such as
     a maximum, or your function computes a quantile or bends sharply. It is also given where the
     quantiles of two columns are too close to compare in large clusters.}
@@ -57,6 +61,9 @@ its element \code{terms}, and is shown again whenever the fit is printed.
 }
 \section{Messages}{
 \describe{
+  \item{\code{fallback}}{Why parts cannot serve a function of rows, and how long the ordinary bootstrap
+    will take. It comes before that starts, so a handler can stop the run.}
+  \item{\code{backend}}{A function of rows is not sent to a cluster or to \pkg{future}'s workers.}
   \item{\code{uniform_fallback}}{Influence sampling could not be used.}
   \item{\code{no_estimate}}{The fit has no full-data estimate.}
   \item{\code{absorbed_effects}}{Which effects are absorbed, and how they are resampled. It is only
@@ -69,7 +76,7 @@ its element \code{terms}, and is shown again whenever the fit is printed.
     is \code{NA}.}
   \item{\code{many_levels}}{A factor has 500 levels or more, and may be faster to absorb.}
   \item{\code{unnamed_column}}{A file's column without a name is left out.}
-  \item{\code{clusters}}{A survival model's own \code{cluster} or \code{id} gives the clusters.}
+  \item{\code{clusters}}{A model's own clusters, or its outermost groups, are resampled.}
   \item{\code{reference}}{A number is taken as a position, though it is also a group's name.}
   \item{\code{wald_test}}{A Wald test is given in place of one that would not use the bootstrap.}
   \item{\code{plot}}{A plot shows only some of the coefficients.}

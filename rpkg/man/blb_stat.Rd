@@ -1,9 +1,9 @@
 \name{blb_stat}
 \alias{blb_stat}
-\title{Bootstrap Any Weighted Statistic}
+\title{Bootstrap Any Statistic}
 \description{
-Gives bootstrap standard errors and intervals for a built-in statistic, or for any R function that takes
-row weights.
+Gives bootstrap standard errors and intervals for a built-in statistic, or for any R function of
+rows, with or without weights.
 }
 \usage{
 blb_stat(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimate = TRUE,
@@ -11,16 +11,17 @@ blb_stat(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimate = TRUE,
          sampling = c("influence", "uniform", "disjoint"),
          method = c("blb", "bootstrap", "bofn", "subsampling"),
          seed = NULL, threads = NULL, backend = c("threads", "future"),
-         control = blb_control(), weights = NULL, freq = NULL, by = NULL)
+         control = blb_control(), weights = NULL, freq = NULL, by = NULL,
+         takes = c("weights", "rows"))
 }
 \arguments{
   \item{data}{a data frame, matrix or vector, or a source read in chunks: see \link{blb_sources}.}
-  \item{statistic}{a \code{function(data, w)} that returns numbers, or the name of a built-in
-    statistic.}
+  \item{statistic}{a \code{function(data)} or a \code{function(data, w)} that returns numbers, or the
+    name of a built-in statistic.}
   \item{b, s, r, cluster, strata, sampling, method, seed, threads, backend, control}{as for
     \code{\link{blb}}.}
   \item{\dots}{named arguments for \code{statistic}, which must have arguments of those names. If it has
-    one called \code{weights}, \code{freq} or \code{by}, the value goes to it and not to
+    one called \code{weights}, \code{freq}, \code{by} or \code{takes}, the value goes to it and not to
     \code{blb_stat}.}
   \item{estimate}{\code{TRUE} computes the full-data estimate, by one call on all the rows.
     A numeric vector is taken as that estimate. \code{FALSE} skips it: the fit then has standard
@@ -37,6 +38,9 @@ blb_stat(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimate = TRUE,
     \code{FALSE} does not.}
   \item{by}{a one-sided formula or a vector: groups of rows, each of which gets the statistic. See
     \sQuote{Groups}.}
+  \item{takes}{whether a function takes weights as its second argument, or rows alone. By default it
+    takes rows if it has one argument, or is one of R's own that takes no weights, such as
+    \code{median}.}
 }
 \section{Groups}{
 The groups are the levels of \code{by}, or with several variables the combinations that occur. They
@@ -49,10 +53,30 @@ The entries are those of the first group, then those of the second, and so on. A
 on the rows of one group at a time. A group that is empty or has one row gets no estimate, and one
 that lies in a single cluster no standard error; a warning names each, and the others are unaffected.
 }
-\section{Your own statistic}{
+\section{A function of rows}{
+\code{statistic(data)} gets some of the rows, of the same class as \code{data}, which must be in memory.
+It is evaluated on disjoint parts of the data, about 1,500 times. On large data that costs as much as 6 to
+15 evaluations on all rows, or up to 200 for a statistic that rests on few of them. \code{s * r} is the
+number of replicates. \code{b}, \code{sampling}, \code{weights}, \code{freq} and \code{inclusion} do not
+apply.
+
+Several checks find where parts would mislead, as they would for a maximum or a quantile of tied values.
+A message then gives the cause and the expected time, and the ordinary bootstrap is used, as it always is
+under 5,000 rows. Each copy of a cluster then has an identifier of its own. If copies of rows mislead the
+statistic, as in a cross-validation, random halves are used, with a warning. \code{fit$method} says which
+of the three it was.
+
+Named entries go by name, and one that is absent or not finite is a failure. An error on a part leads to
+larger parts, and one on an ordinary resample stops the run. A function that draws random numbers gets
+them from \code{seed}.
+
+Except on Windows and in R.app, slow calls are shared among \code{threads} forked processes, where their side effects
+are lost. Set \code{threads = 1} for a function that uses a connection.
+}
+\section{A function of weights}{
 \code{statistic(data, w)} gets a subset of the rows, of the same class as \code{data}, and must give
 what it would give if row \code{i} were repeated \code{w[i]} times. The weights add up to about the
-size of the full data. They are not row numbers, as they are by default in \code{boot::boot}. They may
+size of the full data. For a function of row numbers, use \code{\link{blb_boot}}. They may
 be zero, and they are not always whole numbers. \code{glm} warns of that with the binomial family, but
 not with the quasibinomial, which has the same coefficients.
 
@@ -68,8 +92,9 @@ each call, so the function may change it in place.
 
 An entry that is \code{NA} or infinite counts as a failure of that entry. An error, or a result of
 another length, stops the run. The function is tried on some repeated rows, where its errors are
-ignored, and gets a warning if \code{w} does not act as repetition. It gets another if it moves in
-jumps, as a quantile does; use a built-in quantile or \code{method = "bootstrap"} then. Inside
+ignored, and gets a warning if \code{w} does not act as repetition. For data in memory the standard errors
+are then those of a function of rows, unless you gave \code{b} or \code{sampling}. It gets another warning
+if it moves in jumps, as a quantile does; use a built-in quantile or a function of rows then. Inside
 \code{lm(y ~ x, data, weights = w)} a column named \code{w} would hide the argument; give the
 argument another name then.
 }
@@ -101,6 +126,7 @@ A list of class \code{c("blb_stat", "blb")}, with the elements and methods descr
 \examples{
 blb_stat(quakes$depth, "quantile", probs = c(0.25, 0.75), seed = 1)
 blb_stat(ToothGrowth[c("len", "supp")], "mean", by = ~supp, seed = 1)
+blb_stat(quakes, function(d) cor(d$mag, d$stations), seed = 1)
 
 variation <- function(data, w) {
   mean <- weighted.mean(data$stations, w)

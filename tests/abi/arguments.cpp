@@ -361,7 +361,7 @@ TEST_CASE("runs and results refuse bad arguments") {
   REFUSES_NULLS(blb_result_serialize, result, nullptr, 0, &count);
   REFUSES_NULLS(blb_result_deserialize, bytes.data(), length(bytes), &made);
 
-  for (const int which : {-1, 19}) {
+  for (const int which : {-1, 20}) {
     REFUSED(blb_result_compare, result, which, 0, &made);
     REFUSED(blb_result_integer, result, which, &count);
     REFUSED(blb_result_real, result, which, lower);

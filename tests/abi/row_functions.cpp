@@ -48,7 +48,7 @@ TEST_CASE("parts give a mean's error and acceleration, from a few passes over di
   CHECK(integer(result, BLB_RESAMPLES) == 2000);
   CHECK(notices(result).empty());
   CHECK(ascending);
-  CHECK(evaluated == 7 * rows.n);
+  CHECK(evaluated == 6 * rows.n);
   const double squares = central_sum(rows.y, 2);
   check_error(result, std::sqrt(squares) / rows.n);
   // The skewness of 1,024 parts has a standard error of about 0.1.

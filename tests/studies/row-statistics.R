@@ -28,7 +28,6 @@ c_index <- function(d) {
   c(concordance = fit$concordance)
 }
 
-# The penalty sets the second coefficient to zero, and leaves the third near it.
 lasso <- function(d) {
   fit <- glmnet::glmnet(cbind(log(d$carat), d$depth, d$table), log(d$price), lambda = 0.02)
   setNames(as.vector(fit$beta), c("carat", "depth", "table"))

@@ -60,7 +60,7 @@ test_that("a function that also uses rows in their places gets the ordinary boot
   }
   rows$y <- rows$y - mean(rows$y) + 5
   places(y_se * sqrt(mean(rows$w^2)), function(d, i) mean(d$w * (d$y[i] - 5)))
-  places(y_se / sd(rows$x), function(d, i) cov(d$x, d$x + d$y[i]) / var(d$x))
+  places(y_se / sd(rows$w), function(d, i) cov(d$w, d$w + d$y[i]) / var(d$w))
   gap <- function(d, i) mean(d$y[i][d$g == "u"], na.rm = TRUE) - mean(d$y[i][d$g == "v"], na.rm = TRUE)
   places(t.test(y ~ g, rows)$stderr, gap, strata = rows$g)
 })
@@ -81,7 +81,7 @@ test_that("boot.ci(), plot() and tidy() are right for every entry, or name what 
   for (use in c(boot::empinf, boot::boot.array, boot::jack.after.boot)) {
     expect_error(use(fit), "confint", class = "blb_error_unavailable")
   }
-  expect_error(boot::boot.ci(fit, t0 = 0, t = -fit$t[, 1], type = "bca"), "confint")
+  expect_error(boot::boot.ci(fit, t0 = -fit$t0[1], t = -fit$t[, 1], type = "bca"), "confint")
   withr::local_pdf(NULL)
   expect_identical(plot(fit, index = 2), fit)
   skip_if_not_installed("broom")

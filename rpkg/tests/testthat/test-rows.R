@@ -99,7 +99,7 @@ test_that("a kink that no part reaches is found at full scale", {
   # Only the estimate's own neighbourhood is flat, which a part seldom visits.
   flat <- function(x) {
     gap <- mean(x) - mean(rows$x)
-    if (abs(gap) < 0.8 / sqrt(n)) 0 else gap
+    sign(gap) * max(0, abs(gap) - 0.6 / sqrt(n))
   }
   for (seed in 1:5) expect_match(fallback_cause(rows$x, flat, seed = seed), "Halves of the data")
 })
