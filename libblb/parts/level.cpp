@@ -7,8 +7,9 @@
 namespace blb {
 namespace {
 
-// Of the logarithm of the growth. More is too far to extrapolate.
-constexpr double kLargestLogGrowth = 0.16;
+// A drift is taken to fade from level to level. If it did not, the logarithm of the variance would
+// be out by at most this much, beyond chance.
+constexpr double kLargestLastingDrift = 0.16;
 // A total, a t value, a standard error and a variance.
 constexpr std::array<double, 4> kPowers{1, 0.5, -0.5, -1};
 // A power must fit this many times better than none.
@@ -55,10 +56,13 @@ Level::Level(const vec& estimate, const PartValues& children, const PartValues& 
       static_cast<double>(parts * (parts - 1)) / static_cast<double>(families_ * (families_ - 1));
   roughness_ = filled(spreads_.n_elem, 0);
   growth_ = filled(spreads_.n_elem, 1);
+  drift_ = roughness_;
   roughness_(varying_) = ratio * sums_of_squares(mat(above - expected).cols(varying_)) /
                          sums_of_squares(deviations_.cols(varying_));
   growth_(varying_) =
       sums_of_squares(above.cols(varying_)) / sums_of_squares(expected.cols(varying_));
+  drift_(varying_) = 2 * arma::log(sums_of_squares(above.cols(varying_)) /
+                                   arma::sum(mat(above % expected).cols(varying_), 0).t());
 }
 
 void Level::choose_powers(const PartValues& children, const PartValues& parents) {
@@ -133,11 +137,12 @@ std::optional<Objection> Level::objection(double largest, double margin) const {
   if (!failed_.is_empty()) return blame(Cause::kFailed, failed_);
   const uvec far = arma::find(arma::abs(offsets_) > spreads_ + rounding_);
   if (!far.is_empty()) return blame(Cause::kOffCenter, far);
-  const double chance =
-      margin * std::sqrt(static_cast<double>(parts_) / static_cast<double>(families_) / freedom_);
-  const uvec sound =
-      roughness_ <= largest * (1 + std::sqrt(2.0) * chance) &&
-      arma::abs(arma::log(growth_)) <= kLargestLogGrowth + 2 * chance * arma::sqrt(roughness_);
+  const auto parts = static_cast<double>(parts_);
+  const double chance = std::sqrt(parts / static_cast<double>(families_) / freedom_);
+  const double levels_left = std::max(1.0, std::log2(parts) / 2 - 4.0 / 3);
+  const uvec sound = roughness_ <= largest * (1 + margin * std::sqrt(2.0) * chance) &&
+                     arma::abs(drift_) <= kLargestLastingDrift / levels_left +
+                                              (1 + margin) * 2 * chance * arma::sqrt(roughness_);
   if (arma::all(sound)) return std::nullopt;
   return blame(Cause::kNotLinear, arma::find(sound == 0));
 }

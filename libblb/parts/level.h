@@ -72,6 +72,9 @@ class Level {
   vec rounding_;
   vec roughness_;
   vec growth_;  // the parents' variance over that of the means of their children
+  // How much more a unit moves a parent than its share of a child, as a logarithm of variances.
+  // Unlike the growth, it is 0 for a U-statistic, however rough.
+  vec drift_;
 };
 
 }  // namespace blb

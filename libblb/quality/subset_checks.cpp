@@ -54,7 +54,8 @@ class SubsetChecks {
                              " may be wrong: on subsets of b = ", result_.b,
                              " the estimator is far from linear: it jumps, as a quantile does, "
                              "bends sharply, or is random. Use a built-in quantile if that is all "
-                             "it is, or else method = \"bootstrap\". On data without ties, "
+                             "it is, a function of rows alone, or else method = \"bootstrap\". On "
+                             "data without ties, "
                              "method = \"bofn\" is a cheaper remedy for jumps; raising b helps "
                              "only with a bend."),
                         entries});

@@ -2,15 +2,16 @@
 
 # A function(at, copies, trial), of a set as blb.h describes it. `ids` name columns of the data.
 row_picker <- function(data, ids) {
-  plain <- identical(class(data), "data.frame")
-  # The frame's own method spends most of its time on making repeated row names unique.
+  shape <- if (identical(class(data), "data.frame")) attributes_of(data)
+  numbered <- !is.null(shape) && .row_names_info(data) < 0L
+  # The frame's own method spends most of its time on making repeated row numbers unique.
   pick <- function(at) {
-    if (!plain || is.character(.row_names_info(data, 0L)) && !anyDuplicated(at)) {
+    if (!numbered) {
       return(subset_rows(data, at))
     }
-    `attributes<-`(lapply(data, subset_rows, at), replace(shape, "row.names", list(c(NA, -length(at)))))
+    shape$row.names <- if (is.unsorted(at, strictly = TRUE)) c(NA, -length(at)) else at
+    `attributes<-`(lapply(data, subset_rows, at), shape)
   }
-  shape <- if (plain) attributes_of(data)
   column <- function(data, name) if (is.matrix(data)) data[, name] else data[[name]]
   steps <- lapply(setNames(nm = ids), function(name) {
     x <- column(data, name)

@@ -104,6 +104,13 @@ test_that("a kink that no part reaches is found at full scale", {
   for (seed in 1:5) expect_match(fallback_cause(rows$x, flat, seed = seed), "Halves of the data")
 })
 
+test_that("a slow drift with the number of rows is not carried on from small parts", {
+  x <- withr::with_seed(1, rnorm(40000))
+  centre <- mean(x)
+  drifting <- function(x) (mean(x) - centre) * (length(x) / 40000)^0.05
+  expect_near(standard_errors(by_parts(x, drifting)), mean_se(x), 0.1)
+})
+
 test_that("effects that are crossed with the clusters are not passed", {
   withr::local_seed(1)
   jobs <- data.frame(worker = rep(1:2000, each = 3), firm = sample(600, 6000, TRUE), x = rnorm(6000))
