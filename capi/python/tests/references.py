@@ -52,3 +52,16 @@ def assert_prints_the_truth(output, name, truth):
     estimate, se, lower, upper = row_of(name, output)
     assert lower < estimate < upper
     assert abs(estimate - truth) < 4 * se < 0.05
+
+
+def ordinary_se(value, n, rng, resamples):
+    """`value` takes the row numbers of a resample."""
+    return np.std([value(rng.integers(0, n, n)) for _ in range(resamples)], axis=0, ddof=1)
+
+
+def assert_near(fit, expected, resamples=np.inf, most=0.08):
+    """Within four Monte Carlo errors of the fit and of a reference with so many resamples."""
+    error = np.sqrt(fit.diagnostics["monte_carlo_error"] ** 2 + 0.5 / resamples)
+    ratio = fit.se / np.asarray(expected)
+    assert error.max() < most
+    assert np.all(np.abs(ratio - 1) < 4 * error), (ratio, error)

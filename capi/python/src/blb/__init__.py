@@ -3,11 +3,13 @@
 >>> fit = blb.glm("y ~ x + C(k)", data, family="binomial")
 >>> fit.summary(), fit.params, fit.conf_int(), fit.predict(new)
 
-`blb.stat` takes any other statistic, `blb.model` a scikit-learn estimator, and `blb.spark` a Spark
-DataFrame.
+`blb.stat` takes any other statistic, `blb.bootstrap` a call of scipy.stats.bootstrap, `blb.model` a
+scikit-learn estimator or a statsmodels result, and `blb.spark` a Spark DataFrame.
 """
 
 from . import errors
+from ._bootstrap import bootstrap
+from ._bootstrap_result import BootstrapResult
 from ._glm import glm
 from ._library import version as __version__
 from ._model import model
@@ -15,4 +17,14 @@ from ._result import Result
 from ._rq import rq
 from ._stat import stat
 
-__all__ = ["Result", "__version__", "errors", "glm", "model", "rq", "stat"]
+__all__ = [
+    "BootstrapResult",
+    "Result",
+    "__version__",
+    "bootstrap",
+    "errors",
+    "glm",
+    "model",
+    "rq",
+    "stat",
+]

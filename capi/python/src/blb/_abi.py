@@ -8,6 +8,7 @@ from typing import Any
 VERSION = (1, 3)
 AUTO = -1
 CALLING_THREAD, ANY_ROWS = 1, 2
+PLAIN_STRATA, NO_COPIES = 1, 4
 COLUMN_MAJOR, ROW_MAJOR = 0, 1
 FIRST_INFORMATIVE_NOTICE = 100
 
@@ -31,7 +32,7 @@ STATISTIC = _numbered(
 )
 COMPARISON = _numbered("difference ratio lift")
 SAMPLING = _numbered("default uniform disjoint influence contiguous given")
-METHOD = _numbered("blb bootstrap b_out_of_n subsampling")
+METHOD = _numbered("blb bootstrap b_out_of_n subsampling parts halves")
 COUNTS = _numbered("multinomial poisson")
 SETTING = _numbered("s r epsilon window_r window_s max_r max_s memory_limit")
 STAGE = _numbered("scan resample")
@@ -43,16 +44,16 @@ REAL = _numbered("deviance null_deviance log_likelihood aic pearson rank observa
 ARRAY = _numbered(
     "estimate standard_error bias monte_carlo_error subset_spread subset_distortion "
     "rank_deficient separated unconverged not_finite covariance subset_rows subset_resamples "
-    "subset_estimates subset_standard_errors trace deviations z_value p_value"
+    "subset_estimates subset_standard_errors trace deviations z_value p_value acceleration"
 )
 INTERVAL = _numbered("percentile basic normal bca studentized")
 CENTER = _numbered("full subsets")
 NOTICE = _numbered(
     "separation unconverged unassessable failures small_b zero_width cap_reached few_clusters "
-    "fractional_counts counted_weights unlike_copies coarse noisy denominator",
+    "fractional_counts counted_weights unlike_copies coarse noisy denominator off_center",
     1,
 ) | _numbered(
-    "uniform_fallback no_estimate absorbed_effects singletons absorbed_columns",
+    "uniform_fallback no_estimate absorbed_effects singletons absorbed_columns fallback",
     FIRST_INFORMATIVE_NOTICE,
 )
 
@@ -70,6 +71,8 @@ dispatch_fn = CFUNCTYPE(c_int, ptr, ptr, ptr)
 estimate_fn = CFUNCTYPE(c_int, ptr, ptr, ptr, reals, reals)
 prepare_fn = CFUNCTYPE(c_int, ptr, ptr, POINTER(ptr))
 release_fn = CFUNCTYPE(None, ptr, ptr)
+rows_fn = CFUNCTYPE(c_int, ptr, ptr, reals)
+announce_fn = CFUNCTYPE(c_int, ptr, c_char_p)
 progress_fn = CFUNCTYPE(None, ptr, enum, i64, i64)
 cancel_fn = CFUNCTYPE(c_int, ptr)
 quality_fn = CFUNCTYPE(c_int, ptr, reals, i64, i64, reals, reals)
@@ -104,6 +107,10 @@ FALLIBLE: dict[str, list[Any]] = {
     "estimator_callback": [estimate_fn, ptr, i64, c_uint32, ptr],
     "estimator_set_prepare": [ptr, prepare_fn, release_fn],
     "estimator_set_influence": [ptr, ptr, i64, c_int],
+    "estimator_rows": [rows_fn, ptr, i64, c_uint32, ptr],
+    "estimator_set_rows": [ptr, rows_fn, c_uint32],
+    "batch_describe": [ptr, ptr, ptr, ptr, ptr],
+    "batch_rows": [ptr, i64, ptr, ptr, ptr, ptr],
     "estimator_set_names": [ptr, ptr, i64],
     "estimator_set_groups": [ptr, ptr, ptr, i64],
     "options_default": [enum, ptr],
@@ -129,6 +136,7 @@ FALLIBLE: dict[str, list[Any]] = {
     "options_set_memory_limit": [ptr, i64],
     "options_set_progress": [ptr, progress_fn, ptr],
     "options_set_cancel": [ptr, cancel_fn, ptr],
+    "options_set_announce": [ptr, announce_fn, ptr],
     "run": [ptr, ptr, ptr, ptr],
     "result_integer": [ptr, enum, ptr],
     "result_real": [ptr, enum, ptr],

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from functools import cached_property, reduce
 from itertools import chain
@@ -13,7 +13,8 @@ from ._arguments import refusal
 from ._frames import count_rows, parts_of, require_beside
 from ._function import Function
 from ._guard import Guard
-from ._layout import FACTOR_ROLES, Layout, Split
+from ._guides import add_guides
+from ._layout import FACTOR_ROLES, Layout, Roles, Split, set_roles
 from ._levels import Levels, unite
 from ._library import Handle, create
 from ._reading import read_parts
@@ -235,6 +236,17 @@ def table_source(table: Table) -> Handle:
     source = create("source", "source_from_table", table)
     source.borrowed.append(table)
     return source
+
+
+def row_numbers(
+    rows: int, roles: Roles, groups: Sequence[Any] | None = None, guides: Any = None
+) -> Handle:
+    """A source with no columns: the rows themselves stay in Python, whatever they hold."""
+    table = Table(rows)
+    set_roles(table, roles, groups or ())
+    if guides is not None:
+        add_guides(table, guides)
+    return table_source(table)
 
 
 def chunk_source(start: Callable[[], Iterator[Table]], guard: Guard) -> Handle:

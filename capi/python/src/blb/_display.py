@@ -57,5 +57,9 @@ class Summary:
 
 def describe_run(used: Mapping[str, Any]) -> str:
     units = "rows" if used["n"] == used["rows"] else f"clusters ({used['rows']:,} rows)"
-    sizes = "b = {b:,}, s = {s}, r = {r}; {method}, {sampling} sampling; seed {seed}"
-    return f"n = {used['n']:,} {units}, " + sizes.format(**used)
+    sizes = {
+        "parts": "{count:,} replicates from parts of about {b:,}",
+        "halves": "{count:,} random halves",
+    }.get(used["method"], "b = {b:,}, s = {s}, r = {r}; {method}, {sampling} sampling")
+    sizes = sizes.format(**used, count=used["s"] * used["r"])
+    return f"n = {used['n']:,} {units}, {sizes}; seed {used['seed']}"

@@ -1,6 +1,5 @@
-"""A statistic written in Python, as a blb_estimator."""
+"""A function of weights, as a blb_estimator."""
 
-import inspect
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -15,27 +14,8 @@ from ._entries import Entries
 from ._guard import Guard
 from ._library import Handle, c_texts, call, create, library
 from ._subsets import lend
-from .errors import ArgumentError
 
 Statistic = Callable[[Any, Floats], Any]
-
-
-def require_weighted(statistic: Statistic) -> None:
-    """NumPy's own functions would take the weights for an axis."""
-    try:
-        call_with = inspect.signature(statistic).bind
-    except ValueError:  # compiled functions may have no signature
-        return
-    try:
-        takes_weights = "axis" not in call_with(None, None).arguments
-    except TypeError:
-        takes_weights = False
-    if not takes_weights:
-        raise ArgumentError(
-            f"`statistic` is the function {getattr(statistic, '__name__', statistic)}, which takes "
-            "no weights; it must be a function of (data, w) that counts row i w[i] times, or text "
-            "that names a built-in statistic, such as 'mean'"
-        )
 
 
 @dataclass(frozen=True)

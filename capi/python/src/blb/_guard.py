@@ -22,6 +22,7 @@ class Guard:
         self._catching = False
         # The run's, if it has one.
         self.bar: ProgressBar | None = None
+        self.opened = ExitStack()
 
     def __enter__(self) -> "Guard":
         return self
@@ -32,6 +33,7 @@ class Guard:
         self._error = None
         if self.bar:
             self.bar.close()
+        self.opened.close()
 
     def callback(self, prototype: Any, function: Callable[..., object]) -> object:
         """`function` as a C callback that lasts as long as the guard, less the user pointer."""

@@ -7,12 +7,14 @@ from typing import Any, Literal
 
 import numpy as np
 
+from ._arguments import Floats
 from ._columns import (
     Coded,
     Column,
     as_coded,
     as_codes,
     as_measured,
+    as_numbers,
     complete_rows,
     is_long,
     is_sparse,
@@ -264,6 +266,15 @@ def set_roles(table: Table, roles: Roles, groups: Sequence[Any]) -> None:
             table.add_extra(GROUPS, as_codes(name, column, groups))
         else:
             table.set_role(role, name, column)
+
+
+def prior_weights(roles: Roles, rows: int) -> Floats:
+    if "weights" not in roles:
+        return np.broadcast_to(1.0, rows)
+    prior = as_numbers(*roles["weights"]).ravel()
+    if not np.all(np.isfinite(prior) & (prior >= 0)):
+        raise DataError(f"the weights {roles['weights'][0]!r} must be finite and not negative")
+    return prior
 
 
 def read_roles(roles: Mapping[str, Any], data: Any) -> Roles:

@@ -1,38 +1,36 @@
-"""Bootstraps a scikit-learn estimator by fitting it again."""
+"""Bootstraps a scikit-learn estimator or a statsmodels result by fitting it again."""
 
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any, Unpack
+from collections.abc import Iterable
+from itertools import compress, count
+from typing import Any, Unpack, cast
 
 import numpy as np
 
+from . import _abi
 from ._arguments import Floats, refusal, texts, without_none
-from ._columns import as_numbers, is_sparse
-from ._data import table_source
-from ._entries import Entries
-from ._frames import count_rows, is_pandas
+from ._batches import Batches
+from ._data import row_numbers
+from ._evaluator import Evaluator, Rows
 from ._function import Function
 from ._guard import Guard
-from ._guides import add_guides, wants_guides
-from ._labels import as_labels
-from ._layout import read_roles, set_roles
-from ._library import c_texts, call
-from ._options import Settings, make_options
+from ._guides import wants_guides
+from ._library import Handle, call
+from ._options import Settings, make_options, seed_of
+from ._refit.base import Refit, observations
+from ._refit.value import ModelStatistic, Value
 from ._result import Result
 from ._run import run
-from ._subsets import Taken, lend, take
-from ._table import Table
+from ._subsets import Taken
+from ._surroundings import Shown, once, seeded
+from ._view import Notice
 from ._warnings import warn
-from .errors import DataError
-
-ModelStatistic = Callable[[Any, tuple[Any, Any], Floats], Any]
-
-_ROWS_PER_COEFFICIENT = 100
+from .errors import ArgumentError
 
 
 def model(
     estimator: Any,
-    x: Any,
-    y: Any,
+    x: Any = None,
+    y: Any = None,
     statistic: ModelStatistic | None = None,
     *,
     weights: Any = None,
@@ -41,110 +39,142 @@ def model(
     names: Iterable[str] | None = None,
     **settings: Unpack[Settings],
 ) -> Result:
-    """Bootstraps a scikit-learn estimator's intercept and coefficients, or a statistic of it.
-
-    Linear models without an L1 penalty are fitted to subsets. Any other estimator would be another
-    model on a subset, so it gets the ordinary bootstrap, with repeated rows.
+    """Bootstraps a model's coefficients, or a statistic of it, by fitting it to parts of the rows.
 
     Args:
-        estimator: One whose `fit` takes `sample_weight`, or a pipeline that ends in one. It is
-            cloned, and left as it is. A pipeline's other steps are fitted once, to all rows, so
-            the standard errors leave out the uncertainty of a scaling or a projection.
+        estimator: A scikit-learn estimator or pipeline, which is cloned and fitted as it is. Or
+            the result of a statsmodels fit, which has its own data and weights.
         x: The features, as the estimator takes them.
-        y: The target.
+        y: The target, if it has one.
         statistic: A function of (model, (x, y), w) that gives one or more numbers from a fitted
             model and the rows it was fitted to, with row i counting w[i] times.
         weights: Prior weights, which multiply w. It, `cluster` and `strata` are each a vector or
             the name of a column of x, which is then not a feature.
-        cluster: Labels of groups that are resampled whole.
+        cluster: Labels of groups that are resampled whole. By default, a statsmodels fit's own.
         strata: Labels of groups whose sizes every resample keeps.
         names: A name for each entry of the estimate.
-        **settings: b, s, r, seed, threads and the others in docs/python.md.
+        **settings: seed, threads and the others in docs/python.md.
     """
-    # Only this function needs scikit-learn.
-    from ._refit import Refitter
-
     if statistic is not None and not callable(statistic):
         raise refusal("statistic", statistic, "None or a function of (model, (x, y), w)")
     labels = None if names is None else texts("names", names)
-    x = x.tocsr() if is_sparse(x) else x
-    table = Table(count_rows((x, y)))
-    roles = read_roles(without_none(cluster=cluster, strata=strata, weights=weights), x)
-    set_roles(table, roles, ())
-    prior = _checked_weights(roles, table.rows)
-    if named := list({given for given in (cluster, strata, weights) if isinstance(given, str)}):
-        x = x.drop(columns=named) if is_pandas(x, "DataFrame") else x.drop(named)
+    roles = without_none(cluster=cluster, strata=strata, weights=weights)
+    settings["seed"] = seed = seed_of(settings)
+    shown: Shown = set()
     with Guard() as guard:
         make_options(settings, guard)  # a wrong setting is refused before the model is fitted
-        refitter = Refitter(estimator, x, y, prior, repeats=not settings.get("freq"))
-        settings = _with_defaults(settings, refitter, _count_units(roles, table.rows))
-
-        def value_of(fitted: Any, rows: Any, w: Floats) -> Any:
-            if statistic is None:
-                return refitter.coefficients(fitted)
-            return statistic(refitter.whole(fitted), lend(take((x, y), rows)), w)
-
-        estimate = value_of(refitter.full, slice(None), prior.copy())
-        entries = _entries(estimate, labels or (None if statistic else refitter.names()))
-
-        def evaluate(rows: Any, w: Floats) -> Floats:
-            rows, w = rows[w > 0], w[w > 0]
-            fitted, loose = refitter.fit(rows, w), refitter.undetermined(rows)
-            if fitted is None or (statistic is not None and loose.any()):
-                return np.full(len(entries.names), np.nan)
-            values = entries.read(value_of(fitted, rows, w))
-            return np.where(loose, np.nan, values) if loose.any() else values
-
-        function = Function(evaluate, entries, Taken(np.arange(table.rows))).estimator(guard)
-        if wants_guides(settings, roles):
-            add_guides(table, (refitter.features, y))
-            if extras := _add_extras(table, refitter.scores()):
-                call("estimator_set_influence", function, c_texts(extras), len(extras), False)
+        with seeded(seed), once(shown):
+            refit = _refit(estimator, x, y, roles, settings, statistic is not None)
+            value = Value.of(refit, statistic, labels)
+        if settings.get("freq") is None and refit.freq:
+            settings["freq"] = True
+        told = _separation(refit, statistic is None, value.entries.names)
+        if _asks_for_weights(refit, settings):
+            source, function = _by_weights(value, settings, guard, shown)
+        else:
+            told += _drop_subsets(settings)
+            source, function = _by_rows(value, settings, guard, shown)
         options = make_options(settings, guard)
         if not settings.get("one_pass"):
-            known = entries.read(estimate)
-            call("options_set_estimate", options, known.ctypes.data, len(known))
-        return run(table_source(table), function, options, guard)
+            call("options_set_estimate", options, value.estimate.ctypes.data, len(value.estimate))
+        result = run(source, function, options, guard)
+    result._notes += told
+    return result
 
 
-def _checked_weights(roles: Mapping[str, Any], rows: int) -> Floats:
-    prior = as_numbers(*roles["weights"]).flatten() if "weights" in roles else np.ones(rows)
-    if not np.all(np.isfinite(prior) & (prior >= 0)):
-        raise DataError("`weights` must be finite and not negative")
-    return prior
+def _refit(
+    estimator: Any, x: Any, y: Any, roles: dict[str, Any], settings: Settings, labelled: bool
+) -> Refit:
+    """Each package is imported only for its own models."""
+    if not (hasattr(estimator, "model") and hasattr(estimator, "params")):
+        if type(estimator).__module__.startswith("statsmodels."):
+            raise refusal("estimator", estimator, "the result of the model's fit()")
+        from ._refit.sklearn import SklearnRefit
+
+        return SklearnRefit(estimator, x, y, roles, bool(settings.get("freq")))
+    if x is not None or y is not None:
+        raise ArgumentError(
+            "a statsmodels result has its own data; leave out `x` and `y`, and give any function "
+            "as `statistic=`"
+        )
+    from ._refit.statsmodels import StatsmodelsRefit
+
+    return StatsmodelsRefit(estimator, roles, settings.get("block") is not None, labelled)
 
 
-def _count_units(roles: Mapping[str, Any], rows: int) -> int:
-    return len(np.unique(as_labels(*roles["cluster"]))) if "cluster" in roles else rows
+def _separation(refit: Refit, own_entries: bool, names: list[str]) -> tuple[Notice, ...]:
+    if refit.separated is None:
+        return ()
+    concerned = list(compress(names if own_entries else refit.names(), refit.separated))
+    text = f"The data are separated, so there is no finite estimate of {', '.join(concerned)}. "
+    text += "" if own_entries else "A statistic that rests on one has a misleading standard error. "
+    text += "Merge or drop the levels that have one outcome, or add a penalty."
+    notice = Notice("separation", text, tuple(concerned if own_entries else names), True)
+    warn(text, notice.terms, notice.kind)
+    return (notice,)
 
 
-def _with_defaults(settings: Settings, refitter: Any, units: int) -> Settings:
-    b, method = settings.get("b"), settings.get("method")
-    if not refitter.smooth:
-        if b is None and method is None and settings.get("sampling") is None:
-            return settings | {"method": "bootstrap"}
-        if method != "bootstrap":
-            text = (
-                f"{type(refitter.full).__name__} may be another model on a subset of the rows, so "
-                "these standard errors may be wrong. Leave out `b`, `method` and `sampling`."
-            )
-            warn(text, kind="small_b")
-        return settings
-    # The library's rule counts the entries of a statistic, and not the model's.
-    least = min(units, _ROWS_PER_COEFFICIENT * len(refitter.coefficients(refitter.full)))
-    free = b is None and method in (None, "blb")
-    return settings | {"b": least} if free and least > units**0.7 else settings
+def _subset_settings(settings: Settings) -> list[str]:
+    given = without_none(**settings)
+    if given.get("method") in ("blb", "bootstrap"):
+        del given["method"]
+    return [name for name in ("b", "sampling", "method", "rate") if name in given]
 
 
-def _entries(estimate: Any, names: list[str] | None) -> Entries:
-    size = len(Entries.like("statistic", estimate).names)
-    if names is not None and len(names) != size:
-        raise refusal("names", names, f"a name for each of the {size} values of the estimate")
-    return Entries.like("statistic", estimate, names)
+def _asks_for_weights(refit: Refit, settings: Settings) -> bool:
+    sized = refit.smooth and any(map(settings.get, ("s", "r", "one_pass")))
+    ordinary = settings.get("method") == "bootstrap"
+    asked = settings.get("freq") or _subset_settings(settings) or (sized and not ordinary)
+    return refit.takes_weights and bool(asked)
 
 
-def _add_extras(table: Table, columns: list[Floats]) -> list[str]:
-    names = [f"score {number}" for number in range(len(columns))]
-    for name, column in zip(names, columns, strict=True):
-        table.add_extra(name, column)
-    return names
+def _by_weights(
+    value: Value, settings: Settings, guard: Guard, shown: Shown
+) -> tuple[Handle, Handle]:
+    refit, n = value.refit, len(value.refit.prior)
+    if not refit.smooth and not _subset_settings(settings):
+        settings["method"] = "bootstrap"
+    elif not refit.smooth and settings.get("method") != "bootstrap":
+        text = (
+            f"{type(refit.full).__name__} may be another model on a subset of the rows, so "
+            "these standard errors may be wrong. Leave out `b`, `method` and `sampling`."
+        )
+        warn(text, kind="small_b")
+    seeds = count(seed_of(settings))
+
+    def evaluate(rows: Rows, w: Floats) -> Floats:
+        with seeded(next(seeds)), once(shown):
+            return value.of_weights(rows, w)
+
+    function = Function(evaluate, value.entries, Taken(np.arange(n))).estimator(guard)
+    batches = Batches(Evaluator(value.of_rows, value.entries), guard, shown)
+    batches.check(function, _abi.NO_COPIES * refit.splits)
+    guides = refit.data if wants_guides(settings, refit.roles) else None
+    return row_numbers(n, refit.roles, guides=guides), function
+
+
+def _drop_subsets(settings: Settings) -> tuple[Notice, ...]:
+    if not (unused := _subset_settings(settings)):
+        return ()
+    for name in unused:
+        cast(dict[str, Any], settings).pop(name)
+    text = (
+        f"Not every step of this model takes weights, so it was fitted to rows, and "
+        f"{', '.join(f'`{name}`' for name in unused)} had no effect."
+    )
+    return (Notice("unused_settings", text, (), False),)
+
+
+def _by_rows(value: Value, settings: Settings, guard: Guard, shown: Shown) -> tuple[Handle, Handle]:
+    refit = value.refit
+    rows, roles = len(refit.prior), refit.roles
+    settings.pop("one_pass", None)  # the estimate is known already
+    if settings.get("freq"):
+        del settings["freq"]
+        value.observed = observed = observations(refit.prior)
+        roles = {
+            role: (name, own[observed]) for role, (name, own) in roles.items() if role != "weights"
+        }
+        rows = len(observed)
+    batches = Batches(Evaluator(value.of_rows, value.entries), guard, shown)
+    return row_numbers(rows, roles), batches.estimator(_abi.NO_COPIES * refit.splits)

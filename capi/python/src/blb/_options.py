@@ -12,6 +12,7 @@ from ._guard import Guard
 from ._habits import KEYWORD_HINTS
 from ._library import Handle, call, create, read
 from ._progress import ProgressBar, is_interactive
+from ._warnings import in_python, warn
 
 Count = int | Literal["auto"]
 
@@ -44,6 +45,7 @@ class Settings(TypedDict, total=False):
 
 # Spelt as in the R package.
 METHODS = {name.replace("b_out_of_n", "bofn"): value for name, value in _abi.METHOD.items()}
+_SETTABLE = {name: METHODS[name] for name in ("blb", "bootstrap", "bofn", "subsampling")}
 _SAMPLINGS = {name: _abi.SAMPLING[name] for name in ("influence", "uniform", "disjoint")}
 
 
@@ -59,7 +61,7 @@ _CONVERTERS: dict[str, Callable[[str, object], object]] = {
     "seed": lambda name, value: whole(name, value, bits=64),
     "threads": lambda name, value: whole(name, value, bits=31),
     "sampling": lambda name, value: choice(name, value, _SAMPLINGS),
-    "method": lambda name, value: choice(name, value, METHODS),
+    "method": lambda name, value: choice(name, value, _SETTABLE),
     "counts": lambda name, value: choice(name, value, _abi.COUNTS),
     "rate": number,
     "block": number,
@@ -75,8 +77,7 @@ _GROUPS = {"stopping": ("epsilon", "window_r", "window_s"), "caps": ("max_r", "m
 
 def make_options(settings: Settings, guard: Guard) -> Handle:
     _refuse_unknown(settings)
-    given = without_none(**settings)
-    given.setdefault("seed", secrets.randbits(32))
+    given = without_none(**settings) | {"seed": seed_of(settings)}
     options = create("options", "options_create")
     for name, convert in _CONVERTERS.items():
         if name in given:
@@ -87,7 +88,17 @@ def make_options(settings: Settings, guard: Guard) -> Handle:
         _set_b(options, given["b"])
     call("options_set_skip_estimate", options, flag("one_pass", given.get("one_pass", False)))
     _set_progress(options, given.get("progress", is_interactive()), guard)
+    call("options_set_announce", options, guard.callback(_abi.announce_fn, _announce), None)
     return options
+
+
+def seed_of(settings: Settings) -> int:
+    seed = settings.get("seed")
+    return secrets.randbits(32) if seed is None else whole("seed", seed, bits=64)
+
+
+def _announce(text: bytes) -> None:
+    warn(in_python(text.decode(errors="replace"), studentized=True), kind="fallback")
 
 
 def _given_or_default(given: Mapping[str, object], name: str) -> float:

@@ -1,34 +1,35 @@
 """Built-in statistics, and those written in Python."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from math import prod
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack
 
 import numpy as np
 
 from . import _abi
 from ._arguments import Floats, choice, flag, given_levels, refusal, texts, vector, without_none
-from ._columns import as_numbers, plain
-from ._data import Data, Memory, refuse_lists_of_columns, table_source
+from ._columns import plain
+from ._data import Data, Memory, refuse_lists_of_columns, row_numbers
 from ._entries import Entries, returned
 from ._frames import count_rows, pick_columns
-from ._function import Function, Statistic, require_weighted
+from ._function import Function, Statistic
 from ._guard import Guard
-from ._guides import add_guides, wants_guides
+from ._guides import wants_guides
 from ._habits import either
-from ._layout import GROUPS, Layout, read_roles, set_roles
+from ._in_memory import InMemory
+from ._layout import GROUPS, Layout, read_roles
 from ._levels import Found
 from ._library import Handle, c_text, c_texts, call, create
 from ._notes import add_notes, note, note_shared_loss
-from ._options import Settings, make_options
+from ._options import Settings, make_options, seed_of
 from ._reading import read_parts
 from ._result import Result
 from ._run import run
 from ._sources import Source, as_data
-from ._subsets import Rebuilt, Taken, assembler, lend, take
-from ._table import Table
+from ._subsets import Rebuilt, assembler, lend, take
+from ._takes import takes_rows
 from .errors import ArgumentError, DataError
 
 _TRIAL_ROWS = 10_000
@@ -37,7 +38,7 @@ _OF_EACH_COLUMN = ("mean", "variance", "median", "quantile")
 
 def stat(
     data: Any,
-    statistic: str | Statistic,
+    statistic: str | Callable[..., Any],
     *,
     probs: Any = None,
     estimate: Any = None,
@@ -52,6 +53,7 @@ def stat(
     na_rm: bool = False,
     q: Any = None,
     probabilities: Any = None,
+    takes: Literal["weights", "rows"] | None = None,
     **settings: Unpack[Settings],
 ) -> Result:
     """Bootstraps a statistic.
@@ -63,8 +65,9 @@ def stat(
         statistic: "mean", "variance", "median" or "quantile" of each column, "correlation" of
             each pair, or "ratio" of two columns' means. With labels of 0 and 1 in the first
             column: "auc" or "average_precision" of each other column's scores, or "precision",
-            "recall" or "f1" of its predicted classes. Or a function of (data, w) that gives
-            one or more numbers from some of the rows, with row i counting w[i] times.
+            "recall" or "f1" of its predicted classes. Or a function that gives one or more numbers
+            from some of the rows: of those alone, such as np.median, for data in memory; or of
+            (data, w), with row i counting w[i] times.
         probs: The probabilities for "quantile".
         estimate: The statistic on all rows, if you have it. Without it, a function on chunks
             gives standard errors and widths but no intervals.
@@ -80,6 +83,8 @@ def stat(
         na_rm: Whether a built-in statistic drops the rows that lack a value, and counts them.
         q: Another name for `probs`.
         probabilities: Another name for `inclusion`.
+        takes: Whether a function takes "rows" alone, or "weights" too. By default it gets weights
+            if it has a second argument that is not `axis`.
         **settings: b, s, r, seed, threads and the others in docs/python.md.
     """
     probs_name, probs = "probs" if q is None else "q", either("probs", probs, "q", q)
@@ -90,8 +95,13 @@ def stat(
         raise refusal("levels", levels, "left out for a built-in statistic, which takes numbers")
     if flag("na_rm", na_rm) and callable(statistic):
         raise refusal("na_rm", na_rm, "left out for a function; drop the incomplete rows first")
-    if callable(statistic):
-        require_weighted(statistic)
+    of_rows = takes_rows(statistic, takes)
+    if of_rows and weights is not None:
+        raise ArgumentError(
+            "`weights` cannot reach a function of rows alone; keep them as a column of the data "
+            "for it to use, or write it as a function of (data, w)"
+        )
+    settings["seed"] = seed = seed_of(settings)
     known = None if estimate is None else vector("estimate", estimate)
     labels = None if names is None else texts("names", names)
     roles = without_none(
@@ -107,6 +117,11 @@ def stat(
         rows = opened.enter_context(
             as_data(data, settings, reads_once=known is not None or callable(statistic))
         )
+        if of_rows and not isinstance(rows, Memory):
+            raise ArgumentError(
+                "a function of rows alone is for data in memory; load the data, or give a built-in "
+                "statistic or a function of (data, w) that counts row i w[i] times"
+            )
         if isinstance(data, Iterator) and not isinstance(rows, Source):
             call("options_set_skip_estimate", options, True)
         refuse_lists_of_columns(roles, rows)
@@ -123,14 +138,17 @@ def stat(
             _require_sides(statistic, layout, roles)
             source, groups = rows.source(layout, guard), layout.levels.get(GROUPS)
         elif isinstance(rows, Memory):
-            data = rows.given
-            groups = _groups_in(data, by)
-            source = _row_numbers(data, roles, wants_guides(settings, roles), groups or ())
+            found = read_roles(roles, rows.given)
+            groups = Found.of(*found["by"]).groups() if "by" in found else None
+            guides = rows.given if not of_rows and wants_guides(settings, roles) else None
+            source = row_numbers(count_rows(rows.given), found, groups, guides)
+            own = InMemory(statistic, of_rows, rows.given, found, seed)
             # The library calls it on each group.
             if known is None and not skips and by is None:
-                estimate = statistic(lend(take(data, slice(None))), _prior_weights(data, weights))
-            entries, known = _entries(labels, estimate, partial(_try_out, statistic, data), by)
-            estimator = Function(statistic, entries, Taken(data)).estimator(guard)
+                estimate = own.whole()
+            try_out = own.entries if of_rows else partial(_try_out, statistic, rows.given)
+            entries, known = _entries(labels, estimate, try_out, by)
+            estimator = own.estimator(entries, groups, guard)
         else:
             if isinstance(rows, Source):
                 rows.prepare(read_parts)
@@ -204,29 +222,6 @@ def _built_in(statistic: object, levels: Floats | None, names: list[str] | None)
     if names is not None:
         call("estimator_set_names", estimator, c_texts(names), len(names))
     return estimator
-
-
-def _groups_in(data: Any, by: Any) -> Sequence[Any] | None:
-    if by is None:
-        return None
-    return Found.of(*read_roles({"by": by}, data)["by"]).groups()
-
-
-def _row_numbers(
-    data: Any, roles: Mapping[str, Any], guided: bool, groups: Sequence[Any] = ()
-) -> Handle:
-    """A source with no columns: the rows themselves stay in Python, whatever they hold."""
-    table = Table(count_rows(data))
-    set_roles(table, read_roles(roles, data), groups)
-    if guided:
-        add_guides(table, data)
-    return table_source(table)
-
-
-def _prior_weights(data: Any, weights: Any) -> Floats:
-    if weights is None:
-        return np.ones(count_rows(data))
-    return as_numbers(*read_roles({"weights": weights}, data)["weights"]).flatten()
 
 
 def _try_out(statistic: Statistic, chunk: Any) -> Entries:

@@ -16,12 +16,16 @@ from ._library import library
 
 
 def take(data: Any, rows: NDArray[np.int64] | slice) -> Any:
+    if type(data) is np.ndarray and data.flags.c_contiguous and not isinstance(rows, slice):
+        return data.take(rows, axis=0)
+    if data is None:  # the y of a model that has none
+        return None
     if isinstance(data, tuple):
         return getattr(data, "_make", tuple)(take(part, rows) for part in data)
     if isinstance(data, Mapping):
         return {key: take(part, rows) for key, part in data.items()}
     if hasattr(type(data), "iloc"):
-        return data.iloc[rows]
+        return data.iloc[rows] if isinstance(rows, slice) else data.take(rows)
     if hasattr(type(data), "column_names") and not isinstance(rows, slice):
         return data.take(rows)  # Arrow
     return (data if hasattr(data, "shape") else np.asarray(data))[rows]

@@ -1,5 +1,7 @@
 """The library's notices as warnings, from the user's own line."""
 
+import os
+import threading
 import warnings
 
 from . import _abi, errors
@@ -9,7 +11,12 @@ _WARNINGS: dict[str, type[errors.BlbWarning]] = {
     kind: getattr(errors, kind.title().replace("_", "") + "Warning")
     for kind, number in _abi.NOTICE.items()
     if number < _abi.FIRST_INFORMATIVE_NOTICE
-}
+} | {"fallback": errors.FallbackWarning}
+
+# All threads share the warnings' filters and the global generators, so they take turns with them.
+turn = threading.RLock()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=turn._at_fork_reinit)  # type: ignore[attr-defined]
 
 
 # The library spells its advice as R does.
@@ -29,4 +36,5 @@ def in_python(text: str, studentized: bool) -> str:
 
 def warn(text: str, terms: tuple[str, ...] = (), kind: str = "") -> None:
     warning = _WARNINGS.get(kind, errors.BlbWarning)(text, terms)
-    warnings.warn(warning, stacklevel=find_caller()[0])
+    with turn:
+        warnings.warn(warning, stacklevel=find_caller()[0])

@@ -95,3 +95,11 @@ class NoisyWarning(BlbWarning):
 
 class DenominatorWarning(BlbWarning):
     """A denominator is zero, near it, or negative."""
+
+
+class OffCenterWarning(BlbWarning):
+    """Resamples lie far from the estimate, as when the rows' order or copies of a row matter."""
+
+
+class FallbackWarning(BlbWarning):
+    """Parts would mislead, so the ordinary bootstrap is about to run. It is right, but slow."""

@@ -1,0 +1,57 @@
+"""The user's function on data in memory, whether it takes rows or weights."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ._batches import Batches
+from ._columns import as_codes, is_sparse
+from ._entries import Entries
+from ._evaluator import Evaluator
+from ._frames import count_rows
+from ._function import Function
+from ._guard import Guard
+from ._layout import Roles, prior_weights
+from ._library import Handle
+from ._on_rows import OnRows
+from ._subsets import Taken, lend, take
+from ._surroundings import Shown, once, seeded
+from ._takes import refuse_row_numbers
+
+
+class InMemory:
+    def __init__(
+        self, function: Callable[..., Any], of_rows: bool, data: Any, roles: Roles, seed: int
+    ) -> None:
+        self._function, self._of_rows, self._roles, self._seed = function, of_rows, roles, seed
+        # Lists become arrays once, and not for every set of rows.
+        self._data = data = take(data.tocsr() if is_sparse(data) else data, slice(None))
+        self._shown: Shown = set()
+        if of_rows:
+            self._on_rows = OnRows(function, data, roles.get("cluster"))
+            return
+        refuse_row_numbers(function, data)
+        self._prior = prior = prior_weights(roles, count_rows(data))
+        self._on_rows = OnRows(lambda pair: function(*pair), (data, prior), roles.get("cluster"))
+
+    def whole(self) -> Any:
+        if self._of_rows:
+            with seeded(self._seed), once(self._shown):
+                return self._on_rows.whole()
+        try:
+            return self._function(lend(self._data), self._prior.copy())
+        except Exception as error:
+            error.add_note('Its second argument was the weights; takes="rows" would give it none.')
+            raise
+
+    def entries(self) -> Entries:
+        return Entries.like("statistic", self.whole())
+
+    def estimator(self, entries: Entries, groups: Sequence[Any] | None, guard: Guard) -> Handle:
+        codes = as_codes(*self._roles["by"], groups) if groups else None
+        evaluator = Evaluator(self._on_rows, entries, codes, len(groups) if groups else 1)
+        batches = Batches(evaluator, guard, self._shown)
+        if self._of_rows:
+            return batches.estimator()
+        estimator = Function(self._function, entries, Taken(self._data)).estimator(guard)
+        batches.check(estimator)
+        return estimator

@@ -1,0 +1,129 @@
+"""Calls a function on some rows of data in memory, in the form that the data came in."""
+
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ._arguments import Floats, flattened
+from ._columns import Column
+from ._evaluator import Rows
+from ._frames import count_rows, is_pandas
+from ._labels import as_labels
+from ._subsets import lend, take
+from ._surroundings import quiet, seeded
+
+if TYPE_CHECKING:
+    from ._fresh_ids import Ids
+
+_PROBE_ROWS = 2000
+
+
+class OnRows:
+    """`cluster` is the name and the values of the clusters' labels."""
+
+    def __init__(
+        self, function: Callable[[Any], Any], data: Any, cluster: tuple[str, Column] | None
+    ) -> None:
+        self._function, self._data, self._cluster = function, data, cluster
+
+    def __call__(self, rows: Rows, copies: Rows | None) -> Any:
+        return self._function(self.part(rows, copies))
+
+    def part(self, rows: Rows, copies: Rows | None) -> Any:
+        part = self._taken(rows)
+        if copies is not None and copies.any():
+            for ids in self._ids:
+                part = ids.refreshed(part, rows, copies)
+        return part
+
+    def whole(self) -> Any:
+        data = self._data
+        return unspoilt(self._function, lend(data), lambda: take(data, np.arange(count_rows(data))))
+
+    def _taken(self, rows: Rows) -> Any:
+        part = take(self._data, rows)
+        return renumbered(part, self._data) if self._renumbers else part
+
+    @cached_property
+    def _renumbers(self) -> bool:
+        """Whether pandas' labels 0, 1, ... start anew in a set, so that copies do not share one.
+
+        They must for a function that aligns a new Series with the data, and must not for one that
+        looks the labels up elsewhere. Both run either way, so only their values can tell.
+        """
+        if not _is_numbered(self._data):
+            return False
+
+        def both_ways(rows: Rows) -> list[Floats | None]:
+            parts = take(self._data, rows), renumbered(take(self._data, rows), self._data)
+            return [tried(self._function, part) for part in parts]
+
+        n = count_rows(self._data)
+        if agree(*both_ways(np.arange(1, n, max(2, n // _PROBE_ROWS)))):
+            return True
+        whole = tried(self._function, lend(self._data))
+        kept, anew = both_ways(np.roll(np.arange(n), n // 3))
+        return agree(anew, whole) and not agree(kept, whole)
+
+    @cached_property
+    def _ids(self) -> list["Ids"]:
+        from ._fresh_ids import find_ids
+
+        if self._cluster is None:
+            return []
+        clusters = np.unique(as_labels(*self._cluster), return_inverse=True)[1]
+        found = find_ids(self._data, self._cluster[1], clusters)
+        # Whole clusters, of which every other one passes for a copy.
+        step = max(1, min(len(clusters) // _PROBE_ROWS, int(clusters.max()) // 30))
+        rows = np.flatnonzero(clusters % step == 0)
+        copies = clusters[rows] // step % 2
+
+        def is_only_a_label(ids: "Ids") -> bool:
+            parts = self._taken(rows), ids.refreshed(self._taken(rows), rows, copies)
+            return agree(*(tried(self._function, part) for part in parts))
+
+        return [ids for ids in found if ids.certain or is_only_a_label(ids)]
+
+
+def unspoilt(function: Callable[[Any], Any], read_only: Any, copy: Callable[[], Any]) -> Any:
+    """The data are copied only for a function that writes to them."""
+    try:
+        return function(read_only)
+    except ValueError as error:
+        if "read-only" not in str(error):
+            raise
+    return function(copy())
+
+
+def tried(function: Callable[..., Any], *arguments: Any) -> Floats | None:
+    with seeded(0), quiet():
+        try:
+            return flattened(function(*arguments))
+        except Exception:
+            return None
+
+
+def agree(one: Floats | None, other: Floats | None) -> bool:
+    if one is None or other is None or one.shape != other.shape or np.isnan(one).all():
+        return False
+    return np.allclose(one, other, rtol=1e-9, atol=0, equal_nan=True)
+
+
+def _is_numbered(data: Any) -> bool:
+    if isinstance(data, tuple | Mapping):
+        return any(map(_is_numbered, data.values() if isinstance(data, Mapping) else data))
+    if not is_pandas(data, "DataFrame", "Series") or not is_pandas(data.index, "RangeIndex"):
+        return False
+    return (data.index.start, data.index.step, data.index.name) == (0, 1, None)
+
+
+def renumbered(part: Any, data: Any = None) -> Any:
+    """In place. With the `data` that it was taken from, only where those are numbered."""
+    if isinstance(part, tuple | Mapping):
+        for key in part if isinstance(part, Mapping) else range(len(part)):
+            renumbered(part[key], None if data is None else data[key])
+    elif is_pandas(part, "DataFrame", "Series") and (data is None or _is_numbered(data)):
+        part.index = range(len(part))
+    return part

@@ -1,0 +1,1 @@
+"""Fits another package's model again, as it is, to some of its rows."""
