@@ -62,7 +62,10 @@ def test_shapes_of_inputs_and_outputs(rng):
     both((many,), np.std, axis=-1, confidence_level=0.9, n_resamples=999)
     a, b = rng.normal(size=(2, 50, 3)), rng.normal(size=(40, 1))
     both((a, b), gap, axis=1, n_resamples=999)
-    for statistic in (lambda v: [v.mean(), v.std()], lambda v, axis: np.array([v.mean(axis), v.std(axis)])):
+    for statistic in (
+        lambda v: [v.mean(), v.std()],
+        lambda v, axis: np.array([v.mean(axis), v.std(axis)]),
+    ):
         ours, _ = both((a,), statistic, axis=1, n_resamples=500, method="percentile")
         assert ours.standard_error.shape == (2, 2, 3)
 
@@ -111,10 +114,15 @@ def test_clusters_and_strata(rng):
     few, each = {"n_resamples": 999, "seed": 1}, np.array([a[::4].std(), b[::4].std()]) / 200**0.5
     assert_near(blb.bootstrap((a,), np.mean, cluster=user, **few), each[0])
     assert_near(blb.bootstrap((a, b), gap, cluster=(user, user + 200), **few), np.hypot(*each))
-    per_user = blb.bootstrap((a, user), lambda v, u: v.sum() / len(set(u)), paired=True, cluster=user, **few)
+    per_user = blb.bootstrap(
+        (a, user), lambda v, u: v.sum() / len(set(u)), paired=True, cluster=user, **few
+    )
     assert_near(per_user, 4 * each[0])
     half = np.arange(200) % 2
-    assert_near(blb.bootstrap((a[::4] + 9 * half, b[::4]), gap, strata=(half, 0 * half), **few), np.hypot(*each))
+    assert_near(
+        blb.bootstrap((a[::4] + 9 * half, b[::4]), gap, strata=(half, 0 * half), **few),
+        np.hypot(*each),
+    )
     with pytest.raises(errors.DataError, match="in two samples"):
         blb.bootstrap((a, b), gap, cluster=(user, user), **few)
     with pytest.raises(errors.ArgumentError, match="a vector for each sample"):

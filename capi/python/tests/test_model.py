@@ -8,21 +8,25 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 from blb import errors
+from references import assert_close, assert_near, ordinary_se
 from scipy import sparse
 from sklearn import linear_model as lm
 from sklearn.base import clone
+from sklearn.cluster import KMeans
 from sklearn.compose import make_column_transformer
-from sklearn.ensemble import RandomForestRegressor
-from sklearn.feature_selection import SelectKBest
+from sklearn.decomposition import PCA
+from sklearn.ensemble import HistGradientBoostingRegressor, RandomForestRegressor
+from sklearn.feature_selection import SelectKBest, f_regression
 from sklearn.neighbors import KNeighborsRegressor
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import OneHotEncoder, StandardScaler
+from sklearn.preprocessing import MaxAbsScaler, OneHotEncoder, StandardScaler
 from sklearn.tree import DecisionTreeRegressor
 
 pytestmark = pytest.mark.filterwarnings("error::blb.errors.BlbWarning")
 
 N = 6000
 SHORT = {"s": 10, "r": 20, "seed": 1}
+ROWS = {"s": 1, "r": 200, "seed": 1, "method": "bootstrap"}
 
 
 @pytest.fixture
@@ -35,27 +39,127 @@ def y(x, rng):
     return x["a"] + rng.normal(size=N) * (1 + x["b"])
 
 
-def repeated_rows_se(value, n, rng, resamples):
-    return np.std([value(rng.integers(0, n, n)) for _ in range(resamples)], axis=0, ddof=1)
-
-
-def assert_near(fit, expected, resamples=np.inf):
-    """Within four Monte Carlo errors of the two together."""
-    error = np.sqrt(fit.diagnostics["monte_carlo_error"] ** 2 + 0.5 / resamples)
-    assert error.max() < 0.08
-    assert np.all(np.abs(fit.se / expected - 1) < 4 * error), (fit.se / expected, error)
-
-
-def test_a_loosely_solved_logistic_model_gets_the_sandwich(x, y):
-    reference = sm.Logit(y > 1, sm.add_constant(x)).fit(disp=0, cov_type="HC0")
-    estimator = lm.LogisticRegression(C=np.inf, tol=0.1)
-    fit = blb.model(estimator, x, y > 1, **SHORT)
-    assert fit.names == ("(Intercept)", "a", "b")
-    assert fit.used["b"] < N / 5
-    np.testing.assert_allclose(fit.estimate, reference.params, rtol=1e-6)
-    assert_near(fit, reference.bse)
+@pytest.mark.parametrize(("settings", "method"), [({"seed": 1}, "parts"), (SHORT, "blb")])
+def test_a_logistic_model_gets_the_sandwich(rng, settings, method):
+    x = pd.DataFrame({"a": rng.normal(size=30_000), "b": rng.integers(0, 2, 30_000)})
+    y = rng.logistic(size=30_000) < x["a"] / 2
+    reference = sm.Logit(y, sm.add_constant(x)).fit(disp=0, cov_type="HC0")
+    estimator = lm.LogisticRegression(C=np.inf)
+    fit = blb.model(estimator, x.to_numpy(), y.to_numpy(), **settings)
+    assert fit.used["method"] == method
+    assert fit.used["b"] < len(x) / 5
     assert not hasattr(estimator, "coef_")
+    assert_close(fit.estimate[1:], estimator.fit(x, y).coef_[0])
+    assert_near(fit, reference.bse)
     np.testing.assert_array_equal(pickle.loads(pickle.dumps(fit)).se, fit.se)
+
+
+def test_three_classes_get_the_users_own_solver(x, y, rng):
+    x, y = x.to_numpy()[:300], np.digitize(y[:300], [-1, 1])
+    estimator = lm.LogisticRegression(tol=0.01)
+
+    def value(rows):
+        fitted = clone(estimator).fit(x[rows], y[rows])
+        return np.column_stack([fitted.intercept_, fitted.coef_]).ravel()
+
+    fit = blb.model(estimator, x, y, **ROWS)
+    assert_close(fit.estimate, value(slice(None)), rtol=0)
+    assert_near(fit, ordinary_se(value, 300, rng, 200), 200)
+
+
+def test_counted_rows(rng):
+    x, counts = rng.normal(size=(400, 1)), rng.integers(300, 700, 400)
+    y = rng.logistic(size=400) < x[:, 0]
+    long = sm.Logit(y.repeat(counts), sm.add_constant(x.repeat(counts))).fit(disp=0, cov_type="HC0")
+    estimator = lm.LogisticRegression(C=np.inf)
+    assert_near(blb.model(estimator, x, y, weights=counts, freq=True, **SHORT), long.bse)
+    with pytest.warns(errors.CountedWeightsWarning, match="freq=True"):
+        blb.model(estimator, x, y, weights=counts, **ROWS)
+    blb.model(estimator, x, y, weights=counts, freq=False, method="bootstrap", s=1, r=20, seed=1)
+
+
+def test_counted_rows_are_repeated_for_a_step_without_weights(rng):
+    x, y, counts = *rng.normal(size=(2, 40)), rng.integers(1, 9, 40)
+    pipeline = make_pipeline(MaxAbsScaler(), lm.LinearRegression())
+    fit = blb.model(pipeline, x[:, None], y, weights=counts, freq=True, s=1, r=20, b=30, seed=1)
+    long = blb.model(pipeline, x.repeat(counts)[:, None], y.repeat(counts), s=1, r=20, seed=1)
+    assert_close(fit.deviations, long.deviations)
+    assert "`b` had no effect" in fit.notices[-1].text
+
+
+def test_a_separated_level_gets_a_warning_and_no_error(x, y):
+    x = x[:300].assign(level=np.arange(300) < 20)
+    with pytest.warns(errors.BlbWarning) as caught:
+        fit = blb.model(lm.LogisticRegression(C=np.inf), x, (y[:300] > 0) | x.level, **ROWS)
+    assert caught.pop(errors.SeparationWarning).message.terms == ("level",)
+    assert np.isnan(fit.se).tolist() == [False, False, False, True]
+
+
+@pytest.mark.parametrize("settings", [ROWS, SHORT])
+def test_a_scaler_is_fitted_again(rng, settings):
+    """The slope is then nearly the standard deviation of x, whose error is 1 / sqrt(2n)."""
+    x = rng.normal(size=(2000, 1))
+    pipeline = make_pipeline(StandardScaler(), lm.LinearRegression())
+    fit = blb.model(pipeline, x, x[:, 0] + rng.normal(0, 0.01, 2000), **settings)
+    assert_near(fit, [2000**-0.5, 4000**-0.5])
+
+
+def test_a_resample_without_the_reference_level_gives_no_value_to_what_that_changes(rng):
+    x = pd.DataFrame({"g": ["a", "a", *"bc" * 49], "z": rng.normal(size=100)})
+    encoder = make_column_transformer((OneHotEncoder(drop="first"), ["g"]), remainder="passthrough")
+    with pytest.warns(errors.FailuresWarning):
+        fit = blb.model(
+            make_pipeline(encoder, lm.LinearRegression()),
+            x,
+            rng.normal(size=100),
+            s=1,
+            r=60,
+            seed=1,
+        )
+    assert fit.names[1:3] == ("onehotencoder__g_b", "onehotencoder__g_c")
+    lost = fit.diagnostics["not_finite"]
+    assert lost[0] == lost[1] == lost[2] > lost[3] == 0
+
+
+def test_components_keep_their_signs_and_selected_features_their_places(rng):
+    x = rng.normal(size=(150, 1)) + rng.normal(size=(150, 2))
+    y = x @ [3, -3] + rng.normal(size=150)
+    pipeline = make_pipeline(StandardScaler(), PCA(), lm.LinearRegression())
+    fit = blb.model(pipeline, x, y, s=1, r=30, seed=1)
+    assert fit.se[2] < 0.2 * abs(fit.estimate[2])
+    x = rng.normal(size=(150, 2))
+    x = np.vstack([x, x[:, ::-1] * [1, -1], x * -1, x[:, ::-1] * [-1, 1]])
+    with pytest.warns(errors.UnassessableWarning):
+        pipeline = make_pipeline(SelectKBest(f_regression, k=1), lm.Ridge())
+        fit = blb.model(pipeline, x, x @ [1, -1], s=1, r=60, seed=1)
+    assert np.isnan(fit.se).tolist() == [False, True]
+
+
+def test_the_centers_of_k_means_keep_their_numbers(rng):
+    group = np.arange(600) % 3
+    x = (10 * group + rng.normal(size=600))[:, None]
+    fit = blb.model(KMeans(3, n_init=1), x, **ROWS)
+    assert fit.names == ("0:x1", "1:x1", "2:x1")
+    assert_near(fit, [x[group == round(center / 10)].std() / 200**0.5 for center in fit.estimate])
+
+
+def test_early_stopping_gets_no_copies(rng):
+    x, y = rng.normal(size=(300, 1)), rng.normal(size=300)
+
+    def distinct(model, data, w):
+        assert len(np.unique(data[0])) == len(w)
+        return model.predict([[0]])
+
+    boosting = HistGradientBoostingRegressor(max_iter=2, early_stopping=True)
+    assert blb.model(boosting, x, y, distinct, s=1, r=20, seed=1).used["method"] == "halves"
+    assert blb.model(lm.RidgeCV(), x, y, s=1, r=20, seed=1).used["method"] == "halves"
+
+
+def test_an_estimator_needs_no_weights(x, y):
+    x, y, nearest = x.to_numpy()[:80], y.to_numpy()[:80], KNeighborsRegressor(40)
+    assert blb.model(nearest, x, y, lambda m, *_: m.predict([[0, 0]]), s=1, r=20, seed=1).se > 0
+    with pytest.raises(errors.ArgumentError, match="takes no `sample_weight`"):
+        blb.model(nearest, x, y, weights=np.ones(80))
 
 
 def test_weights_and_clusters(x, y, rng):
@@ -73,13 +177,13 @@ def test_a_penalty_and_balanced_classes_mean_what_they_do_for_repeated_rows(x, y
     x, y = x.to_numpy(), np.digitize(y, [0, 2.5])
 
     def value(rows):
-        fitted = clone(estimator).set_params(tol=1e-8).fit(x[rows], y[rows])
+        fitted = clone(estimator).fit(x[rows], y[rows])
         return np.column_stack([fitted.intercept_, fitted.coef_]).ravel()
 
     fit = blb.model(estimator, x, y, **SHORT)
     assert fit.names[3:5] == ("1:(Intercept)", "1:x1")
     np.testing.assert_allclose(fit.estimate, value(slice(None)), atol=1e-6)
-    assert_near(fit, repeated_rows_se(value, N, rng, 200), 200)
+    assert_near(fit, ordinary_se(value, N, rng, 200), 200)
 
 
 def test_a_statistic_gets_the_pipeline_and_its_own_rows(x, y):
@@ -88,17 +192,15 @@ def test_a_statistic_gets_the_pipeline_and_its_own_rows(x, y):
         gap = model.predict(rows.assign(b="yes")) - model.predict(rows.assign(b="no"))
         return {"effect": np.average(gap, weights=w)}
 
+    x, y = x[:90], y[:90]
     steps = make_column_transformer((StandardScaler(), ["a"]), (OneHotEncoder(drop="first"), ["b"]))
     pipeline = make_pipeline(steps, lm.LinearRegression())
     labelled = x.assign(b=np.where(x["b"], "yes", "no"))
     reference = sm.OLS(y, sm.add_constant(x)).fit(cov_type="HC0")
-    fit = blb.model(pipeline, labelled, y, effect, **SHORT)
+    fit = blb.model(pipeline, labelled, y, effect, s=1, r=120, seed=1)
     assert fit.names == ("effect",)
     np.testing.assert_allclose(fit.estimate, reference.params["b"])
     assert_near(fit, reference.bse["b"])
-    fit = blb.model(pipeline, labelled, y, **SHORT)
-    assert fit.names[1] == "standardscaler__a"
-    assert_near(fit, reference.bse * [1, x["a"].std(), 1])
 
 
 @pytest.mark.filterwarnings("error")
@@ -109,9 +211,18 @@ def test_a_statistic_predicts_from_a_data_frame(x, y):
     assert_near(blb.model(lm.Ridge(), x, y, mean, **SHORT), y.sem())
 
 
-def test_sparse_features_give_the_dense_result(x, y):
-    dense = blb.model(lm.Ridge(), x, y, **SHORT)
-    assert_near(blb.model(lm.Ridge(), sparse.coo_matrix(x), y, **SHORT), dense.se, 2000)
+@pytest.mark.parametrize(
+    ("estimator", "form"),
+    [
+        (lm.LinearRegression(), sparse.coo_matrix),
+        (lm.LinearRegression(), np.float32),
+        (lm.Ridge(solver="saga"), np.asarray),
+    ],
+)
+def test_sparse_and_single_precision_features_and_a_random_solver(x, y, estimator, form):
+    x, y = x.to_numpy()[:1000], y.to_numpy()[:1000]
+    expected = sm.OLS(y, sm.add_constant(x)).fit(cov_type="HC0").bse
+    assert_near(blb.model(estimator, form(x), y, **ROWS), expected)
 
 
 def test_a_resample_without_a_rare_column_gives_it_no_value(x, y):
@@ -132,7 +243,7 @@ def test_other_estimators_get_the_ordinary_bootstrap_of_repeated_rows(x, y, rng)
 
     fit = blb.model(tree, x, y, spread, s=10, r=40, seed=1)
     assert fit.used["method"] == "bootstrap"
-    assert_near(fit, repeated_rows_se(value, 500, rng, 400), 400)
+    assert_near(fit, ordinary_se(value, 500, rng, 400), 400)
     with pytest.warns(errors.BlbWarning) as caught:
         blb.model(lm.Lasso(0.01), x, y, b=200, s=2, r=10, seed=1)
     assert any("Lasso may be another model" in str(warning.message) for warning in caught)
@@ -152,9 +263,7 @@ def test_a_seed_fixes_a_random_estimator(x, y):
 @pytest.mark.parametrize(
     ("estimator", "reason"),
     [
-        (KNeighborsRegressor(), "sample_weight"),
-        (lm.RidgeCV(), "cross-validation"),
-        (make_pipeline(SelectKBest(k=1), lm.Ridge()), "learns from y"),
+        (KNeighborsRegressor(metric="precomputed"), "precomputed"),
         (DecisionTreeRegressor(), "give a `statistic`"),
         (lm.Ridge, "instance"),
     ],

@@ -82,7 +82,7 @@ def test_takes_says_which(x):
         return np.quantile(d, q)
 
     with pytest.raises(ValueError, match='takes="rows"'):
-        blb.stat(x[:99], lambda d, k=2: d[:k] + d[0, 0] if k is None else float(d @ k[:2]))
+        blb.stat(x[:99], lambda d, k=2: float(np.sum(d[:9] * k)))
     assert blb.stat(x[:99], upper, takes="rows", **FEW).estimate == upper(x[:99])
     for statistic, takes, message in [
         (np.mean, "weights", r"function of \(data, w\)"),
@@ -132,7 +132,9 @@ def test_groups_keys_columns_and_names(x, rng):
     assert_close(fit.estimate, expected.mean())
     assert_near(fit, expected.sem())
     assert_near(fit.compare(), np.hypot(*expected.sem()))
-    shares = blb.stat(rows[:400], lambda d: d.g.value_counts(normalize=True), names=["b", "a"], **FEW)
+    shares = blb.stat(
+        rows[:400], lambda d: d.g.value_counts(normalize=True), names=["b", "a"], **FEW
+    )
     assert_close(shares.estimate[0], np.mean(rows.g[:400] == "b"))
     assert_near(shares, 0.025)
 
@@ -203,11 +205,14 @@ def test_a_number_that_differs_between_clusters_is_no_id(visits):
 def test_pandas_labels_are_those_that_the_function_needs(x):
     rows = pd.DataFrame({"v": x[:500]})
     for statistic in (
-        lambda d: (pd.Series(d.v.to_numpy()) + d.v).mean() / 2,
-        lambda d: x[d.index].mean(),
+        lambda d: np.sqrt(pd.Series(d.v.to_numpy()) * d.v).mean(),
+        lambda d: x[:500][d.index].mean(),
+        lambda d: np.sqrt(d.v * rows.v).mean(),
     ):
         expected = blb.stat(x[:500], np.mean, **FEW)
         assert_close(blb.stat(rows, statistic, **FEW).deviations, expected.deviations, atol=1e-12)
+    with pytest.raises(errors.ArgumentError, match="row labels"):
+        blb.stat(rows, lambda d: (d.v + rows.v).mean())
 
 
 def test_a_function_may_write_to_its_rows(x):
@@ -272,7 +277,9 @@ def test_a_function_of_weights_that_counts_distinct_ids(rng, users):
     user = np.repeat(np.arange(users), 3)
     rows = pd.DataFrame({"user": user, "rev": rng.exponential(size=users)[user] + 5})
     with pytest.warns(errors.UnlikeCopiesWarning, match="weight"):
-        fit = blb.stat(rows, lambda d, w: (w * d.rev).sum() / d.user.nunique(), cluster="user", seed=1)
+        fit = blb.stat(
+            rows, lambda d, w: (w * d.rev).sum() / d.user.nunique(), cluster="user", seed=1
+        )
     assert_near(fit, rows.groupby("user").rev.sum().sem())
 
 

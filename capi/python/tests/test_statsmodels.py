@@ -8,11 +8,9 @@ import statsmodels.api as sm
 import statsmodels.formula
 import statsmodels.formula.api as smf
 from blb import errors
+from blb._refit.statsmodels import StatsmodelsRefit
 from references import assert_close, assert_near
 from statsmodels.miscmodels.ordinal_model import OrderedModel
-
-FEW = {"s": 1, "r": 4, "seed": 1, "method": "bootstrap"}
-few_resamples = pytest.mark.filterwarnings("ignore::blb.errors.NoisyWarning")
 
 
 def simulated(rng, n):
@@ -28,18 +26,17 @@ def rows(rng):
     return simulated(rng, 240)
 
 
-def resamples_of(result, **given):
-    """The result, and the rows of each of its resamples."""
-    seen = []
-    blb.model(result, statistic=lambda m, data, w: seen.append(data[0]) or m.params, **given, **FEW)
-    return blb.model(result, **given, **FEW), seen
-
-
-def ordinary(fit, seen, call, rtol=1e-6):
-    """Every replicate is what the user's own call gives on one of the resamples."""
-    expected = [np.ravel(call(d.reset_index(drop=True)).params, "F") for d in seen[-8:]]
-    for replicate in fit.estimate + fit.deviations:
-        assert any(np.allclose(replicate, own, rtol, 1e-8) for own in expected), replicate
+def assert_refits_as(call, result, rows, taken, copies=None, rtol=1e-6):
+    """One resample, as blb fits it and as the user's own call does."""
+    part = rows.iloc[taken].reset_index(drop=True)
+    expected = call(part if copies is None else part.assign(firm=part.firm + 1000 * copies)).params
+    for labelled in (False, True):
+        refit = StatsmodelsRefit(result, {}, False, labelled)
+        model = refit.fit(taken, copies, refit.prior[taken]).model
+        assert_close(refit.coefficients(model), np.ravel(expected, "F"), rtol, 1e-8)
+    assert repr(getattr(model.params, "index", 0)) == repr(getattr(result.params, "index", 0))
+    assert_close(refit.coefficients(refit.full), np.ravel(result.params, "F"), rtol=0)
+    assert "t1" not in refit.names()
 
 
 poisson = sm.families.Poisson
@@ -47,7 +44,6 @@ CALLS = {
     "ols": lambda d: smf.ols("y ~ x * g + np.log(t)", d).fit(),
     "wls": lambda d: smf.wls("y ~ x", d, weights=1 / d.t).fit(),
     "glm": lambda d: smf.glm("count ~ x", d, family=poisson(), exposure=d.t, var_weights=d.t).fit(),
-    "trials": lambda d: smf.glm("count + grade ~ x", d.assign(grade=d.grade + 1), family=sm.families.Binomial()).fit(),
     "logit": lambda d: smf.logit("yes ~ x", d, offset=d.t).fit(method="bfgs", gtol=1e-3, disp=0),
     "poisson": lambda d: smf.poisson("count ~ x", d, exposure=d.t).fit(disp=0),
     "nb1": lambda d: smf.negativebinomial("count ~ x", d, loglike_method="nb1").fit(disp=0),
@@ -55,36 +51,40 @@ CALLS = {
     "quantreg": lambda d: smf.quantreg("y ~ x", d).fit(q=0.8),
     "rlm": lambda d: smf.rlm("y ~ x", d, M=sm.robust.norms.TukeyBiweight()).fit(),
     "phreg": lambda d: smf.phreg("time ~ x", d, status=d.seen, strata=d.g, ties="efron").fit(),
-    "ordered": lambda d: OrderedModel.from_formula("grade ~ x", d, distr="logit").fit(method="bfgs", disp=0),
+    "ordered": lambda d: OrderedModel.from_formula("grade ~ x", d, distr="logit").fit(
+        method="bfgs", disp=0
+    ),
     "scaled": lambda d: smf.ols("scale(y) ~ scale(x):g + center(t) + I(t > t.median())", d).fit(),
 }
 
 
-@few_resamples
-@pytest.mark.parametrize("name", [name for name in CALLS if name != "trials"])
-def test_a_refit_is_the_users_own_call(rows, name):
-    result = CALLS[name](rows)
-    fit, seen = resamples_of(result)
-    assert_close(fit.estimate, np.ravel(result.params, "F"), rtol=0)
-    assert "t1" not in fit.names
-    ordinary(fit, seen, CALLS[name])
+@pytest.mark.parametrize("name", CALLS)
+def test_a_refit_is_the_users_own_call(rows, name, rng):
+    assert_refits_as(CALLS[name], CALLS[name](rows), rows, rng.integers(240, size=240))
 
 
-@few_resamples
 @pytest.mark.parametrize("engine", ["patsy", "formulaic"])
-def test_scales_are_refitted_and_knots_kept(rows, engine, monkeypatch):
+def test_scales_are_refitted_and_knots_kept(rows, engine, monkeypatch, rng):
     monkeypatch.setattr(statsmodels.formula.options, "formula_engine", engine)
     rows.loc[:30, "y"] = np.nan
-    knots = f"knots=[{rows.t.median()}], lower_bound={rows.t.min()}, upper_bound={rows.t.max()}"
-    fit, seen = resamples_of(smf.ols("y ~ scale(x) + bs(t, df=4) + g", rows).fit())
-    ordinary(fit, seen, lambda d: smf.ols(f"y ~ scale(x) + bs(t, {knots}) + g", d).fit())
+    knots = f"knots=[2], lower_bound={rows.t.min()}, upper_bound={rows.t.max()}"
+    assert_refits_as(
+        lambda d: smf.ols(f"y ~ scale(x) + bs(t, {knots}) + g", d).fit(),
+        smf.ols("y ~ scale(x) + bs(t, knots=[2]) + g", rows).fit(),
+        rows,
+        rng.integers(240, size=240),
+    )
 
 
 def test_large_fits_get_the_sandwich(rng):
     rows = simulated(rng, 20_000)
     x = sm.add_constant(rows[["x", "t"]].to_numpy())
     trials = np.column_stack([rows["count"], rows.grade + 1])
-    for model in (smf.logit("yes ~ x + g", rows), sm.OLS(rows.y.to_numpy(), x), sm.GLM(trials, x, sm.families.Binomial())):
+    for model in (
+        smf.logit("yes ~ x + g", rows),
+        sm.OLS(rows.y.to_numpy(), x),
+        sm.GLM(trials, x, sm.families.Binomial()),
+    ):
         fit = blb.model(model.fit(disp=0), seed=1)
         assert fit.used["method"] == "parts"
         assert fit.names == tuple(model.exog_names)
@@ -102,21 +102,28 @@ def test_clusters_come_from_the_fit_or_the_frame(rows):
         assert_close(same.se, fit.se)
 
 
-@pytest.mark.filterwarnings("ignore::blb.errors.NoisyWarning")
 @pytest.mark.parametrize(
     "call",
     [
         lambda d: smf.gee("y ~ x", "firm", d, cov_struct=sm.cov_struct.Exchangeable()).fit(),
         lambda d: smf.mixedlm("y ~ x", d, groups="firm").fit(reml=False),
-        lambda d: smf.mixedlm("y ~ x", d, groups="firm", re_formula="1", vc_formula={"t": "0 + t"}).fit(),
+        lambda d: smf.mixedlm(
+            "y ~ x", d, groups="firm", re_formula="1", vc_formula={"t": "0 + t"}
+        ).fit(),
     ],
 )
 def test_grouped_models_go_by_their_groups(rows, call):
-    fit, seen = resamples_of(call(rows))
-    assert fit.used["n"] == 60
-    ordinary(fit, seen[-4:], call, rtol=1e-3)
+    taken = np.r_[0:180, 0:60]
+    assert_refits_as(call, call(rows), rows, taken, np.arange(240) // 180, rtol=1e-3)
     with pytest.raises(errors.ArgumentError, match="splits a group"):
         blb.model(call(rows), cluster="g")
+
+
+def test_a_gee_gets_its_own_sandwich(rows):
+    result = smf.gee("y ~ x", "firm", rows).fit()
+    fit = blb.model(result, s=1, r=100, seed=1)
+    assert fit.used["n"] == 60
+    assert_near(fit, result.bse)
 
 
 def test_frequency_weights_count_observations(rows, rng):
@@ -130,8 +137,8 @@ def test_a_statistic_predicts_by_the_formula(rows):
     def mean(model, data, w):
         return np.average(model.predict(data[0]), weights=w)
 
-    result = smf.ols("y ~ scale(x) + g", rows).fit()
-    assert_near(blb.model(result, statistic=mean, s=1, r=100, seed=1), rows.y.sem())
+    result = smf.ols("y ~ np.exp(x)", rows.iloc[:60]).fit()
+    assert_near(blb.model(result, statistic=mean, s=1, r=100, seed=1), rows.y[:60].sem())
 
 
 def test_rare_and_separated_levels(rows):
@@ -140,7 +147,9 @@ def test_rare_and_separated_levels(rows):
         blb.model(smf.ols("y ~ x + g", rare).fit(), s=1, r=200, seed=1)
     assert caught.pop(errors.FailuresWarning).message.terms == ("g[T.z]",)
     with pytest.warns(Warning):
-        result = smf.logit("yes ~ x + g", rows.assign(yes=rows.yes | (rows.g == "c"))).fit(disp=0)
+        result = smf.logit("yes ~ x + g", rows.assign(yes=rows.yes.mask(rows.g == "c", 1))).fit(
+            disp=0
+        )
     with pytest.warns(errors.BlbWarning) as caught:
         fit = blb.model(result, s=1, r=50, seed=1)
     assert caught.pop(errors.SeparationWarning).message.terms == ("g[T.c]",)

@@ -11,7 +11,7 @@ from . import _abi
 from ._evaluator import Evaluator, Rows, RowSet
 from ._guard import Guard
 from ._library import Handle, c_texts, call, create
-from ._surroundings import Shown, one_thread, show
+from ._surroundings import Shown, one_thread, show, thread_pools
 from ._workers import Workers
 
 # Sets are fetched until they hold this many rows, and then evaluated.
@@ -27,6 +27,7 @@ class Batches:
         self._tick = guard.bar.tick if guard.bar else None
         self._workers = Workers(evaluator, self._tick)
         guard.opened.callback(self._workers.close)
+        thread_pools()  # or the first set would seem slow
         self._callback = guard.callback(_abi.rows_fn, self._evaluate)
 
     def estimator(self, flags: int = 0) -> Handle:

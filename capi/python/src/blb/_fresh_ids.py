@@ -119,6 +119,7 @@ def _plain(series: Any) -> Any:
 
 def _like(old: Any, new: Any) -> Any:
     if old.dtype == "category":
+        new = new.remove_unused_categories()
         return new.as_ordered() if old.dtype.ordered else new
     fits = old.dtype.kind not in "iuf" or old.dtype.itemsize == 8
     return pd.Series(new).astype(old.dtype if fits else new.categories.dtype).array

@@ -16,6 +16,7 @@ from ._on_rows import OnRows
 from ._subsets import Taken, lend, take
 from ._surroundings import Shown, once, seeded
 from ._takes import refuse_row_numbers
+from .errors import ArgumentError
 
 
 class InMemory:
@@ -51,6 +52,12 @@ class InMemory:
         evaluator = Evaluator(self._on_rows, entries, codes, len(groups) if groups else 1)
         batches = Batches(evaluator, guard, self._shown)
         if self._of_rows:
+            if not self._on_rows.choose_labels():
+                raise ArgumentError(
+                    "the value of `statistic` depends on pandas' row labels, so rows could be "
+                    "paired wrongly; put all that it uses in the data, and have it start with "
+                    "d = d.reset_index(drop=True)"
+                )
             return batches.estimator()
         estimator = Function(self._function, entries, Taken(self._data)).estimator(guard)
         batches.check(estimator)

@@ -21,7 +21,7 @@ from ._refit.value import ModelStatistic, Value
 from ._result import Result
 from ._run import run
 from ._subsets import Taken
-from ._surroundings import Shown, once, seeded
+from ._surroundings import Shown, once, one_thread, seeded
 from ._view import Notice
 from ._warnings import warn
 from .errors import ArgumentError
@@ -114,25 +114,30 @@ def _separation(refit: Refit, own_entries: bool, names: list[str]) -> tuple[Noti
     return (notice,)
 
 
-def _subset_settings(settings: Settings) -> list[str]:
-    given = without_none(**settings)
-    if given.get("method") in ("blb", "bootstrap"):
-        del given["method"]
-    return [name for name in ("b", "sampling", "method", "rate") if name in given]
+def _on_subsets(settings: Settings) -> list[str]:
+    """The settings that ask for subsets."""
+    names = [name for name in ("b", "sampling", "rate") if settings.get(name) is not None]
+    return names + ["method"] * (settings.get("method") in ("bofn", "subsampling"))
+
+
+def _on_weights(settings: Settings) -> list[str]:
+    """Those that a function of rows cannot have."""
+    others = {"s": "auto", "r": "auto", "counts": "poisson", "one_pass": True}
+    return _on_subsets(settings) + [name for name in others if settings.get(name) == others[name]]
 
 
 def _asks_for_weights(refit: Refit, settings: Settings) -> bool:
-    sized = refit.smooth and any(map(settings.get, ("s", "r", "one_pass")))
-    ordinary = settings.get("method") == "bootstrap"
-    asked = settings.get("freq") or _subset_settings(settings) or (sized and not ordinary)
-    return refit.takes_weights and bool(asked)
+    # Without b, a model that is not smooth has always had its rows repeated.
+    sized = refit.smooth and settings.get("method") != "bootstrap"
+    sized = sized and bool(settings.get("s") or settings.get("r"))
+    return refit.takes_weights and bool(sized or settings.get("freq") or _on_weights(settings))
 
 
 def _by_weights(
     value: Value, settings: Settings, guard: Guard, shown: Shown
 ) -> tuple[Handle, Handle]:
     refit, n = value.refit, len(value.refit.prior)
-    if not refit.smooth and not _subset_settings(settings):
+    if not refit.smooth and not _on_subsets(settings):
         settings["method"] = "bootstrap"
     elif not refit.smooth and settings.get("method") != "bootstrap":
         text = (
@@ -143,7 +148,7 @@ def _by_weights(
     seeds = count(seed_of(settings))
 
     def evaluate(rows: Rows, w: Floats) -> Floats:
-        with seeded(next(seeds)), once(shown):
+        with seeded(next(seeds)), once(shown), one_thread():
             return value.of_weights(rows, w)
 
     function = Function(evaluate, value.entries, Taken(np.arange(n))).estimator(guard)
@@ -154,12 +159,12 @@ def _by_weights(
 
 
 def _drop_subsets(settings: Settings) -> tuple[Notice, ...]:
-    if not (unused := _subset_settings(settings)):
+    if not (unused := _on_weights(settings)):
         return ()
     for name in unused:
         cast(dict[str, Any], settings).pop(name)
     text = (
-        f"Not every step of this model takes weights, so it was fitted to rows, and "
+        f"This model, or a step of it, takes no weights, so it was fitted to rows, and "
         f"{', '.join(f'`{name}`' for name in unused)} had no effect."
     )
     return (Notice("unused_settings", text, (), False),)
@@ -168,7 +173,6 @@ def _drop_subsets(settings: Settings) -> tuple[Notice, ...]:
 def _by_rows(value: Value, settings: Settings, guard: Guard, shown: Shown) -> tuple[Handle, Handle]:
     refit = value.refit
     rows, roles = len(refit.prior), refit.roles
-    settings.pop("one_pass", None)  # the estimate is known already
     if settings.get("freq"):
         del settings["freq"]
         value.observed = observed = observations(refit.prior)

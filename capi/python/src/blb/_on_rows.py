@@ -27,6 +27,7 @@ class OnRows:
         self, function: Callable[[Any], Any], data: Any, cluster: tuple[str, Column] | None
     ) -> None:
         self._function, self._data, self._cluster = function, data, cluster
+        self._renumbers = False
 
     def __call__(self, rows: Rows, copies: Rows | None) -> Any:
         return self._function(self.part(rows, copies))
@@ -46,26 +47,36 @@ class OnRows:
         part = take(self._data, rows)
         return renumbered(part, self._data) if self._renumbers else part
 
-    @cached_property
-    def _renumbers(self) -> bool:
-        """Whether pandas' labels 0, 1, ... start anew in a set, so that copies do not share one.
+    def choose_labels(self) -> bool:
+        """Settles whether pandas' labels 0, 1, ... start anew in a set. False if that is unclear.
 
         They must for a function that aligns a new Series with the data, and must not for one that
-        looks the labels up elsewhere. Both run either way, so only their values can tell.
+        looks the labels up elsewhere. Both may run either way, so only their values can tell.
         """
         if not _is_numbered(self._data):
-            return False
-
-        def both_ways(rows: Rows) -> list[Floats | None]:
-            parts = take(self._data, rows), renumbered(take(self._data, rows), self._data)
-            return [tried(self._function, part) for part in parts]
-
-        n = count_rows(self._data)
-        if agree(*both_ways(np.arange(1, n, max(2, n // _PROBE_ROWS)))):
             return True
-        whole = tried(self._function, lend(self._data))
-        kept, anew = both_ways(np.roll(np.arange(n), n // 3))
-        return agree(anew, whole) and not agree(kept, whole)
+        n = count_rows(self._data)
+
+        def value(rows: Rows, first: int | None = None) -> Floats | None:
+            part = take(self._data, rows)
+            return tried(
+                self._function, part if first is None else renumbered(part, self._data, first)
+            )
+
+        every = np.arange(n)
+        for rows in (every[1 :: max(2, n // _PROBE_ROWS)], every[every % 10 > 0]):
+            kept, anew = value(rows), value(rows, 0)
+            if agree(kept, kept) or agree(anew, anew):
+                break
+        if agree(kept, anew) or not agree(kept, kept):
+            self._renumbers = True
+        elif agree(anew, anew) and value(rows, n) is not None:
+            whole, moved = value(every), np.roll(every, n // 3)
+            self._renumbers = agree(value(moved, 0), whole)
+            if self._renumbers == agree(value(moved), whole):
+                self._renumbers = False
+                return False
+        return True
 
     @cached_property
     def _ids(self) -> list["Ids"]:
@@ -119,11 +130,11 @@ def _is_numbered(data: Any) -> bool:
     return (data.index.start, data.index.step, data.index.name) == (0, 1, None)
 
 
-def renumbered(part: Any, data: Any = None) -> Any:
+def renumbered(part: Any, data: Any = None, first: int = 0) -> Any:
     """In place. With the `data` that it was taken from, only where those are numbered."""
     if isinstance(part, tuple | Mapping):
         for key in part if isinstance(part, Mapping) else range(len(part)):
-            renumbered(part[key], None if data is None else data[key])
+            renumbered(part[key], None if data is None else data[key], first)
     elif is_pandas(part, "DataFrame", "Series") and (data is None or _is_numbered(data)):
-        part.index = range(len(part))
+        part.index = range(first, first + len(part))
     return part

@@ -94,11 +94,15 @@ def once(shown: Shown) -> Iterator[None]:
 def one_thread() -> Iterator[None]:
     """For the BLAS and OpenMP, whose rounding depends on their numbers of threads."""
     with ExitStack() as restore:
-        for pool in _thread_pools(len(sys.modules)):
+        for pool in thread_pools():
             if (threads := pool.num_threads) not in (None, 1):
                 restore.callback(pool.set_num_threads, threads)
                 pool.set_num_threads(1)
         yield
+
+
+def thread_pools() -> Any:
+    return _thread_pools(len(sys.modules))
 
 
 @lru_cache(1)

@@ -5,7 +5,6 @@ import inspect
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from .._arguments import Floats
 from .._evaluator import Rows
@@ -110,7 +109,7 @@ class Recipe:
                 [[each[g] for g in groups] for each in part] for part in (own.colnames, own.mats)
             )
             given["exog_vc"] = type(own)(own.names, *picked)
-        return self._class(pd.Series(y) if hasattr(x, "columns") and y.ndim == 1 else y, x, **given)
+        return self._class(y, x, **given)
 
 
 def _dependence(structure: Any) -> tuple[Any, dict[str, Any], Any] | None:
@@ -127,8 +126,7 @@ def _options(result: Any, name: str) -> dict[str, Any]:
         return {own: getattr(result, own) for own in names if hasattr(result, own)}
 
     if name == "RLM":
-        conv = getattr(result, "fit_options", {}).get("conv", "dev")
-        return {"scale_est": getattr(result.model, "scale_est", "mad"), "conv": conv}
+        return {own: result.fit_options[own] for own in ("scale_est", "conv")}
     if name == "MixedLM":
         penalties = {"fe_pen": result.model.fe_pen, "free": getattr(result, "freepat", None)}
         return recorded("reml", "cov_pen") | penalties

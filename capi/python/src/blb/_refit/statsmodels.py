@@ -1,5 +1,6 @@
 """A statsmodels result, whose model is made again for some of its rows."""
 
+import copy
 import re
 import warnings
 from collections.abc import Mapping
@@ -22,6 +23,7 @@ from .formula import Rebuilder, spec_of
 from .identified import free_columns, separated_columns
 from .recipe import Recipe
 
+_TITLES = "xnames", "ynames", "param_names", "exog_re_names", "exog_re_names_full"
 _BY_HAND = "fit it inside a function of rows, as in blb.stat(data, lambda d: fit(d).params)"
 
 
@@ -41,6 +43,7 @@ class StatsmodelsRefit(Refit):
         # Each row's place in the model, or -1.
         self._places = np.arange(len(self._x))
         self._spec = spec_of(model.data) if labelled else None
+        self._titles = {name: getattr(model.data, name, None) for name in _TITLES if labelled}
         self._header = getattr(model.data.orig_exog, "columns", None) if labelled else None
         self._rebuild: Rebuilder | None = None
         if frame is not None and _has_code(str(model.formula)):
@@ -106,7 +109,13 @@ class StatsmodelsRefit(Refit):
         with warnings.catch_warnings():
             # These make a failure, which is counted.
             warnings.filterwarnings("ignore", category=ConvergenceWarning)
-            return model.fit(**self._recipe.options), x
+            # Those coefficients are NaN.
+            warnings.filterwarnings("ignore", "The design matrix is rank-deficient")
+            result = model.fit(**self._recipe.options)
+        for name, titles in self._titles.items():
+            if titles is not None:
+                setattr(model.data, name, copy.copy(titles))
+        return result, x
 
     def _choose_rebuilding(self, rebuild: Rebuilder, used: Any) -> None:
         """The model's own matrices serve if every term is a function of its row alone."""

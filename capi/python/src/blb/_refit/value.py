@@ -40,6 +40,7 @@ class Value:
                 (*refit.data, refit.prior),
                 refit.roles.get("cluster"),
             )
+            data.choose_labels()
         size = len(Entries.like("statistic", estimate).names)
         if names is not None and len(names) != size:
             raise refusal("names", names, f"a name for each of the {size} values of the estimate")
