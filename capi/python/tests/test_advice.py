@@ -190,9 +190,10 @@ def test_a_function_that_jumps_or_drops_its_weights_can_be_mended(rng):
     assert 'method="bootstrap"' in said_by(lambda: blb.stat(x, median, seed=1))
     fit = blb.stat(x, median, method="bootstrap", s=4, seed=1)
     assert_close(fit.se, blb.stat(x, "median", seed=1).se, 4 / np.sqrt(2 * 400))
-    assert "their total in place" in said_by(
+    assert "A function of rows alone" in said_by(
         lambda: blb.stat(x, lambda v, w: w @ v / len(v), seed=1)
     )
+    assert_se_near(blb.stat(x, lambda v: v.sum() / len(v), seed=1), x.std() / np.sqrt(len(x)))
     assert_se_near(blb.stat(x, weighted_mean, seed=1), x.std() / np.sqrt(len(x)))
 
 

@@ -127,9 +127,8 @@ def test_an_absent_key_fails_and_a_new_one_is_refused(rng):
 
 
 @pytest.mark.parametrize("statistic", [np.mean, np.average, lambda data: data.mean()])
-def test_a_function_without_weights_is_refused(x, statistic):
-    with pytest.raises(errors.ArgumentError, match=r"function of \(data, w\)"):
-        blb.stat(x, statistic)
+def test_a_function_without_weights_gets_rows(x, statistic):
+    assert_se_near(blb.stat(x, statistic, seed=1), x.std() / len(x) ** 0.5)
 
 
 def test_a_subset_is_built_once_and_used_on_the_calling_thread(x):
@@ -141,8 +140,8 @@ def test_a_subset_is_built_once_and_used_on_the_calling_thread(x):
         return weighted_mean(data, w)
 
     blb.stat(x, statistic, estimate=0, threads=4, **SMALL)
-    # The check of the weights builds six more.
-    assert len(set(map(id, bases))) == SMALL["s"] + 6
+    # The checks of the weights build seven more. Rows taken for one call are no view.
+    assert len({id(base) for base in bases if base is not None}) == SMALL["s"] + 7
     assert threads == {threading.get_ident()}
 
 
@@ -186,7 +185,7 @@ def test_failures_are_counted(x):
 
 def test_ignoring_the_weights_warns(x):
     with pytest.warns(errors.ZeroWidthWarning):
-        blb.stat(x, lambda x, w: x.mean(), **SMALL)
+        blb.stat(x, lambda x, w: x.mean(), **UNIFORM)
 
 
 def late(misbehave):

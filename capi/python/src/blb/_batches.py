@@ -23,22 +23,25 @@ class Batches:
     """`shown` has the warnings that the function has given already."""
 
     def __init__(self, evaluator: Evaluator, guard: Guard, shown: Shown) -> None:
-        self._evaluator, self._shown = evaluator, shown
+        self._evaluator, self._guard, self._shown = evaluator, guard, shown
         self._tick = guard.bar.tick if guard.bar else None
         self._workers = Workers(evaluator, self._tick)
         guard.opened.callback(self._workers.close)
         thread_pools()  # or the first set would seem slow
-        self._callback = guard.callback(_abi.rows_fn, self._evaluate)
 
     def estimator(self, flags: int = 0) -> Handle:
         names = self._evaluator.entries.names
-        estimator = create("estimator", "estimator_rows", self._callback, None, len(names), flags)
+        estimator = create("estimator", "estimator_rows", self._callback(), None, len(names), flags)
         call("estimator_set_names", estimator, c_texts(names), len(names))
         return estimator
 
     def check(self, of_weights: Handle, flags: int = 0) -> None:
         """Has the library check the same statistic, as a function of weights, against this."""
-        call("estimator_set_rows", of_weights, self._callback, flags)
+        call("estimator_set_rows", of_weights, self._callback(), flags)
+
+    def _callback(self) -> object:
+        """Only the guard holds it, or a cycle would keep the data until a gc."""
+        return self._guard.callback(_abi.rows_fn, self._evaluate)
 
     def _evaluate(self, batch: int, estimates: Any) -> None:
         answers: Any = ctypes.c_int64(), ctypes.c_int32(), ctypes.c_int32(), ctypes.c_double()

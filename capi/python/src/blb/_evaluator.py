@@ -43,15 +43,18 @@ class Evaluator:
     ) -> tuple[Floats, list[Warned]]:
         """A row of values for each set."""
         warned: list[Warned] = []
-        with kept_generators() as drawn, quiet() if trial else recorded(warned):
-            # Seeding takes as long as a mean of 20,000 numbers, so it waits for a first draw.
-            if not self._draws:
-                values = self.together([own.rows for own in sets]) if self.together else None
-                values = self._each(sets, trial, tick) if values is None else values
-                self._draws = drawn()
-            if self._draws:
+        seeds = self._draws
+        with kept_generators(self._note_draws), quiet() if trial else recorded(warned):
+            values = None
+            if self.together and not seeds:
+                values = self.together([own.rows for own in sets])
+            if values is None:
                 values = self._each(sets, trial, tick)
-        return np.asarray(values), warned
+        # Seeding takes as long as a mean of 20,000 numbers, so it waits for a first draw.
+        return (values, warned) if seeds == self._draws else self(sets, trial, tick)
+
+    def _note_draws(self) -> None:
+        self._draws = True
 
     def _each(self, sets: Sequence[RowSet], trial: bool, tick: Callable[[], None] | None) -> Floats:
         values = np.full((len(sets), self.groups, len(self.entries.names)), np.nan)

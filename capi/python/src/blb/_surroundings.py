@@ -24,20 +24,17 @@ def set_seed(seed: int) -> None:
 
 
 @contextmanager
-def kept_generators() -> Iterator[Callable[[], bool]]:
-    """Puts the global generators back. It gives a test of whether they have been drawn from."""
+def kept_generators(when_drawn: Callable[[], None] = lambda: None) -> Iterator[None]:
+    """Puts the global generators back, if they have been seeded or drawn from."""
     with turn:
         numpys, pythons = np.random.get_state(legacy=False), random.getstate()
-
-        def drawn() -> bool:
-            return random.getstate() != pythons or _differ(np.random.get_state(False), numpys)
-
         try:
-            yield drawn
+            yield
         finally:
-            if drawn():
+            if random.getstate() != pythons or _differ(np.random.get_state(legacy=False), numpys):
                 np.random.set_state(numpys)
                 random.setstate(pythons)
+                when_drawn()
 
 
 def _differ(one: Any, other: Any) -> bool:
