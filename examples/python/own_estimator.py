@@ -5,13 +5,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 
-def gini(income: NDArray[np.float64], w: NDArray[np.float64]) -> dict[str, float]:
-    """Person i counts w[i] times."""
-    order = np.argsort(income)
-    people = w[order] / w.sum()
-    earnings = income[order] * people / (income[order] @ people)
+def gini(income: NDArray[np.float64]) -> dict[str, float]:
+    earnings = np.sort(income) / income.sum()
     lorenz = np.cumsum(earnings) - earnings / 2
-    return {"gini": 1 - 2 * float(people @ lorenz)}
+    return {"gini": 1 - 2 * float(lorenz.mean())}
 
 
 incomes = np.random.default_rng(1).lognormal(10, 1, size=200_000)

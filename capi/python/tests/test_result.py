@@ -130,3 +130,17 @@ def test_every_stored_pickle_is_read():
         assert_close(fit.se, expected["se"], rtol=1e-12)
         for kind in TYPES:
             assert_close(fit.interval(type=kind), expected[kind], rtol=1e-10)
+
+
+def test_every_stored_function_of_rows_is_read():
+    paths = sorted(FIXTURES.glob("rows-*.pickle"))
+    assert paths
+    for path in paths:
+        for fit, expected in pickle.loads(path.read_bytes()):
+            assert fit.used["method"] == "parts"
+            assert_close(fit.se, expected["se"], rtol=1e-12)
+            assert_close(fit.diagnostics["monte_carlo_error"], expected["errors"], rtol=1e-12)
+            for kind in TYPES:
+                assert_close(fit.interval(0.9, kind), expected[kind], rtol=1e-10)
+        assert_close(fit.confidence_interval, fit.interval(type="bca")[0], rtol=1e-10)
+        assert_close(fit.bootstrap_distribution, (fit.estimate + fit.deviations)[:, 0])

@@ -133,6 +133,15 @@ def test_frequency_weights_count_observations(rows, rng):
     assert_near(blb.model(result, s=10, r=30, seed=1), long.bse)
 
 
+def test_shares_of_trials_are_no_copies(rows, rng):
+    trials = rng.integers(300, 700, len(rows))
+    rows["share"] = rng.binomial(trials, 1 / (1 + np.exp(-rows.x))) / trials
+    result = smf.glm("share ~ x", rows, family=sm.families.Binomial(), freq_weights=trials).fit()
+    assert_near(blb.model(result, s=1, r=200, method="bootstrap", seed=1), result.bse, len(rows))
+    with pytest.raises(errors.ArgumentError, match="shares or rates"):
+        blb.model(result, freq=True)
+
+
 def test_a_statistic_predicts_by_the_formula(rows):
     def mean(model, data, w):
         return np.average(model.predict(data[0]), weights=w)

@@ -6,10 +6,10 @@ import signal
 import threading
 import time
 import warnings
+from concurrent.futures import wait
 
 import blb
 import numpy as np
-import pandas as pd
 import pytest
 import references
 from blb import _workers
@@ -22,7 +22,13 @@ FEW = {"s": 1, "r": 100, "seed": 1}
 @pytest.fixture(autouse=True)
 def sent(monkeypatch, tmp_path):
     """Processes always pay. This lists the batches that they were given."""
-    batches, work = [], _workers.Workers.map
+    batches, work, start = [], _workers.Workers.map, _workers.Workers.start
+
+    def start_and_wait(workers, *given):
+        start(workers, *given)
+        wait(workers._probes)
+
+    monkeypatch.setattr(_workers.Workers, "start", start_and_wait)
     monkeypatch.setattr(_workers, "_START_SECONDS", 0)
     monkeypatch.setattr(_workers, "_ROW_SECONDS", 0)
     monkeypatch.setattr(_workers.Workers, "map", lambda *given: batches.append(1) or work(*given))
@@ -38,12 +44,11 @@ def x(rng):
 
 
 def test_one_seed_gives_one_result(rng, sent):
-    rows = pd.DataFrame({"user": np.arange(20_000) // 2, "v": rng.normal(size=20_000)})
-    power = 2
+    rows, power = {"user": np.arange(12_000) // 2, "v": rng.normal(size=12_000)}, 2
 
     def statistic(d):
-        v = d.v.to_numpy() + np.random.normal(0, 0.01, len(d))
-        return v @ v**power / d.user.nunique()
+        v = d["v"] + np.random.normal(0, 0.01, len(d["v"]))
+        return v @ v**power / len(set(d["user"].tolist()))
 
     for method in (None, "bootstrap"):
         settings = FEW | {"cluster": "user", "method": method}
@@ -98,10 +103,10 @@ def test_warnings_errors_and_deaths_in_a_worker(x, sent):
 
 
 def test_ctrl_c_ends_workers_that_never_return(x):
-    here = os.getpid()
+    here, calls = os.getpid(), iter(range(10**6))
 
     def endless(d):
-        if os.getpid() != here:
+        if os.getpid() != here and next(calls) > 3:
             os.kill(here, signal.SIGINT)
             time.sleep(3600)
         return d.mean()

@@ -51,7 +51,7 @@ class Batches:
         with one_thread():
             if sets > 1 and self._workers.would_pay(processors, answers[3].value):
                 self._workers.start(processors, next(_chunks(batch, 1, 1)), bool(trial))
-            if sets > 1 and self._workers.running:
+            if sets > 1 and self._workers.ready():
                 chunks = _chunks(batch, sets, ceil(sets / processors / _CHUNKS_PER_WORKER))
                 results = self._workers.map(chunks, bool(trial))
             else:

@@ -107,10 +107,13 @@ class BootstrapResult(Result):
         return f"confidence_interval ({100 * level:g}%, {method.replace('bca', 'BCa')}): {ends}"
 
     def __getstate__(self) -> dict[str, Any]:
-        fields = tuple(self.confidence_interval), self.bootstrap_distribution, self.standard_error
-        return super().__getstate__() | {"scipy": (*fields, self._pooled, tuple(self._request))}
+        arrays = *self.confidence_interval, self.bootstrap_distribution, self.standard_error
+        # As lists, which do not depend on NumPy's version.
+        fields = [array.tolist() for array in arrays]
+        return super().__getstate__() | {"scipy": (fields, self._pooled, tuple(self._request))}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
-        ends, self.bootstrap_distribution, self.standard_error, self._pooled, asked = state["scipy"]
+        fields, self._pooled, asked = state["scipy"]
+        *ends, self.bootstrap_distribution, self.standard_error = (np.array(f)[()] for f in fields)
         self.confidence_interval, self._request = ConfidenceInterval(*ends), Request(*asked)

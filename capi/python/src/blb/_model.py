@@ -66,8 +66,7 @@ def model(
         with seeded(seed), once(shown):
             refit = _refit(estimator, x, y, roles, settings, statistic is not None)
             value = Value.of(refit, statistic, labels)
-        if settings.get("freq") is None and refit.freq:
-            settings["freq"] = True
+        _settle_freq(refit, settings)
         told = _separation(refit, statistic is None, value.entries.names)
         if _asks_for_weights(refit, settings):
             source, function = _by_weights(value, settings, guard, shown)
@@ -100,6 +99,18 @@ def _refit(
     from ._refit.statsmodels import StatsmodelsRefit
 
     return StatsmodelsRefit(estimator, roles, settings.get("block") is not None, labelled)
+
+
+def _settle_freq(refit: Refit, settings: Settings) -> None:
+    if settings.get("freq") is None:
+        settings["freq"] = refit.freq
+    elif settings["freq"] and "weights" not in refit.roles:
+        raise ArgumentError("`freq` says that the weights count observations, but there are none")
+    elif settings["freq"] and refit.has_shares:
+        raise ArgumentError(
+            "the response holds shares or rates, so `freq` would leave out the variation within "
+            "a row; blb.glm() resamples the trials of a binomial model"
+        )
 
 
 def _separation(refit: Refit, own_entries: bool, names: list[str]) -> tuple[Notice, ...]:

@@ -38,10 +38,17 @@ class Workers:
         self._evaluator, self._tick = evaluator, tick
         self._opened = ExitStack()
         self._pool: Any = None
+        self._probes: list[Any] = []
         self._tried = False
 
-    @property
-    def running(self) -> bool:
+    def ready(self) -> bool:
+        """Once they have given this process's values: the state of their modules may differ."""
+        if self._pool is None or not all(probe.done() for probe in self._probes):
+            return False
+        for answer in map(self._awaited, self._probes):
+            if answer is None or not np.array_equal(answer[0], self._expected, equal_nan=True):
+                self.close()
+        self._probes.clear()
         return self._pool is not None
 
     def would_pay(self, processors: int, seconds: float) -> bool:
@@ -53,29 +60,28 @@ class Workers:
         return multiprocessing.parent_process() is None
 
     def start(self, processors: int, probe: list[RowSet], trial: bool) -> None:
-        """A worker must give this process's values for `probe`: its modules' state may differ."""
+        """It does not wait for them, so that the work goes on here meanwhile."""
         began = time.perf_counter()
-        expected = self._evaluator(probe, trial)[0]
+        self._expected = self._evaluator(probe, trial)[0]
         if time.perf_counter() - began < _ROW_SECONDS * len(probe[0].rows):
             self._tried = True
-        if self._tried or np.isnan(expected).all():
+        if self._tried or np.isnan(self._expected).all():
             return
         self._tried, self._ahead = True, 2 * processors
         from joblib.externals.loky import ProcessPoolExecutor
 
-        answer = None
-        with suppress(Exception):
+        try:
             self._parcel = self._packed()
-            self._pool = ProcessPoolExecutor(
+            pool = ProcessPoolExecutor(
                 processors,
                 initializer=signal.signal,
                 initargs=(signal.SIGINT, signal.SIG_IGN),
                 env=_ONE_THREAD,
             )
-            self._opened.callback(self._pool.shutdown, kill_workers=True)
-        if self.running:
-            answer = self._awaited(self._submitted(probe, trial))
-        if answer is None or not np.array_equal(answer[0], expected, equal_nan=True):
+            self._opened.callback(pool.shutdown, kill_workers=True)
+            self._probes = [pool.submit(_work, self._parcel, probe, trial) for _ in range(processors)]
+            self._pool = pool
+        except Exception:
             self.close()
 
     def map(self, chunks: Iterable[list[RowSet]], trial: bool) -> Iterator[Answer]:
@@ -98,7 +104,7 @@ class Workers:
     def _awaited(self, future: Any) -> Answer | None:
         from concurrent.futures import wait
 
-        if future is None or not self.running:
+        if future is None or self._pool is None:
             return None
         while not wait([future], 0.1).done:
             if self._tick:

@@ -38,6 +38,8 @@ class Refit(ABC):
     splits = False
     # Whether its own weights count observations.
     freq: bool | None = None
+    # Whether a row's response is the mean of several outcomes, which copies of it would not vary.
+    has_shares = False
 
     @abstractmethod
     def fit(self, rows: Rows, copies: Rows | None, w: Floats) -> Fitted | None:

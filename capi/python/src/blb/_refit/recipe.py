@@ -50,6 +50,10 @@ class Recipe:
             name, ""
         )
         self.prior = np.asarray(self._by_row.pop(self.weights, np.ones(len(self.response))), float)
+        family = type(found.get("family")).__name__
+        self.has_shares = family in ("Binomial", "Poisson") and bool(np.any(self.response % 1))
+        # A GLM says which kind its weights are.
+        self.freq = bool(counted and not self.has_shares) if name == "GLM" else None
         self._labels = {
             key: np.unique(getattr(model, key), return_inverse=True)[1]
             for key in ("groups", "strata")

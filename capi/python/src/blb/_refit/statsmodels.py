@@ -56,14 +56,17 @@ class StatsmodelsRefit(Refit):
             for role, (name, column) in read_roles(roles, {} if frame is None else frame).items()
         }
         self._add_clusters(blocks)
+        self.has_shares = recipe.has_shares
         self.prior = np.where(self._places < 0, 1.0, recipe.prior[self._places])
         if np.any(self.prior != 1):
             self.roles["weights"] = recipe.weights, self.prior
-        self.freq = recipe.weights == "freq_weights" or None
+            self.freq = recipe.freq
         self.takes_weights = self.smooth = bool(recipe.weights) and self._rebuild is None
         self._lack = free_columns(self._x[recipe.prior > 0], recipe.has_hidden_intercept)[0]
         self._find_separation()
         self._require_reproduced()
+        if self.separated is None and not _converged(result):
+            raise NumericError(f"the {self._name} has not converged; raise its `maxiter`")
 
     def fit(self, rows: Rows, copies: Rows | None, w: Floats) -> Fitted | None:
         if copies is not None:  # a group's rows keep their order
@@ -179,10 +182,6 @@ class StatsmodelsRefit(Refit):
             signs = [np.abs(np.sum(signs, axis=0)) == len(signs)]
         if np.any(signs):
             self.separated = self._placed(np.any(signs, axis=0))
-        elif not _converged(self.full):
-            raise NumericError(
-                f"the {self._name} has not converged; fit it with a larger `maxiter`"
-            )
 
     def _require_reproduced(self) -> None:
         """A result does not record all of its call."""
