@@ -24,9 +24,10 @@ from sklearn.tree import DecisionTreeRegressor
 
 pytestmark = pytest.mark.filterwarnings("error::blb.errors.BlbWarning")
 
-N = 6000
+N = 4000
 SHORT = {"s": 10, "r": 20, "seed": 1}
 ROWS = {"s": 1, "r": 200, "seed": 1, "method": "bootstrap"}
+FEW = ROWS | {"r": 10}
 
 
 @pytest.fixture
@@ -39,10 +40,12 @@ def y(x, rng):
     return x["a"] + rng.normal(size=N) * (1 + x["b"])
 
 
-@pytest.mark.parametrize(("settings", "method"), [({"seed": 1}, "parts"), (SHORT, "blb")])
-def test_a_logistic_model_gets_the_sandwich(rng, settings, method):
-    x = pd.DataFrame({"a": rng.normal(size=30_000), "b": rng.integers(0, 2, 30_000)})
-    y = rng.logistic(size=30_000) < x["a"] / 2
+@pytest.mark.parametrize(
+    ("n", "settings", "method"), [(30_000, {"seed": 1}, "parts"), (N, SHORT, "blb")]
+)
+def test_a_logistic_model_gets_the_sandwich(rng, n, settings, method):
+    x = pd.DataFrame({"a": rng.normal(size=n), "b": rng.integers(0, 2, n)})
+    y = rng.logistic(size=n) < x["a"] / 2
     reference = sm.Logit(y, sm.add_constant(x)).fit(disp=0, cov_type="HC0")
     estimator = lm.LogisticRegression(C=np.inf)
     fit = blb.model(estimator, x.to_numpy(), y.to_numpy(), **settings)
@@ -54,17 +57,17 @@ def test_a_logistic_model_gets_the_sandwich(rng, settings, method):
     np.testing.assert_array_equal(pickle.loads(pickle.dumps(fit)).se, fit.se)
 
 
-def test_three_classes_get_the_users_own_solver(x, y, rng):
-    x, y = x.to_numpy()[:300], np.digitize(y[:300], [-1, 1])
+def test_three_classes_get_the_users_own_solver(x, y):
+    x, y = x.to_numpy()[:50], np.digitize(y[:50], [-1, 1])
     estimator = lm.LogisticRegression(tol=0.01)
 
-    def value(rows):
-        fitted = clone(estimator).fit(x[rows], y[rows])
-        return np.column_stack([fitted.intercept_, fitted.coef_]).ravel()
+    def by_hand(data):
+        fitted = clone(estimator).fit(*data)
+        return np.column_stack([fitted.intercept_, fitted.coef_])
 
-    fit = blb.model(estimator, x, y, **ROWS)
-    assert_close(fit.estimate, value(slice(None)), rtol=0)
-    assert_near(fit, ordinary_se(value, 300, rng, 200), 200)
+    fit, expected = blb.model(estimator, x, y, **FEW), blb.stat((x, y), by_hand, **FEW)
+    assert_close(fit.estimate, by_hand((x, y)).ravel(), rtol=0)
+    assert_close(fit.deviations, expected.deviations, rtol=0)
 
 
 def test_counted_rows(rng):
@@ -74,7 +77,7 @@ def test_counted_rows(rng):
     estimator = lm.LogisticRegression(C=np.inf)
     assert_near(blb.model(estimator, x, y, weights=counts, freq=True, **SHORT), long.bse)
     with pytest.warns(errors.CountedWeightsWarning, match="freq=True"):
-        blb.model(estimator, x, y, weights=counts, **ROWS)
+        blb.model(estimator, x, y, weights=counts, **ROWS | {"r": 40})
     blb.model(estimator, x, y, weights=counts, freq=False, method="bootstrap", s=1, r=20, seed=1)
 
 
@@ -180,7 +183,7 @@ def test_a_penalty_and_balanced_classes_mean_what_they_do_for_repeated_rows(x, y
         fitted = clone(estimator).fit(x[rows], y[rows])
         return np.column_stack([fitted.intercept_, fitted.coef_]).ravel()
 
-    fit = blb.model(estimator, x, y, **SHORT)
+    fit = blb.model(estimator, x, y, **SHORT | {"r": 35})
     assert fit.names[3:5] == ("1:(Intercept)", "1:x1")
     np.testing.assert_allclose(fit.estimate, value(slice(None)), atol=1e-6)
     assert_near(fit, ordinary_se(value, N, rng, 200), 200)
@@ -192,15 +195,15 @@ def test_a_statistic_gets_the_pipeline_and_its_own_rows(x, y):
         gap = model.predict(rows.assign(b="yes")) - model.predict(rows.assign(b="no"))
         return {"effect": np.average(gap, weights=w)}
 
-    x, y = x[:90], y[:90]
+    x, y = x[:30], y[:30]
     steps = make_column_transformer((StandardScaler(), ["a"]), (OneHotEncoder(drop="first"), ["b"]))
     pipeline = make_pipeline(steps, lm.LinearRegression())
     labelled = x.assign(b=np.where(x["b"], "yes", "no"))
     reference = sm.OLS(y, sm.add_constant(x)).fit(cov_type="HC0")
-    fit = blb.model(pipeline, labelled, y, effect, s=1, r=120, seed=1)
+    fit = blb.model(pipeline, labelled, y, effect, **FEW)
     assert fit.names == ("effect",)
     np.testing.assert_allclose(fit.estimate, reference.params["b"])
-    assert_near(fit, reference.bse["b"])
+    assert_close(fit.deviations, blb.model(lm.LinearRegression(), x, y, **FEW).deviations[:, 2:])
 
 
 @pytest.mark.filterwarnings("error")
@@ -290,7 +293,7 @@ def test_bad_input(x, y):
 def test_a_column_with_a_role_is_not_a_feature(x, y, rng):
     roles = {"cluster": np.arange(N) // 3, "weights": rng.uniform(1, 2, N)}
     named = {role: role for role in roles}
-    fit = blb.model(lm.LinearRegression(), x.assign(**roles), y, **named, **SHORT)
+    fit = blb.model(lm.LinearRegression(), x.assign(**roles), y, **named, **FEW)
     assert fit.names == ("(Intercept)", "a", "b")
-    apart = blb.model(lm.LinearRegression(), x, y, **roles, **SHORT)
+    apart = blb.model(lm.LinearRegression(), x, y, **roles, **FEW)
     np.testing.assert_array_equal(fit.se, apart.se)

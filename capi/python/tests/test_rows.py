@@ -278,7 +278,7 @@ def test_a_function_of_weights_that_counts_distinct_ids(rng, users):
     rows = pd.DataFrame({"user": user, "rev": rng.exponential(size=users)[user] + 5})
     with pytest.warns(errors.UnlikeCopiesWarning, match="weight"):
         fit = blb.stat(
-            rows, lambda d, w: (w * d.rev).sum() / d.user.nunique(), cluster="user", seed=1
+            rows, lambda d, w: (w * d.rev).sum() / d.user.nunique(), cluster="user", s=4, seed=1
         )
     assert_near(fit, rows.groupby("user").rev.sum().sem())
 

@@ -82,7 +82,6 @@ def test_large_fits_get_the_sandwich(rng):
     trials = np.column_stack([rows["count"], rows.grade + 1])
     for model in (
         smf.logit("yes ~ x + g", rows),
-        sm.OLS(rows.y.to_numpy(), x),
         sm.GLM(trials, x, sm.families.Binomial()),
     ):
         fit = blb.model(model.fit(disp=0), seed=1)

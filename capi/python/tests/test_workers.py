@@ -51,7 +51,7 @@ def test_one_seed_gives_one_result(rng, sent):
         return v @ v**power / len(set(d["user"].tolist()))
 
     for method in (None, "bootstrap"):
-        settings = FEW | {"cluster": "user", "method": method}
+        settings = FEW | {"r": 20, "cluster": "user", "method": method}
         with threadpool_limits(2):
             before = threadpool_info()
             alone = blb.stat(rows, statistic, threads=1, **settings)

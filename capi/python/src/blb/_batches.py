@@ -2,6 +2,7 @@
 
 import ctypes
 from collections.abc import Iterator
+from itertools import chain
 from math import ceil
 from typing import Any
 
@@ -12,7 +13,7 @@ from ._evaluator import Evaluator, Rows, RowSet
 from ._guard import Guard
 from ._library import Handle, c_texts, call, create
 from ._surroundings import Shown, one_thread, show, thread_pools
-from ._workers import Workers
+from ._workers import Answer, Workers
 
 # Sets are fetched until they hold this many rows, and then evaluated.
 _CHUNK_ROWS = 2**17
@@ -51,17 +52,21 @@ class Batches:
         with one_thread():
             if sets > 1 and self._workers.would_pay(processors, answers[3].value):
                 self._workers.start(processors, next(_chunks(batch, 1, 1)), bool(trial))
-            if sets > 1 and self._workers.ready():
-                chunks = _chunks(batch, sets, ceil(sets / processors / _CHUNKS_PER_WORKER))
-                results = self._workers.map(chunks, bool(trial))
-            else:
-                chunks = _chunks(batch, sets, sets)
-                results = (self._evaluator(chunk, bool(trial), self._tick) for chunk in chunks)
-            done = 0
-            for values, warned in results:
+            shares = processors * _CHUNKS_PER_WORKER if self._workers.started else 1
+            done, chunks = 0, _chunks(batch, sets, ceil(sets / shares))
+            for values, warned in self._answers(chunks, bool(trial), sets > 1):
                 out[done : done + len(values)] = values
                 done += len(values)
                 show(warned, self._shown)
+
+    def _answers(
+        self, chunks: Iterator[list[RowSet]], trial: bool, several: bool
+    ) -> Iterator[Answer]:
+        for chunk in chunks:
+            if several and self._workers.ready():
+                yield from self._workers.map(chain([chunk], chunks), trial)
+            else:
+                yield self._evaluator(chunk, trial, self._tick)
 
 
 def _chunks(batch: int, sets: int, most: int) -> Iterator[list[RowSet]]:

@@ -41,6 +41,10 @@ class Workers:
         self._probes: list[Any] = []
         self._tried = False
 
+    @property
+    def started(self) -> bool:
+        return self._pool is not None
+
     def ready(self) -> bool:
         """Once they have given this process's values: the state of their modules may differ."""
         if self._pool is None or not all(probe.done() for probe in self._probes):
@@ -79,7 +83,9 @@ class Workers:
                 env=_ONE_THREAD,
             )
             self._opened.callback(pool.shutdown, kill_workers=True)
-            self._probes = [pool.submit(_work, self._parcel, probe, trial) for _ in range(processors)]
+            self._probes = [
+                pool.submit(_work, self._parcel, probe, trial) for _ in range(processors)
+            ]
             self._pool = pool
         except Exception:
             self.close()
