@@ -159,13 +159,15 @@ def mean_of_means(user, rev):
         lambda user: "u" + user.astype(str),
         lambda user: user.astype("category"),
         lambda user: pd.to_datetime(user, unit="D", utc=True),
+        lambda user: pd.to_datetime(user, unit="D").dt.date,
+        lambda user: user.astype(str).str.encode("ascii"),
     ],
 )
 def test_copies_of_a_cluster_get_fresh_ids_of_a_like_type(visits, kind):
     rows, seen = visits.assign(user=kind(visits.user)), set()
 
     def statistic(d):
-        seen.add((d.user.nunique(), d.user.dtype.kind))
+        seen.add((d.groupby("user").ngroups, d.user.dtype.kind))
         return d.rev.mean()
 
     blb.stat(rows, statistic, cluster="user", s=1, r=20, seed=1)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import timedelta
 from functools import partial
 from typing import Any
 
@@ -78,10 +79,12 @@ def _unused(levels: Any, count: int) -> Any:
         if abs(levels.max()) < 2**52:
             return pd.Index(np.arange(1, count + 1, dtype=wide) + wide(levels.max()))
         return pd.Index(np.setdiff1d(np.arange(len(levels) + count, dtype=wide), levels)[:count])
+    if levels.inferred_type == "date":
+        return pd.Index([levels.max() + timedelta(days + 1) for days in range(count)], object)
     prefix = "copy "
     while (names := pd.Index([f"{prefix}{k}" for k in range(count)])).isin(levels).any():
         prefix += " "
-    return names
+    return names.str.encode("ascii") if levels.inferred_type == "bytes" else names
 
 
 def _columns(data: Any) -> Iterator[tuple[Any, Setter]]:
