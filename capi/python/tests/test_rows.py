@@ -217,6 +217,17 @@ def test_pandas_labels_are_those_that_the_function_needs(x):
         blb.stat(rows, lambda d: (d.v + rows.v).mean())
 
 
+@pytest.mark.parametrize("index", [None, np.arange(500) * 3])
+def test_copies_of_a_row_share_no_pandas_label(x, index):
+    rows, expected = pd.Series(x[:500], index), x[:500].std() / 500**0.5
+    assert_near(blb.stat(rows, lambda d: (d.sort_values() + 0 * d).mean(), **FEW), expected)
+
+    def weighted(d, w):
+        return (d.sort_values() * pd.Series(w, d.index)).sum() / w.sum()
+
+    assert_near(blb.stat(rows, weighted, s=4, r=50, seed=1), expected)
+
+
 def test_a_function_may_write_to_its_rows(x):
     def middle(d):
         d.sort()

@@ -51,8 +51,9 @@ class InMemory:
         codes = as_codes(*self._roles["by"], groups) if groups else None
         evaluator = Evaluator(self._on_rows, entries, codes, len(groups) if groups else 1)
         batches = Batches(evaluator, guard, self._shown)
+        is_clear = self._on_rows.choose_labels()
         if self._of_rows:
-            if not self._on_rows.choose_labels():
+            if not is_clear:
                 raise ArgumentError(
                     "the value of `statistic` depends on pandas' row labels, so rows could be "
                     "paired wrongly; put all that it uses in the data, and have it start with "

@@ -48,12 +48,13 @@ class OnRows:
         return renumbered(part, self._data) if self._renumbers else part
 
     def choose_labels(self) -> bool:
-        """Settles whether pandas' labels 0, 1, ... start anew in a set. False if that is unclear.
+        """Settles whether a set's rows get the pandas labels 0, 1, ... False if that is unclear.
 
-        They must for a function that aligns a new Series with the data, and must not for one that
-        looks the labels up elsewhere. Both may run either way, so only their values can tell.
+        Copies that share a label multiply when they are aligned, so they do by default. They must
+        for a function that aligns a new Series with the data, and must not for one that looks the
+        labels up elsewhere. Both may run either way, so only their values can tell.
         """
-        if not _is_numbered(self._data):
+        if not (indexes := _indexes(self._data)):
             return True
         n = count_rows(self._data)
 
@@ -68,7 +69,9 @@ class OnRows:
             kept, anew = value(rows), value(rows, 0)
             if agree(kept, kept) or agree(anew, anew):
                 break
-        if agree(kept, anew) or not agree(kept, kept):
+        if agree(kept, anew) or not all(np.array_equal(index, every) for index in indexes):
+            self._renumbers = agree(kept, anew)
+        elif not agree(kept, kept):
             self._renumbers = True
         elif agree(anew, anew) and value(rows, n) is not None:
             whole, moved = value(every), np.roll(every, n // 3)
@@ -122,19 +125,19 @@ def agree(one: Floats | None, other: Floats | None) -> bool:
     return np.allclose(one, other, rtol=1e-9, atol=0, equal_nan=True)
 
 
-def _is_numbered(data: Any) -> bool:
+def _indexes(data: Any) -> list[Any]:
+    """Those of pandas that tell every row apart."""
     if isinstance(data, tuple | Mapping):
-        return any(map(_is_numbered, data.values() if isinstance(data, Mapping) else data))
-    if not is_pandas(data, "DataFrame", "Series") or not is_pandas(data.index, "RangeIndex"):
-        return False
-    return (data.index.start, data.index.step, data.index.name) == (0, 1, None)
+        parts = data.values() if isinstance(data, Mapping) else data
+        return [index for part in parts for index in _indexes(part)]
+    return [data.index] if is_pandas(data, "DataFrame", "Series") and data.index.is_unique else []
 
 
 def renumbered(part: Any, data: Any = None, first: int = 0) -> Any:
-    """In place. With the `data` that it was taken from, only where those are numbered."""
+    """In place. With the `data` that it was taken from, only where their labels are distinct."""
     if isinstance(part, tuple | Mapping):
         for key in part if isinstance(part, Mapping) else range(len(part)):
             renumbered(part[key], None if data is None else data[key], first)
-    elif is_pandas(part, "DataFrame", "Series") and (data is None or _is_numbered(data)):
+    elif is_pandas(part, "DataFrame", "Series") and (data is None or _indexes(data)):
         part.index = range(first, first + len(part))
     return part
