@@ -13,7 +13,7 @@ from ._guard import Guard
 from ._layout import Roles, prior_weights
 from ._library import Handle
 from ._on_rows import OnRows
-from ._subsets import Taken, lend, take
+from ._subsets import lend, row_numbers_of, take
 from ._surroundings import Shown, once, seeded
 from ._takes import refuse_row_numbers
 from .errors import ArgumentError
@@ -60,6 +60,10 @@ class InMemory:
                     "d = d.reset_index(drop=True)"
                 )
             return batches.estimator()
-        estimator = Function(self._function, entries, Taken(self._data)).estimator(guard)
+
+        def rows_of(subset: int) -> Any:
+            return self._on_rows.part(row_numbers_of(subset), None)[0]
+
+        estimator = Function(self._function, entries, rows_of).estimator(guard)
         batches.check(estimator)
         return estimator

@@ -4,8 +4,6 @@ from collections.abc import Iterable
 from itertools import compress, count
 from typing import Any, Unpack, cast
 
-import numpy as np
-
 from . import _abi
 from ._arguments import Floats, refusal, texts, without_none
 from ._batches import Batches
@@ -20,7 +18,7 @@ from ._refit.base import Refit, observations
 from ._refit.value import ModelStatistic, Value
 from ._result import Result
 from ._run import run
-from ._subsets import Taken
+from ._subsets import row_numbers_of
 from ._surroundings import Shown, once, one_thread, seeded
 from ._view import Notice
 from ._warnings import warn
@@ -162,7 +160,7 @@ def _by_weights(
         with seeded(next(seeds)), once(shown), one_thread():
             return value.of_weights(rows, w)
 
-    function = Function(evaluate, value.entries, Taken(np.arange(n))).estimator(guard)
+    function = Function(evaluate, value.entries, row_numbers_of).estimator(guard)
     batches = Batches(Evaluator(value.of_rows, value.entries), guard, shown)
     batches.check(function, _abi.NO_COPIES * refit.splits)
     guides = refit.data if wants_guides(settings, refit.roles) else None

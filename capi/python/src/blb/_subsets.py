@@ -46,17 +46,9 @@ def lend(data: Any) -> Any:
     return data
 
 
-@dataclass(frozen=True)
-class Taken:
-    """Picks the subset's rows from data in memory."""
-
-    data: Any
-
-    def __call__(self, subset: int) -> Any:
-        rows = library.blb_subset_rows(subset)
-        return take(
-            self.data, np.ctypeslib.as_array(rows, (library.blb_subset_size(subset),)).copy()
-        )
+def row_numbers_of(subset: int) -> NDArray[np.int64]:
+    rows = library.blb_subset_rows(subset)
+    return np.array(np.ctypeslib.as_array(rows, (library.blb_subset_size(subset),)), np.int64)
 
 
 @dataclass(frozen=True)
