@@ -16,12 +16,16 @@ from ._library import library
 
 
 def take(data: Any, rows: NDArray[np.int64] | slice) -> Any:
+    if type(data) is np.ndarray and data.flags.c_contiguous and not isinstance(rows, slice):
+        return data.take(rows, axis=0)
+    if data is None:  # the y of a model that has none
+        return None
     if isinstance(data, tuple):
         return getattr(data, "_make", tuple)(take(part, rows) for part in data)
     if isinstance(data, Mapping):
         return {key: take(part, rows) for key, part in data.items()}
     if hasattr(type(data), "iloc"):
-        return data.iloc[rows]
+        return data.iloc[rows] if isinstance(rows, slice) else data.take(rows)
     if hasattr(type(data), "column_names") and not isinstance(rows, slice):
         return data.take(rows)  # Arrow
     return (data if hasattr(data, "shape") else np.asarray(data))[rows]
@@ -42,17 +46,9 @@ def lend(data: Any) -> Any:
     return data
 
 
-@dataclass(frozen=True)
-class Taken:
-    """Picks the subset's rows from data in memory."""
-
-    data: Any
-
-    def __call__(self, subset: int) -> Any:
-        rows = library.blb_subset_rows(subset)
-        return take(
-            self.data, np.ctypeslib.as_array(rows, (library.blb_subset_size(subset),)).copy()
-        )
+def row_numbers_of(subset: int) -> NDArray[np.int64]:
+    rows = library.blb_subset_rows(subset)
+    return np.array(np.ctypeslib.as_array(rows, (library.blb_subset_size(subset),)), np.int64)
 
 
 @dataclass(frozen=True)
