@@ -54,6 +54,32 @@ need_r_package() {
   exclusively rpkg unless_current "$build/rlib/blb/stamp" install_r_package "$root/rpkg"
 }
 
+# in_conda_r COMMAND...: runs it with conda-forge's R, which must not see Debian's packages.
+in_conda_r() {
+  R_LIBS='' R_LIBS_USER=$build/conda-r/none R_MAKEVARS_USER=$build/conda-r/Makevars \
+    micromamba run --prefix "$build/conda-r" "$@"
+}
+
+install_in_conda_r() {
+  if [[ ! -f $build/conda-r/Makevars ]]; then
+    echo "Installing R and fixest with micromamba, into $build/conda-r."
+    rm -rf "$build/conda-r"
+    quietly micromamba create --yes --prefix "$build/conda-r" --override-channels \
+      --channel conda-forge r-base=4.5 r-fixest=0.14 r-data.table r-rcpp r-rcpparmadillo \
+      r-testthat r-utf8 r-withr bzip2 zlib
+    # The time goes to fixest, not to blb, so optimising would only slow the build.
+    printf 'CXX17 := ccache %s\nCXX17FLAGS = -O0\n' "\$(CXX17)" >"$build/conda-r/Makevars"
+  fi
+  rm -rf "$build/conda-rpkg"
+  cp -RL "$root/rpkg" "$build/conda-rpkg"
+  quietly in_conda_r R CMD INSTALL "$build/conda-rpkg"
+}
+
+# Debian has no fixest.
+need_conda_r() {
+  exclusively conda-r unless_current "$build/conda-r/stamp" install_in_conda_r "$root/rpkg"
+}
+
 install_python_packages() {
   local pins missing
   pins=$(for group in "$@"; do grep "^$group " "$root/cmake/python-packages.txt" || exit; done)
