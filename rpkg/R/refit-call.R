@@ -1,144 +1,112 @@
-# Fits a model again to some rows with other weights, by a recipe that holds none of its data.
+# Evaluates a model's call again on some rows, by a recipe that is plain data.
 
-# `entries` are the model's own, whose names those of every refit get. full_refit() adds their
-# `variances` and the `spare` rows. A `statistic` comes with its `value` on the full data.
-new_recipe <- function(model, kind, rows, request) {
-  settings <- kind$settings(model)
-  tuning <- kind$tuning(model)
-  settings[names(tuning)] <- tuning
+# A recipe has:
+#   call, values   the call, as a formula so that it keeps its environment, and what it names
+#   visible, bound the columns that are its data, and those that it may also name from outside
+#   fixed, kept    the calls whose values are hidden columns, and the attributes of those values
+#   designs        see R/refit-design.R
+#   entries, keys  the model's estimate, and the names that a refit gives it
+# R/refit-full.R adds what resamples are compared with, and R/refit-statistic.R a statistic.
+new_recipe <- function(model, found, rows, weighted) {
+  call <- found$call
+  values <- found$constants[names(found$constants) %in% all.vars(call)]
+  # Another data frame is not needed once its columns are fixed.
+  values <- Filter(function(value) !is_by_row(value, found$total), values)
+  call[[1L]] <- found$head %||% quote(blb_fitter)
+  if (is.null(found$head)) values$blb_fitter <- found$fitter
+  for (name in intersect(names(found$values), names(Filter(is.language, as.list(call))))) {
+    value <- found$values[[name]]
+    # A family such as mgcv's nb() keeps its state from one fit to the next, so it is made anew.
+    if (is.call(call[[name]]) && inherits(value, "extended.family")) next
+    # Some functions read the argument's name, as glm.nb() does of `link = log`.
+    if (!is.name(call[[name]])) call[[name]] <- as.name(paste0("blb_", name))
+    values[[as.character(call[[name]])]] <- value
+  }
+  if (!is.null(call[["data"]])) call$data <- quote(blb_rows)
+  if (!is.null(call[["subset"]]) && !rows$afresh) call$subset <- if (rows$unused) quote(blb_used)
+  # vcov() would otherwise fit it again.
+  if (inherits(model, "polr")) call$Hess <- TRUE
+  outside <- setdiff(names(found$columns), if (!is.null(call[["data"]])) names(found$source))
+  entries <- model_entries(model)
+  designs <- Filter(length, lapply(rows$designs, with_spare_rows, rows$data))
+  ranges <- unlist(lapply(designs, `[[`, "ranges"))
   list(
-    kind = kind, fitter = model_fitter(model, kind, request$caller),
-    formula = expanded_formula(model, kind), terms = model[["terms"]], calls = rows$calls,
-    offset = getCall(model)$offset, arguments = call_arguments(model, settings, request$caller),
-    entries = kind$entries(model), size = nrow(rows$data), warned = new.env(parent = emptyenv())
+    version = recipe_version, call = as.formula(call("~", call), found$env), values = values,
+    weighted = if (weighted) as.list(weighted_call(call, model))[-1L],
+    formula = if (!is.null(found$formula)) formula_argument(call), data_name = data_name(found),
+    visible = found$visible, subset = if (rows$afresh) found$by_row$subset,
+    bound = union(outside, intersect(unlist(lapply(found$by_row, all.vars)), names(found$columns))),
+    fixed = lapply(rows$fixed, `[[`, "call"), kept = lapply(rows$fixed, kept_attributes),
+    designs = designs, columns = entry_columns(names(entries), as.character(names(ranges))),
+    entries = entries, keys = names(entries), size = nrow(rows$data)
   )
 }
 
-model_fitter <- function(model, kind, caller) {
-  if (!is.null(kind$fitter)) {
-    return(exported_fitter(kind$fitter))
+# predict() needs the knots of a spline, which `[` drops.
+kept_attributes <- function(piece) {
+  kept <- attributes(piece$value)
+  kept[setdiff(names(kept), c("dim", "dimnames", "names", "tsp"))]
+}
+
+refit_scope <- function(recipe, rows, w) {
+  columns <- unclass(rows)
+  values <- Map(function(value, kept) {
+    `attributes<-`(value, replace(as.list(attributes(value)), names(kept), kept))
+  }, columns[hidden_names(length(recipe$fixed))], recipe$kept)
+  data <- columns[recipe$visible]
+  scope <- list2env(c(recipe$values, columns[recipe$bound]), parent = environment(recipe$call))
+  if (isTRUE(recipe$renamed)) {
+    data[term_column_names(recipe)] <- values
+    list2env(data[term_column_names(recipe)], scope)
+  } else if (length(values) > 0L) {
+    mask_calls(recipe$fixed, values, scope, columns)
   }
-  name <- getCall(model)[[1L]]
-  fitter <- value_in_call(name, model, caller, is.function) %||% stop_blb(
-    "argument", "The function that fitted the model, `", deparse(name, nlines = 1L),
-    "`, cannot be found. Attach its package."
-  )
-  if (!any(c("weights", "...") %in% names(formals(fitter)))) {
-    stop_blb("argument", "`", deparse(name, nlines = 1L), "` takes no `weights`, which blb needs.")
+  for (name in c("blb_rows", recipe$data_name)) scope[[name]] <- as_rows(data, nrow(rows))
+  list2env(list(blb_weights = w, blb_used = columns[["(blb used)"]]), scope)
+}
+
+term_column_names <- function(recipe) sprintf("blb_term%d_", seq_along(recipe$fixed))
+
+# The `model`, the `scope` that it was fitted in, and whether it said that it `stalled`.
+refit <- function(recipe, rows, w = NULL) {
+  scope <- refit_scope(recipe, rows, w)
+  call <- recipe$call[[2L]]
+  if (!is.null(w)) call <- as.call(c(call[[1L]], recipe$weighted))
+  if (isTRUE(recipe$renamed)) {
+    call <- replace_calls(call, recipe$fixed, lapply(term_column_names(recipe), as.name))
   }
-  fitter
+  if (!is.null(recipe$formula)) call[[recipe$formula]] <- eval(call[[recipe$formula]], scope)
+  fitted <- fit_silently({
+    if (!is.null(recipe$smooths)) call <- with_full_smooths(call, scope, recipe$smooths, rows)
+    eval(call, scope)
+  })
+  c(fitted, list(scope = scope))
 }
 
-exported_fitter <- function(name) {
-  if (!requireNamespace(name[[1L]], quietly = TRUE)) {
-    stop_blb("unavailable", "Fitting this model again needs the ", name[[1L]], " package.")
-  }
-  getExportedValue(name[[1L]], name[[2L]])
-}
-
-# The values of the call's other arguments. `settings` replace some, and remove those that are NULL.
-call_arguments <- function(model, settings, caller) {
-  given <- as.list(getCall(model))[-1L]
-  given <- given[!names(given) %in% c(row_wise_arguments, choosing_arguments, names(settings))]
-  values <- Map(function(expr, name) {
-    if (!is.null(expr)) value_in_call(expr, model, caller) %||% stop_blb(
-      "argument", "The model's argument `", name, " = ", deparse(expr, nlines = 1L), "` has no ",
-      "value here. Call blb from where the model was fitted."
-    )
-  }, given, names(given))
-  Filter(Negate(is.null), c(values, settings))
-}
-
-expanded_formula <- function(model, kind) {
-  formula <- formula(model)
-  # A function such as AER::tobit() records another formula than it takes.
-  if (is.null(kind$fitter) && is_call_to(model$call$formula, "~")) {
-    formula <- as.formula(as.call(as.list(model$call$formula)), environment(formula))
-  }
-  terms <- model[["terms"]]
-  # A dot would take in columns that the model did not have.
-  if ("." %in% all.vars(formula) && !is.null(terms)) {
-    parts <- Filter(length, if (is.list(terms)) terms[names(terms) != "full"] else list(terms))
-    sides <- lapply(parts, function(part) formula(part)[[length(part)]])
-    formula[[3L]] <- Reduce(function(left, right) call("|", left, right), sides)
-  }
-  formula
-}
-
-visible_columns <- function(rows) {
-  as_rows(unclass(rows)[!startsWith(names(rows), "(blb ")], nrow(rows))
-}
-
-refit <- function(recipe, rows, w) {
-  if (is.null(recipe$basis)) call_fitter(recipe, rows, w) else fit_in_basis(recipe$basis, rows, w)
-}
-
-call_fitter <- function(recipe, rows, w) {
-  scope <- list2env(parent = environment(recipe$formula), list(
-    blb_fitter = recipe$fitter, blb_rows = visible_columns(rows), blb_weights = w,
-    blb_offset = rows[["(blb offset)"]]
-  ))
-  rescope <- function(terms) if (!is.null(terms)) structure(terms, .Environment = scope)
-  call <- as.call(c(
-    quote(blb_fitter), formula = rescope(recipe$formula), data = quote(blb_rows),
-    weights = quote(blb_weights), offset = if (!is.null(recipe$offset)) quote(blb_offset),
-    recipe$arguments
-  ))
-  masks <- mask_calls(recipe$calls, unclass(rows)[hidden_names(length(recipe$calls))], scope)
+# Thousands of fits would repeat their traces and warnings.
+fit_silently <- function(fitting) {
   stalled <- FALSE
-  model <- withCallingHandlers(eval(call, scope), warning = function(warning) {
-    stalled <<- stalled || grepl("converge", conditionMessage(warning))
-    invokeRestart("muffleWarning")
-  }, message = function(message) invokeRestart("muffleMessage"))
-  # From here on the model predicts as the original does.
-  rm(list = masks, envir = scope)
-  terms <- recipe$terms %||% model[["terms"]]
-  model$terms <- if (is.list(terms)) lapply(terms, rescope) else rescope(terms)
-  model$call$offset <- recipe$offset
-  model$blb_stalled <- stalled
-  model
+  sink(nullfile())
+  on.exit(sink())
+  model <- withCallingHandlers(fitting, warning = function(warning) {
+    stalled <<- stalled || grepl("(not|failed to) converge($|[^ ]| in| after)", conditionMessage(warning))
+    tryInvokeRestart("muffleWarning")
+  }, message = function(message) tryInvokeRestart("muffleMessage"))
+  list(model = model, stalled = stalled)
 }
 
-# poly(x, 2), cut(x, 3) and factor(x) must mean what they do in the full data, and keep their names.
-# So in `scope` their functions are masked by one that gives each call's known `values`.
-mask_calls <- function(calls, values, scope) {
-  keys <- vapply(calls, deparse1, "")
-  heads <- lapply(calls, `[[`, 1L)
-  qualified <- vapply(Filter(is.call, heads), deparse1, "")
-  known_value <- function(...) {
-    call <- sys.call()
-    key <- deparse1(call)
-    if (key %in% keys) {
-      return(values[[match(key, keys)]])
-    }
-    # The `::` of splines::ns(x, 3) is masked in its place.
-    if (key %in% qualified) {
-      return(known_value)
-    }
-    call[[1L]] <- eval(call[[1L]], parent.env(scope))
-    eval.parent(call)
-  }
-  masks <- unique(vapply(heads, function(head) all.names(head)[[1L]], ""))
-  for (name in masks) scope[[name]] <- known_value
-  masks
-}
-
+# In the order and under the names of the original's. NULL if there are others.
 entries_of <- function(model, recipe) {
-  names <- names(recipe$entries)
-  entries <- recipe$kind$entries(model)
-  setNames(if (is.null(model$blb_map)) entries[names] else drop(model$blb_map %*% entries), names)
+  entries <- model_entries(model)
+  if (all(names(entries)[!is.na(entries)] %in% recipe$keys)) {
+    setNames(entries[recipe$keys], names(recipe$entries))
+  }
 }
 
-# The model's own, in the order of its entries; NULL if it has none.
 covariance_of <- function(model, recipe) {
-  covariance <- tryCatch(suppressWarnings(recipe$kind$covariance(model)), error = function(e) NULL)
-  names <- names(recipe$kind$entries(model))
-  if (!is.matrix(covariance) || nrow(covariance) != length(names)) {
-    NULL
-  } else if (!is.null(model$blb_map)) {
-    model$blb_map %*% covariance %*% t(model$blb_map)
-  } else {
-    at <- match(names(recipe$entries), names)
-    unname(covariance[at, at, drop = FALSE])
-  }
+  entries <- model_entries(model)
+  covariance <- attempt(as.matrix(model_covariance(model)))
+  if (NROW(covariance) != length(entries)) entries <- entries[!is.na(entries)]
+  at <- match(recipe$keys, names(entries))
+  if (NROW(covariance) == length(entries)) unname(covariance[at, at, drop = FALSE])
 }

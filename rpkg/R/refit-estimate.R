@@ -1,90 +1,68 @@
-# A resample's estimate: the refitted model's coefficients or a statistic of it, with NA for what
-# the resample does not determine.
+# The estimate of some rows: the refitted model's entries or a statistic of it, with NA for what the
+# rows do not determine.
 
-# A variance that rises this much belongs to a coefficient that rests on spare rows, or diverges.
-undetermined_variance <- 1000
+# A variance that rises this much belongs to a coefficient that diverges.
+divergent_variance <- 100
 
-refitted_estimate <- function(data, w, recipe) {
-  failed <- (recipe$value %||% recipe$entries) + NA
+weighted_estimate <- function(data, w, recipe) {
   # Several packages refuse a weight of zero.
-  rows <- pick_rows(data, which(w > 0))
-  w <- c(w[w > 0], recipe$spare$weights)
-  if (length(w) > nrow(rows)) rows <- stack_rows(rows, recipe$spare$rows)
-  model <- sound_refit(recipe, rows, w)
-  if (is.null(model)) {
+  refitted_estimate(pick_rows(data, which(w > 0)), recipe, w[w > 0])
+}
+
+refitted_estimate <- function(data, recipe, w = NULL) {
+  failed <- recipe$value + NA
+  lacks <- if (has_every_outcome(data)) lacking(recipe, data) else return(failed)
+  spare <- NROW(lacks$spare)
+  # In a small part, many spare rows would weigh on a statistic.
+  if (is.null(w) && spare > 0.01 * nrow(data) && nrow(data) < recipe$size / 4) {
     return(failed)
   }
-  entries <- entries_of(model, recipe)
-  covariance <- if (!is.null(recipe$variances)) covariance_of(model, recipe)
-  loose <- !is.na(entries) & undetermined(covariance, recipe, length(w))
-  if (is.null(recipe$statistic)) {
-    return(replace(entries, loose, NA))
+  rows <- if (spare > 0L) stack_rows(data, lacks$spare) else data
+  if (!is.null(w)) w <- c(w, lacks$spare[["(blb weights)"]] %||% rep(1, spare))
+  fitted <- tryCatch(refit(recipe, rows, w), error = function(error) NULL)
+  judged <- if (!is.null(fitted)) judge_entries(fitted, recipe, lacks$loose %||% FALSE, nrow(rows))
+  if (is.null(judged)) {
+    failed
+  } else if (is.null(recipe$statistic)) {
+    replace(judged$entries, judged$loose, NA)
+  } else {
+    determined_statistic(fitted, judged$loose, recipe, statistic_inputs(fitted, recipe, rows, w, spare))
   }
-  model <- in_own_terms(model, recipe, rows, w)
-  if (is.null(model) || all(loose | is.na(entries))) {
-    return(failed)
+}
+
+# Without one of its categories, a response has other cut-points or another reference.
+has_every_outcome <- function(rows) {
+  outcome <- rows[["(blb outcome)"]]
+  counted <- counted_rows(rows)
+  length(counted) > 0L && (is.null(outcome) || all(tabulate(outcome[counted], nlevels(outcome)) > 0L))
+}
+
+# The `entries`, and which are `loose`. NULL if none can be trusted: a column that is dropped
+# unforeseen changes what the other coefficients mean.
+judge_entries <- function(fitted, recipe, loose, rows) {
+  entries <- attempt(entries_of(fitted$model, recipe))
+  loose <- loose | recipe$infinite
+  aliased <- is.na(recipe$entries)
+  sound <- !is.null(entries) && (has_converged(fitted) || any(recipe$infinite)) &&
+    all(loose | is.na(entries) == aliased)
+  if (!sound) {
+    return(NULL)
   }
-  value <- statistic_of(model, recipe, rows, w)
-  if (any(loose)) value[rests_on(loose, covariance, value, model, recipe, rows, w)] <- NA
-  value
+  # The covariance can cost as much as the fit, so it is read only where an entry has gone far.
+  far <- (entries - recipe$entries)^2 > 9 * recipe$variances * max(1, recipe$size / rows)
+  if (any(far & !loose, na.rm = TRUE)) {
+    covariance <- covariance_of(fitted$model, recipe)
+    loose <- loose | undetermined(covariance, recipe, rows, divergent_variance)
+  }
+  list(entries = entries, loose = loose & !aliased)
 }
 
-# NULL if it fails, or drops a column, which changes what the other coefficients mean.
-sound_refit <- function(recipe, rows, w) {
-  model <- tryCatch(refit(recipe, rows, w), error = function(error) NULL)
-  sound <- !is.null(model) && recipe$kind$converged(model) &&
-    identical(is.na(entries_of(model, recipe)), is.na(recipe$entries))
-  if (sound) model
-}
-
-# rbind() would be slow, and would lose the contrasts of factors.
-stack_rows <- function(first, second) {
-  added <- nrow(first) + seq_len(nrow(second))
-  stacked <- pick_rows(first, c(seq_len(nrow(first)), rep(1L, nrow(second))))
-  as_rows(Map(function(column, more) {
-    if (length(dim(column)) == 2L) column[added, ] <- more else column[added] <- more
-    column
-  }, stacked, second), nrow(stacked))
-}
-
-undetermined <- function(covariance, recipe, rows) {
+undetermined <- function(covariance, recipe, rows, most) {
   if (is.null(covariance)) {
     return(!is.null(recipe$variances))
   }
   rise <- diag(covariance) / recipe$variances
   # Where a model counts rows and not weights, all its variances rise with fewer rows.
   usual <- max(1, min(rise[which(rise > 0)], recipe$size / rows))
-  recipe$variances > 0 & (is.na(rise) | rise <= 0 | rise > undetermined_variance * usual)
-}
-
-statistic_of <- function(model, recipe, rows, w) {
-  # Thousands of calls would repeat each warning.
-  once <- function(warning) {
-    text <- gsub("[0-9]+", "", paste(":", substr(conditionMessage(warning), 1L, 200L)))
-    if (!is.null(recipe$warned[[text]])) tryInvokeRestart("muffleWarning")
-    recipe$warned[[text]] <- TRUE
-  }
-  value <- withCallingHandlers(
-    call_user(recipe$statistic(model, visible_columns(rows), w)),
-    warning = once
-  )
-  as_estimate(value, "statistic")
-}
-
-# Which entries of the statistic move with the undetermined coefficients. An average effect does not
-# need the coefficient of a level that the resample lacks, but a contrast with that level does.
-rests_on <- function(loose, covariance, value, model, recipe, rows, w) {
-  own <- model[["coefficients"]]
-  at <- match(names(own), names(recipe$entries))
-  if (!is.numeric(own) || length(at) == 0L || anyNA(at) || any(loose[-at])) {
-    return(TRUE)
-  }
-  change <- function(shift) {
-    model$coefficients <- own + shift[at]
-    abs(statistic_of(model, recipe, rows, w) - value)
-  }
-  # Uneven, so that no two coefficients' moves cancel.
-  steps <- sqrt(recipe$variances) * (2 + sin(seq_along(loose)))
-  free <- covariance[, loose, drop = FALSE] %*% (steps / diag(covariance))[loose]
-  !(change(drop(free)) <= 0.01 * change(steps)) %in% TRUE
+  (recipe$variances > 0) %in% TRUE & (is.na(rise) | rise <= 0 | rise > most * usual)
 }

@@ -1,169 +1,133 @@
-# Finds the rows that a model was fitted to.
-
-# Arguments of a model's call that are evaluated in its data, and those that only choose the rows.
-row_wise_arguments <- c("weights", "offset", "cluster", "id")
-choosing_arguments <- c("formula", "data", "subset", "na.action")
-
-# `data` has the columns that the model names, or all for a statistic. It also has the value of each
-# of the formula's `calls`, and of `offset`, under hidden names. The rest has a value for each row.
-fitted_rows <- function(model, kind, request) {
-  call <- getCall(model)
-  env <- environment(formula(model))
-  source <- model_data(model, request)
-  variables <- kind$variables(model, source)
-  frame <- frame_of_rows(variables, call, source, env)
-  used <- frame[["(row)"]]
-  named <- unlist(lapply(c(variables, call$offset), all.vars))
-  if (!is.null(request$statistic) && !is.environment(source)) named <- c(names(source), named)
-  data <- pick_rows(row_columns(unique(named), source, env, attr(frame, "total")), used)
-  calls <- vapply(variables, is.call, NA)
-  values <- setNames(as.list(frame)[which(calls)], hidden_names(sum(calls)))
-  values[["(blb offset)"]] <- frame[["(offset)"]]
-  if (!is.null(request$statistic)) check_row_wise(prediction_calls(model), data, env)
-  if (inherits(model, "nls")) check_row_wise(nls_sides(model), data, model$m$getEnv())
-  list(
-    data = as_rows(c(data, values), length(used)), calls = variables[calls],
-    weights = if (!is.null(frame[["(weights)"]])) as.double(frame[["(weights)"]]),
-    cluster = labels_of_rows(request$cluster, source, frame, "cluster") %||% own_clusters(frame),
-    strata = labels_of_rows(request$strata, source, frame, "strata"),
-    dropped = list(rows = attr(frame, "dropped")), frame = frame
-  )
-}
-
-hidden_names <- function(count) sprintf("(blb %d)", seq_len(count))
+# Finds the rows that a model was fitted to, and gives them the hidden columns that refits need.
 
 as_rows <- function(columns, n) structure(columns, class = "data.frame", row.names = c(NA, -n))
 
 # Unlike take_rows(), this keeps the class of a matrix such as Surv().
 pick_rows <- function(rows, at) as_rows(lapply(rows, subset_rows, at), length(at))
 
-model_data <- function(model, request) {
-  given <- getCall(model)$data
-  usable <- function(data) is.list(data) || is.environment(data) || is.matrix(data)
-  data <- request$data %||% if (is.data.frame(model[["data"]])) model[["data"]]
-  if (is.null(data) && is.null(given)) {
-    return(environment(formula(model)))
-  }
-  data <- data %||% value_in_call(given, model, request$caller, usable)
-  if (is.null(data)) {
-    stop_blb(
-      "data", "The model's data, `", deparse(given, nlines = 1L), "`, cannot be found. Give them ",
-      "as `data`."
-    )
-  }
-  if (!usable(data)) stop_argument("data", data, "the data frame that the model was fitted to")
-  if (is.matrix(data)) as.data.frame(data) else data
+# rbind() would be slow, and would lose the contrasts of factors.
+stack_rows <- function(first, second) {
+  added <- nrow(first) + seq_len(nrow(second))
+  stacked <- pick_rows(first, c(seq_len(nrow(first)), rep(1L, nrow(second))))
+  as_rows(Map(function(column, more) {
+    if (is.factor(column)) attr(column, "levels") <- union(levels(column), levels(more))
+    if (length(dim(column)) == 2L) column[added, ] <- more else column[added] <- more
+    column
+  }, stacked, second[names(first)]), nrow(stacked))
 }
 
-# A model does not record where it was fitted, but its formula or our caller is usually from there.
-value_in_call <- function(expr, model, caller, suits = Negate(is.null)) {
-  for (env in c(environment(formula(model)), caller)) {
-    value <- tryCatch(eval(expr, env), error = function(error) NULL)
-    if (suits(value)) {
-      return(value)
+hidden_names <- function(count) sprintf("(blb %d)", seq_len(count))
+
+visible_columns <- function(rows) {
+  as_rows(unclass(rows)[!startsWith(names(rows), "(blb ")], nrow(rows))
+}
+
+# The numbers of the rows `used`, which rows are `complete`, and how many were `dropped` as not.
+used_rows <- function(found) {
+  parts <- found$parts
+  labels <- Filter(is.language, unlist(c(parts$random, parts$absorbed)))
+  exprs <- c(
+    parts$response, parts$variables, labels, found$by_row[names(found$by_row) != "subset"],
+    lapply(unlist(lapply(c(parts$others, if (length(parts$terms) == 0L) found$formula), all.vars)), as.name)
+  )
+  complete <- rep(TRUE, found$total)
+  for (expr in exprs) {
+    value <- on_rows_of(found, expr)
+    if (is.null(value) && any(vapply(c(parts$response, parts$variables), identical, NA, expr))) {
+      check_variables_exist(found, expr)
     }
+    if (is_by_row(value, found$total)) complete <- complete & attempt(complete.cases(value)) %||% TRUE
   }
-  NULL
+  chosen <- seq_len(found$total)
+  if (!is.null(found$by_row$subset)) {
+    index <- on_rows_of(found, found$by_row$subset)
+    if (is.character(index)) index <- match(index, row.names(found$source))
+    chosen <- chosen[index %||% TRUE]
+  }
+  used <- chosen[complete[chosen] %in% TRUE]
+  list(used = used, complete = complete, dropped = length(chosen) - length(used))
 }
 
-# The model frame, with each row's number among the `total` rows of the data.
-frame_of_rows <- function(variables, call, source, env) {
-  terms <- terms(as.formula(quote(~1), env))
-  attr(terms, "variables") <- as.call(c(quote(list), variables))
-  extras <- as.list(call)[intersect(c(row_wise_arguments, "subset"), names(call))]
-  frame <- tryCatch(suppressWarnings({
-    total <- NROW(eval(variables[[1L]], source, env))
-    arguments <- list(terms, quote(source), row = seq_len(total), na.action = NULL)
-    do.call(model.frame, c(arguments, extras))
-  }), error = function(error) {
+check_variables_exist <- function(found, expr) {
+  known <- c(names(found$columns), names(found$constants), names(found$parameters), data_name(found))
+  lost <- setdiff(all.vars(expr), c(known, "."))
+  if (length(lost) > 0L && head_name(expr) != "i") {
     stop_blb(
-      "data", "The model's variables cannot be found as they were (", conditionMessage(error),
-      "). Give them in `data`."
+      "data", "The model's variables cannot be found as they were ('", lost[[1L]], "' not found). ",
+      "Give them in `data`."
     )
-  })
-  complete <- which(complete.cases(frame))
-  structure(pick_rows(frame, complete), total = total, dropped = nrow(frame) - length(complete))
-}
-
-# Those of `names` that have a value for each row, whether in the data or outside them.
-row_columns <- function(names, source, env, total) {
-  columns <- lapply(setNames(nm = names[nzchar(names)]), function(name) {
-    tryCatch(eval(as.name(name), source, env), error = function(error) NULL)
-  })
-  by_row <- function(x) !is.null(x) && !is.function(x) && !is.data.frame(x) && NROW(x) == total
-  as_rows(Filter(by_row, columns), total)
-}
-
-# `group` labels either the rows that were fitted or all rows of the data.
-labels_of_rows <- function(group, source, frame, name) {
-  labels <- group_labels(group, if (inherits(group, "formula")) source, name)
-  if (length(labels) == attr(frame, "total") &&
-    (inherits(group, "formula") || length(labels) != nrow(frame))) {
-    labels <- labels[frame[["(row)"]]]
-  } else if (!is.null(labels) && length(labels) != nrow(frame)) {
-    stop_argument(name, labels, paste("a formula, or a label for each of", nrow(frame), "rows"))
   }
-  if (anyNA(labels)) stop_blb("data", "`", name, "` is missing in rows that the model used.")
+}
+
+# `group` labels either the rows that were fitted or all rows of the data. The result labels all.
+labels_of_rows <- function(group, found, name) {
+  labels <- group_labels(group, if (inherits(group, "formula")) found$source %||% found$env, name)
+  used <- found$used
+  if (length(labels) == length(used) && (!inherits(group, "formula") || length(used) != found$total)) {
+    labels <- labels[match(seq_len(found$total), used)]
+  } else if (!is.null(labels) && length(labels) != found$total) {
+    stop_argument(name, labels, paste("a formula, or a label for each of", length(used), "rows"))
+  }
+  if (anyNA(labels[used])) stop_blb("data", "`", name, "` is missing in rows that the model used.")
   labels
 }
 
-own_clusters <- function(frame) {
-  name <- intersect(c("(cluster)", "(id)"), names(frame))[1L]
-  if (!is.na(name)) {
-    inform_blb("clusters", "Resampling the clusters of the model's `", gsub("[()]", "", name), "`.")
-    frame[[name]]
+# Gives the `data`, which are the rows `at` of the model's, with their labels; the `fixed` pieces,
+# whose values they hold; and whether they include `unused` rows.
+fitted_rows <- function(model, found, request, weighted) {
+  fixed <- found$pieces[weighted | is_fixed(found$pieces)]
+  fixed <- Filter(function(piece) !is.null(piece$value), fixed)
+  at <- if (weighted) found$used else resampled_rows(found)
+  hidden <- setNames(lapply(fixed, `[[`, "value"), hidden_names(length(fixed)))
+  weights <- on_rows_of(found, found$by_row$weights)
+  if (is.numeric(weights) && NCOL(weights) == 1L) hidden[["(blb weights)"]] <- as.double(weights)
+  unused <- length(at) > length(found$used) || chooses_afresh(found, weighted)
+  if (unused) {
+    hidden[["(blb used)"]] <- seq_len(found$total) %in% found$used
+    hidden[["(blb complete)"]] <- found$complete
   }
-}
-
-# The terms that have all of the model's variables. A formula in parts has a list of terms.
-all_terms <- function(model) {
-  terms <- model[["terms"]]
-  if (is.list(terms)) terms$full else terms
-}
-
-# What predict() evaluates on new rows.
-prediction_calls <- function(model) {
-  terms <- all_terms(model)
-  if (!is.null(terms)) terms <- delete.response(terms)
-  calls <- as.list(attr(terms, "predvars") %||% attr(terms, "variables"))[-1L]
-  Filter(is.call, c(calls, getCall(model)$offset))
-}
-
-nls_sides <- function(model) Filter(is.call, as.list(formula(model))[-1L])
-
-# A call that is evaluated on a subset must give a row the value that it has among all rows.
-check_row_wise <- function(calls, data, env) {
-  some <- seq(2L, nrow(data), by = 3L)
-  plain <- function(x) if (is.factor(x)) trimws(as.character(x)) else as.vector(unclass(x))
-  for (call in calls) {
-    same <- tryCatch(suppressWarnings({
-      among_all <- subset_rows(eval(call, data, env), some)
-      all.equal(plain(among_all), plain(eval(call, pick_rows(data, some), env)), tolerance = 1e-10)
-    }), error = function(error) FALSE)
-    if (!isTRUE(same)) {
-      stop_blb(
-        "argument", "`", deparse1(call), "` does not depend on each row alone, so it would mean ",
-        "something else in a subset. Make it a column of the data, and fit the model again."
-      )
-    }
+  design <- design_columns(model, found)
+  data <- as_rows(c(found$columns, hidden, design$columns), found$total)
+  if (!identical(at, seq_len(found$total))) data <- pick_rows(data, at)
+  clusters <- found$clusters
+  if (!is.null(clusters$name)) {
+    inform_blb("clusters", "Resampling the model's own groups, `", clusters$name, "`, as clusters.")
   }
+  list(
+    data = data, at = at, fixed = fixed, unused = unused, afresh = chooses_afresh(found, weighted),
+    designs = design$designs, cluster = with_own_labels(clusters$labels[at]), ids = clusters$ids,
+    strata = with_own_labels(labels_of_rows(request$strata, found, "strata")[at], shared = TRUE),
+    dropped = list(rows = found$dropped)
+  )
 }
 
-# Rows that hold every level and span the model matrix. With them, at next to no weight, every fit
-# has the same coefficients, and those that a resample does not determine show by their variance.
-spare_rows <- function(full, entries) {
-  firsts <- lapply(full$rows, function(column) {
-    labelled <- is.factor(column) || is.character(column) || is.logical(column)
-    first <- if (labelled && is.null(dim(column))) which(!duplicated(column))
-    # More levels than this cannot each have a coefficient.
-    if (length(first) <= entries + 1L) first
-  })
-  x <- tryCatch(model.matrix(full$model), error = function(error) NULL)
-  spanning <- if (is.matrix(x) && nrow(x) == nrow(full$rows)) {
-    utils::head(qr(t(cbind(1, x)), LAPACK = TRUE)$pivot, ncol(x) + 1L)
+# Whether `subset` depends on the other rows, as `x > median(x)` does.
+chooses_afresh <- function(found, weighted) {
+  subset <- found$by_row$subset
+  !weighted && !identical(replace_calls(subset, refitted_calls(found), found$pieces), subset)
+}
+
+# scale() is computed before rows are left out, so those that it reads are resampled too.
+resampled_rows <- function(found) {
+  calls <- refitted_calls(found)
+  if (length(calls) == 0L || anyDuplicated(found$used)) {
+    return(found$used)
   }
-  spare <- unique(c(unlist(firsts, use.names = FALSE), spanning))
-  list(rows = pick_rows(full$rows, spare), weights = spare_weight * full$weights[spare])
+  read <- found$columns[intersect(unlist(lapply(calls, all.vars)), names(found$columns))]
+  present <- Reduce(`|`, lapply(read, complete.cases), length(read) == 0L)
+  which(present | seq_len(found$total) %in% found$used)
 }
 
-spare_weight <- 1e-6
+# A row that was not fitted may lack a label.
+with_own_labels <- function(labels, shared = FALSE) {
+  if (!anyNA(labels)) {
+    return(labels)
+  }
+  codes <- group_codes(labels)
+  if (shared) codes else replace(codes, is.na(labels), max(codes) + seq_len(sum(is.na(labels))))
+}
+
+# The rows that count in a fit.
+counted_rows <- function(rows) {
+  which((rows[["(blb used)"]] %||% !logical(nrow(rows))) & (rows[["(blb weights)"]] %||% 1) > 0)
+}

@@ -9,19 +9,45 @@ vcovBLB <- function(model, b = NULL, s = NULL, r = NULL, ..., # nolint: object_n
   check_no_dots(...)
   request <- list(
     cluster = check_group(cluster), strata = check_group(strata), data = data,
-    backend = check_choice(backend), caller = parent.frame()
+    backend = check_choice(backend), caller = parent.frame(), sized = !is.null(s) || !is.null(r)
   )
   method <- check_choice(method)
   sampling <- if (missing(sampling)) "default" else check_choice(sampling)
   settings <- new_settings(b, s, r, sampling, method, seed, threads, control, freq)
   # Here the shape of glm.nb() is taken as known, which to first order changes nothing.
-  if (is_lm_or_glm(model, also = "negbin")) {
+  if (is_lm_or_glm(model, also = "negbin") && can_compile(model, request, settings)) {
     return(vcov(compiled_fit(model, request, settings), complete = complete))
   }
   check_flag(complete, "complete")
   fit <- refitted_fit(model, request, settings)
   kept <- complete | !is.na(fit$task$arguments$recipe$entries)
   vcov(fit)[kept, kept, drop = FALSE]
+}
+
+# Functions that give a row its value from that row alone, or that make a basis or levels.
+plain_functions <- c(
+  "~", "+", "-", "*", "/", "^", ":", "(", "%in%", "$", "::", "<", "<=", ">", ">=", "==", "!=", "&",
+  "|", "!", "I", "c", "cbind", "offset", "log", "log1p", "log2", "log10", "exp", "sqrt", "abs",
+  "factor", "as.factor", "relevel", "cut", "poly", "splines", "ns", "bs"
+)
+
+# The compiled code takes the model matrix as given, which is wrong for a term such as scale(x).
+can_compile <- function(model, request, settings) {
+  exprs <- c(term_variables(terms(model)), as.list(model$call)[c("weights", "offset", "subset")])
+  doubtful <- Filter(function(expr) {
+    is.call(expr) && !all(all.names(expr) %in% c(all.vars(expr), plain_functions))
+  }, unname(exprs))
+  if (length(doubtful) == 0L) {
+    return(TRUE)
+  }
+  found <- tryCatch(read_model(model, request), blb_error_data = function(error) NULL)
+  if (is.null(found)) {
+    signal_notices(frozen_notices(doubtful, "The model's data cannot be found", "Give `data`"))
+    return(TRUE)
+  }
+  asked <- length(subset_arguments(settings)) > 0L
+  if (asked) signal_notices(frozen_notices(refitted_calls(found)))
+  asked || length(refitted_calls(found)) == 0L
 }
 
 compiled_fit <- function(model, request, settings) {

@@ -1,0 +1,100 @@
+# A statistic of a refitted model.
+
+check_model_statistic <- function(statistic) {
+  arguments <- if (is.function(statistic)) names(formals(args(statistic)))
+  if (!is.null(statistic) && (length(arguments) == 0L || identical(arguments[-1L], "w"))) {
+    stop_argument("statistic", statistic, "NULL, or a function of model, data and w, or of the first one or two")
+  }
+}
+
+# How many of the model, the data and the weights it takes. The further arguments of a package's
+# function, such as coef(), mean something else.
+statistic_arity <- function(statistic) {
+  arguments <- if (!is.null(statistic)) names(formals(args(statistic)))
+  theirs <- is.primitive(statistic) || (!is.null(statistic) && is_package(environment(statistic)))
+  if (theirs && !identical(arguments[2L], "data")) 1L else if ("..." %in% arguments) 3L else min(3L, length(arguments))
+}
+
+# Adds the `value` on all rows, which is NA for an entry that rests on an infinite coefficient.
+with_statistic <- function(full, statistic) {
+  recipe <- full$recipe
+  if (is.null(statistic)) {
+    full$recipe$value <- replace(recipe$entries, recipe$infinite, NA)
+    return(full)
+  }
+  if (isTRUE(recipe$renamed)) {
+    stop_blb(
+      "argument", "With a statistic, this model cannot keep the meaning of ",
+      quoted(vapply(recipe$fixed, deparse1, ""), "`"), " from one refit to the next. Put the ",
+      "values in columns of the data, and fit the model again."
+    )
+  }
+  recipe$statistic <- statistic
+  recipe$warned <- new.env(parent = emptyenv())
+  inputs <- statistic_inputs(full$fitted, recipe, full$rows, NULL, 0L)
+  value <- statistic_of(full$fitted$model, recipe, inputs)
+  value <- setNames(value, default_names(value, "t"))
+  recipe$value <- value
+  known <- determined_statistic(full$fitted, recipe$infinite, recipe, inputs, value)
+  full$infinite <- value[is.na(known) & !is.na(value)]
+  full$recipe <- replace(recipe, "value", list(known))
+  full
+}
+
+# The `data` that the model used, and their weights `w`, of which the last `spare` are zero.
+statistic_inputs <- function(fitted, recipe, rows, w, spare) {
+  w <- w %||% rows[["(blb weights)"]] %||% rep(1, nrow(rows))
+  w[nrow(rows) + 1L - seq_len(spare)] <- 0
+  data <- visible_columns(rows)
+  used <- rows[["(blb used)"]]
+  if (!is.null(recipe$subset)) used <- rows[["(blb complete)"]] & eval(recipe$subset, data, fitted$scope)
+  if (is.null(used)) list(data = data, w = w) else list(data = pick_rows(data, which(used)), w = w[which(used)])
+}
+
+statistic_of <- function(model, recipe, inputs) {
+  # Thousands of calls would repeat each warning.
+  once <- function(warning) {
+    text <- gsub("[0-9]+", "", paste(":", substr(conditionMessage(warning), 1L, 200L)))
+    if (!is.null(recipe$warned[[text]])) tryInvokeRestart("muffleWarning")
+    recipe$warned[[text]] <- TRUE
+  }
+  statistic <- recipe$statistic
+  value <- withCallingHandlers(warning = once, call_user(switch(statistic_arity(statistic),
+    statistic(model), statistic(model, inputs$data), statistic(model, inputs$data, inputs$w)
+  )))
+  as_estimate(value, "statistic")
+}
+
+determined_statistic <- function(fitted, loose, recipe, inputs,
+                                 value = statistic_of(fitted$model, recipe, inputs)) {
+  if (!any(loose)) {
+    return(value)
+  }
+  covariance <- covariance_of(fitted$model, recipe)
+  if (is.null(covariance) || all(loose | is.na(recipe$entries))) {
+    return(recipe$value + NA)
+  }
+  # A divergent coefficient's own error would carry it back to where it matters.
+  errors <- sqrt(pmin(diag(covariance), recipe$variances %||% Inf, na.rm = TRUE))
+  errors[recipe$infinite] <- 0.1
+  of_model <- function(model) statistic_of(model, recipe, inputs)
+  replace(value, rests_on(loose, covariance, errors, value, fitted$model, recipe, of_model), NA)
+}
+
+# Which entries of the statistic move with the undetermined coefficients. An average effect does not
+# need the coefficient of a level that the resample lacks, but a contrast with that level does.
+rests_on <- function(loose, covariance, errors, value, model, recipe, of_model) {
+  own <- attempt(model[["coefficients"]])
+  at <- match(names(own), names(recipe$entries))
+  if (!is.numeric(own) || length(at) == 0L || anyNA(at) || any(loose[-at])) {
+    return(TRUE)
+  }
+  change <- function(shift) {
+    model$coefficients <- own + shift[at]
+    abs(of_model(model) - value)
+  }
+  # Uneven, so that no two coefficients' moves cancel.
+  steps <- errors * (2 + sin(seq_along(loose)))
+  free <- covariance[, loose, drop = FALSE] %*% (steps / diag(covariance))[loose]
+  !(change(drop(free)) <= 0.01 * change(steps)) %in% TRUE
+}
