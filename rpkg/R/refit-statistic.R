@@ -94,7 +94,9 @@ rests_on <- function(loose, covariance, errors, value, model, recipe, of_model) 
     abs(of_model(model) - value)
   }
   # Uneven, so that no two coefficients' moves cancel.
-  steps <- errors * (2 + sin(seq_along(loose)))
-  free <- covariance[, loose, drop = FALSE] %*% (steps / diag(covariance))[loose]
-  !(change(drop(free)) <= 0.01 * change(steps)) %in% TRUE
+  steps <- function(k) errors * (2 + sin(k * seq_along(loose)))
+  free <- function(k) {
+    loose * drop(covariance[, loose, drop = FALSE] %*% (steps(k) / diag(covariance))[loose])
+  }
+  !(pmax(change(free(1)), change(free(2))) <= 0.01 * change(steps(1))) %in% TRUE
 }

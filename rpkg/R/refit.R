@@ -33,8 +33,10 @@ refitted_fit <- function(model, request, settings) {
   frozen <- if (weighted) refitted_calls(found)
   rows <- fitted_rows(model, found, request, weighted)
   recipe <- new_recipe(model, found, rows, weighted)
-  full <- full_refit(model, recipe, rows, in_order = weighted || !is.null(request$statistic))
-  full <- with_statistic(full, request$statistic)
+  full <- with_own_seed(settings$seed, with_statistic(
+    full_refit(model, recipe, rows, in_order = weighted || !is.null(request$statistic)),
+    request$statistic
+  ))
   task <- list(
     arguments = list(recipe = full$recipe), cluster = rows$cluster, strata = rows$strata,
     ids = as.character(rows$ids), na.rm = FALSE

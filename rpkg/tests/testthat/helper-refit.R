@@ -24,3 +24,22 @@ repeated_rows_se <- function(rows, value, resamples) {
   resample <- function() list2DF(lapply(rows, subset_rows, sample.int(nrow(rows), replace = TRUE)))
   apply(rbind(replicate(resamples, value(resample()))), 1L, sd)
 }
+
+# The ordinary bootstrap, in a test that cannot afford the default's 2,000 refits.
+by_resamples <- function(model, ..., r = 10) {
+  blb_model(model, ..., method = "bootstrap", s = 1, r = r, seed = 1)
+}
+
+# Each replicate must be what `value(rows)` gives on the same resample, without blb_model().
+expect_refits <- function(fit, rows, value, ..., tolerance = 1e-6) {
+  plain <- quietly(blb_stat( # nolint: object_usage_linter.
+    rows, function(d) unname(suppressWarnings(value(d))), ...,
+    method = "bootstrap", s = 1, r = fit$r, seed = 1
+  ))
+  expected <- unname(blb_replicates(plain))
+  finite(expected[1L, ][!is.na(coef(fit))]) # nolint: object_usage_linter.
+  testthat::expect_equal(unname(blb_replicates(fit)), expected, tolerance = tolerance)
+}
+
+# For a standard error from so many replicates, and a reference that is good to 3%.
+noise_of <- function(replicates) 3.5 / sqrt(2 * replicates) + 0.03
