@@ -15,7 +15,8 @@ attempt <- function(expr) tryCatch(suppressMessages(suppressWarnings(expr)), err
 read_model <- function(model, request) {
   check_refittable(model)
   found <- list(call = getCall(model), formula = main_formula(model, request$caller))
-  found$env <- environment(found$formula) %||% request$caller
+  # fixest's formula does not keep its environment.
+  found$env <- attempt(model[["call_env"]]) %||% environment(found$formula) %||% request$caller
   found$places <- c(found$env, request$caller)
   found$source <- model_data(model, found, request$data)
   found$total <- total_rows(found)
@@ -78,8 +79,7 @@ model_data <- function(model, found, data) {
   if (is.null(data) && is.null(given)) {
     return(NULL)
   }
-  places <- c(attempt(model[["call_env"]]), found$places)
-  data <- data %||% value_in_call(given, places, usable) %||% stop_blb(
+  data <- data %||% value_in_call(given, found$places, usable) %||% stop_blb(
     "data", "The model's data, `", deparse(given, nlines = 1L), "`, cannot be found. Give them ",
     "as `data`."
   )

@@ -93,10 +93,15 @@ rests_on <- function(loose, covariance, errors, value, model, recipe, of_model) 
     model$coefficients <- own + shift[at]
     abs(of_model(model) - value)
   }
-  # Uneven, so that no two coefficients' moves cancel.
-  steps <- function(k) errors * (2 + sin(k * seq_along(loose)))
-  free <- function(k) {
-    loose * drop(covariance[, loose, drop = FALSE] %*% (steps(k) / diag(covariance))[loose])
-  }
-  !(pmax(change(free(1)), change(free(2))) <= 0.01 * change(steps(1))) %in% TRUE
+  known <- which(diag(covariance) > 0 & errors > 0)
+  axes <- eigen(cov2cor(covariance[known, known, drop = FALSE]), symmetric = TRUE)
+  root <- errors[known] * axes$vectors %*% (sqrt(abs(axes$values)) * t(axes$vectors))
+  # Moves of about a standard error: of all coefficients together, and of the undetermined alone.
+  changes <- lapply(1:3, function(k) {
+    steps <- sign(sin(k * seq_along(known)^1.5)) * (1 + sin(k * seq_along(known)) / 2)
+    moved <- function(steps) replace(numeric(length(loose)), known, root %*% steps)
+    cbind(change(moved(steps)), change(loose * moved(steps * loose[known])))^2
+  })
+  changes <- Reduce(`+`, changes)
+  !all(which(loose) %in% known) | !(changes[, 2L] <= 0.2^2 * changes[, 1L]) %in% TRUE
 }

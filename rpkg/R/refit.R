@@ -54,7 +54,8 @@ refitted_fit <- function(model, request, settings) {
   run <- run_statistic(task, full$rows, settings, request$backend)
   fit <- new_fit(run$result, request$call, settings, run$names)
   fit$notices <- c(
-    model_notices(fit, found), infinite_notices(full$infinite), frozen_notices(frozen)
+    model_notices(fit, if (is.null(settings$freq) && !is.null(found$trials)) counts),
+    infinite_notices(full$infinite), frozen_notices(frozen)
   )
   fit$coefficients[names(full$infinite)] <- full$infinite
   fit <- c(fit, list(
@@ -75,17 +76,17 @@ with_glm_methods <- function(refitted, model, request, settings) {
   structure(fit, class = c("blb_model", class(fit)))
 }
 
-model_notices <- function(fit, found) {
-  notices <- lapply(fit$notices, function(notice) {
-    if (notice$kind == "counted_weights" && !is.null(found$trials)) {
-      notice$text <- paste(
-        notice$text, "Before `freq = TRUE`, give each outcome of the trials a row of its own."
-      )
-    }
-    notice
-  })
-  # The library takes an aliased coefficient's NA for a failure.
-  Filter(function(notice) !concerns_missing_estimates(notice, fit), notices)
+model_notices <- function(fit, trials) {
+  # The library takes an aliased coefficient's NA for a failure, and does not know of trials.
+  notices <- Filter(function(notice) {
+    !concerns_missing_estimates(notice, fit) && (is.null(trials) || notice$kind != "counted_weights")
+  }, fit$notices)
+  text <- paste(
+    "Each row was resampled as one observation, but it holds several trials. If those are the",
+    "independent units, give each outcome a row of its own and set freq = TRUE. If the rows are,",
+    "set freq = FALSE."
+  )
+  c(notices, if (!is.null(trials)) list(list(kind = "counted_weights", warning = TRUE, text = text)))
 }
 
 infinite_notices <- function(infinite) {

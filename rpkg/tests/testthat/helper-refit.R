@@ -32,10 +32,11 @@ by_resamples <- function(model, ..., r = 10) {
 
 # Each replicate must be what `value(rows)` gives on the same resample, without blb_model().
 expect_refits <- function(fit, rows, value, ..., tolerance = 1e-6) {
-  plain <- quietly(blb_stat( # nolint: object_usage_linter.
-    rows, function(d) unname(suppressWarnings(value(d))), ...,
-    method = "bootstrap", s = 1, r = fit$r, seed = 1
-  ))
+  rows$row <- seq_len(nrow(rows))
+  # The other calls are the jackknife's, and would take most of the time.
+  on_resample <- function(d) unname(if (anyDuplicated(d$row)) suppressWarnings(value(d)) else coef(fit))
+  plain <- blb_stat(rows, on_resample, ..., method = "bootstrap", s = 1, r = fit$r, seed = 1) |>
+    quietly() # nolint: object_usage_linter.
   expected <- unname(blb_replicates(plain))
   finite(expected[1L, ][!is.na(coef(fit))]) # nolint: object_usage_linter.
   testthat::expect_equal(unname(blb_replicates(fit)), expected, tolerance = tolerance)

@@ -42,9 +42,10 @@ for (name in names(calls)) {
   test_that(paste(name, "is refitted by its own call, under the names of vcov()"), {
     d <- rows
     model <- eval(calls[[name]])
-    fit <- quietly(by_resamples(model, r = 4))
+    # With few clusters, the jackknife needs few fits.
+    fit <- quietly(by_resamples(model, r = 4, cluster = ~ I(id %% 12)))
     if (!name %in% c("rq", "survreg")) expect_identical(dimnames(vcov(fit)), dimnames(vcov(model)))
-    expect_refits(fit, rows, function(d) {
+    expect_refits(fit, rows, cluster = rows$id %% 12, function(d) {
       model <- eval(calls[[name]])
       values <- if (name == "multinom") t(coef(model)) else coef(model)
       c(values, model$zeta, if (name %in% c("survreg", "tobit")) log(model$scale))
@@ -88,8 +89,14 @@ test_that("clm() with a scale, nlsLM() and zeroinfl() get the errors of their re
 })
 
 test_that("a mixed model is resampled by its outermost groups, whose copies are told apart", {
+  model <- lme4::glmer(passed ~ x + (1 | school), rows, binomial, nAGQ = 0)
+  fit <- quietly(blb_model(model, s = 2, r = 40, seed = 1))
+  expect_identical(nrow(blb_replicates(fit)), 80L)
+  expect_near(standard_errors(fit), sqrt(diag(as.matrix(vcov(model)))), noise_of(80))
+
+  rows <- rows[1:120, ]
   model <- lme4::lmer(score ~ x + (1 | school) + (1 | id), rows)
-  expect_message(fit <- by_resamples(model, r = 4), "`school`", class = "blb_message_clusters")
+  expect_message(fit <- with_warnings(by_resamples(model, r = 4)), "`school`")
   expect_identical(coef(fit), lme4::fixef(model))
   expect_refits(fit, rows, cluster = ~school, tolerance = 1e-4, function(d) {
     lme4::fixef(lme4::lmer(score ~ x + (1 | school / id), d))
@@ -98,10 +105,6 @@ test_that("a mixed model is resampled by its outermost groups, whose copies are 
   expect_refits(quietly(by_resamples(model, r = 3)), rows, cluster = ~school, function(d) {
     nlme::fixef(nlme::lme(score ~ x, d, ~ 1 | school))
   })
-  model <- lme4::glmer(passed ~ x + (1 | school), rows, binomial, nAGQ = 0)
-  fit <- quietly(blb_model(model, s = 2, r = 40, seed = 1))
-  expect_identical(nrow(blb_replicates(fit)), 80L)
-  expect_near(standard_errors(fit), sqrt(diag(as.matrix(vcov(model)))), noise_of(80))
 })
 
 test_that("smooths and penalised splines keep the bases of the full data", {

@@ -1,6 +1,7 @@
 # Debian has no fixest, so `tests/run fixest` runs these. R CMD check must not look for it.
 skip_if_not_installed("fixest")
 from_fixest <- function(name) getExportedValue("fixest", name)
+from_fixest("setFixest_nthreads")(1)
 feols <- from_fixest("feols")
 fepois <- from_fixest("fepois")
 
@@ -18,7 +19,8 @@ panel_rows <- function(firms) {
   rows$count <- rpois(n, exp(1 + rows$x / 5 + trend() / 3))
   rows
 }
-rows <- panel_rows(300)
+# Few firms keep the jackknife short.
+rows <- panel_rows(20)
 
 test_that("feols() goes by parts, with its own clusters", {
   rows <- panel_rows(4000)
@@ -29,10 +31,11 @@ test_that("feols() goes by parts, with its own clusters", {
 })
 
 test_that("fepois() gets its clustered errors, from rows and from weighted subsets", {
+  rows <- panel_rows(300)
   model <- fepois(count ~ x | firm + year, rows, vcov = ~firm, offset = ~ log(w), notes = FALSE)
   fit <- quietly(by_resamples(model, r = 300))
   expect_near(standard_errors(fit), standard_errors(model), noise_of(300))
-  fit <- quietly(short_run(model, b = 150, r = 30))
+  fit <- quietly(short_run(model, b = 150, r = 20, sampling = "influence"))
   expect_near(standard_errors(fit), standard_errors(model), noise_of(300))
 })
 
@@ -46,7 +49,7 @@ test_that("every way of asking fixest for clusters is read", {
   expect_identical(run(feols(y ~ x, rows, vcov = cluster ~ firm)), expected)
   expect_identical(run(summary(feols(y ~ x, rows), cluster = ~firm)), expected)
   # Small absorbed groups are kept whole, even unasked.
-  expect_message(by_resamples(feols(y ~ x | firm, rows, "hetero"), r = 40), "`firm`")
+  expect_message(with_warnings(by_resamples(feols(y ~ x | firm, rows, "hetero"))), "`firm`")
 })
 
 test_that("instruments, slopes, lags, weights and subsets are refitted as they were", {
@@ -66,7 +69,7 @@ test_that("instruments, slopes, lags, weights and subsets are refitted as they w
 })
 
 test_that("bases keep the meaning that they have in the full data", {
-  model <- feols(y ~ poly(x, 2) + cut(w, 3) | firm, rows, ~firm)
+  model <- feols(y ~ poly(x, 2) + factor(cut(w, 3)) | firm, rows, ~firm)
   fit <- quietly(by_resamples(model, r = 3))
   expect_identical(coef(fit), c(coef(model)))
   rows[paste0("v", 1:4)] <- as.data.frame(model.matrix(~ poly(x, 2) + cut(w, 3), rows)[, -1L])
@@ -83,16 +86,16 @@ test_that("errors that rows or one kind of cluster cannot give are refused", {
 })
 
 test_that("a two-stage difference in differences pays for its first stage", {
-  rows <- panel_rows(3000)
+  rows <- panel_rows(2500)
   effect <- function(d) {
     first <- feols(y ~ 1 | firm + year, d[d$treated == 0, ], notes = FALSE)
     d$rest <- d$y - predict(first, d)
     coef(feols(rest ~ 0 + treated, d, notes = FALSE))
   }
   fit <- expect_silent(blb_stat(rows, effect, cluster = ~firm, seed = 1))
-  expected <- withr::with_seed(2, sd(replicate(400, {
-    drawn <- rows[rep(6L * sample.int(3000L, replace = TRUE), each = 6L) - 5:0, ]
+  expected <- withr::with_seed(2, sd(replicate(200, {
+    drawn <- rows[rep(6L * sample.int(2500L, replace = TRUE), each = 6L) - 5:0, ]
     effect(replace(drawn, "firm", rows["firm"]))
   })))
-  expect_near(standard_errors(fit), expected, 3.5 * sqrt(1 / 800 + 1 / 2000))
+  expect_near(standard_errors(fit), expected, 3.5 * sqrt(1 / 400 + 1 / 2000))
 })

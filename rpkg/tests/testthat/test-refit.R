@@ -47,6 +47,7 @@ test_that("terms and arguments that read other rows are refitted, rows left out 
 
 test_that("weights, subset, missing rows, offsets and outside variables are as in the model", {
   rows$x[1:50] <- NA
+  rows$id <- rows$id %% 12
   outside <- rows$z^2
   other <- list(u = rows$time)
   model <- MASS::glm.nb(
@@ -128,7 +129,7 @@ test_that("the coefficients that a resample determines are those of its own rows
   rows$level <- replace(as.character(rows$g), 1L, "rare")
   rows$twin <- replace(rows$z, 2L, 0)
   fit <- quietly(by_resamples(lm(y ~ scale(w, FALSE, FALSE) + level + z + twin, rows), coef, r = 12))
-  expect_refits(fit, cbind(rows, row = 1:600), function(d) {
+  expect_refits(fit, rows, function(d) {
     x <- cbind(1, d$w, d$level == "u", d$level == "v", d$z, d$twin)
     lost <- c(if (!1L %in% d$row) c(1L, 3L, 4L), if (!2L %in% d$row) 5:6)
     c(replace(lm.fit(x, d$y)$coefficients, lost, NA))
