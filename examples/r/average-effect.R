@@ -4,14 +4,15 @@ library(blb)
 data("NMES1988", package = "AER")
 model <- MASS::glm.nb(visits ~ insurance * chronic + poly(age, 2) + school, NMES1988)
 
-# The model has been fitted again to `data`, in which row i counts w[i] times.
-mean_visits <- function(model, data, w) {
+# The model has been fitted again to `data`.
+mean_visits <- function(model, data) {
   mean_if <- function(insured) {
     data$insurance[] <- insured
-    weighted.mean(predict(model, data, type = "response"), w)
+    mean(predict(model, data, type = "response"))
   }
   means <- c(insured = mean_if("yes"), uninsured = mean_if("no"))
   c(means, effect = means[["insured"]] - means[["uninsured"]])
 }
 
-print(summary(blb_model(model, mean_visits, r = 20, seed = 1), type = "normal"))
+# Data this small get the ordinary bootstrap, so 200 resamples in place of 2,000 save time.
+print(summary(blb_model(model, mean_visits, s = 1, r = 200, seed = 1), type = "normal"))

@@ -24,6 +24,8 @@ new_recipe <- function(model, found, rows, weighted) {
   }
   if (!is.null(call[["data"]])) call$data <- quote(blb_rows)
   if (!is.null(call[["subset"]]) && !rows$afresh) call$subset <- if (rows$unused) quote(blb_used)
+  # A statistic gets the fitted rows alone, so fitted() must not be padded.
+  if (identical(found$values$na.action, na.exclude)) call$na.action <- quote(stats::na.omit)
   # vcov() would otherwise fit it again.
   if (inherits(model, "polr")) call$Hess <- TRUE
   outside <- setdiff(names(found$columns), if (!is.null(call[["data"]])) names(found$source))

@@ -13,7 +13,7 @@ model_entries <- function(model) {
   }
   if (isS4(values)) values <- as.matrix(values)
   if (!is.numeric(values) || length(values) == 0L) {
-    stop_blb("argument", "The model has no coefficients: coef() must give one or more numbers.")
+    return(setNames(numeric(), character()))
   }
   if (is.matrix(values)) {
     if (inherits(model, "multinom")) values <- t(values)

@@ -14,7 +14,9 @@ refitted_estimate <- function(data, recipe, w = NULL) {
   lacks <- if (has_every_outcome(data)) lacking(recipe, data) else return(failed)
   spare <- NROW(lacks$spare)
   # In a small part, many spare rows would weigh on a statistic.
-  if (is.null(w) && spare > 0.01 * nrow(data) && nrow(data) < recipe$size / 4) {
+  heavy <- is.null(w) && spare > 0.01 * nrow(data) && nrow(data) < recipe$size / 4
+  # Without coefficients, nothing shows what rests on them.
+  if (heavy || (spare > 0L && length(recipe$entries) == 0L)) {
     return(failed)
   }
   rows <- if (spare > 0L) stack_rows(data, lacks$spare) else data
@@ -43,7 +45,7 @@ judge_entries <- function(fitted, recipe, loose, rows) {
   entries <- attempt(entries_of(fitted$model, recipe))
   loose <- loose | recipe$infinite
   aliased <- is.na(recipe$entries)
-  sound <- !is.null(entries) && (has_converged(fitted) || any(recipe$infinite)) &&
+  sound <- !is.null(entries) && (!recipe$converges || has_converged(fitted)) &&
     all(loose | is.na(entries) == aliased)
   if (!sound) {
     return(NULL)

@@ -23,8 +23,9 @@ full_refit <- function(model, recipe, rows, in_order) {
   if (!is.null(full$recipe$variances) && inherits(model, c("gam", "coxph.penal", "survreg.penal"))) {
     full$recipe$variances[is.na(recipe$columns)] <- NA
   }
+  full$recipe$converges <- has_converged(full$fitted)
   full <- with_infinite(full, group_codes(rows$cluster))
-  if (length(full$infinite) == 0L && !has_converged(full$fitted)) {
+  if (length(full$infinite) == 0L && !full$recipe$converges) {
     stop_blb(
       "numeric", "The model does not converge on its full data. Fit it again with more ",
       "iterations, or with its columns rescaled."
@@ -96,7 +97,7 @@ with_infinite <- function(full, units) {
   errors <- sqrt(recipe$variances %||% NA)
   ranges <- c(unlist(lapply(recipe$designs, `[[`, "ranges")), numeric())[recipe$columns]
   ranges[is.na(ranges) | ranges == 0] <- 1
-  infinite <- (abs(recipe$entries) < errors / 2 & errors * ranges > 10) %in% TRUE
+  infinite <- suspect <- (abs(recipe$entries) < errors / 2 & errors * ranges > 10) %in% TRUE
   units <- units %||% seq_len(nrow(full$rows))
   for (k in 1:6) {
     if (!any(infinite)) break
@@ -107,6 +108,8 @@ with_infinite <- function(full, units) {
     moves <- attempt(entries_of(refit(recipe, half)$model, recipe)) - recipe$entries
     if (length(moves) > 0L) infinite <- infinite & !(abs(moves) > 0.2 * errors) %in% TRUE
   }
+  # Under complete separation, what does move is no better.
+  if (any(infinite) && !recipe$converges) infinite <- suspect
   full$recipe$infinite <- infinite
   c(full, list(infinite = recipe$entries[infinite]))
 }

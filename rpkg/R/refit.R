@@ -28,6 +28,9 @@ blb_model <- function(model, statistic = NULL, ..., b = NULL, s = NULL, r = NULL
 
 refitted_fit <- function(model, request, settings) {
   found <- read_model(model, request)
+  if (is.null(request$statistic) && length(model_entries(model)) == 0L) {
+    stop_blb("argument", "The model has no coefficients, so give a `statistic` of it.")
+  }
   weighted <- goes_by_weights(model, found, request, settings)
   # A weight cannot make scale() count a row twice.
   frozen <- if (weighted) refitted_calls(found)

@@ -50,12 +50,12 @@ survival_cases <- function() {
   )
 }
 
-insurance_effect <- function(model, data, w) {
+insurance_effect <- function(model, data) {
   chance <- function(insured) {
     data$insurance[] <- insured
     predict(model, data, type = "response")
   }
-  c(effect = weighted.mean(chance("yes") - chance("no"), w))
+  c(effect = mean(chance("yes") - chance("no")))
 }
 
 health_cases <- function() {
@@ -70,8 +70,7 @@ health_cases <- function() {
     "hurdle, NMES1988" = function() new_case(people(), function(rows) pscl::hurdle(visits, rows)),
     "average effect in glm, NMES1988" = function() {
       fit <- function(rows) glm(visits > 0 ~ insurance * chronic + poly(age, 2), binomial, rows)
-      entries <- function(model, rows) insurance_effect(model, rows, rep(1, nrow(rows)))
-      new_case(people(), fit, entries, statistic = insurance_effect)
+      new_case(people(), fit, insurance_effect, statistic = insurance_effect)
     }
   )
 }
@@ -107,16 +106,46 @@ other_cases <- function(folder) {
   )
 }
 
+# Models that weights cannot resample, or that have clusters of their own.
+row_cases <- function() {
+  wages <- function() models$package_data("CPS1988", "AER")
+  pupils <- function() as.data.frame(models$package_data("MathAchieve", "nlme"))
+  list(
+    "lm with scale(), CPS1988" = function() {
+      new_case(wages(), function(rows) lm(scale(log(wage)) ~ scale(education) + ethnicity, rows))
+    },
+    "lm_robust, MathAchieve by school" = function() {
+      fit <- function(rows) {
+        estimatr::lm_robust(MathAch ~ SES + Sex, rows, clusters = rows$School, se_type = "stata")
+      }
+      new_case(pupils(), fit, cluster = pupils()$School)
+    },
+    "lmer, MathAchieve by school" = function() {
+      rows <- pupils()
+      rows$unit <- as.integer(rows$School)
+      fit <- function(rows) lme4::lmer(MathAch ~ SES + Sex + (1 | unit), rows)
+      new_case(rows, fit, function(model, rows) lme4::fixef(model), rows$unit)
+    },
+    "clm with a scale, diamonds" = function() {
+      rows <- as.data.frame(models$package_data("diamonds", "ggplot2")[c("cut", "carat", "table")])
+      rows <- rows[seq(1L, nrow(rows), by = 4L), ]
+      new_case(rows, function(rows) ordinal::clm(cut ~ carat + I(table - 57), ~carat, data = rows))
+    }
+  )
+}
+
 # `folder` holds the CSV files. Each entry loads its data only when called.
-cases <- function(folder) c(survival_cases(), health_cases(), other_cases(folder))
+cases <- function(folder) c(survival_cases(), health_cases(), other_cases(folder), row_cases())
 
 ordinary_bootstrap <- function(case, resamples) {
   set.seed(2)
   n <- nrow(case$rows)
   units <- split(seq_len(n), if (is.null(case$cluster)) seq_len(n) else case$cluster)
   found <- do.call(rbind, replicate(resamples, simplify = FALSE, {
-    drawn <- unlist(sample(units, replace = TRUE), use.names = FALSE)
-    rows <- list2DF(lapply(case$rows, `[`, drawn))
+    drawn <- sample(units, replace = TRUE)
+    rows <- list2DF(lapply(case$rows, `[`, unlist(drawn, use.names = FALSE)))
+    # A mixed model's groups must tell the copies apart.
+    rows$unit <- rep(seq_along(drawn), lengths(drawn))
     unname(case$entries(case$fit(rows), rows))
   }))
   data.frame(se = apply(found, 2, sd), mc_error = apply(found, 2, reference$monte_carlo_error))
@@ -124,11 +153,11 @@ ordinary_bootstrap <- function(case, resamples) {
 
 one_run <- function(case, seed) {
   model <- case$fit(case$rows)
-  fit <- suppressWarnings(
+  fit <- suppressMessages(suppressWarnings(
     blb::blb_model(model, case$statistic, cluster = case$cluster, data = case$rows, seed = seed)
-  )
+  ))
   data.frame(
-    n = nrow(case$rows), units = fit$n, b = fit$b, seed = seed, se = sqrt(diag(vcov(fit))),
+    n = nrow(case$rows), by_parts = fit$method == "parts", seed = seed, se = sqrt(diag(vcov(fit))),
     warned = any(vapply(fit$notices, `[[`, NA, "warning"))
   )
 }
@@ -137,7 +166,7 @@ summary_row <- function(name, runs, expected) {
   ratio <- runs$se / expected$se
   count <- function(chosen) length(unique(runs$seed[chosen]))
   data.frame(
-    model = name, n = runs$n[1], "b / units" = sprintf("%.2f", mean(runs$b / runs$units)),
+    model = name, n = runs$n[1], "by parts" = paste(count(runs$by_parts), "of", count(TRUE)),
     error = sprintf("%.1f%%", 100 * mean(abs(ratio - 1))), ratios = errors$ratio_range(ratio),
     "runs that warn" = paste(count(runs$warned), "of", count(TRUE)),
     "silent misses" = count(errors$is_outside(ratio) & !runs$warned),
@@ -151,7 +180,7 @@ study <- function(folder, cached, seeds = 1:2, resamples = 2000, only = NULL) {
     delayedAssign("case", loaders[[name]]())
     expected <- cached(c("reference", name, resamples), ordinary_bootstrap(case, resamples))
     runs <- command$stack_rows(seeds, function(seed) {
-      cached(c("blb", "model", name, seed), one_run(case, seed))
+      cached(c("blb", "model by rows", name, seed), one_run(case, seed))
     })
     summary_row(name, runs, expected)
   })

@@ -54,6 +54,7 @@ for (name in names(calls)) {
 }
 
 test_that("by default, large data go by parts and get the model's own clustered errors", {
+  withr::local_seed(1)
   rows <- school_rows(12000)
   rows$x <- ave(rows$x, rows$id)
   model <- estimatr::lm_robust(score ~ x, rows, clusters = school, se_type = "stata")

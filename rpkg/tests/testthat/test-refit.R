@@ -107,6 +107,14 @@ test_that("a statistic takes the model, with or without the data and the prior w
   })
 })
 
+test_that("a model without coefficients needs a statistic", {
+  model <- loess(y ~ x, rows)
+  expect_error(blb_model(model, seed = 1), "no coefficients", class = "blb_error_argument")
+  at_zero <- function(model) predict(model, data.frame(x = 0))
+  fit <- quietly(by_resamples(model, at_zero, r = 3, cluster = ~ I(id %% 12)))
+  expect_refits(fit, rows, function(d) at_zero(loess(y ~ x, d)), cluster = rows$id %% 12)
+})
+
 test_that("a level that a resample lacks fails the coefficients that need it, and no others", {
   rows$level <- replace(as.character(rows$g), 1L, "rare")
   failing <- function(model, ...) {
@@ -167,6 +175,10 @@ test_that("a coefficient that is infinite in the full data has no standard error
   both <- function(model) c(coef(model)[3L], mean = mean(predict(model, rows, "response")))
   fit <- with_warnings(by_resamples(glm(event ~ x + never, binomial, rows), both, r = 20))
   expect_identical(is.na(standard_errors(fit)), c(neverTRUE = TRUE, mean = FALSE))
+  separated <- suppressWarnings(glm(x > 0 ~ scale(x), binomial, rows))
+  fit <- with_warnings(by_resamples(separated))
+  expect_identical(flagged_terms(fit), names(coef(separated)))
+  expect_true(all(is.na(standard_errors(fit))))
 })
 
 test_that("the data are found, or asked for, and must not have changed", {
