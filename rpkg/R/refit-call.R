@@ -91,7 +91,8 @@ fit_silently <- function(fitting) {
   sink(nullfile())
   on.exit(sink())
   model <- withCallingHandlers(fitting, warning = function(warning) {
-    stalled <<- stalled || grepl("(not|failed to) converge($|[^ ]| in| after)", conditionMessage(warning))
+    text <- conditionMessage(warning)
+    stalled <<- stalled || grepl("(not|failed to) converge($|[^ ]| in| after)", text)
     tryInvokeRestart("muffleWarning")
   }, message = function(message) tryInvokeRestart("muffleMessage"))
   list(model = model, stalled = stalled)

@@ -4,17 +4,11 @@
 # it, and overstates the errors.
 fewest_in_group <- 10
 
-# Gives `labels` for all rows of the data, `ids`, and the `name` of those that were not asked for.
+# Gives `labels` for all rows of the data, and the `name` of those that were not asked for.
 model_clusters <- function(model, found, request) {
   parts <- found$parts
   used <- found$used
-  labels_of <- function(grouping) {
-    labels <- lapply(grouping, function(expr) {
-      value <- if (is.language(expr)) on_rows_of(found, expr) %||% eval_in_source(found, expr) else expr
-      labels_of_rows(value, found, "cluster")
-    })
-    if (length(labels) == 1L) labels[[1L]] else combine_labels(labels)
-  }
+  labels_of <- function(grouping) grouping_labels(grouping, found)
   codes_of <- function(groupings) lapply(groupings, function(g) group_codes(labels_of(g)[used]))
   labels <- labels_of_rows(request$cluster, found, "cluster")
   chosen <- NULL
@@ -35,16 +29,20 @@ model_clusters <- function(model, found, request) {
   units <- group_codes(labels[used])
   check_whole_groups(codes_of(parts$random), parts$random, units)
   if (inherits(model, "coxph")) check_cox_strata(codes_of(parts$absorbed), units)
-  list(
-    labels = labels, ids = group_columns(found, request$cluster, labels, units),
-    name = if (!is.null(chosen)) grouping_name(chosen)
-  )
+  list(labels = labels, name = if (!is.null(chosen)) grouping_name(chosen))
 }
 
-eval_in_source <- function(found, expr) {
-  value_in_call(expr, found$places, data = found$source) %||% stop_blb(
-    "data", "The model's groups, `", deparse1(expr), "`, cannot be found. Give them in `data`."
-  )
+grouping_labels <- function(grouping, found) {
+  labels <- lapply(grouping, function(expr) {
+    value <- on_rows_of(found, expr) %||% value_in_call(expr, found$places, data = found$source)
+    if (is.null(value)) {
+      stop_blb(
+        "data", "The model's groups, `", deparse1(expr), "`, cannot be found. Give them in `data`."
+      )
+    }
+    labels_of_rows(value, found, "cluster")
+  })
+  if (length(labels) == 1L) labels[[1L]] else combine_labels(labels)
 }
 
 grouping_name <- function(grouping) {
@@ -95,11 +93,14 @@ check_cox_strata <- function(codes, units) {
 }
 
 # The columns that only label groups which lie within the clusters.
-group_columns <- function(found, cluster, labels, units) {
+group_columns <- function(found, cluster, fixed) {
   parts <- found$parts
+  labels <- found$clusters$labels
+  units <- group_codes(labels[found$used])
   labelling <- c(unlist(c(parts$random, parts$clusters, parts$absorbed)), cluster)
   names_in <- function(exprs) unlist(lapply(Filter(is.language, exprs), all.vars))
-  values <- names_in(c(parts$response, parts$variables, found$by_row[c("weights", "offset")]))
+  values <- c(parts$response, parts$variables, found$by_row[c("weights", "offset")])
+  values <- names_in(lapply(values, replace_calls, fixed, numeric(length(fixed))))
   same <- names(Filter(function(column) identical(column, labels), found$columns))
   names <- setdiff(intersect(c(names_in(labelling), same), names(found$columns)), values)
   nested <- function(name) is_nested(group_codes(found$columns[[name]][found$used]), units)

@@ -72,7 +72,8 @@ with_spare_rows <- function(design, rows) {
   counted <- counted_rows(rows)
   factors <- Filter(is.factor, rows[design$sources[!is.na(design$sources)]])
   firsts <- lapply(factors, function(values) counted[!duplicated(unclass(values)[counted])])
-  blank <- c(FALSE, colSums(rbind(attr(design$terms, "factors"))[is.na(design$sources), , drop = FALSE]) > 0)
+  unknown <- rbind(attr(design$terms, "factors"))[which(is.na(design$sources)), , drop = FALSE]
+  blank <- c(FALSE, colSums(unknown) > 0)
   for (at in list(union(evenly(counted, 2000L), unlist(firsts)), counted)) {
     x <- design_matrix(design, rows, at)
     decomposed <- qr(x, tol = 1e-9)
@@ -86,7 +87,8 @@ with_spare_rows <- function(design, rows) {
   design$basis <- backsolve(qr.R(decomposed)[kept, kept, drop = FALSE], diag(length(kept)))
   x <- x[, design$columns, drop = FALSE]
   # fixest names the columns of i() without it.
-  design$ranges <- setNames(apply(x, 2L, function(v) diff(range(v))), sub("^i[(].*[)](.*::)", "\\1", colnames(x)))
+  colnames(x) <- sub("^i[(].*[)](.*::)", "\\1", colnames(x))
+  design$ranges <- apply(x, 2L, function(values) diff(range(values)))
   z <- unname(x %*% design$basis)
   spanning <- qr(t(z), LAPACK = TRUE)$pivot[kept]
   c(design, list(spare = pick_rows(rows, at[spanning]), z = z[spanning, , drop = FALSE]))
@@ -106,9 +108,12 @@ lacking <- function(recipe, rows) {
   for (design in recipe$designs) {
     some <- evenly(counted, 200L + 20L * length(design$columns))
     flat <- flat_directions(design, rows, some)
-    if (ncol(flat) > 0L && length(some) < length(counted)) flat <- flat_directions(design, rows, counted)
+    if (ncol(flat) > 0L && length(some) < length(counted)) {
+      flat <- flat_directions(design, rows, counted)
+    }
     if (ncol(flat) == 0L) next
-    more <- pick_rows(design$spare, qr(t(design$z %*% flat), LAPACK = TRUE)$pivot[seq_len(ncol(flat))])
+    spanning <- qr(t(design$z %*% flat), LAPACK = TRUE)$pivot[seq_len(ncol(flat))]
+    more <- pick_rows(design$spare, spanning)
     spare <- if (is.null(spare)) more else stack_rows(spare, more)
     moved <- rowSums((design$basis %*% flat)^2) > 1e-12 * rowSums(design$basis^2)
     loose <- loose_entries(recipe, names(design$ranges)[moved]) | (loose %||% FALSE)

@@ -28,7 +28,8 @@ refitted_estimate <- function(data, recipe, w = NULL) {
   } else if (is.null(recipe$statistic)) {
     replace(judged$entries, judged$loose, NA)
   } else {
-    determined_statistic(fitted, judged$loose, recipe, statistic_inputs(fitted, recipe, rows, w, spare))
+    inputs <- statistic_inputs(fitted, recipe, rows, w, spare)
+    determined_statistic(fitted, judged$loose, recipe, inputs)
   }
 }
 
@@ -36,7 +37,8 @@ refitted_estimate <- function(data, recipe, w = NULL) {
 has_every_outcome <- function(rows) {
   outcome <- rows[["(blb outcome)"]]
   counted <- counted_rows(rows)
-  length(counted) > 0L && (is.null(outcome) || all(tabulate(outcome[counted], nlevels(outcome)) > 0L))
+  length(counted) > 0L &&
+    (is.null(outcome) || all(tabulate(outcome[counted], nlevels(outcome)) > 0L))
 }
 
 # The `entries`, and which are `loose`. NULL if none can be trusted: a column that is dropped

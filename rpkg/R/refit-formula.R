@@ -1,7 +1,7 @@
 # What each part of a model's formulas is for.
 
 # Calls that name groups, and those that only the model's own package can evaluate.
-label_specials <- c("strata", "cluster", "frailty", "frailty.gamma", "frailty.gaussian", "frailty.t")
+label_specials <- c("strata", "cluster", paste0("frailty", c("", ".gamma", ".gaussian", ".t")))
 opaque_specials <- c("s", "te", "ti", "t2", "tt", "Error")
 
 head_name <- function(expr) if (is.call(expr)) utils::tail(all.names(expr[[1L]]), 1L) else ""
@@ -108,7 +108,7 @@ fixest_clusters <- function(model, found) {
     lapply(unname(vectors), list)
   } else if (startsWith(type, "Clustered")) {
     groupings(str2lang(gsub(" & ", " + ", sub("^Clustered ", "", type), fixed = TRUE)))
-  } else if (any(c("l", "f", "d") %in% setdiff(all.names(found$formula), all.vars(found$formula)))) {
+  } else if (grepl("\\b[lfd][(]", deparse1(found$formula))) {
     # Lags need a unit's rows together.
     panel <- model$panel.id
     lapply(utils::head(if (is.character(panel)) panel else all.vars(panel), 1L), function(name) {

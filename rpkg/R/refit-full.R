@@ -18,10 +18,10 @@ full_refit <- function(model, recipe, rows, in_order) {
     check_reproduced(differing(entries_of(full$fitted$model, recipe), recipe, variances, 0.01))
     if (!is.null(variances)) check_any_order(differing(backward, recipe, variances, 0.25))
   }
-  if (can_diverge(model)) full$recipe$variances <- variances
   # A penalised coefficient stays finite, and its variance moves with the penalty.
-  if (!is.null(full$recipe$variances) && inherits(model, c("gam", "coxph.penal", "survreg.penal"))) {
-    full$recipe$variances[is.na(recipe$columns)] <- NA
+  penalised <- inherits(model, c("gam", "coxph.penal", "survreg.penal")) & is.na(recipe$columns)
+  if (can_diverge(model) && !is.null(variances)) {
+    full$recipe$variances <- replace(variances, penalised, NA)
   }
   full$recipe$converges <- has_converged(full$fitted)
   full <- with_infinite(full, group_codes(rows$cluster))

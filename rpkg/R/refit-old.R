@@ -30,7 +30,8 @@ old_estimate <- function(data, w, recipe) {
   of_model <- function(model) statistic_of(model, recipe, list(data = visible_columns(rows), w = w))
   value <- of_model(model)
   errors <- sqrt(recipe$variances %||% 0)
-  replace(value, if (any(loose)) rests_on(loose, fitted$covariance, errors, value, model, recipe, of_model), NA)
+  lost <- if (any(loose)) rests_on(loose, fitted$covariance, errors, value, model, recipe, of_model)
+  replace(value, lost, NA)
 }
 
 # Version 1 stored its kind's functions too, which are never called.

@@ -7,7 +7,7 @@ in_data_arguments <- c(
 )
 
 # NULL for an error. What a model's code has to say, it said when the user fitted it.
-attempt <- function(expr) tryCatch(suppressMessages(suppressWarnings(expr)), error = function(e) NULL)
+attempt <- function(expr) quiet_trial(expr)
 
 # Gives the `call` with its formulas written out, and the `values` of its constant arguments; the
 # `columns` that it names, of `total` rows; its formulas' `parts`; the `clusters`; and the `pieces`
@@ -119,10 +119,10 @@ class_fitters <- alist(
 # The `fitter`, and the `head` of a call to it, which names its package if it has one.
 model_fitter <- function(model, found) {
   head <- found$call[[1L]]
-  exporter <- function(name) Find(function(home) name %in% getNamespaceExports(home), loadedNamespaces())
+  exports <- function(home) as.character(head) %in% getNamespaceExports(home)
   fitter <- value_in_call(head, found$places, is.function) %||%
     attempt(eval(class_fitters[[class(model)[[1L]]]])) %||%
-    attempt(getExportedValue(exporter(as.character(head)), head)) %||% stop_blb(
+    attempt(getExportedValue(Find(exports, loadedNamespaces()), head)) %||% stop_blb(
     "argument", "The function that fitted the model, `", deparse(head, nlines = 1L),
     "`, cannot be found. Attach its package."
   )
@@ -146,13 +146,13 @@ read_arguments <- function(model, found) {
   for (name in setdiff(names(call), c("", "data"))) {
     expr <- call[[name]]
     look <- function(data) value_in_call(expr, found$places, data = data)
-    value <- if (name %in% in_data_arguments) look(found$source) else look(NULL) %||% look(found$source)
+    in_data <- name %in% in_data_arguments
+    value <- (if (!in_data) look(NULL)) %||% look(found$source)
     if (is_formula(value)) {
       call[[name]] <- bare_formula(value)
       # As fixest takes them.
       if (name %in% c("weights", "offset", "subset")) found$by_row[[name]] <- value[[2L]]
-    } else if (is_by_row(value, found$total) || (name %in% in_data_arguments && is.language(expr))) {
-      if (is.list(value) && !is_by_row(value, found$total)) next
+    } else if (is_by_row(value, found$total) || (in_data && is.language(expr) && !is.list(value))) {
       found$by_row[[name]] <- expr
     } else if (!any(all.vars(expr) %in% names_of_rows(found, all.vars(expr)))) {
       found$values[[name]] <- recorded_value(model, name, value)

@@ -26,9 +26,10 @@ visible_columns <- function(rows) {
 used_rows <- function(found) {
   parts <- found$parts
   labels <- Filter(is.language, unlist(c(parts$random, parts$absorbed)))
+  opaque <- c(parts$others, if (length(parts$terms) == 0L) found$formula)
   exprs <- c(
     parts$response, parts$variables, labels, found$by_row[names(found$by_row) != "subset"],
-    lapply(unlist(lapply(c(parts$others, if (length(parts$terms) == 0L) found$formula), all.vars)), as.name)
+    lapply(unlist(lapply(opaque, all.vars)), as.name)
   )
   complete <- rep(TRUE, found$total)
   for (expr in exprs) {
@@ -36,7 +37,8 @@ used_rows <- function(found) {
     if (is.null(value) && any(vapply(c(parts$response, parts$variables), identical, NA, expr))) {
       check_variables_exist(found, expr)
     }
-    if (is_by_row(value, found$total)) complete <- complete & attempt(complete.cases(value)) %||% TRUE
+    present <- if (is_by_row(value, found$total)) attempt(complete.cases(value))
+    if (!is.null(present)) complete <- complete & present
   }
   chosen <- seq_len(found$total)
   if (!is.null(found$by_row$subset)) {
@@ -49,7 +51,7 @@ used_rows <- function(found) {
 }
 
 check_variables_exist <- function(found, expr) {
-  known <- c(names(found$columns), names(found$constants), names(found$parameters), data_name(found))
+  known <- c(names(c(found$columns, found$constants, found$parameters)), data_name(found))
   lost <- setdiff(all.vars(expr), c(known, "."))
   if (length(lost) > 0L && head_name(expr) != "i") {
     stop_blb(
@@ -63,7 +65,8 @@ check_variables_exist <- function(found, expr) {
 labels_of_rows <- function(group, found, name) {
   labels <- group_labels(group, if (inherits(group, "formula")) found$source %||% found$env, name)
   used <- found$used
-  if (length(labels) == length(used) && (!inherits(group, "formula") || length(used) != found$total)) {
+  of_all <- inherits(group, "formula") && length(labels) == found$total
+  if (length(labels) == length(used) && !of_all) {
     labels <- labels[match(seq_len(found$total), used)]
   } else if (!is.null(labels) && length(labels) != found$total) {
     stop_argument(name, labels, paste("a formula, or a label for each of", length(used), "rows"))
@@ -90,12 +93,14 @@ fitted_rows <- function(model, found, request, weighted) {
   data <- as_rows(c(found$columns, hidden, design$columns), found$total)
   if (!identical(at, seq_len(found$total))) data <- pick_rows(data, at)
   clusters <- found$clusters
+  fixed_calls <- lapply(fixed, `[[`, "call")
   if (!is.null(clusters$name)) {
     inform_blb("clusters", "Resampling the model's own groups, `", clusters$name, "`, as clusters.")
   }
   list(
     data = data, at = at, fixed = fixed, unused = unused, afresh = chooses_afresh(found, weighted),
-    designs = design$designs, cluster = with_own_labels(clusters$labels[at]), ids = clusters$ids,
+    designs = design$designs, cluster = with_own_labels(clusters$labels[at]),
+    ids = if (!is.null(clusters)) group_columns(found, request$cluster, fixed_calls),
     strata = with_own_labels(labels_of_rows(request$strata, found, "strata")[at], shared = TRUE),
     dropped = list(rows = found$dropped)
   )

@@ -3,7 +3,7 @@
 check_model_statistic <- function(statistic) {
   arguments <- if (is.function(statistic)) names(formals(args(statistic)))
   if (!is.null(statistic) && (length(arguments) == 0L || identical(arguments[-1L], "w"))) {
-    stop_argument("statistic", statistic, "NULL, or a function of model, data and w, or of the first one or two")
+    stop_argument("statistic", statistic, "NULL, or a function of model and perhaps data and w")
   }
 }
 
@@ -12,7 +12,8 @@ check_model_statistic <- function(statistic) {
 statistic_arity <- function(statistic) {
   arguments <- if (!is.null(statistic)) names(formals(args(statistic)))
   theirs <- is.primitive(statistic) || (!is.null(statistic) && is_package(environment(statistic)))
-  if (theirs && !identical(arguments[2L], "data")) 1L else if ("..." %in% arguments) 3L else min(3L, length(arguments))
+  own <- if ("..." %in% arguments) 3L else min(3L, length(arguments))
+  if (theirs && "..." %in% arguments && !identical(arguments[2L], "data")) 1L else own
 }
 
 # Adds the `value` on all rows, which is NA for an entry that rests on an infinite coefficient.
@@ -47,8 +48,11 @@ statistic_inputs <- function(fitted, recipe, rows, w, spare) {
   w[nrow(rows) + 1L - seq_len(spare)] <- 0
   data <- visible_columns(rows)
   used <- rows[["(blb used)"]]
-  if (!is.null(recipe$subset)) used <- rows[["(blb complete)"]] & eval(recipe$subset, data, fitted$scope)
-  if (is.null(used)) list(data = data, w = w) else list(data = pick_rows(data, which(used)), w = w[which(used)])
+  if (!is.null(recipe$subset)) {
+    chosen <- seq_len(nrow(rows))[eval(recipe$subset, data, fitted$scope)]
+    used <- rows[["(blb complete)"]] & seq_len(nrow(rows)) %in% chosen
+  }
+  list(data = if (is.null(used)) data else pick_rows(data, which(used)), w = w[used %||% TRUE])
 }
 
 statistic_of <- function(model, recipe, inputs) {

@@ -25,7 +25,8 @@ trial_rows <- function(found) {
   units <- group_codes(found$clusters$labels)
   named <- intersect(names(found$columns), all.vars(found$call))
   list(
-    spread = every(found$total), clusters = if (!is.null(units)) which(units %in% every(max(units))),
+    spread = every(found$total),
+    clusters = if (!is.null(units)) which(units %in% every(max(units))),
     telling = sort(unique(unlist(lapply(found$columns[named], telling_rows))))
   )
 }

@@ -82,14 +82,16 @@ with_glm_methods <- function(refitted, model, request, settings) {
 model_notices <- function(fit, trials) {
   # The library takes an aliased coefficient's NA for a failure, and does not know of trials.
   notices <- Filter(function(notice) {
-    !concerns_missing_estimates(notice, fit) && (is.null(trials) || notice$kind != "counted_weights")
+    !concerns_missing_estimates(notice, fit) &&
+      (is.null(trials) || notice$kind != "counted_weights")
   }, fit$notices)
   text <- paste(
     "Each row was resampled as one observation, but it holds several trials. If those are the",
     "independent units, give each outcome a row of its own and set freq = TRUE. If the rows are,",
     "set freq = FALSE."
   )
-  c(notices, if (!is.null(trials)) list(list(kind = "counted_weights", warning = TRUE, text = text)))
+  counted <- list(kind = "counted_weights", warning = TRUE, text = text)
+  c(notices, if (!is.null(trials)) list(counted))
 }
 
 infinite_notices <- function(infinite) {

@@ -40,7 +40,9 @@ can_compile <- function(model, request, settings) {
   if (length(doubtful) == 0L) {
     return(TRUE)
   }
-  found <- tryCatch(read_model(model, request), blb_error_data = function(error) NULL)
+  found <- tryCatch(read_model(model, request), blb_error_data = function(error) {
+    if (!grepl("be found", conditionMessage(error), fixed = TRUE)) stop(error)
+  })
   if (is.null(found)) {
     signal_notices(frozen_notices(doubtful, "The model's data cannot be found", "Give `data`"))
     return(TRUE)

@@ -34,7 +34,9 @@ by_resamples <- function(model, ..., r = 10) {
 expect_refits <- function(fit, rows, value, ..., tolerance = 1e-6) {
   rows$row <- seq_len(nrow(rows))
   # The other calls are the jackknife's, and would take most of the time.
-  on_resample <- function(d) unname(if (anyDuplicated(d$row)) suppressWarnings(value(d)) else coef(fit))
+  on_resample <- function(d) {
+    unname(if (anyDuplicated(d$row)) suppressWarnings(value(d)) else coef(fit))
+  }
   plain <- blb_stat(rows, on_resample, ..., method = "bootstrap", s = 1, r = fit$r, seed = 1) |>
     quietly() # nolint: object_usage_linter.
   expected <- unname(blb_replicates(plain))

@@ -102,6 +102,10 @@ test_that("a mixed model is resampled by its outermost groups, whose copies are 
   expect_refits(fit, rows, cluster = ~school, tolerance = 1e-4, function(d) {
     lme4::fixef(lme4::lmer(score ~ x + (1 | school / id), d))
   })
+  model <- lme4::lmer(score ~ x + ave(x, school) + (1 | school), rows)
+  expect_refits(quietly(by_resamples(model, r = 3)), rows, cluster = ~school, function(d) {
+    lme4::fixef(lme4::lmer(score ~ x + ave(x, school) + (1 | school), d))
+  }, tolerance = 1e-4)
   model <- nlme::lme(score ~ x, rows, ~ 1 | school)
   expect_refits(quietly(by_resamples(model, r = 3)), rows, cluster = ~school, function(d) {
     nlme::fixef(nlme::lme(score ~ x, d, ~ 1 | school))

@@ -65,7 +65,9 @@ test_that("instruments, slopes, lags, weights and subsets are refitted as they w
     expect_refits(fit, rows, function(d) coef(eval(call)), cluster = ~firm, tolerance = 1e-5)
   }
   fit <- quietly(by_resamples(feols(y ~ x | firm, rows, ~firm, subset = ~ year > 1), r = 3))
-  expect_refits(fit, rows[rows$year > 1, ], cluster = ~firm, function(d) coef(feols(y ~ x | firm, d)))
+  expect_refits(fit, rows[rows$year > 1, ], cluster = ~firm, function(d) {
+    coef(feols(y ~ x | firm, d))
+  })
 })
 
 test_that("bases keep the meaning that they have in the full data", {
@@ -73,7 +75,9 @@ test_that("bases keep the meaning that they have in the full data", {
   fit <- quietly(by_resamples(model, r = 3))
   expect_identical(coef(fit), c(coef(model)))
   rows[paste0("v", 1:4)] <- as.data.frame(model.matrix(~ poly(x, 2) + cut(w, 3), rows)[, -1L])
-  expect_refits(fit, rows, cluster = ~firm, function(d) coef(feols(y ~ v1 + v2 + v3 + v4 | firm, d)))
+  expect_refits(fit, rows, cluster = ~firm, function(d) {
+    coef(feols(y ~ v1 + v2 + v3 + v4 | firm, d))
+  })
   expect_error(quietly(blb_model(model, coef)), "columns of the data", class = "blb_error_argument")
 })
 

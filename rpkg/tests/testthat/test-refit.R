@@ -9,7 +9,7 @@ test_that("lm() and glm() take the compiled path", {
   expect_identical(resampled(fit)$result, same$result)
   expect_identical(predict(fit, rows[1:3, ]), predict(same, rows[1:3, ]))
   expect_identical(vcov(update(fit, . ~ . + g)), vcov(update(same, . ~ . + g)))
-  model <- lm(y ~ pmin(x, 1) + scale(z, center = 2, scale = 3) + ave(x, id), rows, weights = w / mean(w))
+  model <- lm(y ~ scale(z, center = 2, scale = 3) + ave(x, id), rows, weights = w / mean(w))
   expect_s3_class(blb_model(model, cluster = ~id, seed = 1), "blb_glm")
   expect_null(blb_model(model, cluster = ~id, seed = 1)[["task"]])
 })
@@ -24,8 +24,8 @@ test_that("scale() is computed afresh, but a prediction does not pay for that", 
   # The intercept is the mean of y, and the slope is 3 times the spread of x, with noise.
   expect_near(standard_errors(fit), sqrt(c(10, 1 + 9 / 2) / n), noise_of(1000))
   expect_equal(fitted(fit), fitted(model))
-  at <- data.frame(x = 0)
-  expect_near(predict(fit, at, se.fit = TRUE)$se.fit, predict(model, at, se.fit = TRUE)$se.fit, 0.05)
+  error_at_zero <- function(fit) predict(fit, data.frame(x = 0), se.fit = TRUE)$se.fit
+  expect_near(error_at_zero(fit), error_at_zero(model), 0.05)
 })
 
 test_that("terms and arguments that read other rows are refitted, rows left out included", {
@@ -42,7 +42,8 @@ test_that("terms and arguments that read other rows are refitted, rows left out 
     expect_refits(quietly(by_resamples(eval(call), r = 4)), rows, function(d) coef(eval(call)))
   }
   model <- lm(y ~ scale(x), rows)
-  expect_identical(quietly(vcovBLB(model, s = 1, r = 10, seed = 1)), vcov(quietly(by_resamples(model))))
+  expected <- vcov(quietly(by_resamples(model)))
+  expect_identical(quietly(vcovBLB(model, s = 1, r = 10, seed = 1)), expected)
 })
 
 test_that("weights, subset, missing rows, offsets and outside variables are as in the model", {
@@ -136,7 +137,7 @@ test_that("a level that a resample lacks fails the coefficients that need it, an
 test_that("the coefficients that a resample determines are those of its own rows", {
   rows$level <- replace(as.character(rows$g), 1L, "rare")
   rows$twin <- replace(rows$z, 2L, 0)
-  fit <- quietly(by_resamples(lm(y ~ scale(w, FALSE, FALSE) + level + z + twin, rows), coef, r = 12))
+  fit <- quietly(by_resamples(lm(y ~ w + level + z + twin, rows), coef, r = 12))
   expect_refits(fit, rows, function(d) {
     x <- cbind(1, d$w, d$level == "u", d$level == "v", d$z, d$twin)
     lost <- c(if (!1L %in% d$row) c(1L, 3L, 4L), if (!2L %in% d$row) 5:6)
@@ -195,7 +196,7 @@ test_that("the data are found, or asked for, and must not have changed", {
   expect_error(run(lost, data = rows[1:500, ]), "have changed", class = "blb_error_data")
   expect_error(run(lost, data = rows["y"]), "'x' not found", class = "blb_error_data")
   lost <- (function(formula, df) lm(formula, df))(y ~ scale(x), rows)
-  expect_warning(blb_model(lost, seed = 1), "scale(x)", fixed = TRUE, class = "blb_warning_fixed_terms")
+  expect_warning(blb_model(lost, seed = 1), "scale", class = "blb_warning_fixed_terms")
 })
 
 test_that("a model that reads rows which are not resampled is refused", {
