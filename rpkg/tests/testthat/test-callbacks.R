@@ -56,7 +56,6 @@ test_that("a wrong length, a wrong type or no value stops the run", {
   expect_error(returning(1:2), "returned 2 values", class = "blb_error_callback")
   expect_error(returning(NULL), "returned a NULL", class = "blb_error_callback")
   expect_error(returning("1"), "returned a character", class = "blb_error_callback")
-  expect_error(blb_stat(x, function(data) 1), "function\\(data, w\\)", class = "blb_error_argument")
 })
 
 test_that("a failed run lets go of its subset", {
@@ -92,16 +91,17 @@ test_that("unnamed, partly named and scalar estimates get default names", {
   expect_identical(names_of(c(a = 1, 2, a = 3)), c("a", "t2", "a.1"))
 })
 
-test_that("a statistic that ignores its weights, or indexes by them, is warned of", {
+test_that("a statistic that ignores its weights is warned of, and one that indexes by them refused", {
   withr::local_seed(1)
   statistics <- c(
     function(data, w) mean(data), function(data, w) mean(data) + 0 * w[[1L]],
-    function(data, w) mean(data) + runif(1), function(data, i) mean(data[i])
+    function(data, w) mean(data) + runif(1)
   )
   for (statistic in statistics) {
-    fit <- with_warnings(blb_stat(x, statistic, s = 2, seed = 1))
-    expect_true("weights_ignored" %in% names(attr(fit, "warned")))
+    warned <- attr(with_warnings(blb_stat(x, statistic, s = 2, seed = 1)), "warned")
+    expect_match(conditionMessage(warned$weights_ignored %||% warned$unlike_copies), "weights")
   }
+  expect_error(blb_stat(x, function(data, i) mean(data[i])), "blb_boot", class = "blb_error_argument")
 })
 
 test_that("a column that hides the weights is named", {
@@ -111,9 +111,9 @@ test_that("a column that hides the weights is named", {
   expect_match(conditionMessage(attr(fit, "warned")$weights_ignored), "column `w`")
 })
 
-test_that("R's own functions are refused unless they take weights", {
+test_that("R's own functions get rows alone, unless they take weights", {
   for (statistic in c(mean, median, var, sd, mad, quantile, max)) {
-    expect_error(blb_stat(x, statistic), "\"median\"", class = "blb_error_argument")
+    expect_equal(unname(coef(quietly(blb_stat(x, statistic, s = 2, seed = 1)))), unname(statistic(x)))
   }
   expect_equal(coef(blb_stat(x, weighted.mean, s = 2, seed = 1)), c(t1 = mean(x)))
 })

@@ -79,7 +79,7 @@ test_that("a saved fit works in a fresh process", {
 test_that("fits saved by each version give what they gave then", {
   withr::local_seed(1)
   files <- list.files(test_path("fixtures"), "^fits-.*rds$", full.names = TRUE)
-  expect_length(files, 6L)
+  expect_length(files, 7L)
   for (file in files) {
     expect_equal(in_fresh_process(file, use_every_method), readRDS(file)$answers)
   }
