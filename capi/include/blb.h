@@ -302,9 +302,9 @@ typedef enum blb_rows_flags {
 BLB_API blb_status blb_estimator_rows(blb_rows_fn function, void* user, int64_t size,
                                       uint32_t flags, blb_estimator** estimator);
 /* Gives a callback the same statistic as a function of rows, with the same `user`. A run on a table
- * then checks the one against the other, unless it follows the paper or has freq, blocks or given
- * probabilities. If the weights do not act as copies, and b is not set, it gives the result of the
- * function of rows. Since 1.3. */
+ * then checks the one against the other, unless it has freq, blocks or given probabilities. If the
+ * weights do not act as copies, it gives the result of the function of rows; or only a notice, if b
+ * is set or the run follows the paper. Since 1.3. */
 BLB_API blb_status blb_estimator_set_rows(blb_estimator* callback, blb_rows_fn function,
                                           uint32_t flags);
 

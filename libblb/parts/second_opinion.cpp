@@ -14,8 +14,9 @@ namespace {
 // weights add up to more than the rows, as those of a subset do.
 constexpr uword kComparedDraws = 8;
 constexpr uint64_t kMostCopies = 6;
-// The draws take only some units of large data.
+// The draws take only some units, so that their copies are fewer than the rows of the data.
 constexpr double kComparedRows = 10000;
+constexpr double kComparedShare = 0.25;
 constexpr double kFewestComparedUnits = 300;
 // Of the draws' own spread. Another rule for interpolating a quantile mostly stays below it.
 constexpr double kLargestGap = 0.3;
@@ -101,8 +102,9 @@ class SecondOpinion {
 
  private:
   std::vector<Numbers> drawn() const {
-    const double share = std::max(kComparedRows / static_cast<double>(population_.rows()),
-                                  kFewestComparedUnits / static_cast<double>(population_.units()));
+    const double share =
+        std::max(std::min(kComparedShare, kComparedRows / static_cast<double>(population_.rows())),
+                 kFewestComparedUnits / static_cast<double>(population_.units()));
     Stream stream(stream_key(options_.seed, Purpose::kCopies, -3));
     std::vector<Numbers> draws(kComparedDraws);
     for (uint32_t unit = 0; unit < population_.units(); ++unit) {
@@ -176,7 +178,7 @@ Result run_with_second_opinion(const Source& source, const SharedEstimator& weig
   const auto* table = std::get_if<const Table*>(&source);
   const bool papers = options.sampling == Sampling::kUniform ||
                       options.sampling == Sampling::kDisjoint || is_rescaled(options.method);
-  if (table == nullptr || papers || !result.estimate || options.block ||
+  if (table == nullptr || !result.estimate || options.block ||
       options.frequencies.value_or(false) || (*table)->values(Role::kProbability) != nullptr) {
     return result;
   }
@@ -185,11 +187,13 @@ Result run_with_second_opinion(const Source& source, const SharedEstimator& weig
     SecondOpinion opinion(**table, function, options, result);
     unlike = opinion.unlike_copies(*weighted);
     if (unlike.is_empty()) {
-      if (std::optional<Notice> notice = opinion.against_parts()) result.notices.push_back(*notice);
+      if (auto notice = papers ? std::nullopt : opinion.against_parts()) {
+        result.notices.push_back(*notice);
+      }
       return result;
     }
   }
-  if (options.sets_b()) {
+  if (papers || options.sets_b()) {
     // Their advice on b would not help.
     const auto outdated = [](const Notice& notice) {
       return notice.kind == NoticeKind::kUnlikeCopies || notice.kind == NoticeKind::kSmallB ||

@@ -58,7 +58,7 @@ refitted_fit <- function(model, request, settings) {
   fit <- new_fit(run$result, request$call, settings, run$names)
   fit$notices <- c(
     model_notices(fit, if (is.null(settings$freq) && !is.null(found$trials)) counts),
-    infinite_notices(full$infinite), frozen_notices(frozen)
+    run$unlike, infinite_notices(full$infinite), frozen_notices(frozen)
   )
   fit$coefficients[names(full$infinite)] <- full$infinite
   fit <- c(fit, list(

@@ -68,7 +68,7 @@ run_r_statistic_source <- function(task, estimator, frames, designs, settings, b
     size = length(trial$value), names = trial$names, task = task[c("statistic", "arguments")]
   ))
   run <- run_designs(designs, estimator, settings, backend, session, rows_of)
-  c(run, trial[c("names", "ignores_weights")])
+  c(run, trial[c("names", "ignores_weights")], list(unlike = unlike_clusters(task, some, settings)))
 }
 
 # In one pass, a data frame for each vector of ascending row `numbers`. `like` lends its levels.

@@ -129,7 +129,7 @@ run_r_statistic <- function(task, rows, settings, backend) {
   }
   estimator <- with_groups(list(size = size, names = trial$names), levels(rows[["by"]]))
   if (wants_guides(task, settings)) rows$design$guides <- guide_columns(rows$data)
-  # A fitted model may know its rows' influence: see R/refit-influence.R.
+  # A fitted model may know its rows' influence: see R/refit-weights.R.
   rows$design$extras <- c(rows$design$extras, task$influence$columns)
   estimator$influence <- names(task$influence$columns)
   estimator$exact <- task$influence$exact

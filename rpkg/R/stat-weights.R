@@ -15,6 +15,19 @@ twin_on_batch <- function(task, rows, trial, size) {
   batch_evaluator(row_statistic(value_of, task, rows, like), size * max(1L, nlevels(rows[["by"]])))
 }
 
+# Only a run on data in memory, in this process, gives copies of a cluster fresh identifiers. For
+# any other, a brief one on some `data` gives the notice of weights that are unlike such copies.
+unlike_clusters <- function(task, data, settings) {
+  if (is.null(task$cluster) || settings$one_pass || isFALSE(task[["twin"]])) {
+    return(NULL)
+  }
+  brief <- new_settings(NULL, 1, 10, "uniform", "blb", settings$seed, 1, list(progress = FALSE))
+  run <- quiet_trial(run_statistic(task, data, brief))
+  if (!is.null(run)) Filter(is_unlike_copies, new_fit(run$result, NULL, brief)$notices)
+}
+
+is_unlike_copies <- function(notice) notice$kind == "unlike_copies"
+
 # A function for boot() gives on rows i what it gives on all of a table of those rows. With weights
 # it would run, and give numbers that mean nothing.
 refuse_row_numbers <- function(task, data, most = 1000L, tries = 24L) {
@@ -44,8 +57,9 @@ with_weight_notices <- function(notices, task, run, columns) {
   if (!is.function(task$statistic) || takes_rows(task)) {
     return(notices)
   }
+  if (length(run$unlike) > 0L) notices <- c(run$unlike, Filter(Negate(is_unlike_copies), notices))
   second <- names(formals(task$statistic))[2L]
-  unlike <- vapply(notices, function(notice) notice$kind == "unlike_copies", NA)
+  unlike <- vapply(notices, is_unlike_copies, NA)
   constant <- isTRUE(all(.Call(C_result_arrays, run$result, "deviations")[[1L]] == 0))
   text <- if (constant || isTRUE(run$ignores_weights)) {
     paste0(

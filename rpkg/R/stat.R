@@ -32,6 +32,8 @@ blb_stat <- function(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimat
   check_statistic_arguments(task)
   settings <- new_settings(b, s, r, sampling, method, seed, threads, control, freq)
   settings <- with_estimate(settings, estimate)
+  # Whoever gives the estimate may have a function that is too slow on many rows.
+  if (is.numeric(estimate)) task$twin <- FALSE
   run <- if (inherits(data, "blb_source")) {
     run_statistic_source(task, data, settings, backend)
   } else {
@@ -89,14 +91,17 @@ with_estimate <- function(settings, estimate) {
   settings
 }
 
-# A statistic's run may also have `names`, `dropped` and `ignores_weights`.
+# A statistic's run may also have `names`, `dropped`, `ignores_weights` and `unlike`.
 run_statistic <- function(task, data, settings, backend = "threads") {
   rows <- statistic_rows(task, data, settings$threads)
   check_rows_left(rows$frame, settings$freq)
   run <- if (takes_rows(task)) {
     run_row_statistic(task, rows, settings, backend)
   } else if (is.function(task$statistic)) {
-    run_r_statistic(task, rows, settings, backend)
+    c(
+      run_r_statistic(task, rows, settings, backend),
+      if (backend == "future") list(unlike = unlike_clusters(task, data, settings))
+    )
   } else {
     design <- c(rows$design, built_in_columns(rows$data, task))
     run_design(design, with_groups(built_in_statistic(task), levels(rows$by)), settings, backend)

@@ -174,14 +174,15 @@ summary_row <- function(name, runs, expected) {
   )
 }
 
-study <- function(folder, cached, seeds = 1:2, resamples = 2000, only = NULL) {
+study <- function(folder, cached, seeds = 1:2, resamples = 1000) {
   loaders <- cases(folder)
-  command$stack_rows(if (is.null(only)) names(loaders) else only, function(name) {
+  command$stack_rows(names(loaders), function(name) {
     delayedAssign("case", loaders[[name]]())
     expected <- cached(c("reference", name, resamples), ordinary_bootstrap(case, resamples))
-    runs <- command$stack_rows(seeds, function(seed) {
-      cached(c("blb", "model by rows", name, seed), one_run(case, seed))
-    })
+    run <- function(seed) cached(c("blb", "model by rows", name, seed), one_run(case, seed))
+    # The ordinary bootstrap is slow, and one run of it shows enough.
+    runs <- run(seeds[1])
+    if (runs$by_parts[1]) runs <- command$stack_rows(seeds, run)
     summary_row(name, runs, expected)
   })
 }

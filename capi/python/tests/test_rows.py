@@ -296,6 +296,22 @@ def test_a_function_of_weights_that_counts_distinct_ids(rng, users):
     assert_near(fit, rows.groupby("user").rev.sum().sem())
 
 
+def test_a_clusters_weight_is_checked_on_a_source_and_with_uniform_sampling(rng):
+    rows = pd.DataFrame({"user": np.repeat(np.arange(500), 3), "rev": rng.exponential(size=1500)})
+
+    def kinds(data, statistic, **settings):
+        with warnings.catch_warnings(action="ignore"):
+            fit = blb.stat(data, statistic, cluster="user", s=2, seed=1, **settings)
+        return [notice.kind for notice in fit.notices]
+
+    def per_user(d, w):
+        return (w * d.rev).sum() / d.user.nunique()
+
+    assert "unlike_copies" in kinds(rows, per_user, sampling="uniform")
+    assert "unlike_copies" in kinds(lambda: iter([rows]), per_user)
+    assert "unlike_copies" not in kinds(lambda: iter([rows]), lambda d, w: w @ d.rev / w.sum())
+
+
 def test_a_function_that_ignores_its_weights(x):
     with pytest.warns(errors.UnlikeCopiesWarning, match="weight"):
         fit = blb.stat(x, lambda d, w: d.mean(), seed=1)

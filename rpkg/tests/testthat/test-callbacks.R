@@ -4,9 +4,10 @@ test_that("failures in every tenth resample are counted, under one rule for all 
   calls <- 0
   flaky <- function(data, w) {
     # Only resamples have whole weights that are not all one.
-    if (all(w == round(w)) && any(w != w[[1L]])) calls <<- calls + 1
+    resample <- all(w == round(w)) && any(w != w[[1L]])
+    calls <<- calls + resample
     mean <- weighted_mean(data, w)
-    c(steady = mean, flaky = if (calls %% 10 == 5) NA else mean)
+    c(steady = mean, flaky = if (resample && calls %% 10 == 5) NA else mean)
   }
   fit <- with_warnings(blb_stat(x, flaky, s = 4, seed = 1))
   expect_identical(attr(fit, "warned")$failures$terms, "flaky")

@@ -21,7 +21,8 @@ counts_of <- function(id, seed) {
   first <- match(seq_len(max(id)), id)
   of_clusters <- function(data, w) w[match(first, data)]
   fit <- quietly(blb_stat( # nolint: object_usage_linter.
-    seq_along(id), of_clusters, cluster = id, method = "bootstrap", s = 1, r = 5, seed = seed
+    seq_along(id), of_clusters, cluster = id, method = "bootstrap", s = 1, r = 5, seed = seed,
+    estimate = rep(1, max(id))
   ))
   t(blb_replicates(fit))[id, ]
 }

@@ -55,7 +55,7 @@ local({
     timed <- transform(rows, t = .POSIXct(seq_along(y) * 600))
     statistics <- list(
       function(data, w) weighted.mean(data$y * (as.POSIXlt(data$t)$hour < 6), w),
-      function(data, w) coef(lm(y ~ g, data, weights = w))
+      function(data, counts) coef(lm(y ~ g, data, weights = counts))
     )
     for (statistic in statistics) {
       threads <- small_stat(timed, statistic)

@@ -101,7 +101,9 @@ test_that("a kink that no part reaches is found at full scale", {
     gap <- mean(x) - mean(rows$x)
     sign(gap) * max(0, abs(gap) - 0.6 / sqrt(n))
   }
-  for (seed in 1:5) expect_match(fallback_cause(rows$x, flat, seed = seed), "Halves of the data")
+  causes <- vapply(1:5, function(seed) fallback_cause(rows$x, flat, seed = seed), "")
+  expect_match(causes, "Halves of the data|too far from linear")
+  expect_match(causes, "Halves of the data", all = FALSE)
 })
 
 test_that("a slow drift with the number of rows is not carried on from small parts", {

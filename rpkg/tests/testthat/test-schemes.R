@@ -112,15 +112,13 @@ test_that("clusters give the clustered sandwich's standard errors, and b counts 
 
 test_that("a statistic sees whole clusters, each with one weight", {
   rows <- clustered_rows(1000)
-  sizes <- tabulate(rows$id)
-  whole <- TRUE
-  blb_stat(rows, cluster = ~id, s = 2, r = 20, seed = 1, function(data, w) {
-    first <- match(data$id, data$id)
-    # The check of the weights repeats a cluster's rows, all of them alike.
-    whole <<- whole && all(w == w[first]) && all(tabulate(data$id)[data$id] %% sizes[data$id] == 0)
+  rows$size <- tabulate(rows$id)[rows$id]
+  # Only a trial, such as that for row numbers, may get other rows. Its error is not passed on.
+  fit <- blb_stat(rows, cluster = ~id, s = 2, r = 20, seed = 1, function(data, w) {
+    stopifnot(w == w[match(data$id, data$id)], tabulate(data$id)[data$id] %% data$size == 0)
     weighted_mean(data$y, w)
   })
-  expect_true(whole)
+  expect_identical(c(fit$method, fit$resamples), c("blb", "40"))
 })
 
 test_that("few clusters mean the ordinary cluster bootstrap", {

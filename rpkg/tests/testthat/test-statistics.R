@@ -80,8 +80,8 @@ test_that("a subset is built once, and the estimate is one call with unit weight
     weighted_mean(unclass(data), w)
   }
   blb_stat(structure(rows$z, class = "blb_counted"), statistic, s = 4, r = 30)
-  # The check of the weights builds six more.
-  expect_identical(c(built, full_calls), c(4 + 6, 1))
+  # The two checks of the weights build six more and ten more.
+  expect_identical(c(built, full_calls), c(4 + 6 + 10, 1))
 })
 
 test_that("arguments that the statistic names are passed on", {

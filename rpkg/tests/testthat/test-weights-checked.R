@@ -25,6 +25,14 @@ test_that("a weight that cancels within a cluster gives the error of repeated cl
     mean(tapply(w * d$weight, d$Chick, sum) / tapply(w, d$Chick, sum), na.rm = TRUE)
   }
   mended(4.63, "unlike_copies", ChickWeight, of_means, cluster = ~Chick)
+  source <- blb_chunks(function(i) if (i == 1) as.data.frame(ChickWeight))
+  warned <- function(...) {
+    names(attr(with_warnings(blb_stat(..., cluster = ~Chick, s = 2, r = 50, seed = 1)), "warned"))
+  }
+  expect_true("unlike_copies" %in% warned(source, of_means))
+  expect_true("unlike_copies" %in% warned(ChickWeight, of_means, backend = "future"))
+  expect_true("unlike_copies" %in% warned(ChickWeight, of_means, sampling = "uniform"))
+  expect_false("unlike_copies" %in% warned(source, function(d, w) weighted.mean(d$weight, w)))
 })
 
 test_that("a count of rows or of identifiers in place of the weights' sum is mended", {

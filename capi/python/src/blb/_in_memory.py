@@ -47,7 +47,10 @@ class InMemory:
     def entries(self) -> Entries:
         return Entries.like("statistic", self.whole())
 
-    def estimator(self, entries: Entries, groups: Sequence[Any] | None, guard: Guard) -> Handle:
+    def estimator(
+        self, entries: Entries, groups: Sequence[Any] | None, guard: Guard, checked: bool
+    ) -> Handle:
+        """A function of weights that is `checked` is also called on many rows."""
         codes = as_codes(*self._roles["by"], groups) if groups else None
         evaluator = Evaluator(self._on_rows, entries, codes, len(groups) if groups else 1)
         batches = Batches(evaluator, guard, self._shown)
@@ -65,5 +68,6 @@ class InMemory:
             return self._on_rows.part(row_numbers_of(subset), None)[0]
 
         estimator = Function(self._function, entries, rows_of).estimator(guard)
-        batches.check(estimator)
+        if checked:
+            batches.check(estimator)
         return estimator

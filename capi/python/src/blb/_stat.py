@@ -1,7 +1,7 @@
 """Built-in statistics, and those written in Python."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from math import prod
 from typing import Any, Literal, Unpack
@@ -29,7 +29,10 @@ from ._result import Result
 from ._run import run
 from ._sources import Source, as_data
 from ._subsets import Rebuilt, assembler, lend, take
+from ._surroundings import quiet
 from ._takes import takes_rows
+from ._view import Notice
+from ._warnings import warn
 from .errors import ArgumentError, DataError
 
 _TRIAL_ROWS = 10_000
@@ -108,6 +111,9 @@ def stat(
         cluster=cluster, strata=strata, inclusion=inclusion, weights=weights, by=by
     )
     skips = bool(settings.get("one_pass"))
+    # Whoever gives the estimate may have a function that is too slow on many rows.
+    checked = known is None and not skips
+    unlike: list[Notice] = []
     with (
         Guard() as guard,
         _advising_na_rm(not na_rm and not callable(statistic)),
@@ -144,11 +150,11 @@ def stat(
             source = row_numbers(count_rows(rows.given), found, groups, guides)
             own = InMemory(statistic, of_rows, rows.given, found, seed)
             # The library calls it on each group.
-            if known is None and not skips and by is None:
+            if checked and by is None:
                 estimate = own.whole()
             try_out = own.entries if of_rows else partial(_try_out, statistic, rows.given)
             entries, known = _entries(labels, estimate, try_out, by)
-            estimator = own.estimator(entries, groups, guard)
+            estimator = own.estimator(entries, groups, guard, checked)
         else:
             if isinstance(rows, Source):
                 rows.prepare(read_parts)
@@ -156,6 +162,8 @@ def stat(
             try_out = partial(rows.on_first, partial(_try_out, statistic))
             entries, known = _entries(labels, estimate, try_out, by)
             groups = layout.levels.get(GROUPS)
+            if checked and cluster is not None:
+                unlike = rows.on_first(partial(_unlike_clusters, statistic, roles, labels, seed))
             function = Function(statistic, entries, Rebuilt(layout, rows.on_first(assembler)))
             source, estimator = rows.source(layout, guard, function), function.estimator(guard)
         if groups:
@@ -164,6 +172,9 @@ def stat(
         if known is not None:
             call("options_set_estimate", options, known.ctypes.data, len(known))
         result = run(source, estimator, options, guard)
+    for notice in unlike:
+        result._notes += (notice,)
+        warn(notice.text, notice.terms, notice.kind)
     if not callable(statistic):
         add_notes(result, layout, rows)
         if statistic in _OF_EACH_COLUMN:
@@ -224,10 +235,24 @@ def _built_in(statistic: object, levels: Floats | None, names: list[str] | None)
     return estimator
 
 
+def _trial_rows(chunk: Any) -> Any:
+    return take(plain(chunk), slice(None, None, max(1, count_rows(chunk) // _TRIAL_ROWS)))
+
+
 def _try_out(statistic: Statistic, chunk: Any) -> Entries:
-    step = max(1, count_rows(chunk) // _TRIAL_ROWS)
-    rows = take(plain(chunk), slice(None, None, step))
+    rows = _trial_rows(chunk)
     return Entries.like("statistic", statistic(lend(rows), np.ones(count_rows(rows))))
+
+
+def _unlike_clusters(
+    statistic: Statistic, roles: Mapping[str, Any], names: list[str] | None, seed: int, chunk: Any
+) -> list[Notice]:
+    """Only a run in memory gives copies of a cluster fresh ids, so a source gets a brief one."""
+    brief: Settings = {"s": 1, "r": 10, "sampling": "uniform", "seed": seed, "progress": False}
+    with quiet(), suppress(Exception):
+        fit = stat(_trial_rows(chunk), statistic, names=names, takes="weights", **roles, **brief)
+        return [notice for notice in fit.notices if notice.kind == "unlike_copies"]
+    return []
 
 
 def _entries(
