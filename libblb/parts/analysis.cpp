@@ -124,7 +124,14 @@ class RunOnRows {
       return halved();
     }
     RowBootstrap bootstrap(estimate_, population_, evaluator_, options_);
-    if (bootstrap.reads_identifiers()) notice_kept_identifiers(result_);
+    if (bootstrap.reads_identifiers()) {
+      const uvec merged = bootstrap.blind_to_copies();
+      notice_kept_identifiers(merged, may_halve, result_);
+      if (may_halve && !merged.is_empty()) {
+        announce(cause, "random halves are", sets_for_halves(count_));
+        return halved();
+      }
+    }
     evaluator_.expect(count_);
     bootstrap.deviations(std::min(count_, kTimedResamples));
     announce(cause, "the ordinary bootstrap is", count_);

@@ -63,6 +63,19 @@ bool RowBootstrap::ignores_identifiers() {
   return arma::all(same(arma::find_finite(estimate_ + values.row(0).t())));
 }
 
+uvec RowBootstrap::blind_to_copies() {
+  const mat with = deviations(kScaleResamples).each_row() + estimate_.t();
+  const mat without = evaluator_.trials(kScaleResamples, [&](size_t k) {
+    Numbers units = drawn(k);
+    std::sort(units.begin(), units.end());
+    units.erase(std::unique(units.begin(), units.end()), units.end());
+    return set_of(units, k);
+  });
+  const vec errors = ColumnMoments(with).errors();
+  return arma::find(errors > kRelabelledRounding * arma::abs(estimate_) &&
+                    arma::sum(arma::abs(with - without), 0).t() <= kLargestRelabelledMove * errors);
+}
+
 mat RowBootstrap::deviations(uword count) {
   const uword known = deviations_.n_rows;
   if (known < count) {

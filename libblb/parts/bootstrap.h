@@ -12,6 +12,8 @@ class RowBootstrap {
 
   // Whether the function reads the values that identify clusters, so copies must keep theirs.
   bool reads_identifiers() const { return population_.clustered() && !fresh_identifiers_; }
+  // The entries that are the same with or without the copies in a resample.
+  uvec blind_to_copies();
   // The deviations of the first `count` resamples. None is made twice.
   mat deviations(uword count);
   Replicates replicates(uword count);

@@ -89,13 +89,25 @@ std::string duration_text(double seconds) {
                           : counted(seconds / 3600, "hour");
 }
 
-void notice_kept_identifiers(Result& result) {
+void notice_kept_identifiers(const uvec& merged, bool halved, Result& result) {
+  const char* const kept =
+      "The statistic depends on the values that identify the clusters, so the copies of a cluster "
+      "in a resample share them. ";
+  if (merged.is_empty()) {
+    result.notices.push_back(
+        {NoticeKind::kFallback,
+         text(kept,
+              "If it also groups the rows by them, give it a second column for their values."),
+         {}});
+    return;
+  }
   result.notices.push_back(
-      {NoticeKind::kFallback,
-       "The statistic depends on the values that identify the clusters, so the copies of a cluster "
-       "in a resample share them. If it also groups the rows by them, give it a second column for "
-       "their values.",
-       {}});
+      {NoticeKind::kOffCenter,
+       text(kept, "It then counts those copies once in ", list_names(result, merged),
+            halved ? ", so the errors are from random halves, which hold no copies."
+                   : ", so the standard error is too small.",
+            " Put what it looks up by the identifiers in a column of the data."),
+       merged});
 }
 
 void notice_halves(const uvec& misled, Result& result) {

@@ -11,7 +11,7 @@ std::string why_too_few(const Population& population);
 std::string why_not_parts(const Objection& objection, bool by_place, const Result& result);
 std::string duration_text(double seconds);
 
-void notice_kept_identifiers(Result& result);
+void notice_kept_identifiers(const uvec& merged, bool halved, Result& result);
 void notice_halves(const uvec& misled, Result& result);
 void notice_off_center(const uvec& entries, const Options& options, Result& result);
 

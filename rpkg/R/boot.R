@@ -23,9 +23,8 @@ blb_boot <- function(data, statistic, R = 2000, sim = "ordinary", stype = c("i",
     statistic = statistic, arguments = c(list(...), mget(theirs, environment())), takes = "rows",
     stype = check_choice(stype), strata = check_group(strata), cluster = ours$cluster, na.rm = FALSE
   )
-  settings <- new_settings(
-    NULL, 1, R, "default", "blb", ours$seed, ours$threads %||% if (serial) 1 else ncpus, ours$control
-  )
+  threads <- ours$threads %||% if (serial) 1 else ncpus
+  settings <- new_settings(NULL, 1, R, "default", "blb", ours$seed, threads, ours$control)
   run <- run_statistic(task, data, settings)
   fit <- c(new_fit(run$result, call, settings, run$names), list(
     task = task, data = own_column_list(data), clustered = !is.null(task$cluster)
@@ -45,8 +44,8 @@ refuse_other_bootstraps <- function(sim, m, weights) {
   )
   if (length(refused) > 0L) {
     stop_blb(
-      "argument", "blb_boot() resamples rows in the ordinary way, and does not take ", refused[[1L]],
-      ". Use boot::boot() for that."
+      "argument", "blb_boot() resamples rows in the ordinary way, and does not take ",
+      refused[[1L]], ". Use boot::boot() for that."
     )
   }
 }

@@ -30,7 +30,7 @@ influence_with <- function(acceleration) {
 
 plot.blb_boot <- function(x, which = "replicates", parm = index, ..., index = 1L, jack = FALSE) {
   if (check_flag(jack, "jack")) {
-    stop_blb("unavailable", "`jack` needs the rows of each resample, which blb_boot() does not keep.")
+    stop_blb("unavailable", "`jack` needs each resample's rows, which blb_boot() does not keep.")
   }
   plot.blb(x, which, parm, ...)
 }

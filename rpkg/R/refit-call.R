@@ -8,6 +8,26 @@
 #   entries, keys  the model's estimate, and the names that a refit gives it
 # R/refit-full.R adds what resamples are compared with, and R/refit-statistic.R a statistic.
 new_recipe <- function(model, found, rows, weighted) {
+  own <- standalone_call(model, found, rows)
+  call <- own$call
+  outside <- setdiff(names(found$columns), if (!is.null(call[["data"]])) names(found$source))
+  entries <- model_entries(model)
+  designs <- Filter(length, lapply(rows$designs, with_spare_rows, rows$data))
+  ranges <- unlist(lapply(designs, `[[`, "ranges"))
+  list(
+    version = recipe_version, call = as.formula(call("~", call), found$env), values = own$values,
+    weighted = if (weighted) as.list(weighted_call(call, model))[-1L],
+    formula = if (!is.null(found$formula)) formula_argument(call), data_name = data_name(found),
+    visible = found$visible, subset = if (rows$afresh) found$by_row$subset,
+    bound = union(outside, intersect(unlist(lapply(found$by_row, all.vars)), names(found$columns))),
+    fixed = lapply(rows$fixed, `[[`, "call"), kept = lapply(rows$fixed, kept_attributes),
+    designs = designs, columns = entry_columns(names(entries), as.character(names(ranges))),
+    entries = entries, keys = names(entries), size = nrow(rows$data)
+  )
+}
+
+# The `call`, changed to need nothing but the rows and its `values`.
+standalone_call <- function(model, found, rows) {
   call <- found$call
   values <- found$constants[names(found$constants) %in% all.vars(call)]
   # Another data frame is not needed once its columns are fixed.
@@ -28,20 +48,7 @@ new_recipe <- function(model, found, rows, weighted) {
   if (identical(found$values$na.action, na.exclude)) call$na.action <- quote(stats::na.omit)
   # vcov() would otherwise fit it again.
   if (inherits(model, "polr")) call$Hess <- TRUE
-  outside <- setdiff(names(found$columns), if (!is.null(call[["data"]])) names(found$source))
-  entries <- model_entries(model)
-  designs <- Filter(length, lapply(rows$designs, with_spare_rows, rows$data))
-  ranges <- unlist(lapply(designs, `[[`, "ranges"))
-  list(
-    version = recipe_version, call = as.formula(call("~", call), found$env), values = values,
-    weighted = if (weighted) as.list(weighted_call(call, model))[-1L],
-    formula = if (!is.null(found$formula)) formula_argument(call), data_name = data_name(found),
-    visible = found$visible, subset = if (rows$afresh) found$by_row$subset,
-    bound = union(outside, intersect(unlist(lapply(found$by_row, all.vars)), names(found$columns))),
-    fixed = lapply(rows$fixed, `[[`, "call"), kept = lapply(rows$fixed, kept_attributes),
-    designs = designs, columns = entry_columns(names(entries), as.character(names(ranges))),
-    entries = entries, keys = names(entries), size = nrow(rows$data)
-  )
+  list(call = call, values = values)
 }
 
 # predict() needs the knots of a spline, which `[` drops.
@@ -83,6 +90,21 @@ refit <- function(recipe, rows, w = NULL) {
     eval(call, scope)
   })
   c(fitted, list(scope = scope))
+}
+
+# update() evaluates a model's call where the names of the refit's `scope` are unknown.
+with_findable_call <- function(model, scope) {
+  call <- if (isS4(model)) attempt(model@call) else if (is.list(model)) model[["call"]]
+  if (!is.call(call)) {
+    return(model)
+  }
+  for (i in seq_along(call)) {
+    if (is.name(call[[i]]) && as.character(call[[i]]) %in% names(scope)) {
+      call[[i]] <- call("$", scope, call[[i]])
+    }
+  }
+  if (isS4(model)) model@call <- call else model[["call"]] <- call
+  model
 }
 
 # Thousands of fits would repeat their traces and warnings.

@@ -39,7 +39,10 @@ design_values <- function(value, found, contrasts, fewest = 2L) {
   if (!is.factor(value) && !is.character(value)) {
     return(if (is.matrix(value)) unclass(value)[, , drop = FALSE] else value)
   }
-  value <- as.factor(value)
+  design_factor(as.factor(value), found, contrasts, fewest)
+}
+
+design_factor <- function(value, found, contrasts, fewest) {
   present <- tabulate(value[found$used], nlevels(value)) > 0L
   if (!all(present)) value <- factor(value, levels(value)[present])
   fits <- is.character(contrasts) || NROW(contrasts) == nlevels(value)

@@ -13,10 +13,7 @@ refitted_estimate <- function(data, recipe, w = NULL) {
   failed <- recipe$value + NA
   lacks <- if (has_every_outcome(data)) lacking(recipe, data) else return(failed)
   spare <- NROW(lacks$spare)
-  # In a small part, many spare rows would weigh on a statistic.
-  heavy <- is.null(w) && spare > 0.01 * nrow(data) && nrow(data) < recipe$size / 4
-  # Without coefficients, nothing shows what rests on them.
-  if (heavy || (spare > 0L && length(recipe$entries) == 0L)) {
+  if (spare > 0L && !may_borrow(spare, nrow(data), recipe, weighted = !is.null(w))) {
     return(failed)
   }
   rows <- if (spare > 0L) stack_rows(data, lacks$spare) else data
@@ -31,6 +28,12 @@ refitted_estimate <- function(data, recipe, w = NULL) {
     inputs <- statistic_inputs(fitted, recipe, rows, w, spare)
     determined_statistic(fitted, judged$loose, recipe, inputs)
   }
+}
+
+# In a small part, many spare rows would weigh on a statistic. Without coefficients, nothing shows
+# what rests on them.
+may_borrow <- function(spare, rows, recipe, weighted) {
+  length(recipe$entries) > 0L && (weighted || spare <= 0.01 * rows || rows >= recipe$size / 4)
 }
 
 # Without one of its categories, a response has other cut-points or another reference.

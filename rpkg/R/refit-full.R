@@ -38,7 +38,7 @@ sure_refit <- function(recipe, rows) {
   tryCatch(refit(recipe, rows), error = function(error) {
     stop_blb(
       "data", "The model cannot be fitted again: ", conditionMessage(error), ". Call blb from ",
-      "where the model was fitted, or give `data`."
+      "where the model was fitted, so that it finds all that the model's call names."
     )
   })
 }

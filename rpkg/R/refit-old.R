@@ -16,16 +16,22 @@ old_estimate <- function(data, w, recipe) {
   }
   loose <- !is.na(entries) & undetermined(fitted$covariance, recipe, length(w), 1000)
   if (is.null(recipe$statistic)) {
-    return(replace(entries, loose, NA))
+    replace(entries, loose, NA)
+  } else {
+    old_statistic(fitter, fitted, loose, recipe, rows, w) %||% failed
   }
+}
+
+old_statistic <- function(fitter, fitted, loose, recipe, rows, w) {
   model <- fitted$model
+  entries <- fitted$entries
   if (!is.null(recipe$basis)) {
     start <- old_start(model, entries, recipe$basis$arguments)
     recipe$arguments[names(start)] <- start
     model <- attempt(old_refit(fitter, recipe, rows, w)$model)
   }
   if (is.null(model) || all(loose | is.na(entries))) {
-    return(failed)
+    return(NULL)
   }
   of_model <- function(model) statistic_of(model, recipe, list(data = visible_columns(rows), w = w))
   value <- of_model(model)

@@ -17,7 +17,7 @@ read_model <- function(model, request) {
   found <- list(call = getCall(model), formula = main_formula(model, request$caller))
   # fixest's formula does not keep its environment.
   found$env <- attempt(model[["call_env"]]) %||% environment(found$formula) %||% request$caller
-  found$places <- c(found$env, request$caller)
+  found$places <- c(list2env(as.list(request$locals), parent = found$env), request$caller)
   found$source <- model_data(model, found, request$data)
   found$total <- total_rows(found)
   found <- read_arguments(model, c(found, model_fitter(model, found)))
@@ -28,6 +28,23 @@ read_model <- function(model, request) {
   found$clusters <- model_clusters(model, found, request)
   found$pieces <- call_pieces(found)
   found
+}
+
+# A formula that was passed to a function does not see that function's variables, but the other
+# arguments of the model's call did. So `run(request)` is tried with the caller's own values of
+# those, and without them if they turn out not to be the model's.
+with_callers_locals <- function(model, request, run) {
+  call <- attempt(getCall(model))
+  home <- attempt(environment(formula(model))) %||% request$caller
+  others <- as.list(call)[!names(call) %in% c(formula_argument(call), in_data_arguments)][-1L]
+  names <- intersect(unlist(lapply(others, all.vars)), names(request$caller))
+  locals <- if (!identical(request$caller, globalenv())) attempt(mget(names, request$caller))
+  hides <- function(name) exists(name, home) && !identical(locals[[name]], get(name, home))
+  hiding <- locals[Filter(hides, names(locals))]
+  if (length(hiding) == 0L) {
+    return(run(request))
+  }
+  tryCatch(run(c(request, list(locals = hiding))), blb_error_data = function(error) run(request))
 }
 
 # A model does not record where it was fitted, but its formula or our caller is usually from there.
@@ -145,20 +162,28 @@ read_arguments <- function(model, found) {
   found$values <- found$by_row <- list()
   for (name in setdiff(names(call), c("", "data"))) {
     expr <- call[[name]]
-    look <- function(data) value_in_call(expr, found$places, data = data)
-    in_data <- name %in% in_data_arguments
-    value <- (if (!in_data) look(NULL)) %||% look(found$source)
+    value <- argument_value(name, expr, found)
     if (is_formula(value)) {
       call[[name]] <- bare_formula(value)
       # As fixest takes them.
       if (name %in% c("weights", "offset", "subset")) found$by_row[[name]] <- value[[2L]]
-    } else if (is_by_row(value, found$total) || (in_data && is.language(expr) && !is.list(value))) {
+    } else if (varies_by_row(name, expr, value, found)) {
       found$by_row[[name]] <- expr
     } else if (!any(all.vars(expr) %in% names_of_rows(found, all.vars(expr)))) {
       found$values[[name]] <- recorded_value(model, name, value)
     }
   }
   replace(found, "call", list(call))
+}
+
+argument_value <- function(name, expr, found) {
+  look <- function(data) value_in_call(expr, found$places, data = data)
+  (if (!name %in% in_data_arguments) look(NULL)) %||% look(found$source)
+}
+
+varies_by_row <- function(name, expr, value, found) {
+  is_by_row(value, found$total) ||
+    (name %in% in_data_arguments && is.language(expr) && !is.list(value))
 }
 
 # A model that was fitted in a function may name variables that are gone, but keeps their values.

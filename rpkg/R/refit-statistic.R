@@ -52,7 +52,8 @@ statistic_inputs <- function(fitted, recipe, rows, w, spare) {
     chosen <- seq_len(nrow(rows))[eval(recipe$subset, data, fitted$scope)]
     used <- rows[["(blb complete)"]] & seq_len(nrow(rows)) %in% chosen
   }
-  list(data = if (is.null(used)) data else pick_rows(data, which(used)), w = w[used %||% TRUE])
+  if (!is.null(used)) data <- pick_rows(data, which(used))
+  list(data = data, w = w[used %||% TRUE], scope = fitted$scope)
 }
 
 statistic_of <- function(model, recipe, inputs) {
@@ -63,6 +64,7 @@ statistic_of <- function(model, recipe, inputs) {
     recipe$warned[[text]] <- TRUE
   }
   statistic <- recipe$statistic
+  if (!is.null(inputs$scope)) model <- with_findable_call(model, inputs$scope)
   value <- withCallingHandlers(warning = once, call_user(switch(statistic_arity(statistic),
     statistic(model), statistic(model, inputs$data), statistic(model, inputs$data, inputs$w)
   )))

@@ -37,21 +37,25 @@ is_basis <- function(value, expr) {
     any(c("knots", "parms") %in% names(attributes(value)))
 }
 
+computes <- function(expr) is.call(expr) && !is_call_to(expr, c("function", "~", "::", ":::"))
+
+# Surv() and fixest's i() make their columns from all rows, but the rows keep their meaning.
+keeps_meaning <- function(expr, value) inherits(value, "Surv") || head_name(expr) == "i"
+
 pieces_of <- function(expr, found, top = FALSE) {
-  if (!is.call(expr) || is_call_to(expr, c("function", "~", "::", ":::"))) {
+  if (!computes(expr)) {
     return(NULL)
   }
   value <- on_rows_of(found, expr)
   piece <- function(fixed) list(list(call = expr, value = value, fixed = fixed))
-  by_row <- is_by_row(value, found$total) && !is.data.frame(value)
+  by_row <- is_by_row(value, found$total) & !is.data.frame(value)
   if (by_row && is_basis(value, expr)) {
     return(piece(TRUE))
   }
   inner <- unlist(lapply(as.list(expr)[-1L], pieces_of, found), recursive = FALSE)
-  # Surv() and fixest's i() make their columns from all rows, but the rows keep their meaning.
-  if (!by_row || inherits(value, "Surv") || head_name(expr) == "i") {
+  if (!by_row || keeps_meaning(expr, value)) {
     # What only its package can evaluate, such as a lag, may need the rows that are not fitted.
-    return(c(inner, if (top && is.null(value)) piece(FALSE)))
+    return(c(inner, if (all(top, is.null(value))) piece(FALSE)))
   }
   switch(piece_kind(expr, value, inner, found, top),
     own = inner, fixed = piece(TRUE), refitted = c(inner[is_fixed(inner)], piece(FALSE))
@@ -64,25 +68,38 @@ piece_kind <- function(expr, value, inner, found, top) {
     values <- lapply(fixed, function(piece) subset_rows(piece$value, at))
     on_rows_of(found, replace_calls(expr, lapply(fixed, `[[`, "call"), values), at)
   }
-  keeps <- function(at) same_values(on(at), subset_rows(value, at))
-  at <- found$trial$spread
-  tried <- on(at)
-  # Twice, because some functions read an argument of length one as a setting.
-  alone <- function(row) keeps(c(row, row)) || (!is.factor(value) && is.null(on(c(row, row))))
-  if (NROW(tried) != length(at)) {
+  tried <- on(found$trial$spread)
+  if (NROW(tried) != length(found$trial$spread)) {
     "fixed"
   } else if (is.factor(value) && !all(is_fixed(inner))) {
     if (identical(levels(tried), levels(value))) "refitted" else "fixed"
-  } else if (keeps(at) && all(vapply(found$trial$telling, alone, NA))) {
+  } else if (reads_own_row(on, value, found$trial)) {
     # Within another call, a factor's codes may be read.
     if (is.factor(value) && !top) "fixed" else "own"
   } else {
-    by_place <- !same_values(on(rev(at)), subset_rows(tried, rev(seq_along(at))))
-    by_cluster <- !is.null(found$trial$clusters) && keeps(found$trial$clusters) && !keeps(at)
-    rescaled <- identical(expr, found$by_row$weights) &&
-      same_values(tried / sum(tried, na.rm = TRUE), value[at] / sum(value[at], na.rm = TRUE))
-    if (is.factor(value) || by_place || by_cluster || rescaled) "fixed" else "refitted"
+    if (needs_all_rows(on, tried, expr, value, found)) "fixed" else "refitted"
   }
+}
+
+# `on(at)` gives what a call makes of the rows `at` alone, and `value` what it makes of all.
+same_on <- function(at, on, value) same_values(on(at), subset_rows(value, at))
+
+reads_own_row <- function(on, value, trial) {
+  # Twice, because some functions read an argument of length one as a setting.
+  alone <- function(row) {
+    same_on(c(row, row), on, value) || (!is.factor(value) && is.null(on(c(row, row))))
+  }
+  same_on(trial$spread, on, value) && all(vapply(trial$telling, alone, NA))
+}
+
+needs_all_rows <- function(on, tried, expr, value, found) {
+  at <- found$trial$spread
+  clusters <- found$trial$clusters
+  by_place <- !same_values(on(rev(at)), subset_rows(tried, rev(seq_along(at))))
+  by_cluster <- !is.null(clusters) && same_on(clusters, on, value) && !same_on(at, on, value)
+  rescaled <- identical(expr, found$by_row$weights) &&
+    same_values(tried / sum(tried, na.rm = TRUE), value[at] / sum(value[at], na.rm = TRUE))
+  any(is.factor(value), by_place, by_cluster, rescaled)
 }
 
 same_values <- function(one, other) {

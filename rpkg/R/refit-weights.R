@@ -26,9 +26,17 @@ goes_by_weights <- function(model, found, request, settings) {
       "a row of its own, with its count as `weights`."
     )
   }
-  wished <- (request$sized && settings$method == "blb") || settings$one_pass ||
-    settings$counts != "multinomial" || !is.null(settings$block %||% settings$precision)
-  length(needed) > 0L || (wished && is.null(reason) && length(refitted_calls(found)) == 0L)
+  suited <- is.null(reason) && length(refitted_calls(found)) == 0L
+  length(needed) > 0L || (suited && hints_at_subsets(request, settings))
+}
+
+# A statistic of the model alone has not promised to count weights.
+hints_at_subsets <- function(request, settings) {
+  sized <- request$sized && settings$method == "blb" && statistic_arity(request$statistic) != 1L
+  any(
+    sized, settings$one_pass, settings$counts != "multinomial",
+    !is.null(settings$block %||% settings$precision)
+  )
 }
 
 unweighted_classes <- list(

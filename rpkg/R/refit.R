@@ -17,13 +17,15 @@ blb_model <- function(model, statistic = NULL, ..., b = NULL, s = NULL, r = NULL
   method <- check_choice(method)
   sampling <- if (missing(sampling)) "default" else check_choice(sampling)
   settings <- new_settings(b, s, r, sampling, method, seed, threads, control, freq)
-  if (!is.null(statistic) || !is_lm_or_glm(model)) {
-    refitted_fit(model, request, settings)
-  } else if (can_compile(model, request, settings)) {
-    compiled_fit(model, request, settings)
-  } else {
-    with_glm_methods(refitted_fit(model, request, settings), model, request, settings)
-  }
+  with_callers_locals(model, request, function(request) {
+    if (!is.null(statistic) || !is_lm_or_glm(model)) {
+      refitted_fit(model, request, settings)
+    } else if (can_compile(model, request, settings)) {
+      compiled_fit(model, request, settings)
+    } else {
+      with_glm_methods(refitted_fit(model, request, settings), model, request, settings)
+    }
+  })
 }
 
 refitted_fit <- function(model, request, settings) {

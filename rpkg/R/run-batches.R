@@ -66,7 +66,8 @@ on_processes <- function(shares, work, patience = 10) {
   if (length(shares) == 1L) {
     return(lapply(shares, work))
   }
-  jobs <- lapply(shares[-1L], function(share) parallel::mcparallel(work(share), mc.set.seed = FALSE))
+  fork <- function(share) parallel::mcparallel(work(share), mc.set.seed = FALSE)
+  jobs <- lapply(shares[-1L], fork)
   names(jobs) <- ids <- vapply(jobs, function(job) as.character(job$pid), "")
   on.exit({
     for (job in jobs) tools::pskill(job$pid, tools::SIGKILL)

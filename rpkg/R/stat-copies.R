@@ -2,16 +2,7 @@
 
 # A function(at, copies, trial), of a set as blb.h describes it. `ids` name columns of the data.
 row_picker <- function(data, ids) {
-  shape <- if (identical(class(data), "data.frame")) attributes_of(data)
-  numbered <- !is.null(shape) && .row_names_info(data) < 0L
-  # The frame's own method spends most of its time on making repeated row numbers unique.
-  pick <- function(at) {
-    if (!numbered) {
-      return(subset_rows(data, at))
-    }
-    shape$row.names <- if (is.unsorted(at, strictly = TRUE)) c(NA, -length(at)) else at
-    `attributes<-`(lapply(data, subset_rows, at), shape)
-  }
+  pick <- plain_picker(data)
   column <- function(data, name) if (is.matrix(data)) data[, name] else data[[name]]
   steps <- lapply(setNames(nm = ids), function(name) {
     x <- column(data, name)
@@ -28,6 +19,18 @@ row_picker <- function(data, ids) {
   }
 }
 
+# A frame's own method spends most of its time on making repeated row numbers unique.
+plain_picker <- function(data) {
+  if (!identical(class(data), "data.frame") || .row_names_info(data) >= 0L) {
+    return(function(at) subset_rows(data, at))
+  }
+  shape <- attributes_of(data)
+  function(at) {
+    shape$row.names <- if (is.unsorted(at, strictly = TRUE)) c(NA, -length(at)) else at
+    `attributes<-`(lapply(data, subset_rows, at), shape)
+  }
+}
+
 # The column of the clusters' labels, and any text or factor whose values each lie in one cluster.
 identifier_columns <- function(task, rows) {
   data <- rows$data
@@ -39,10 +42,13 @@ identifier_columns <- function(task, rows) {
   named <- if (inherits(cluster, "formula")) all.vars(cluster)
   names(columns)[vapply(seq_along(columns), function(j) {
     x <- columns[[j]]
-    labels <- is.factor(x) || is.character(x) || names(columns)[[j]] %in% named ||
-      identical(as.vector(x), as.vector(cluster))
-    labels && is.atomic(x) && is.null(dim(x)) && is_nested(group_codes(x), rows$design$cluster)
+    labels <- any(names(columns)[[j]] %in% named, identical(as.vector(x), as.vector(cluster)))
+    may_identify(x, labels) && is_nested(group_codes(x), rows$design$cluster)
   }, NA)]
+}
+
+may_identify <- function(x, labels) {
+  is.atomic(x) && is.null(dim(x)) && any(labels, is.factor(x), is.character(x))
 }
 
 is_nested <- function(inner, outer) all(outer == outer[a_row_of_each(inner)][inner])

@@ -76,6 +76,10 @@ bind_subset <- function(task, data, subset, size) {
 }
 
 as_estimate <- function(value, name) {
+  # As summarise() gives.
+  if (is.data.frame(value) && nrow(value) == 1L && all(vapply(value, is.numeric, NA))) {
+    value <- unlist(value)
+  }
   if (!(is.numeric(value) || is.logical(value)) || length(value) == 0L) {
     stop_blb(
       "callback", "`", name, "` returned a ", class(value)[[1L]], " of length ", length(value),
@@ -98,7 +102,11 @@ try_statistic <- function(task, data, weight = 1) {
     read <<- TRUE
     rep_len(weight, NROW(data))
   }
-  value <- bind_statistic(task, data)(weights())
+  value <- withCallingHandlers(bind_statistic(task, data)(weights()), error = function(error) {
+    if (identical(names(formals(task$statistic))[2L], "...")) {
+      inform_blb("weights", "`statistic` got weights in `...`. `takes = \"rows\"` gives it none.")
+    }
+  })
   list(value = value, names = default_names(value, "t"), ignores_weights = !read)
 }
 

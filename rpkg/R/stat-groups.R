@@ -68,8 +68,8 @@ with_groups <- function(estimator, levels) {
   c(estimator, list(groups = levels, group_extra = group_extra))
 }
 
-# As `try(task, data, weights)`, with the `value` of one group after another. The library gives a group with
-# under two observations none.
+# As `try(task, data, weights)`, with the `value` of one group after another. The library gives a
+# group with under two observations none.
 try_on_groups <- function(task, data, weights, groups, freq, try = try_statistic, most = 20000L) {
   # The library has this limit too, but learns of the groups only after a call on each.
   if (nlevels(groups) > most) {

@@ -76,6 +76,10 @@ row_statistic <- function(value_of, task, rows, like) {
   }
 }
 
+are_some_of <- function(given, keys) {
+  !is.null(given) && !anyDuplicated(given) && !anyDuplicated(keys) && all(given %in% keys)
+}
+
 # Entries go by name where that tells them apart, since a part may lack a level.
 entries_like <- function(value, like, reorders = TRUE) {
   if (!is.double(value) || is.object(value)) value <- as_estimate(value, "statistic")
@@ -85,7 +89,7 @@ entries_like <- function(value, like, reorders = TRUE) {
   if (whole && (!reorders || identical(given, keys))) {
     return(value)
   }
-  if (!is.null(given) && !anyDuplicated(given) && !anyDuplicated(keys) && all(given %in% keys)) {
+  if (are_some_of(given, keys)) {
     return(value[match(keys, given)])
   }
   if (!whole) {

@@ -52,19 +52,31 @@ refuse_row_numbers <- function(task, data, most = 1000L, tries = 24L) {
   }
 }
 
-# Mistakes that only R can see: weights never read, or named as boot()'s row numbers.
+# Mistakes that only R can see.
 with_weight_notices <- function(notices, task, run, columns) {
   if (!is.function(task$statistic) || takes_rows(task)) {
     return(notices)
   }
   if (length(run$unlike) > 0L) notices <- c(run$unlike, Filter(Negate(is_unlike_copies), notices))
-  second <- names(formals(task$statistic))[2L]
   unlike <- vapply(notices, is_unlike_copies, NA)
+  text <- weight_mistake(names(formals(task$statistic))[2L], run, any(unlike), columns)
+  if (is.null(text)) {
+    return(notices)
+  }
+  text <- paste(text, "In statistic(data, w), row i must count w[i] times.")
+  c(
+    list(list(kind = "weights_ignored", warning = TRUE, text = text, terms = run$names)),
+    notices[!unlike]
+  )
+}
+
+# Weights that are never read, or whose argument, `second`, is named as boot()'s row numbers.
+weight_mistake <- function(second, run, unlike, columns) {
   constant <- isTRUE(all(.Call(C_result_arrays, run$result, "deviations")[[1L]] == 0))
-  text <- if (constant || isTRUE(run$ignores_weights)) {
+  if (constant || isTRUE(run$ignores_weights)) {
     paste0(
       "`statistic` seems to ignore its weights, so its standard errors ",
-      if (constant || !any(unlike)) "mean nothing." else "were found from its rows alone.",
+      if (constant || !unlike) "mean nothing." else "were found from its rows alone.",
       if (second %in% columns) paste0(" The column `", second, "` may hide that argument."),
       " If it needs none, set `takes = \"rows\"`."
     )
@@ -74,12 +86,18 @@ with_weight_notices <- function(notices, task, run, columns) {
       "blb_boot()."
     )
   }
-  if (is.null(text)) {
-    return(notices)
+}
+
+# In function(x, k = 2), the weights would silently take the place of the 2.
+warn_of_replaced_default <- function(statistic) {
+  formals <- formals(statistic)
+  fixed <- !any(all.vars(as.call(c(quote(list), formals[2L]))) %in% names(formals))
+  default <- if (fixed) quiet_trial(eval(formals[[2L]], environment(statistic)))
+  if (is.atomic(default) && any(default != 1, na.rm = TRUE)) {
+    warn_blb(
+      "weights_ignored", "The second argument of `statistic`, `", names(formals)[2L], "`, gets ",
+      "weights in place of its default, which may change the estimate. For a function of rows ",
+      "alone, set `takes = \"rows\"`. If it does take weights there, set `takes = \"weights\"`."
+    )
   }
-  text <- paste(text, "In statistic(data, w), row i must count w[i] times.")
-  c(
-    list(list(kind = "weights_ignored", warning = TRUE, text = text, terms = run$names)),
-    notices[!unlike]
-  )
 }

@@ -18,6 +18,7 @@ blb_stat <- function(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimat
   )
   says <- given[["takes"]] && !"takes" %in% own_arguments(statistic)
   kind <- statistic_takes(statistic, if (says) check_choice(takes))
+  if (all(!says, is.null(kind), is.function(statistic))) warn_of_replaced_default(statistic)
   theirs <- intersect(names(given), own_arguments(statistic, kind))
   task <- list(
     statistic = statistic, arguments = c(list(...), mget(theirs[given[theirs]], environment())),

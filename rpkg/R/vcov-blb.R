@@ -14,14 +14,16 @@ vcovBLB <- function(model, b = NULL, s = NULL, r = NULL, ..., # nolint: object_n
   method <- check_choice(method)
   sampling <- if (missing(sampling)) "default" else check_choice(sampling)
   settings <- new_settings(b, s, r, sampling, method, seed, threads, control, freq)
-  # Here the shape of glm.nb() is taken as known, which to first order changes nothing.
-  if (is_lm_or_glm(model, also = "negbin") && can_compile(model, request, settings)) {
-    return(vcov(compiled_fit(model, request, settings), complete = complete))
-  }
   check_flag(complete, "complete")
-  fit <- refitted_fit(model, request, settings)
-  kept <- complete | !is.na(fit$task$arguments$recipe$entries)
-  vcov(fit)[kept, kept, drop = FALSE]
+  with_callers_locals(model, request, function(request) {
+    # Here the shape of glm.nb() is taken as known, which to first order changes nothing.
+    if (is_lm_or_glm(model, also = "negbin") && can_compile(model, request, settings)) {
+      return(vcov(compiled_fit(model, request, settings), complete = complete))
+    }
+    fit <- refitted_fit(model, request, settings)
+    kept <- complete | !is.na(fit$task$arguments$recipe$entries)
+    vcov(fit)[kept, kept, drop = FALSE]
+  })
 }
 
 # Functions that give a row its value from that row alone, or that make a basis or levels.
@@ -57,7 +59,7 @@ compiled_fit <- function(model, request, settings) {
   if (!is.null(request$data)) model$data <- model$call$data <- request$data
   frame <- settle_levels(columns_by_value(model.frame(model)), NULL)
   for (name in grouping_arguments) {
-    labels <- labels_of_fitted_rows(model, frame, request[[name]], name)
+    labels <- labels_of_fitted_rows(model, frame, request[[name]], name, request$locals)
     if (is.null(labels)) next
     frame[[length(frame) + 1L]] <- labels
     names(frame)[[length(frame)]] <- paste0("(", name, ")")
@@ -118,7 +120,7 @@ is_lm_or_glm <- function(model, also = NULL) {
 }
 
 # `group` labels either the rows that were fitted or all rows of the model's data.
-labels_of_fitted_rows <- function(model, frame, group, name) {
+labels_of_fitted_rows <- function(model, frame, group, name, locals) {
   if (is.null(group)) {
     return(NULL)
   }
@@ -127,7 +129,7 @@ labels_of_fitted_rows <- function(model, frame, group, name) {
   } else {
     terms <- terms(model)
     data <- model[["data"]] %||% tryCatch(
-      eval(model$call$data, environment(terms)) %||% environment(terms),
+      eval(model$call$data, locals, environment(terms)) %||% environment(terms),
       error = function(error) stop_blb("data", "For `", name, "`: ", conditionMessage(error))
     )
     again <- list(formula = terms, subset = model$call$subset)

@@ -89,7 +89,8 @@ Giving \code{b}, \code{s}, \code{r}, \code{sampling}, \code{freq = TRUE}, or a \
 Weights cannot resample mixed or penalised models, \code{rq}, or a statistic that takes \code{data}
 without \code{w}. For these, \code{s} and \code{r} only set the number of replicates, \code{s * r},
 and the other arguments are refused. The same holds for a term such as \code{scale(x)}, except that
-the other arguments keep its full-data values, with a warning.
+the other arguments keep its full-data values, with a warning. Nor do \code{s} and \code{r} alone ask
+for weights if the statistic takes only the model.
 }
 \value{A fit like those of \code{\link{blb_stat}}; or of \code{\link{blb}}, for the coefficients of
   \code{lm} and \code{glm}.}

@@ -25,7 +25,8 @@ blb_stat(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimate = TRUE,
     \code{blb_stat}.}
   \item{estimate}{\code{TRUE} computes the full-data estimate, by one call on all the rows.
     A numeric vector is taken as that estimate. \code{FALSE} skips it: the fit then has standard
-    errors and interval widths, but no intervals.}
+    errors and interval widths, but no intervals. With either, a function of weights is never called
+    on much of the data, and so is checked less well.}
   \item{inclusion}{a one-sided formula or a vector: each row's probability, in (0, 1], of being in a
     subset. It replaces \code{b}. Give 1 to rows that the statistic depends on heavily.}
   \item{na.rm}{whether to drop rows with a missing value in any column. Otherwise a built-in
@@ -40,7 +41,7 @@ blb_stat(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimate = TRUE,
     \sQuote{Groups}.}
   \item{takes}{whether a function takes weights as its second argument, or rows alone. By default it
     takes rows if it has one argument, or is one of R's own that takes no weights, such as
-    \code{median}.}
+    \code{median}. So \code{function(x, k = 2)} needs \code{takes = "rows"}.}
 }
 \section{Groups}{
 The groups are the levels of \code{by}, or with several variables the combinations that occur. They
@@ -62,8 +63,8 @@ apply.
 
 Several checks find where parts would mislead, as they would for a maximum or a quantile of tied values.
 A message then gives the cause and the expected time, and the ordinary bootstrap is used, as it always is
-under 5,000 rows. Each copy of a cluster then has an identifier of its own. If copies of rows mislead the
-statistic, as in a cross-validation, random halves are used, with a warning. \code{fit$method} says which
+under 5,000 rows. Each copy of a cluster then has an identifier of its own, unless the function reads the
+identifiers' values. If copies mislead the statistic, as in a cross-validation, random halves are used, with a warning. \code{fit$method} says which
 of the three it was.
 
 Named entries go by name, and one that is absent or not finite is a failure. An error on a part leads to

@@ -45,9 +45,10 @@ cases <- list(
 
 compare <- function(case, resamples = 3) {
   indexed <- function(d, i) case$statistic(if (is.data.frame(d)) d[i, ] else d[i])
+  ours <- function() blb::blb_stat(case$data, case$statistic, seed = 1, threads = 1)
   contenders <- list(
     once = function() case$statistic(case$data),
-    blb = c(case$ours, function() blb::blb_stat(case$data, case$statistic, seed = 1, threads = 1))[[1]],
+    blb = c(case$ours, ours)[[1]],
     blb_boot = function() blb::blb_boot(case$data, indexed, seed = 1, threads = 1),
     boot = function() boot::boot(case$data, indexed, resamples, simple = TRUE)
   )

@@ -97,7 +97,8 @@ for (part in intersect(c("rows", "further-rows"), chosen$only)) {
 }
 
 if ("row-coverage" %in% chosen$only) {
-  trials <- import(file.path(here, "row-coverage.R"))$study(as.integer(chosen[["data-sets"]]), cached)
+  coverage <- import(file.path(here, "row-coverage.R"))
+  trials <- coverage$study(as.integer(chosen[["data-sets"]]), cached)
   command$print_table("Coverage of 95% intervals for functions of rows", trials)
 }
 

@@ -127,7 +127,9 @@ cross_validated <- function(classify) {
   }
 }
 
-linear_rule <- function(train, x) cbind(1, x) %*% .lm.fit(cbind(1, train[, -1]), train[, 1])$coef > 0.5
+linear_rule <- function(train, x) {
+  cbind(1, x) %*% .lm.fit(cbind(1, train[, -1]), train[, 1])$coef > 0.5
+}
 
 nearest_rule <- function(train, x) class::knn1(train[, -1], x, train[, 1]) == "1"
 

@@ -42,7 +42,9 @@ one_run <- function(case, seed, finish) {
   fit <- withRestarts(stop_run = function() NULL, withCallingHandlers(
     suppressWarnings(blb::blb_stat(case$rows, counting, cluster = cluster, strata = case$strata,
                                    seed = seed, threads = 1)),
-    blb_message_fallback = function(message) invokeRestart(if (finish) "muffleMessage" else "stop_run")
+    blb_message_fallback = function(message) {
+      invokeRestart(if (finish) "muffleMessage" else "stop_run")
+    }
   ))
   se <- if (is.null(fit)) NA else sqrt(diag(vcov(fit)))
   data.frame(
@@ -84,7 +86,14 @@ study <- function(loaders, convert, find_reference, cached, seeds = 1:10) {
 }
 
 rewritten <- function(folder, cached) {
-  study(errors$cases(folder), without_weights, reference$standard_errors, cached)
+  loaders <- errors$cases(folder)
+  # On its million rows, one evaluation takes ten seconds.
+  regression <- loaders[["quantile regression"]]
+  loaders[["quantile regression"]] <- NULL
+  loaders[["smaller quantile regression"]] <- function() regression(n = 100000)
+  study(loaders, without_weights, reference$standard_errors, cached)
 }
 
-further <- function(folder, cached) study(held_out$cases(folder), identity, repeating_bootstrap, cached)
+further <- function(folder, cached) {
+  study(held_out$cases(folder), identity, repeating_bootstrap, cached)
+}

@@ -62,7 +62,10 @@ stratified_mean <- function(y, strata) {
 # `folder` holds the CSV files. Each entry loads its data only when called.
 cases <- function(folder) {
   flights <- function(...) real$complete_rows(uci$read_data(folder, "flights"), c(...))
-  light_chains <- function(...) subset(models$package_data("flchain", "survival"), futime > 0)[c(...)]
+  light_chains <- function(...) {
+    rows <- models$package_data("flchain", "survival")
+    rows[rows$futime > 0, c(...)]
+  }
   all <- list(
     "Fertility, mediation" = function() list(rows = mothers(), statistic = indirect_effect),
     "Fertility, Cohen's d" = function() list(rows = mothers()[-1], statistic = work_gap),
@@ -74,7 +77,8 @@ cases <- function(folder) {
       list(rows = rows, statistic = lasso)
     },
     "CPS1988, tied quartiles" = function() {
-      list(rows = models$package_data("CPS1988", "AER")$wage, statistic = function(x) quantile(x, 1:3 / 4))
+      wages <- models$package_data("CPS1988", "AER")$wage
+      list(rows = wages, statistic = function(x) quantile(x, 1:3 / 4))
     },
     "flchain, Kaplan-Meier median" = function() {
       list(rows = light_chains("age", "futime", "death"), statistic = median_age_at_death)

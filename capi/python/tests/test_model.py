@@ -207,6 +207,13 @@ def test_a_statistic_gets_the_pipeline_and_its_own_rows(x, y):
 
 
 @pytest.mark.filterwarnings("error")
+def test_a_statistic_may_take_only_the_model_or_its_rows_too(x, y):
+    statistics = [lambda m: m.coef_[0], lambda m, d: m.coef_[0], lambda m, d, w: m.coef_[0]]
+    settings = {"method": "bootstrap", "s": 1, "r": 20, "seed": 1}
+    fits = [blb.model(LinearRegression(), x[:60], y[:60], own, **settings) for own in statistics]
+    assert fits[0].se == fits[1].se == fits[2].se > 0
+
+
 def test_a_statistic_predicts_from_a_data_frame(x, y):
     def mean(model, data, w):
         return np.average(model.predict(data[0]), weights=w)

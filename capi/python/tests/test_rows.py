@@ -95,6 +95,16 @@ def test_takes_says_which(x):
             blb.stat(x, statistic, takes=takes)
 
 
+def test_weights_in_place_of_another_arguments_default_are_warned_of(x):
+    def taxed(x, rate=0.2):
+        return np.sum(x * rate)
+
+    with pytest.warns(errors.BlbWarning, match="`rate`, gets weights"):
+        blb.stat(x, taxed, s=2, seed=1)
+    assert_close(blb.stat(x, taxed, takes="rows", seed=1).estimate, [0.2 * x.sum()])
+    assert_close(blb.stat(x, taxed, takes="weights", s=2, seed=1).estimate, [x.sum()])
+
+
 def test_refusals_name_the_cause(x, tmp_path):
     pd.DataFrame({"v": x}).to_parquet(tmp_path / "x.parquet")
     for source in (lambda: [x], tmp_path / "x.parquet", pl.LazyFrame({"v": x})):

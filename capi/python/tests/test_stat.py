@@ -140,8 +140,8 @@ def test_a_subset_is_built_once_and_used_on_the_calling_thread(x):
         return weighted_mean(data, w)
 
     blb.stat(x, statistic, estimate=0, threads=4, **SMALL)
-    # The checks of the weights build six more.
-    assert len({id(base) for base in bases if base is not None}) == SMALL["s"] + 6
+    # The check of the weights builds six more.
+    assert len(set(map(id, bases))) == SMALL["s"] + 6
     assert threads == {threading.get_ident()}
 
 
@@ -185,7 +185,7 @@ def test_failures_are_counted(x):
 
 def test_ignoring_the_weights_warns(x):
     with pytest.warns(errors.UnlikeCopiesWarning):
-        blb.stat(x, lambda x, w: x.mean(), **UNIFORM)
+        blb.stat(x, lambda x, w: x.mean(), **SMALL)
 
 
 def late(misbehave):

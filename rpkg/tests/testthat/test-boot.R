@@ -32,7 +32,8 @@ test_that("calls like those of boot's help page agree with it", {
   expect_as_boot(boot::boot(last, gap, R = 999, stype = "f", strata = last$series))
   model <- lm(mpg ~ wt, mtcars)
   refitted <- function(e, i, x, fit) .lm.fit(x, fit + e[i])$coefficients
-  expect_as_boot(boot::boot(resid(model), refitted, 999, x = model.matrix(model), fit = fitted(model)))
+  x <- model.matrix(model)
+  expect_as_boot(boot::boot(resid(model), refitted, 999, x = x, fit = fitted(model)))
   expect_as_boot(boot::boot(split(mtcars$mpg, 1:16), function(d, i) mean(unlist(d[i])), 999))
 })
 
@@ -61,7 +62,9 @@ test_that("a function that also uses rows in their places gets the ordinary boot
   rows$y <- rows$y - mean(rows$y) + 5
   places(y_se * sqrt(mean(rows$w^2)), function(d, i) mean(d$w * (d$y[i] - 5)))
   places(y_se / sd(rows$w), function(d, i) cov(d$w, d$w + d$y[i]) / var(d$w))
-  gap <- function(d, i) mean(d$y[i][d$g == "u"], na.rm = TRUE) - mean(d$y[i][d$g == "v"], na.rm = TRUE)
+  gap <- function(d, i) {
+    mean(d$y[i][d$g == "u"], na.rm = TRUE) - mean(d$y[i][d$g == "v"], na.rm = TRUE)
+  }
   places(t.test(y ~ g, rows)$stderr, gap, strata = rows$g)
 })
 
@@ -96,7 +99,8 @@ test_that("clusters get fresh identifiers, and a statistic's own `cluster` or `s
   fit <- blb_boot(ChickWeight, of_means, 600, cluster = ~Chick, seed = 1)
   expect_near(sd(fit$t), 4.63, 0.12)
   withr::local_seed(1)
-  fit <- blb_boot(1:9, function(d, i, cluster, seed) mean(d[i]) + cluster + seed, 9, cluster = 10, seed = 100)
+  shifted <- function(d, i, cluster, seed) mean(d[i]) + cluster + seed
+  fit <- blb_boot(1:9, shifted, 9, cluster = 10, seed = 100)
   expect_identical(fit$t0, 115)
 })
 

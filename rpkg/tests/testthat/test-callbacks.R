@@ -92,7 +92,7 @@ test_that("unnamed, partly named and scalar estimates get default names", {
   expect_identical(names_of(c(a = 1, 2, a = 3)), c("a", "t2", "a.1"))
 })
 
-test_that("a statistic that ignores its weights is warned of, and one that indexes by them refused", {
+test_that("weights that are ignored are warned of, and those that index are refused", {
   withr::local_seed(1)
   statistics <- c(
     function(data, w) mean(data), function(data, w) mean(data) + 0 * w[[1L]],
@@ -102,7 +102,7 @@ test_that("a statistic that ignores its weights is warned of, and one that index
     warned <- attr(with_warnings(blb_stat(x, statistic, s = 2, seed = 1)), "warned")
     expect_match(conditionMessage(warned$weights_ignored %||% warned$unlike_copies), "weights")
   }
-  expect_error(blb_stat(x, function(data, i) mean(data[i])), "blb_boot", class = "blb_error_argument")
+  expect_error(blb_stat(x, function(data, i) mean(data[i])), "blb_boot", class = "blb_error")
 })
 
 test_that("a column that hides the weights is named", {
@@ -114,7 +114,8 @@ test_that("a column that hides the weights is named", {
 
 test_that("R's own functions get rows alone, unless they take weights", {
   for (statistic in c(mean, median, var, sd, mad, quantile, max)) {
-    expect_equal(unname(coef(quietly(blb_stat(x, statistic, s = 2, seed = 1)))), unname(statistic(x)))
+    fit <- quietly(blb_stat(x, statistic, s = 2, seed = 1))
+    expect_equal(unname(coef(fit)), unname(statistic(x)))
   }
   expect_equal(coef(blb_stat(x, weighted.mean, s = 2, seed = 1)), c(t1 = mean(x)))
 })

@@ -199,6 +199,32 @@ test_that("the data are found, or asked for, and must not have changed", {
   expect_warning(blb_model(lost, seed = 1), "scale", class = "blb_warning_fixed_terms")
 })
 
+test_that("the variables of the function that fitted a model hide those of its formula", {
+  d <- model_rows(200)
+  k <- 1
+  formula <- y ~ x
+  run <- function(model, ...) quietly(blb_model(model, ..., s = 1, r = 20, seed = 1))$result
+  paired <- transform(d, id = 0:199 %/% 2L)
+  in_function <- function(d, k = 2) {
+    linear <- quietly(blb_model(lm(formula, d), cluster = ~id, s = 1, r = 20, seed = 1))
+    robust <- MASS::rlm(formula, d, k = k)
+    list(linear$result, quietly(blb_model(robust, cluster = ~id, s = 1, r = 20, seed = 1))$result)
+  }
+  expected <- list(lm(formula, paired), MASS::rlm(formula, paired, k = 2))
+  expect_identical(in_function(paired), lapply(expected, run, cluster = ~id))
+
+  outside <- MASS::rlm(formula, d, k = k)
+  unrelated <- function(d, k) quietly(blb_model(outside, s = 1, r = 20, seed = 1))$result
+  expect_identical(unrelated(d[1:50, ], 3), run(outside))
+})
+
+test_that("a statistic may update() the model", {
+  rows <- model_rows(200)
+  gain <- function(model) deviance(model) / deviance(update(model, . ~ 1))
+  fit <- quietly(by_resamples(glm(visits ~ x, poisson, rows), gain, r = 5))
+  expect_refits(fit, rows, function(d) with(glm(visits ~ x, poisson, d), deviance / null.deviance))
+})
+
 test_that("a model that reads rows which are not resampled is refused", {
   hidden <- function(formula, data) {
     fit <- do.call(lm, list(formula, data, weights = exp(2 * rows$y)))

@@ -115,7 +115,8 @@ test_that("a slow drift with the number of rows is not carried on from small par
 
 test_that("effects that are crossed with the clusters are not passed", {
   withr::local_seed(1)
-  jobs <- data.frame(worker = rep(1:2000, each = 3), firm = sample(600, 6000, TRUE), x = rnorm(6000))
+  jobs <- data.frame(worker = rep(1:2000, each = 3), firm = sample(600, 6000, TRUE))
+  jobs$x <- rnorm(6000)
   jobs$y <- jobs$x + rnorm(600)[jobs$firm] + rnorm(6000)
   within_firms <- function(d) {
     centred <- function(x) x - (rowsum(x, d$firm) / c(table(d$firm)))[factor(d$firm)]
@@ -143,14 +144,34 @@ test_that("copies of a cluster get fresh identifiers, of any type, unless their 
   run <- function(data, ...) standard_errors(blb_stat(data, ..., s = 6, seed = 1))
   chicks <- as.data.frame(ChickWeight)
   for (as_type in c(identity, as.character, as.integer)) {
-    expect_near(run(transform(chicks, Chick = as_type(Chick)), of_means, cluster = ~Chick), expected, 0.12)
+    typed <- transform(chicks, Chick = as_type(Chick))
+    expect_near(run(typed, of_means, cluster = ~Chick), expected, 0.12)
   }
   expect_near(run(data.matrix(chicks), of_means, cluster = ~Chick), expected, 0.12)
   expect_near(run(chicks, of_means, cluster = chicks$Chick), expected, 0.12)
 
   years <- data.frame(year = rep(1:60, 2), y = rows$y[1:120])
   trend <- function(d) cov(d$year, d$y) / var(d$year)
-  expect_identical(run(years, trend, cluster = ~year), run(years, trend, cluster = years$year + 0.5))
+  unseen <- years$year + 0.5
+  expect_identical(run(years, trend, cluster = ~year), run(years, trend, cluster = unseen))
+})
+
+test_that("copies that keep their identifiers and are merged by them give way to halves", {
+  trial <- data.frame(id = rep(1:100, each = 10), y = rows$y[1:1000])
+  gap <- function(d) {
+    means <- tapply(d$y, d$id, mean)
+    treated <- names(means) %in% seq(2, 100, 2)
+    mean(means[treated]) - mean(means[!treated])
+  }
+  expect_warning(fit <- blb_stat(trial, gap, cluster = ~id, seed = 1), "counts those copies once")
+  expected <- t.test(c(tapply(trial$y, trial$id, mean)) ~ rep(1:2, 50))$stderr
+  expect_near(standard_errors(fit), expected, 0.1)
+  expect_warning(blb_stat(trial, gap, cluster = ~id, method = "bootstrap", seed = 1), "too small")
+})
+
+test_that("a table of one row is an estimate", {
+  fit <- blb_stat(rows$y[1:100], function(y) data.frame(m = mean(y), s = sd(y)), s = 1, seed = 1)
+  expect_equal(coef(fit), c(m = mean(rows$y[1:100]), s = sd(rows$y[1:100])))
 })
 
 test_that("copies that leak across folds give way to halves, which have the true spread", {
@@ -194,7 +215,8 @@ test_that("one seed gives one result on any number of processes, even if one of 
   skip_on_cran()
   parent <- Sys.getpid()
   seen <- withr::local_tempdir()
-  run <- function(pause, threads, elsewhere = function() file.create(file.path(seen, Sys.getpid()))) {
+  leave_mark <- function() file.create(file.path(seen, Sys.getpid()))
+  run <- function(pause, threads, elsewhere = leave_mark) {
     random <- function(x) {
       if (Sys.getpid() != parent) elsewhere()
       Sys.sleep(pause)

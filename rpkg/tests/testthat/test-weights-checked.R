@@ -4,7 +4,7 @@ rows <- example_rows(10000)
 rows$user <- (seq_len(10000) - 1L) %/% 4L
 
 mended <- function(expected, kind, ...) {
-  fit <- with_warnings(blb_stat(..., seed = 1))
+  fit <- with_warnings(blb_stat(..., seed = 1)) # nolint: object_usage_linter.
   testthat::expect_named(attr(fit, "warned"), kind)
   testthat::expect_match(attr(fit, "warned")[[kind]]$message, "weights")
   expect_near(standard_errors(fit), expected, 0.1) # nolint: object_usage_linter.
@@ -20,6 +20,17 @@ test_that("a function of row numbers is sent to blb_boot()", {
   expect_near(standard_errors(blb_boot(mtcars$mpg, indexed, seed = 1)), 1.05, 0.07)
 })
 
+test_that("weights in place of another argument's default are warned of", {
+  run <- function(statistic, ...) blb_stat(rows$z, statistic, s = 2, seed = 1, ...)
+  taxed <- function(x, rate = 0.2) sum(x * rate)
+  expect_warning(run(taxed), "`rate`, gets weights", class = "blb_warning_weights_ignored")
+  expect_equal(coef(expect_silent(run(taxed, takes = "rows"))), c(t1 = 0.2 * sum(rows$z)))
+  expect_silent(run(taxed, takes = "weights"))
+  expect_silent(run(function(x, k = NULL) weighted.mean(x, k)))
+  expect_silent(run(function(x, k = rep(1, length(x))) weighted.mean(x, k)))
+  expect_message(expect_error(run(function(x, ...) mean(x, ...)), "trim"), "takes = \"rows\"")
+})
+
 test_that("a weight that cancels within a cluster gives the error of repeated clusters", {
   of_means <- function(d, w) {
     mean(tapply(w * d$weight, d$Chick, sum) / tapply(w, d$Chick, sum), na.rm = TRUE)
@@ -27,7 +38,8 @@ test_that("a weight that cancels within a cluster gives the error of repeated cl
   mended(4.63, "unlike_copies", ChickWeight, of_means, cluster = ~Chick)
   source <- blb_chunks(function(i) if (i == 1) as.data.frame(ChickWeight))
   warned <- function(...) {
-    names(attr(with_warnings(blb_stat(..., cluster = ~Chick, s = 2, r = 50, seed = 1)), "warned"))
+    fit <- quietly(blb_stat(..., cluster = ~Chick, s = 2, r = 50, seed = 1))
+    vapply(fit$notices, `[[`, "", "kind")
   }
   expect_true("unlike_copies" %in% warned(source, of_means))
   expect_true("unlike_copies" %in% warned(ChickWeight, of_means, backend = "future"))
@@ -46,7 +58,7 @@ test_that("a count of rows or of identifiers in place of the weights' sum is men
   expect_named(attr(fit, "warned"), "unlike_copies")
 })
 
-test_that("sound functions pass, with prior weights, groups, a random part or the clusters' values", {
+test_that("sound functions pass, with prior weights, groups, chance or the clusters' values", {
   passes <- function(...) {
     expect_identical(expect_silent(blb_stat(rows, ..., s = 10, r = 40, seed = 1))$method, "blb")
   }

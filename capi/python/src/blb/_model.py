@@ -1,6 +1,7 @@
 """Bootstraps a scikit-learn estimator or a statsmodels result by fitting it again."""
 
 from collections.abc import Iterable
+from functools import partial
 from itertools import compress, count
 from typing import Any, Unpack, cast
 
@@ -20,6 +21,7 @@ from ._result import Result
 from ._run import run
 from ._subsets import row_numbers_of
 from ._surroundings import Shown, once, one_thread, seeded
+from ._takes import leading_arguments
 from ._view import Notice
 from ._warnings import warn
 from .errors import ArgumentError
@@ -45,7 +47,8 @@ def model(
         x: The features, as the estimator takes them.
         y: The target, if it has one.
         statistic: A function of (model, (x, y), w) that gives one or more numbers from a fitted
-            model and the rows it was fitted to, with row i counting w[i] times.
+            model and the rows it was fitted to, with row i counting w[i] times. It may leave out
+            w, or both w and (x, y).
         weights: Prior weights, which multiply w. It, `cluster` and `strata` are each a vector or
             the name of a column of x, which is then not a feature.
         cluster: Labels of groups that are resampled whole. By default, a statsmodels fit's own.
@@ -55,6 +58,8 @@ def model(
     """
     if statistic is not None and not callable(statistic):
         raise refusal("statistic", statistic, "None or a function of (model, (x, y), w)")
+    if statistic is not None:
+        statistic = partial(_call_with, statistic, leading_arguments(statistic, 3))
     labels = None if names is None else texts("names", names)
     roles = without_none(cluster=cluster, strata=strata, weights=weights)
     settings["seed"] = seed = seed_of(settings)
@@ -77,6 +82,10 @@ def model(
         result = run(source, function, options, guard)
     result._notes += told
     return result
+
+
+def _call_with(function: ModelStatistic, taken: int, *arguments: Any) -> Any:
+    return function(*arguments[:taken])
 
 
 def _refit(

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from numbers import Number
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from ._arguments import choice, refusal
 from ._frames import count_rows
 from ._on_rows import agree, renumbered, tried
 from ._subsets import take
+from ._warnings import warn
 from .errors import ArgumentError
 
 _PROBE_ROWS = 300
@@ -33,7 +35,30 @@ def takes_rows(statistic: object, takes: object) -> bool:
         wanted = {None: "(data) or of (data, w)", True: "(data)", False: "(data, w)"}[said]
         name = getattr(statistic, "__name__", "")
         raise ArgumentError(f"`statistic` is {name}{signature}; it must be a function of {wanted}")
+    if said is None and not of_rows:
+        _warn_of_replaced_default(list(signature.parameters.values())[1:2])
     return of_rows
+
+
+def _warn_of_replaced_default(second: list[inspect.Parameter]) -> None:
+    """In `lambda x, k=2`, the weights would silently take the place of the 2."""
+    for parameter in second:
+        default = np.asarray(parameter.default, object)
+        if any(isinstance(value, Number | str) and value != 1 for value in default.flat):
+            warn(
+                f"The second argument of `statistic`, `{parameter.name}`, gets weights in place "
+                "of its default, which may change the estimate. For a function of rows alone, set "
+                'takes="rows". If it does take weights there, set takes="weights".'
+            )
+
+
+def leading_arguments(function: Callable[..., Any], most: int) -> int:
+    """How many positional arguments it takes, up to `most`."""
+    try:
+        signature = inspect.signature(function)
+    except ValueError:  # compiled functions may have no signature
+        return most
+    return next((count for count in range(most, 0, -1) if _bound(signature, count)), most)
 
 
 def _bound(signature: inspect.Signature, count: int) -> dict[str, Any] | None:

@@ -13,7 +13,7 @@ from .._on_rows import OnRows
 from .._subsets import lend
 from .base import Refit
 
-ModelStatistic = Callable[[Any, tuple[Any, Any], Floats], Any]
+ModelStatistic = Callable[..., Any]
 
 
 @dataclass
