@@ -31,11 +31,13 @@ its element \code{terms}, and is shown again whenever the fit is printed.
   \item{\code{dropped_rows}}{With \code{na.rm}, one column's missing values cost the others over 5\%
     of the rows.}
   \item{\code{fractional_counts}}{A binomial or Poisson response is not whole counts.}
-  \item{\code{weights_ignored}}{A statistic seems not to use its weights as weights.}
+  \item{\code{weights_ignored}}{A statistic seems not to use its weights as weights, or they take the
+    place of an argument's default.}
   \item{\code{unlike_copies}}{A statistic gives other values for a weight of k than for k copies of
     the row or cluster.}
   \item{\code{off_center}}{The ordinary resamples of a function of rows lie far from its estimate,
-    because copies of a row mislead it or the order of the rows matters.}
+    because copies of a row mislead it or the order of the rows matters. Or it merges the copies of a
+    cluster.}
   \item{\code{fixed_terms}}{A term such as \code{scale(x)} keeps its values from the full data, as it
     must in weighted subsets, so the standard errors leave out their uncertainty.}
   \item{\code{coarse}}{The estimate is not a smooth function of the weights. It is an extreme, such as
@@ -64,6 +66,7 @@ its element \code{terms}, and is shown again whenever the fit is printed.
   \item{\code{fallback}}{Why parts cannot serve a function of rows, and how long the ordinary bootstrap
     will take. It comes before that starts, so a handler can stop the run.}
   \item{\code{backend}}{A function of rows is not sent to a cluster or to \pkg{future}'s workers.}
+  \item{\code{weights}}{A function that failed was given weights in its \code{\dots}.}
   \item{\code{uniform_fallback}}{Influence sampling could not be used.}
   \item{\code{no_estimate}}{The fit has no full-data estimate.}
   \item{\code{absorbed_effects}}{Which effects are absorbed, and how they are resampled. It is only
