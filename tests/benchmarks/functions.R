@@ -59,7 +59,7 @@ compare <- function(case, resamples = 3) {
   }, 0))
   seconds <- apply(seconds, 1, median) * c(1, 1, 1, 2001 / (resamples + 1))
   peaks <- vapply(contenders[1:2], function(work) {
-    measure$in_r(function() work()[0])[["megabytes"]]
+    measure$in_r(function() c(length = length(work())))[["megabytes"]]
   }, 0)
   size <- as.numeric(object.size(case$data)) / 1e6
   c("once (s)" = seconds[[1]], seconds[-1] / seconds[[1]], "memory once" = peaks[[1]] / size,
