@@ -210,7 +210,7 @@ def test_a_statistic_gets_the_pipeline_and_its_own_rows(x, y):
 def test_a_statistic_may_take_only_the_model_or_its_rows_too(x, y):
     statistics = [lambda m: m.coef_[0], lambda m, d: m.coef_[0], lambda m, d, w: m.coef_[0]]
     settings = {"method": "bootstrap", "s": 1, "r": 20, "seed": 1}
-    fits = [blb.model(LinearRegression(), x[:60], y[:60], own, **settings) for own in statistics]
+    fits = [blb.model(lm.LinearRegression(), x[:60], y[:60], own, **settings) for own in statistics]
     assert fits[0].se == fits[1].se == fits[2].se > 0
 
 

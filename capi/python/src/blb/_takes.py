@@ -44,7 +44,7 @@ def _warn_of_replaced_default(second: list[inspect.Parameter]) -> None:
     """In `lambda x, k=2`, the weights would silently take the place of the 2."""
     for parameter in second:
         default = np.asarray(parameter.default, object)
-        if any(isinstance(value, Number | str) and value != 1 for value in default.flat):
+        if {value for value in default.flat if isinstance(value, Number | str)} - {1}:
             warn(
                 f"The second argument of `statistic`, `{parameter.name}`, gets weights in place "
                 "of its default, which may change the estimate. For a function of rows alone, set "
