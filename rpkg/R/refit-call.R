@@ -42,13 +42,17 @@ standalone_call <- function(model, found, rows) {
     if (!is.name(call[[name]])) call[[name]] <- as.name(paste0("blb_", name))
     values[[as.character(call[[name]])]] <- value
   }
+  list(call = call_on_rows(call, model, found, rows), values = values)
+}
+
+call_on_rows <- function(call, model, found, rows) {
   if (!is.null(call[["data"]])) call$data <- quote(blb_rows)
   if (!is.null(call[["subset"]]) && !rows$afresh) call$subset <- if (rows$unused) quote(blb_used)
   # A statistic gets the fitted rows alone, so fitted() must not be padded.
   if (identical(found$values$na.action, na.exclude)) call$na.action <- quote(stats::na.omit)
   # vcov() would otherwise fit it again.
   if (inherits(model, "polr")) call$Hess <- TRUE
-  list(call = call, values = values)
+  call
 }
 
 # predict() needs the knots of a spline, which `[` drops.

@@ -26,8 +26,8 @@ plain_picker <- function(data) {
   }
   shape <- attributes_of(data)
   function(at) {
-    shape$row.names <- if (is.unsorted(at, strictly = TRUE)) c(NA, -length(at)) else at
-    `attributes<-`(lapply(data, subset_rows, at), shape)
+    numbers <- if (is.unsorted(at, strictly = TRUE)) c(NA, -length(at)) else at
+    `attributes<-`(lapply(data, subset_rows, at), replace(shape, "row.names", list(numbers)))
   }
 }
 

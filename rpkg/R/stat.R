@@ -42,18 +42,22 @@ blb_stat <- function(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimat
   }
   fit <- new_fit(run$result, call, settings, if (is.null(task[["by"]])) run$names)
   run$names <- term_names(fit)
-  columns <- if (is.data.frame(data)) names(data)
-  notices <- lapply(fit$notices, advise_na_rm, fit, task)
-  fit$notices <- with_weight_notices(notices, task, run, columns)
-  if (!is.function(statistic)) {
-    shape <- if (inherits(data, "blb_source")) new_chunk(run$columns) else data
-    fit$notices <- c(fit$notices, column_notices(shape, task, run$dropped, fit$rows))
-  }
+  fit$notices <- statistic_notices(fit, task, run, data)
   fit <- c(fit, list(
     task = task, data = if (!inherits(data, "blb_source")) own_column_list(data),
     dropped = run$dropped, clustered = !is.null(cluster)
   ))
   finish_fit(with_fingerprint(fit), "blb_stat")
+}
+
+statistic_notices <- function(fit, task, run, data) {
+  notices <- lapply(fit$notices, advise_na_rm, fit, task)
+  notices <- with_weight_notices(notices, task, run, if (is.data.frame(data)) names(data))
+  if (is.function(task$statistic)) {
+    return(notices)
+  }
+  shape <- if (inherits(data, "blb_source")) new_chunk(run$columns) else data
+  c(notices, column_notices(shape, task, run$dropped, fit$rows))
 }
 
 # Python has had these names. A statistic that has an argument of the first still gets it.
