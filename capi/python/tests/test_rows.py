@@ -81,7 +81,7 @@ def test_takes_says_which(x):
     def upper(d, q=0.75):
         return np.quantile(d, q)
 
-    with pytest.raises(ValueError, match='takes="rows"'):
+    with pytest.raises(ValueError, match='takes="rows"'), pytest.warns(errors.BlbWarning):
         blb.stat(x[:99], lambda d, k=2: float(np.sum(d[:9] * k)))
     assert blb.stat(x[:99], upper, takes="rows", **FEW).estimate == upper(x[:99])
     for statistic, takes, message in [

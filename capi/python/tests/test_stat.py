@@ -140,8 +140,8 @@ def test_a_subset_is_built_once_and_used_on_the_calling_thread(x):
         return weighted_mean(data, w)
 
     blb.stat(x, statistic, estimate=0, threads=4, **SMALL)
-    # The check of the weights builds six more.
-    assert len(set(map(id, bases))) == SMALL["s"] + 6
+    # The check of the weights builds six more. Rows that are copied for one call are no view.
+    assert len({id(base) for base in bases if base is not None}) == SMALL["s"] + 6
     assert threads == {threading.get_ident()}
 
 
