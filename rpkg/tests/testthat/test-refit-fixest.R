@@ -78,7 +78,8 @@ test_that("bases keep the meaning that they have in the full data", {
   expect_refits(fit, rows, cluster = ~firm, function(d) {
     coef(feols(y ~ v1 + v2 + v3 + v4 | firm, d))
   })
-  expect_error(quietly(blb_model(model, coef)), "columns of the data", class = "blb_error_argument")
+  expect_error(quietly(blb_model(model, coef, seed = 1)), "columns of the data",
+               class = "blb_error_argument")
 })
 
 test_that("errors that rows or one kind of cluster cannot give are refused", {
