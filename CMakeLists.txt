@@ -24,7 +24,7 @@ file(GLOB kernel_sources CONFIGURE_DEPENDS libblb/kernels/*.cpp)
 file(GLOB capi_sources CONFIGURE_DEPENDS capi/src/*.cpp)
 
 # Each kernel file picks its own instruction set, which must not leak into its neighbours.
-set_source_files_properties(${kernel_sources} libblb/engine/loaded_symbol.cpp
+set_source_files_properties(${kernel_sources} libblb/platform/loaded_symbol.cpp
                             PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 if(BLB_SANITIZE)
   set_property(SOURCE ${kernel_sources} APPEND PROPERTY COMPILE_OPTIONS -O1)

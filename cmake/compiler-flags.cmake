@@ -39,6 +39,7 @@ if(BLB_SANITIZE)
   endif()
   # Optimising instrumented code takes longer than it saves, except in the kernels.
   add_compile_options(${sanitizer} -O0 -gline-tables-only -fno-omit-frame-pointer -UNDEBUG)
+  add_compile_definitions(BLB_SANITIZED)
   add_link_options(${sanitizer})
 else()
   # The level that R compiles the same sources at.

@@ -59,8 +59,7 @@ if(WIN32)
   set_tests_properties(heap PROPERTIES ENVIRONMENT WINEDEBUG=warn+heap
                                        FAIL_REGULAR_EXPRESSION ":heap:; 0 passed")
 elseif(NOT BLB_SANITIZE)
-  add_test(NAME layers
-           COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/core/check-layers" "${PROJECT_SOURCE_DIR}/libblb")
+  add_test(NAME layers COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/core/check-layers")
   add_test(NAME exports COMMAND "${scripts}/check-exports" $<TARGET_FILE:blb>)
   add_test(NAME baseline COMMAND "${scripts}/check-baseline" $<TARGET_FILE:blb>)
 
@@ -78,7 +77,7 @@ elseif(BLB_SANITIZE STREQUAL "address")
                COMPILE_OPTIONS -fno-sanitize-coverage=inline-8bit-counters,pc-table)
 
   add_executable(fuzz-deserialize fuzz/deserialize.cpp ../libblb/support/archive.cpp)
-  target_include_directories(fuzz-deserialize PRIVATE ../libblb)
+  target_include_directories(fuzz-deserialize PRIVATE ../libblb ../capi/include)
   target_link_libraries(fuzz-deserialize PRIVATE blb blb_dependencies -fsanitize=fuzzer)
   add_test(NAME fuzz COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/fuzz/run" "${CMAKE_CURRENT_BINARY_DIR}"
                              -seed=1 -max_total_time=20)

@@ -323,10 +323,11 @@ BLB_API blb_status blb_batch_rows(const blb_batch* batch, int64_t k, const int64
 /* Names for the entries of any estimate, in place of those made from the table's. */
 BLB_API blb_status blb_estimator_set_names(blb_estimator* estimator, const char* const* names,
                                            int64_t count);
-/* Estimates a statistic or callback on each of `count` groups, jointly: the entries of the first,
- * then of the second, ... The table's extra column `extra` numbers each row's group from 0. A
- * callback's subset is then the rows of one group, and its size and names are those of one group's
- * entries. A group with fewer than two rows gets NaN and a notice. Since 1.2. */
+/* Estimates a statistic, GLM or callback on each of `count` groups, jointly: the entries of the
+ * first, then of the second, ... The table's extra column `extra` numbers each row's group from 0.
+ * A callback's subset is then the rows of one group, and its size and names are those of one
+ * group's entries. A group with fewer than two rows gets NaN and a notice. Since 1.2, and GLMs
+ * since 1.3. */
 BLB_API blb_status blb_estimator_set_groups(blb_estimator* estimator, const char* extra,
                                             const char* const* names, int64_t count);
 BLB_API void blb_estimator_free(blb_estimator* estimator);
@@ -398,6 +399,9 @@ typedef enum blb_setting {
 
 /* What new options hold, for a caller that sets only one of a group. Since 1.2. */
 BLB_API blb_status blb_options_default(blb_setting which, double* value);
+
+/* The b that a run takes by default, for n `units` and an estimate of length 1. Since 1.3. */
+BLB_API blb_status blb_default_b(int64_t units, int64_t* b);
 
 BLB_API blb_status blb_options_create(blb_options** options);
 BLB_API void blb_options_free(blb_options* options);
@@ -564,6 +568,7 @@ typedef enum blb_notice {
   BLB_NOTICE_NOISY = 13,             /* a standard error rests on a few resamples; since 1.2 */
   BLB_NOTICE_DENOMINATOR = 14,       /* one is zero, near it or negative; since 1.2 */
   BLB_NOTICE_OFF_CENTER = 15,        /* resamples lie far from the estimate; since 1.3 */
+  BLB_NOTICE_ALIASED = 16,           /* a coefficient means something else in a group; since 1.3 */
   BLB_NOTICE_UNIFORM_FALLBACK = 100, /* influence sampling could not be used */
   BLB_NOTICE_NO_ESTIMATE = 101,
   BLB_NOTICE_ABSORBED_EFFECTS = 102, /* which, and how they are resampled; since 1.2 */
@@ -571,6 +576,75 @@ typedef enum blb_notice {
   BLB_NOTICE_ABSORBED_COLUMNS = 104, /* columns that they leave nothing of; since 1.2 */
   BLB_NOTICE_FALLBACK = 105          /* why parts were not used, as was announced; since 1.3 */
 } blb_notice;
+
+/* Why a notice was given. A cause divided by 100 is its blb_notice. A notice stored before 1.3 has
+ * just that times 100. The comments list each one's values. Since 1.3. */
+typedef enum blb_cause {
+  BLB_CAUSE_SEPARATED_DATA = 101,
+  BLB_CAUSE_UNCONVERGED_FIT = 201,
+  BLB_CAUSE_NOT_FINITE = 301,
+  BLB_CAUSE_MISSING_ESTIMATE = 302,
+  BLB_CAUSE_MANY_FAILURES = 303, /* the largest share of the resamples */
+  BLB_CAUSE_OVERFLOW = 304,
+  BLB_CAUSE_ONE_RESAMPLE = 305,
+  BLB_CAUSE_TINY_GROUP = 306, /* the units in it */
+  BLB_CAUSE_REFUSED_GROUP = 307,
+  BLB_CAUSE_UNASSESSED_SIDE = 308,
+  BLB_CAUSE_NO_RATIO = 309,
+  BLB_CAUSE_HELD_BY_EFFECTS = 310,
+  BLB_CAUSE_SOME_FAILURES = 401,    /* the largest share of the resamples */
+  BLB_CAUSE_DISTORTION = 501,       /* b; the least and greatest ratio to the full sandwich */
+  BLB_CAUSE_MANY_ENTRIES = 502,     /* b; the entries */
+  BLB_CAUSE_FEW_BLOCKS = 503,       /* b; the block length */
+  BLB_CAUSE_SUBSETS_DISAGREE = 504, /* b */
+  BLB_CAUSE_SUBSETS_FAR = 505,      /* b */
+  BLB_CAUSE_LARGE_SUBSAMPLE = 506,  /* b; n */
+  BLB_CAUSE_UNLIKE_PARTS = 507,     /* b; the worst ratio to the parts' standard error */
+  BLB_CAUSE_CONSTANT = 601,
+  BLB_CAUSE_B_CAP = 701, /* these three have the cap */
+  BLB_CAUSE_R_CAP = 702,
+  BLB_CAUSE_S_CAP = 703,
+  BLB_CAUSE_FEW_CLUSTERS = 801,      /* their number */
+  BLB_CAUSE_UNEQUAL_CLUSTERS = 802,  /* their number; that of equal ones which they count as */
+  BLB_CAUSE_CARRYING_CLUSTERS = 803, /* the fewest that an entry's variance counts as resting on */
+  BLB_CAUSE_SMALL_GROUP = 804,       /* the units that it falls short of */
+  BLB_CAUSE_LONE_STRATA = 805,       /* their number */
+  BLB_CAUSE_STRATUM_SHARE = 806,     /* b */
+  BLB_CAUSE_POISSON_STRATA = 807,
+  BLB_CAUSE_PLAIN_STRATA = 808, /* the share of the variance that is lost */
+  BLB_CAUSE_FRACTIONAL_COUNTS = 901,
+  BLB_CAUSE_COUNTS = 1001, /* the rows; the observations */
+  BLB_CAUSE_SPLIT_SUCCESSES = 1002,
+  BLB_CAUSE_UNLIKE_COPIES = 1101,
+  BLB_CAUSE_ROUGH = 1201, /* b */
+  BLB_CAUSE_BINNED = 1202,
+  BLB_CAUSE_EXTREME_QUANTILE = 1203,
+  BLB_CAUSE_NOISE = 1301, /* the largest Monte Carlo error */
+  BLB_CAUSE_ZERO_DENOMINATOR = 1401,
+  BLB_CAUSE_SMALL_DENOMINATOR = 1402,
+  BLB_CAUSE_NEGATIVE_DENOMINATOR = 1403,
+  BLB_CAUSE_FAR_RESAMPLES = 1501,
+  BLB_CAUSE_MISLED_BY_COPIES = 1502,
+  BLB_CAUSE_MERGED_COPIES = 1503,
+  BLB_CAUSE_ALIASED_IN_GROUP = 1601,
+  BLB_CAUSE_NO_INFLUENCE = 10001,
+  BLB_CAUSE_NO_ESTIMATE = 10101,
+  BLB_CAUSE_ABSORBED_EFFECTS = 10201, /* the factor by which standard errors were raised */
+  BLB_CAUSE_SINGLETONS = 10301,       /* their number */
+  BLB_CAUSE_ABSORBED_COLUMNS = 10401,
+  BLB_CAUSE_NOT_BY_PARTS = 10501,
+  BLB_CAUSE_SHARED_IDENTIFIERS = 10502
+} blb_cause;
+
+/* A remedy that each language spells in its own way. Since 1.3. */
+typedef enum blb_remedy {
+  BLB_REMEDY_NONE = 0,
+  BLB_REMEDY_STUDENTIZE = 1,    /* studentized intervals cover best */
+  BLB_REMEDY_FREQ = 2,          /* say whether the weights are frequencies */
+  BLB_REMEDY_BOOTSTRAP = 3,     /* the ordinary bootstrap assesses it */
+  BLB_REMEDY_B_OUT_OF_N = 4,    /* so does that, or for jumps on data without ties, b out of n */
+  BLB_REMEDY_CORRECT_STRATA = 5 /* do without BLB_ROWS_PLAIN_STRATA */
+} blb_remedy;
 
 BLB_API blb_status blb_result_integer(const blb_result* result, blb_integer which, int64_t* value);
 BLB_API blb_status blb_result_real(const blb_result* result, blb_real which, double* value);
@@ -590,6 +664,11 @@ BLB_API blb_status blb_result_group(const blb_result* result, int64_t index, con
  * of the `length` = p entries. */
 BLB_API blb_status blb_result_notice(const blb_result* result, int64_t index, blb_notice* kind,
                                      const char** text, int32_t* concerns, int64_t length);
+/* The same notice as data. `text` then lacks the words for the `remedy`. The `count` values last as
+ * long as the result. Since 1.3. */
+BLB_API blb_status blb_result_cause(const blb_result* result, int64_t index, blb_cause* cause,
+                                    blb_remedy* remedy, const char** text, const double** values,
+                                    int64_t* count);
 BLB_API blb_status blb_result_interval(const blb_result* result, blb_interval type,
                                        blb_center center, double level, double* lower,
                                        double* upper, int64_t length);
@@ -610,11 +689,33 @@ BLB_API blb_status blb_result_interval_warning(const blb_result* result, blb_int
                                                double level, char* text, int64_t capacity,
                                                int64_t* size);
 /* Likewise, if the intervals of blb_result_simultaneous() rest on so few or such skewed values that
- * they cover far less often than `level`. Since 1.3. */
+ * they cover far less often than `level`.  Since 1.3. */
 BLB_API blb_status blb_result_simultaneous_warning(const blb_result* result, blb_interval type,
                                                    double level, const int32_t* among,
                                                    int64_t length, char* text, int64_t capacity,
                                                    int64_t* size);
+/* The same, with its `remedy` as a code and not among the words. Since 1.3. */
+BLB_API blb_status blb_result_simultaneous_cause(const blb_result* result, blb_interval type,
+                                                 double level, const int32_t* among, int64_t length,
+                                                 blb_remedy* remedy, char* text, int64_t capacity,
+                                                 int64_t* size);
+
+/* The Wald test that `count` combinations of the entries, each a row of `contrasts`, equal `nulls`,
+ * or 0 if that is NULL. The first `given` are taken to hold, and are not tested. `covariance` is
+ * NULL for the result's own. It writes three numbers: the chi-squared statistic and its p-value,
+ * both NaN if the covariance is unknown or singular; and 1 if the resamples are so few that the
+ * p-value is too small, else 0. Since 1.3. */
+BLB_API blb_status blb_result_wald(const blb_result* result, const double* contrasts, int64_t count,
+                                   int64_t given, const double* nulls, const double* covariance,
+                                   double* test);
+
+/* Predicts the table's rows, with any offset, from as many entries as it has columns, starting at
+ * number `first`. An aliased one counts as 0. `values` is rows x 4: the mean under the inverse of
+ * `link`, its standard error, and the ends of an interval that is normal on the link's scale. With
+ * a `level` of 0 it is the means alone. Since 1.3. */
+BLB_API blb_status blb_result_predict(const blb_result* result, const blb_table* table,
+                                      int64_t first, blb_link link, double level, double* values,
+                                      int64_t length);
 
 /* Your own measure of quality, from one subset's resamples x size estimates, which lie around
  * `center`. Failed entries are NaN. */

@@ -4,10 +4,10 @@
 #include "estimators/glm/family.h"
 #include "estimators/glm/glm.h"
 #include "estimators/groups/grouped.h"
+#include "estimators/metrics/metrics.h"
 #include "estimators/moments/moments.h"
 #include "estimators/quantile_regression/quantile_regression.h"
 #include "estimators/quantiles/quantiles.h"
-#include "estimators/scores/scores.h"
 #include "handles.h"
 
 using namespace blb;
@@ -42,7 +42,7 @@ std::shared_ptr<Estimator> built_in(blb_statistic statistic) {
     case BLB_MEAN:
       return std::make_shared<MomentEstimator>(Moment::kMean);
     default:
-      return std::make_shared<ScoreEstimator>(static_cast<Score>(statistic - BLB_AUC));
+      return std::make_shared<MetricEstimator>(static_cast<Metric>(statistic - BLB_AUC));
   }
 }
 
@@ -198,8 +198,9 @@ blb_status blb_estimator_set_names(blb_estimator* estimator, const char* const* 
 blb_status blb_estimator_set_groups(blb_estimator* estimator, const char* extra,
                                     const char* const* names, int64_t count) {
   return guarded([&] {
-    if (!present(estimator, "estimator")->value->capabilities().by_groups) {
-      fail(Fault::kArgument, "a regression takes groups as columns, and cannot be run by groups");
+    if (!present(estimator, "estimator")->value->traits().by_groups) {
+      fail(Fault::kArgument,
+           "a quantile regression takes groups as columns, and cannot be run by groups");
     }
     std::vector<std::string> groups = copy_names(names, checked_size(count, "count"));
     estimator->group_column = present(extra, "extra");

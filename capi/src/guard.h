@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "blb.h"
-#include "engine/blas_threads.h"
+#include "platform/blas_threads.h"
 #include "support/error.h"
 
 namespace blb::capi {

@@ -2,8 +2,9 @@
 #pragma once
 
 #include "blb.h"
-#include "engine/source.h"
 #include "parts/row_function.h"
+#include "passes/source.h"
+#include "run/options.h"
 
 struct blb_table {
   blb::Table value;
@@ -27,7 +28,9 @@ struct blb_options {
 };
 
 struct blb_result {
+  explicit blb_result(blb::Result result);
   blb::Result value;
+  std::vector<std::string> notices;  // with their remedies
 };
 
 struct blb_message {

@@ -48,6 +48,13 @@ blb_status blb_options_default(blb_setting which, double* value) {
   });
 }
 
+blb_status blb_default_b(int64_t units, int64_t* b) {
+  return guarded([&] {
+    require(units > 0, "units", units, "at least 1");
+    *present(b, "b") = SizeRule().at(units, 1);
+  });
+}
+
 blb_status blb_options_create(blb_options** options) {
   return create(options, "options", [] { return Options(); });
 }

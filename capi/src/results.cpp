@@ -2,14 +2,27 @@
 #include "convert.h"
 #include "estimators/callback/callback.h"
 #include "handles.h"
-#include "quality/comparison.h"
-#include "quality/measures.h"
-#include "quality/user_functions.h"
+#include "results/comparison.h"
+#include "results/measures.h"
+#include "results/prediction.h"
+#include "results/user_functions.h"
+#include "results/wald.h"
 
 using namespace blb;
 using namespace blb::capi;
 
 namespace {
+
+constexpr std::array<const char*, BLB_REMEDY_CORRECT_STRATA + 1> kRemedies{
+    "",
+    " Ask for intervals of type BLB_STUDENTIZED, which cover best here. They need "
+    "blb_options_set_studentize().",
+    " Give blb_options_set_freq() 1 if that is what they are, or 0 if the rows are the "
+    "independent units.",
+    " For such a difference, use BLB_METHOD_BOOTSTRAP.",
+    " Or else use BLB_METHOD_BOOTSTRAP. On data without ties, BLB_METHOD_B_OUT_OF_N is a cheaper "
+    "remedy for jumps.",
+    " A run without BLB_ROWS_PLAIN_STRATA allows for that."};
 
 const Result& result_of(const blb_result* result) { return present(result, "result")->value; }
 
@@ -154,12 +167,23 @@ uvec entries_among(const blb_result* result, const int32_t* among, int64_t lengt
   return entries;
 }
 
+std::string warning_among(const blb_result* result, const blb_interval& type, double level,
+                          const int32_t* among, int64_t length, blb_remedy& remedy) {
+  return simultaneous_warning(result_of(result), checked<Interval>(type, BLB_STUDENTIZED, "type"),
+                              level, entries_among(result, among, length), remedy);
+}
+
 void write_text(const std::string& words, char* text, int64_t capacity, int64_t* size) {
   write_sized(std::vector<char>(words.c_str(), words.c_str() + words.size() + 1), text, capacity,
               size);
 }
 
 }  // namespace
+
+blb_result::blb_result(Result result) : value(std::move(result)) {
+  for (const Notice& notice : value.notices)
+    notices.push_back(notice.text + kRemedies.at(notice.remedy));
+}
 
 blb_status blb_result_integer(const blb_result* result, blb_integer which, int64_t* value) {
   return guarded([&] {
@@ -217,8 +241,21 @@ blb_status blb_result_notice(const blb_result* result, int64_t index, blb_notice
       std::fill_n(concerns, length, 0);
       for (const uword j : notice.entries) concerns[j] = 1;
     }
-    *kind = static_cast<blb_notice>(notice.kind);
-    *text = notice.text.c_str();
+    *kind = static_cast<blb_notice>(notice.kind());
+    *text = item_at(result->notices, index).c_str();
+  });
+}
+
+blb_status blb_result_cause(const blb_result* result, int64_t index, blb_cause* cause,
+                            blb_remedy* remedy, const char** text, const double** values,
+                            int64_t* count) {
+  return guarded([&] {
+    const Notice& notice = item_at(result_of(result).notices, index);
+    *present(cause, "cause") = static_cast<blb_cause>(notice.cause);
+    *present(remedy, "remedy") = static_cast<blb_remedy>(notice.remedy);
+    *present(text, "text") = notice.text.c_str();
+    *present(values, "values") = notice.values.data();
+    *present(count, "count") = static_cast<int64_t>(notice.values.size());
   });
 }
 
@@ -264,10 +301,52 @@ blb_status blb_result_simultaneous_warning(const blb_result* result, blb_interva
                                            double level, const int32_t* among, int64_t length,
                                            char* text, int64_t capacity, int64_t* size) {
   return guarded([&] {
-    const auto kind = checked<Interval>(type, BLB_STUDENTIZED, "type");
-    const uvec together = entries_among(result, among, length);
-    write_text(simultaneous_warning(result_of(result), kind, level, together), text, capacity,
-               size);
+    blb_remedy remedy{};
+    const std::string words = warning_among(result, type, level, among, length, remedy);
+    write_text(words + kRemedies.at(remedy), text, capacity, size);
+  });
+}
+
+blb_status blb_result_simultaneous_cause(const blb_result* result, blb_interval type, double level,
+                                         const int32_t* among, int64_t length, blb_remedy* remedy,
+                                         char* text, int64_t capacity, int64_t* size) {
+  return guarded([&] {
+    write_text(warning_among(result, type, level, among, length, *present(remedy, "remedy")), text,
+               capacity, size);
+  });
+}
+
+blb_status blb_result_wald(const blb_result* result, const double* contrasts, int64_t count,
+                           int64_t given, const double* nulls, const double* covariance,
+                           double* test) {
+  return guarded([&] {
+    const SingleThreadedBlas blas;
+    const uword size = result_of(result).size();
+    const uword rows = checked_size(count, "count");
+    require(given >= 0 && given < count, "given", given, "at least 0, and below count");
+    const WaldTest found = wald_test(
+        result->value, mat(present(contrasts, "contrasts"), rows, size), given,
+        nulls != nullptr ? vec(nulls, rows) : filled(rows, 0),
+        covariance != nullptr ? mat(covariance, size, size) : blb::covariance(result->value));
+    write_values(vec{found.statistic, found.p_value, found.inflated ? 1.0 : 0.0},
+                 present(test, "test"), 3);
+  });
+}
+
+blb_status blb_result_predict(const blb_result* result, const blb_table* table, int64_t first,
+                              blb_link link, double level, double* values, int64_t length) {
+  return guarded([&] {
+    const SingleThreadedBlas blas;
+    const Table& rows = present(table, "table")->value;
+    const auto spare =
+        static_cast<int64_t>(result_of(result).size()) - static_cast<int64_t>(rows.columns());
+    require(first >= 0 && first <= spare, "first", first,
+            "the start of an entry for each of the table's columns");
+    require(level >= 0 && level < 1, "level", level, "at least 0, and below 1");
+    const int number = checked<int>(link, BLB_LINK_INVERSE_SQUARE, "link");
+    require(number != BLB_LINK_DEFAULT, "link", number, "a link, since a result has no family");
+    write_values(predict(result->value, rows, first, static_cast<Link>(number - 1), level),
+                 present(values, "values"), length);
   });
 }
 

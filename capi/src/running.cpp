@@ -1,13 +1,36 @@
 // Whole runs, and their stages on other machines.
 #include "convert.h"
-#include "engine/run.h"
-#include "engine/stages.h"
+#include "estimators/absorbed/absorbed.h"
+#include "estimators/glm/family.h"
+#include "estimators/glm/glm.h"
 #include "handles.h"
 #include "parts/analysis.h"
 #include "parts/second_opinion.h"
+#include "passes/stages.h"
+#include "run/run.h"
 
 using namespace blb;
 using namespace blb::capi;
+
+namespace {
+
+void require_absorbing(const blb_estimator& estimator, const Options& options) {
+  check_options(options, *estimator.value);
+  const auto* glm = dynamic_cast<const GlmEstimator*>(estimator.value.get());
+  if (glm == nullptr || !is_linear(glm->spec)) {
+    fail(Fault::kArgument, "only a linear model can absorb effects, and this is ",
+         glm != nullptr                           ? model_name(glm->spec)
+         : estimator.value->traits().fits_columns ? "a quantile regression"
+                                                  : "a statistic or function");
+  }
+  if (!estimator.groups.empty())
+    fail(Fault::kArgument, "a model with absorbed effects cannot be run by groups");
+  if (options.block) {
+    fail(Fault::kArgument, "absorbed effects are resampled by cluster, and take no block length");
+  }
+}
+
+}  // namespace
 
 blb_status blb_run(const blb_source* source, const blb_estimator* estimator,
                    const blb_options* options, blb_result** result) {
@@ -15,6 +38,12 @@ blb_status blb_run(const blb_source* source, const blb_estimator* estimator,
     const Source& rows = present(source, "source")->value;
     const SharedEstimator whole = whole_estimator(*present(estimator, "estimator"));
     const Options settings = options_or_defaults(options);
+    const auto* table = std::get_if<const Table*>(&rows);
+    if (table != nullptr && (*table)->rows() > 0 && !(*table)->absorbed().empty()) {
+      require_absorbing(*estimator, settings);
+      const Absorbed absorbed = absorb(**table, whole, settings);
+      return run(absorbed.table, absorbed.estimator, settings);
+    }
     if (!estimator->rows) return run(rows, whole, settings);
     RowFunction function = *estimator->rows;
     function.groups = estimator->groups;

@@ -7,6 +7,10 @@ namespace blb {
 
 // The triangle of the QR decomposition of the weighted model matrix.
 struct QrPass : Pass {
+  uword summed_values(const Schema& schema) const override {
+    return schema.columns() * schema.columns();
+  }
+
   void add(const ScannedBlock& scanned, Totals& totals, Workspace& /*work*/) const override {
     totals.stack(scanned.block.expanded().each_col() % arma::sqrt(scanned.block.weight));
   }

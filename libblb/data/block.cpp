@@ -9,7 +9,7 @@ namespace blb {
 namespace {
 
 // Columns of a product that share each load of a slot's entries.
-constexpr uword kSlotGroup = 5;
+constexpr uword kSlotsAtOnce = 5;
 
 struct Slot {
   size_t rows;
@@ -49,8 +49,8 @@ void Block::multiply(const mat& coefficients, mat& out) const {
   for (uword slot = 0; slot < slot_value.n_cols; ++slot) {
     const Slot entries{rows(), slot_column.colptr(slot), slot_value.colptr(slot)};
     uword k = 0;
-    for (; k + kSlotGroup <= out.n_cols; k += kSlotGroup) {
-      add_slot_products<kSlotGroup>(entries, coefficients.colptr(k), columns, out.colptr(k));
+    for (; k + kSlotsAtOnce <= out.n_cols; k += kSlotsAtOnce) {
+      add_slot_products<kSlotsAtOnce>(entries, coefficients.colptr(k), columns, out.colptr(k));
     }
     for (; k < out.n_cols; ++k) {
       add_slot_products<1>(entries, coefficients.colptr(k), columns, out.colptr(k));
@@ -72,8 +72,8 @@ void Block::add_transposed(const double* weights, const Columns& values, mat& su
     const Slot entries{rows(), slot_column.colptr(slot), value.memptr()};
     const auto factors = [&](uword k) { return values.first + k * values.stride; };
     uword k = 0;
-    for (; k + kSlotGroup <= values.count; k += kSlotGroup) {
-      add_slot_sums<kSlotGroup>(entries, factors(k), values.stride, sums.colptr(k), columns);
+    for (; k + kSlotsAtOnce <= values.count; k += kSlotsAtOnce) {
+      add_slot_sums<kSlotsAtOnce>(entries, factors(k), values.stride, sums.colptr(k), columns);
     }
     for (; k < values.count; ++k) {
       add_slot_sums<1>(entries, factors(k), values.stride, sums.colptr(k), columns);

@@ -41,6 +41,8 @@ class Pass : public Portable {
   virtual void add(const ScannedBlock& scanned, Totals& totals, Workspace& work) const = 0;
   // About how many numbers it adds up, so that a thread takes enough rows to outweigh them.
   virtual uword summed_values(const Schema& /*schema*/) const { return 0; }
+  // How many values it gathers for each row, rather than adding them up.
+  virtual double gathered_values(const Schema& /*schema*/) const { return 0; }
   // Throws unless a deserialised pass is safe on such rows. In a first pass the schema is empty.
   virtual void validate(const Schema& /*schema*/) const {}
 };

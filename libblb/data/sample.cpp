@@ -114,7 +114,8 @@ int64_t Rows::number(uword i) const {
 
 void Rows::load(uword begin, Block& block) const {
   const Selection rows{static_cast<int64_t>(begin), std::min(kBlockRows, size_ - begin),
-                       list_.empty() ? nullptr : list_.data() + begin};
+                       list_.empty() ? nullptr : list_.data() + begin,
+                       begin + 2 * kBlockRows <= size_};
   if (sample_ != nullptr) {
     sample_->load(*schema_, rows, block);
   } else {

@@ -23,11 +23,10 @@ void cross_columns(const mat& factor, uword width, double* out) {
 
 // A pass reads more columns in turn than the processor can follow, so this fetches ahead.
 void copy_ahead(const Selection& rows, const double* column, double* out) {
-  constexpr uword kGatherLead = 32;  // enough rows to outlast a load from memory
   uword i = 0;
   if (rows.list != nullptr) {
-    for (; i + kGatherLead < rows.count; ++i) {
-      __builtin_prefetch(column + rows.list[i + kGatherLead]);
+    for (; rows.continues && i < rows.count; ++i) {
+      __builtin_prefetch(column + rows.list[i + rows.count], 0, 1);
       out[i] = column[rows.list[i]];
     }
   } else {

@@ -12,6 +12,7 @@ struct Selection {
   int64_t first = 0;
   uword count = 0;
   const int64_t* list = nullptr;
+  bool continues = false;  // the list has as many again, which are likely to be read next
 
   int64_t operator[](uword i) const {
     return list != nullptr ? list[i] : first + static_cast<int64_t>(i);

@@ -60,7 +60,7 @@ void UnitCounts::merge(const UnitCounts& other) {
 
 void UnitCounts::finish() {
   clusters_.sort();
-  for (const GroupSums::Entry& cluster : clusters_.entries()) {
+  for (const Tally::Entry& cluster : clusters_.entries()) {
     if (stratified_) strata_.add({cluster.stratum, 0, 0, 1});
     probabilities_ += cluster.probability;
   }
@@ -72,7 +72,7 @@ vec UnitCounts::resampled(int64_t rows, bool counted) const {
   if (!stratified_)
     return {counted ? std::round(weights_.total) : static_cast<double>(units(rows))};
   std::vector<double> totals;
-  for (const GroupSums::Entry& stratum : (counted ? stratum_weights_ : strata_).entries()) {
+  for (const Tally::Entry& stratum : (counted ? stratum_weights_ : strata_).entries()) {
     totals.push_back(stratum.amount);
   }
   return totals;
@@ -80,7 +80,7 @@ vec UnitCounts::resampled(int64_t rows, bool counted) const {
 
 bool UnitCounts::weighted_by_strata() const {
   double between = 0;
-  for (const GroupSums::Entry& stratum : stratum_weights_.entries()) {
+  for (const Tally::Entry& stratum : stratum_weights_.entries()) {
     between += square(stratum.amount) / strata_.amount_of(stratum.label);
   }
   return between >= (1 - kCountSlack) * weights_.squares;

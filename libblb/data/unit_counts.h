@@ -3,8 +3,8 @@
 #include <optional>
 
 #include "data/block.h"
-#include "data/group_sums.h"
 #include "data/label_sums.h"
+#include "data/tally.h"
 
 namespace blb {
 
@@ -35,9 +35,9 @@ class UnitCounts {
 
   int64_t units(int64_t rows) const;
   // The rows of each cluster; empty if there are none.
-  const GroupSums& clusters() const { return clusters_; }
+  const Tally& clusters() const { return clusters_; }
   // The units of each stratum; empty if there are no strata.
-  const GroupSums& strata() const { return strata_; }
+  const Tally& strata() const { return strata_; }
   const WeightSums& weights() const { return weights_; }
   // Whether whole weights are one for all of a stratum's rows, as those of a stratified sample are.
   bool weighted_by_strata() const;
@@ -55,9 +55,9 @@ class UnitCounts {
  private:
   void add_weights(const Block& block);
 
-  GroupSums clusters_;
-  GroupSums strata_;
-  GroupSums stratum_weights_;
+  Tally clusters_;
+  Tally strata_;
+  Tally stratum_weights_;
   WeightSums weights_;
   bool stratified_ = false;
   double probabilities_ = 0;

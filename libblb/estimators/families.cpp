@@ -1,8 +1,9 @@
 #include "estimators/families.h"
 
 #include "columns/rank_passes.h"
-#include "estimators/cluster_sums.h"
+#include "estimation/cluster_sums.h"
 #include "influence/score_pass.h"
+#include "mestimation/equation_estimator.h"
 
 // Calls the function that the family's folder defines.
 #define BLB_FAMILY(name)           \
@@ -20,13 +21,14 @@ Registry& estimator_classes() {
     classes.add<ClusterSums>("cluster sums");
     classes.add<ClusterPass>("cluster pass");
 
+    register_equations(classes);
     BLB_FAMILY(callback);
     BLB_FAMILY(glm);
     BLB_FAMILY(groups);
     BLB_FAMILY(moments);
     BLB_FAMILY(quantile_regression);
     BLB_FAMILY(quantiles);
-    BLB_FAMILY(scores);
+    BLB_FAMILY(metrics);
     return classes;
   }();
   return all;

@@ -16,7 +16,7 @@ struct Importance {
   Whitening contrasts{};
   double of_contrasts = 0;
 
-  vec of(const Block& block, Workspace& work, const RowScreen& screen = nullptr) const;
+  vec of(const Block& block, Workspace& work) const;
   void validate(const Schema& schema) const;
 
   template <class Self, class Archive>
@@ -26,7 +26,7 @@ struct Importance {
   }
 
  private:
-  vec of_single(const Block& block, Workspace& work, const RowScreen& screen) const;
+  vec of_single(const Block& block, Workspace& work) const;
 };
 
 }  // namespace blb

@@ -4,8 +4,7 @@
 
 namespace blb {
 
-vec Influence::importance(const Block& block, const vec& variance, const RowScreen& /*screen*/,
-                          Workspace& work) const {
+vec Influence::importance(const Block& block, const vec& variance, Workspace& work) const {
   const mat influence = of(block, work);
   require_intact(influence.n_cols == variance.n_elem);
   vec largest(block.rows(), arma::fill::zeros);

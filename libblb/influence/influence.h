@@ -5,9 +5,6 @@
 
 namespace blb {
 
-// Lists the rows of a block whose importance matters, given an upper bound on that of each.
-using RowScreen = std::function<uvec(const vec& bounds)>;
-
 enum class Fidelity : uint8_t {
   kExact,
   kUpToScale,  // each entry's is off by an unknown factor
@@ -41,10 +38,8 @@ class Influence : public Portable {
   virtual uword score_count(uword entries) const { return entries; }
 
   // How much each row matters to the standard errors: by default, its greatest share of an entry's
-  // `variance`, which is known if the influence is exact. May give 0 for a row that `screen`, if
-  // there is one, leaves out.
-  virtual vec importance(const Block& block, const vec& variance, const RowScreen& screen,
-                         Workspace& work) const;
+  // `variance`, which is known if the influence is exact.
+  virtual vec importance(const Block& block, const vec& variance, Workspace& work) const;
   // For subsets of size b, where `rank` entries are estimated.
   virtual ImportanceScale importance_scale(int64_t b, uword rank) const;
 

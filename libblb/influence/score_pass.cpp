@@ -7,16 +7,16 @@ namespace blb {
 namespace {
 
 void add_to_groups(const mat& scores, const vec& counts, const std::vector<int64_t>& labels,
-                   LabelSums& groups) {
-  require_intact(scores.n_cols == groups.width());
+                   LabelSums& label_sums) {
+  require_intact(scores.n_cols == label_sums.width());
   if (labels.empty()) {
     kernels().add_cross_product(scores.n_rows, columns_of(scores), nullptr, columns_of(counts),
-                                groups[0], scores.n_cols);
+                                label_sums[0], scores.n_cols);
     return;
   }
   double* sums = nullptr;
   for (uword i = 0; i < scores.n_rows; ++i) {
-    if (i == 0 || labels[i] != labels[i - 1]) sums = groups[labels[i]];
+    if (i == 0 || labels[i] != labels[i - 1]) sums = label_sums[labels[i]];
     require_intact(sums != nullptr);
     for (uword j = 0; j < scores.n_cols; ++j) sums[j] += counts[i] * scores.at(i, j);
   }
@@ -43,8 +43,8 @@ void ScorePass::add(const ScannedBlock& scanned, Totals& totals, Workspace& work
   for_each_observation(block, counting, [&](const Block& rows, const vec& counts) {
     // An observation that is not there may have no finite score.
     const uvec absent = counting == Counting::kRows ? uvec() : uvec(arma::find(counts == 0));
-    mat values = (with_products || with_groups) && !squared ? influence->scores(rows, work) : mat();
-    if (with_variance || (values.is_empty() && (with_products || with_groups))) {
+    mat values = (with_products || by_label) && !squared ? influence->scores(rows, work) : mat();
+    if (with_variance || (values.is_empty() && (with_products || by_label))) {
       mat effects = influence->of(rows, work);
       effects.rows(absent).zeros();
       if (squared) effects = arma::square(effects);
@@ -64,9 +64,9 @@ void ScorePass::add(const ScannedBlock& scanned, Totals& totals, Workspace& work
       add_block_cross_product(values, times.memptr(), columns_of(values), products(totals));
     }
     if (importance) values.insert_cols(values.n_cols, importance->of(rows, work));
-    if (with_groups || importance) {
+    if (by_label || importance) {
       add_to_groups(values, counts, block.cluster.empty() ? block.stratum : block.cluster,
-                    groups(totals));
+                    label_sums(totals));
     }
   });
 }

@@ -65,30 +65,6 @@ double sum_of_squares(size_t n, const double* a, const double* weight) {
   return total(sum);
 }
 
-template <size_t kVectors>
-BLB_INLINE void distance_tile(const Columns& columns, size_t first, size_t lanes,
-                              const double* centre, const double* scale, double* out) {
-  std::array<Real, kVectors> sums{};
-  for (size_t j = 0; j < columns.count; ++j) {
-    BLB_UNROLLED for (size_t v = 0; v < kVectors; ++v) {
-      const Real gap =
-          load(columns.first + j * columns.stride + first + v * kLanes, lanes) - centre[j];
-      sums[v] += scale[j] * gap * gap;
-    }
-  }
-  BLB_UNROLLED for (size_t v = 0; v < kVectors; ++v)
-      store(out + first + v * kLanes, sums[v], lanes);
-}
-
-void squared_distances(size_t n, const Columns& columns, const double* centre, const double* scale,
-                       double* out) {
-  size_t first = 0;
-  for (; first + kChains * kLanes <= n; first += kChains * kLanes) {
-    distance_tile<kChains>(columns, first, kLanes, centre, scale, out);
-  }
-  BLB_FOR_EACH_VECTOR(n - first, distance_tile<1>(columns, first + i, lanes, centre, scale, out);)
-}
-
 bool all_finite(size_t n, const double* a) {
   // Adding one to an exponent of all ones carries into the sign bit.
   constexpr uint64_t kExponent = 0x7ffULL << 52U;

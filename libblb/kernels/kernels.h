@@ -121,9 +121,6 @@ struct Kernels {
                       double* sums);
   // The sum of weight * a^2.
   double (*sum_of_squares)(size_t n, const double* a, const double* weight);
-  // out = the sum over the columns of scale[j] * (column j - centre[j])^2, for n rows
-  void (*squared_distances)(size_t n, const Columns& columns, const double* centre,
-                            const double* scale, double* out);
   bool (*all_finite)(size_t n, const double* a);
   // hashes = fold_word(hashes, the bits of a column), for each column of n rows in turn. Writes
   // whole vectors, so `hashes` has kKernelRows.

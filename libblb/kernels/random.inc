@@ -1,7 +1,7 @@
 // Counts on vectors. Follows vector_math.inc.
 
 constexpr size_t kWordLanes = kBytes / sizeof(uint32_t);
-constexpr size_t kGroups = kGeneratorLanes / kWordLanes;
+constexpr size_t kGeneratorVectors = kGeneratorLanes / kWordLanes;
 using HalfWords = int32_t __attribute__((vector_size(kBytes / 2)));
 
 BLB_INLINE Words rotate(Words x, unsigned by) { return (x << by) | (x >> (32 - by)); }
@@ -35,9 +35,9 @@ BLB_INLINE double draw_batch(const AliasTable& table, Generators* generators, si
   alignas(kBytes) std::array<uint32_t, kBatch> randoms;
   alignas(kBytes) std::array<uint32_t, kBatch> found;
   for (size_t i = 0; i < count; i += kGeneratorLanes) {
-    BLB_UNROLLED for (size_t group = 0; group < kGroups; ++group) {
-      const Words random = next_words(generators[group]);
-      std::memcpy(&randoms[i + group * kWordLanes], &random, kBytes);
+    BLB_UNROLLED for (size_t part = 0; part < kGeneratorVectors; ++part) {
+      const Words random = next_words(generators[part]);
+      std::memcpy(&randoms[i + part * kWordLanes], &random, kBytes);
     }
   }
   for (size_t i = 0; i < count; i += 8) {
@@ -64,13 +64,13 @@ BLB_INLINE double draw_batch(const AliasTable& table, Generators* generators, si
 }
 
 double draw_counts(const AliasTable& table, LaneState& state, size_t n, double* counts) {
-  std::array<Generators, kGroups> generators{};
-  for (size_t group = 0; group < kGroups; ++group) {
-    const uint32_t* words = state.data() + group * kWordLanes;
-    generators[group] = {load<Words>(words, kWordLanes),
-                         load<Words>(words + kGeneratorLanes, kWordLanes),
-                         load<Words>(words + 2 * kGeneratorLanes, kWordLanes),
-                         load<Words>(words + 3 * kGeneratorLanes, kWordLanes)};
+  std::array<Generators, kGeneratorVectors> generators{};
+  for (size_t part = 0; part < kGeneratorVectors; ++part) {
+    const uint32_t* words = state.data() + part * kWordLanes;
+    generators[part] = {load<Words>(words, kWordLanes),
+                        load<Words>(words + kGeneratorLanes, kWordLanes),
+                        load<Words>(words + 2 * kGeneratorLanes, kWordLanes),
+                        load<Words>(words + 3 * kGeneratorLanes, kWordLanes)};
   }
   double sum = 0;
   size_t i = 0;
@@ -84,9 +84,9 @@ double draw_counts(const AliasTable& table, LaneState& state, size_t n, double* 
     draw_batch(table, generators.data(), kGeneratorLanes, last.data());
     for (size_t lane = 0; i + lane < n; ++lane) sum += counts[i + lane] = last[lane];
   }
-  for (size_t group = 0; group < kGroups; ++group) {
-    uint32_t* words = state.data() + group * kWordLanes;
-    const Generators last = generators[group];
+  for (size_t part = 0; part < kGeneratorVectors; ++part) {
+    uint32_t* words = state.data() + part * kWordLanes;
+    const Generators last = generators[part];
     std::memcpy(words, &last.a, kBytes);
     std::memcpy(words + kGeneratorLanes, &last.b, kBytes);
     std::memcpy(words + 2 * kGeneratorLanes, &last.c, kBytes);

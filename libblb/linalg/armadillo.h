@@ -1,6 +1,8 @@
 // The one place that configures and includes Armadillo.
 #pragma once
 
+#include <cstdint>
+#include <new>
 #include <ostream>
 
 namespace blb {
@@ -8,6 +10,22 @@ namespace blb {
 inline std::ostream& silent_stream() {
   static std::ostream stream(nullptr);
   return stream;
+}
+
+// Matrices start at a cache line, since a vector that straddles two takes twice as long to load.
+// The byte before says how far in that is. The C library's own aligned allocation is slow.
+inline void* allocate_lines(size_t bytes) {
+  constexpr size_t kLine = 64;
+  if (bytes > PTRDIFF_MAX - kLine) return nullptr;
+  auto* start = static_cast<uint8_t*>(operator new(bytes + kLine));
+  const size_t skipped = kLine - reinterpret_cast<uintptr_t>(start) % kLine;
+  start[skipped - 1] = static_cast<uint8_t>(skipped);
+  return start + skipped;
+}
+
+inline void free_lines(void* lines) {
+  auto* start = static_cast<uint8_t*>(lines);
+  if (start != nullptr) operator delete(start - start[-1]);
 }
 
 }  // namespace blb
@@ -24,6 +42,10 @@ inline std::ostream& silent_stream() {
 #endif
 #ifndef ARMA_DONT_PRINT_EXCEPTIONS
 #define ARMA_DONT_PRINT_EXCEPTIONS
+#endif
+#ifndef BLB_SANITIZED  // which must know where a matrix ends
+#define ARMA_ALIEN_MEM_ALLOC_FUNCTION blb::allocate_lines
+#define ARMA_ALIEN_MEM_FREE_FUNCTION blb::free_lines
 #endif
 #define ARMA_COUT_STREAM blb::silent_stream()
 #define ARMA_CERR_STREAM blb::silent_stream()

@@ -2,13 +2,13 @@
 
 #include <numeric>
 
-#include "engine/full_estimate.h"
 #include "parts/bootstrap.h"
 #include "parts/descent.h"
 #include "parts/halves.h"
 #include "parts/notices.h"
-#include "quality/notices.h"
-#include "quality/running_errors.h"
+#include "results/notices.h"
+#include "results/running_errors.h"
+#include "run/full_estimate.h"
 
 namespace blb {
 namespace {
@@ -72,7 +72,7 @@ class RunOnRows {
     result_.estimate = estimate_;
     add_failures(estimate_, options.estimate.has_value(), failures_);
     for (const Notice& notice : group_notices_) {
-      if (notice.kind != NoticeKind::kUnassessable) continue;
+      if (notice.kind() != BLB_NOTICE_UNASSESSABLE) continue;
       estimate_(notice.entries).fill(kNaN);
       for (const uword j : notice.entries) failures_[j] = Failure::kRankDeficient;
     }
@@ -87,7 +87,7 @@ class RunOnRows {
     apply_failure_policy(result_, failures_, remedies);
     notice_degenerate_errors(result_);
     result_.notices.insert(result_.notices.end(), group_notices_.begin(), group_notices_.end());
-    notice_design(table_, population_, evaluator_.function(), options_, result_);
+    notice_units(table_, population_, evaluator_.function(), options_, result_);
     if (result_.method == Method::kBootstrap) notice_noise(result_);
     return std::move(result_);
   }
@@ -156,15 +156,16 @@ class RunOnRows {
     count_ = std::max(count_, each_ * static_cast<uword>(std::min(subsets, most)));
     if (subsets <= most) return;
     result_.notices.push_back(
-        {NoticeKind::kCapReached,
+        {BLB_CAUSE_S_CAP,
          text("s reached its cap of ", most, " before the precision was met. Raise max_s."),
-         {}});
+         {},
+         {most}});
   }
 
   void announce(const std::string& cause, const char* what, size_t sets) {
     if (cause.empty()) return;
     const std::string words = text(cause, ", so ", what, " used");
-    result_.notices.push_back({NoticeKind::kFallback, words + ".", {}});
+    result_.notices.push_back({BLB_CAUSE_NOT_BY_PARTS, words + ".", {}});
     if (!options_.hooks.announce) return;
     options_.hooks.announce(
         text(words, ". That will take about ", duration_text(evaluator_.seconds_for(sets)), "."));
@@ -236,9 +237,6 @@ Result run_on_rows(const Source& source, const Estimator& described, const RowFu
          "a function of rows is for data in memory; on another source it must take weights");
   }
   const Schema schema = (*table)->schema();
-  if (!(*table)->absorbed().empty()) {
-    fail(Fault::kArgument, "only a linear model can absorb effects, and this is a function");
-  }
   std::vector<std::string> names = described.shown_names(schema);
   check_options_for_rows(options, schema);
   check_options(options, schema, static_cast<uword>(names.size()));

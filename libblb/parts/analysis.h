@@ -1,8 +1,9 @@
 #pragma once
 
-#include "engine/source.h"
 #include "parts/row_function.h"
-#include "quality/result.h"
+#include "passes/source.h"
+#include "results/result.h"
+#include "run/options.h"
 
 namespace blb {
 

@@ -1,6 +1,6 @@
 #include "parts/bootstrap.h"
 
-#include "quality/running_errors.h"
+#include "results/running_errors.h"
 #include "support/numeric.h"
 
 namespace blb {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "engine/context.h"
 #include "parts/row_function.h"
+#include "platform/context.h"
 
 namespace blb {
 

@@ -2,11 +2,11 @@
 
 #include <set>
 
-#include "engine/run_notices.h"
 #include "parts/descent.h"
-#include "quality/few_clusters.h"
-#include "quality/measures.h"
-#include "quality/notices.h"
+#include "results/few_clusters.h"
+#include "results/measures.h"
+#include "results/notices.h"
+#include "run/run_notices.h"
 
 namespace blb {
 namespace {
@@ -38,11 +38,12 @@ void notice_strata(const Schema& schema, const Population& population, bool plai
     return;
   }
   result.notices.push_back(
-      {NoticeKind::kFewClusters,
+      {BLB_CAUSE_PLAIN_STRATA,
        text("The strata are so small that plain resampling makes standard errors about ",
-            std::round(100 * (1 - std::sqrt(1 - lost))),
-            "% too small. blb_stat() allows for that."),
-       assessed});
+            std::round(100 * (1 - std::sqrt(1 - lost))), "% too small."),
+       assessed,
+       {lost},
+       BLB_REMEDY_CORRECT_STRATA});
 }
 
 }  // namespace
@@ -95,14 +96,14 @@ void notice_kept_identifiers(const uvec& merged, bool halved, Result& result) {
       "in a resample share them. ";
   if (merged.is_empty()) {
     result.notices.push_back(
-        {NoticeKind::kFallback,
+        {BLB_CAUSE_SHARED_IDENTIFIERS,
          text(kept,
               "If it also groups the rows by them, give it a second column for their values."),
          {}});
     return;
   }
   result.notices.push_back(
-      {NoticeKind::kOffCenter,
+      {BLB_CAUSE_MERGED_COPIES,
        text(kept, "It then counts those copies once in ", list_names(result, merged),
             halved ? ", so the errors are from random halves, which hold no copies."
                    : ", so the standard error is too small.",
@@ -112,7 +113,7 @@ void notice_kept_identifiers(const uvec& merged, bool halved, Result& result) {
 
 void notice_halves(const uvec& misled, Result& result) {
   result.notices.push_back(
-      {NoticeKind::kOffCenter,
+      {BLB_CAUSE_MISLED_BY_COPIES,
        text("Ordinary resamples lie far from the estimate of ", list_names(result, misled),
             ", and random halves do not. So copies of a row mislead it, as when they fall in "
             "several folds of a cross-validation, or else the order of the rows matters. The "
@@ -123,7 +124,7 @@ void notice_halves(const uvec& misled, Result& result) {
 void notice_off_center(const uvec& entries, const Options& options, Result& result) {
   if (entries.is_empty()) return;
   result.notices.push_back(
-      {NoticeKind::kOffCenter,
+      {BLB_CAUSE_FAR_RESAMPLES,
        text("The resamples lie over 2 standard errors from the estimate of ",
             list_names(result, entries), ", so the intervals cannot be trusted. ",
             options.block ? "The blocks may be too short: raise block. Otherwise "
@@ -156,8 +157,8 @@ std::vector<Notice> group_notices(const Table& table, const Population& populati
                             population.clustered() ? clusters : rows, entries / count);
 }
 
-void notice_design(const Table& table, const Population& population, const RowFunction& function,
-                   const Options& options, Result& result) {
+void notice_units(const Table& table, const Population& population, const RowFunction& function,
+                  const Options& options, Result& result) {
   const Schema schema = table.schema();
   if (options.estimate) notice_missing_estimates(*options.estimate, result.notices, result);
   notice_one_resample(result);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "parts/level.h"
-#include "quality/result.h"
+#include "results/result.h"
 
 namespace blb {
 
@@ -19,7 +19,7 @@ void notice_off_center(const uvec& entries, const Options& options, Result& resu
 std::vector<Notice> group_notices(const Table& table, const Population& population,
                                   const RowFunction& function, uword entries);
 // Of few clusters, small strata, weights that may be counts, and missing estimates.
-void notice_design(const Table& table, const Population& population, const RowFunction& function,
-                   const Options& options, Result& result);
+void notice_units(const Table& table, const Population& population, const RowFunction& function,
+                  const Options& options, Result& result);
 
 }  // namespace blb

@@ -32,7 +32,7 @@ Population::Population(const Table& table) : rows_(static_cast<size_t>(table.row
   const auto label_of = [&](size_t unit) {
     return clustered() ? cluster_sizes_.entries()[unit].stratum : strata[unit];
   };
-  GroupSums labels;
+  Tally labels;
   for (size_t unit = 0; unit < units; ++unit) labels.add({label_of(unit), 0, 0, 1});
   labels.sort();
   strata_ = classify(units, labels.entries().size(),

@@ -1,8 +1,8 @@
 // The units of a table, which are its rows or its clusters, and the ways to pick some.
 #pragma once
 
-#include "data/group_sums.h"
 #include "data/table.h"
+#include "data/tally.h"
 #include "parts/row_function.h"
 #include "sampling/stream.h"
 
@@ -38,7 +38,7 @@ class Population {
   bool clustered() const { return !unit_of_row_.empty(); }
   bool stratified() const { return strata() > 1; }
   const char* unit_name() const { return clustered() ? "clusters" : "rows"; }
-  const GroupSums& cluster_sizes() const { return cluster_sizes_; }
+  const Tally& cluster_sizes() const { return cluster_sizes_; }
   size_t unit_of(size_t row) const { return clustered() ? unit_of_row_[row] : row; }
 
   // Places number the units stratum by stratum.
@@ -69,7 +69,7 @@ class Population {
   void shuffle(std::vector<Value>& places, uint64_t key) const;
 
   size_t rows_;
-  GroupSums cluster_sizes_;
+  Tally cluster_sizes_;
   Numbers unit_of_row_;  // these two are empty without clusters
   Classes clusters_;
   Classes strata_;  // of the units; without members if there is only one

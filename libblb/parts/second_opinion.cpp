@@ -1,11 +1,11 @@
 #include "parts/second_opinion.h"
 
-#include "engine/run.h"
 #include "parts/bootstrap.h"
 #include "parts/descent.h"
-#include "quality/measures.h"
-#include "quality/notices.h"
-#include "quality/running_errors.h"
+#include "results/measures.h"
+#include "results/notices.h"
+#include "results/running_errors.h"
+#include "run/run.h"
 
 namespace blb {
 namespace {
@@ -89,7 +89,7 @@ class SecondOpinion {
                                   std::log(kLargestRatioToParts) + kMarginToParts * noise);
     if (apart.is_empty()) return std::nullopt;
     const uword worst = apart[arma::abs(arma::log(ratios(apart))).index_max()];
-    return Notice{NoticeKind::kSmallB,
+    return Notice{BLB_CAUSE_UNLIKE_PARTS,
                   text("The standard error of ", list_names(result_, entries(apart)), " is ",
                        apart.n_elem > 1 ? "as much as " : "", std::round(100 * ratios[worst]) / 100,
                        " times what disjoint parts of all the data give. The weights act as "
@@ -97,7 +97,7 @@ class SecondOpinion {
                        result_.b,
                        " do not stand for the data. Raise b, or use a function of rows, which "
                        "needs no subsets."),
-                  entries(apart)};
+                  entries(apart), values_of(result_.b, ratios[worst])};
   }
 
  private:
@@ -151,7 +151,7 @@ class SecondOpinion {
 };
 
 Notice unlike_notice(const Result& result, const uvec& entries, const char* outcome) {
-  return {NoticeKind::kUnlikeCopies,
+  return {BLB_CAUSE_UNLIKE_COPIES,
           text("The function does not treat weights as repetition: a weight of k and k copies of "
                "the ",
                result.units < result.rows ? "cluster" : "row", " gave different values for ",
@@ -196,8 +196,8 @@ Result run_with_second_opinion(const Source& source, const SharedEstimator& weig
   if (papers || options.sets_b()) {
     // Their advice on b would not help.
     const auto outdated = [](const Notice& notice) {
-      return notice.kind == NoticeKind::kUnlikeCopies || notice.kind == NoticeKind::kSmallB ||
-             notice.kind == NoticeKind::kCoarse || notice.kind == NoticeKind::kZeroWidth;
+      return notice.kind() == BLB_NOTICE_UNLIKE_COPIES || notice.kind() == BLB_NOTICE_SMALL_B ||
+             notice.kind() == BLB_NOTICE_COARSE || notice.kind() == BLB_NOTICE_ZERO_WIDTH;
     };
     std::vector<Notice>& notices = result.notices;
     notices.erase(std::remove_if(notices.begin(), notices.end(), outdated), notices.end());

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "parts/analysis.h"
+#include "run/options.h"
 
 namespace blb {
 

@@ -12,28 +12,27 @@
 namespace blb {
 namespace {
 
-size_t stratum_index(const SamplingDesign& design, const Member& member) {
-  return static_cast<size_t>(&design.stratum(member.stratum) - design.strata.data());
+size_t stratum_index(const SamplingRule& rule, const Member& member) {
+  return static_cast<size_t>(&rule.stratum(member.stratum) - rule.strata.data());
 }
 
-std::vector<int64_t> kept_positions(const SamplingDesign& design, int64_t index,
-                                    const Sample& sample) {
-  std::vector<uint64_t> last_key(design.strata.size(), UINT64_MAX);
-  if (design.scheme == Scheme::kUniform) {
-    auto keys = unit_keys(design, index, sample);
+std::vector<int64_t> kept_positions(const SamplingRule& rule, int64_t index, const Sample& sample) {
+  std::vector<uint64_t> last_key(rule.strata.size(), UINT64_MAX);
+  if (rule.scheme == Scheme::kUniform) {
+    auto keys = unit_keys(rule, index, sample);
     for (size_t h = 0; h < keys.size(); ++h) {
-      const auto last = keys[h].begin() + design.strata[h].take - 1;
+      const auto last = keys[h].begin() + rule.strata[h].take - 1;
       std::nth_element(keys[h].begin(), last, keys[h].end());
       last_key[h] = *last;
     }
   }
-  const UnitKeys order = design.keys(index);
+  const UnitKeys order = rule.keys(index);
   std::vector<int64_t> positions;
   positions.reserve(sample.members().size());
   for (size_t i = 0; i < sample.members().size(); ++i) {
     const Member& member = sample.members()[i];
-    if (design.scheme != Scheme::kUniform ||
-        order.key(member.unit) <= last_key[stratum_index(design, member)]) {
+    if (rule.scheme != Scheme::kUniform ||
+        order.key(member.unit) <= last_key[stratum_index(rule, member)]) {
       positions.push_back(static_cast<int64_t>(i));
     }
   }
@@ -111,13 +110,13 @@ void weigh_units(Units& units, const vec& own, const vec& probability) {
 }
 
 // A unit for each kind of observation that a row counts.
-Subset counted_subset(const SamplingDesign& design, const Subset& drawn, const vec& probability) {
-  mat counts(design.counting == Counting::kTrials ? 2 : 1, drawn.rows.size());
+Subset counted_subset(const SamplingRule& rule, const Subset& drawn, const vec& probability) {
+  mat counts(rule.counting == Counting::kTrials ? 2 : 1, drawn.rows.size());
   Block block;
   for (uword first = 0; first < counts.n_cols; first += kBlockRows) {
     drawn.rows.load(first, block);
     uword kind = 0;
-    for_each_observation(block, design.counting, [&](const Block& /*single*/, const vec& held) {
+    for_each_observation(block, rule.counting, [&](const Block& /*single*/, const vec& held) {
       counts(kind++, arma::span(first, first + held.n_elem - 1)) = held.t();
     });
   }
@@ -135,9 +134,9 @@ Subset counted_subset(const SamplingDesign& design, const Subset& drawn, const v
         if (counts.n_rows > 1) responses.push_back(kind == 0 ? 1 : 0);
       }
     }
-    if (design.counted(h) == 0) continue;
+    if (rule.counted(h) == 0) continue;
     if (rows.size() == begin) fail(Fault::kData, "a subset drew only counts of zero: raise b");
-    units.strata.push_back({begin, rows.size(), design.counted(h)});
+    units.strata.push_back({begin, rows.size(), rule.counted(h)});
   }
   require_intact(!units.strata.empty());
   weigh_units(units, own, probability(uvec(rows)));
@@ -160,39 +159,39 @@ std::vector<uword> distinct_below(uword bound, uword count, Stream& stream) {
 
 }  // namespace
 
-std::vector<std::vector<uint64_t>> unit_keys(const SamplingDesign& design, int64_t index,
+std::vector<std::vector<uint64_t>> unit_keys(const SamplingRule& rule, int64_t index,
                                              const Sample& sample) {
-  std::vector<std::vector<uint64_t>> keys(design.strata.size());
-  const UnitKeys order = design.keys(index);
+  std::vector<std::vector<uint64_t>> keys(rule.strata.size());
+  const UnitKeys order = rule.keys(index);
   for (const Member& member : sample.members()) {
-    keys[stratum_index(design, member)].push_back(order.key(member.unit));
+    keys[stratum_index(rule, member)].push_back(order.key(member.unit));
   }
   for (size_t h = 0; h < keys.size(); ++h) {
-    if (design.clustered) {
+    if (rule.clustered) {
       std::sort(keys[h].begin(), keys[h].end());
       keys[h].erase(std::unique(keys[h].begin(), keys[h].end()), keys[h].end());
     }
-    if (design.strata[h].take < 1 || static_cast<int64_t>(keys[h].size()) < design.strata[h].take) {
+    if (rule.strata[h].take < 1 || static_cast<int64_t>(keys[h].size()) < rule.strata[h].take) {
       fail(Fault::kInternal, "too few rows were drawn for a subset; another seed will cure this");
     }
   }
   return keys;
 }
 
-Subset assemble_subset(const SamplingDesign& design, int64_t index, const Schema& schema,
+Subset assemble_subset(const SamplingRule& rule, int64_t index, const Schema& schema,
                        const Sample& sample, const Table* table) {
-  require_intact(!design.thinning || sample.shares().size() == sample.members().size());
+  require_intact(!rule.thinning || sample.shares().size() == sample.members().size());
   // These have negative positions.
-  const std::vector<Member> large = SubsetSampler(design, index, 1).large_clusters();
+  const std::vector<Member> large = SubsetSampler(rule, index, 1).large_clusters();
   const auto member = [&](int64_t position) -> const Member& {
     return position < 0 ? large[static_cast<size_t>(~position)]
                         : sample.members()[static_cast<size_t>(position)];
   };
-  std::vector<int64_t> positions = kept_positions(design, index, sample);
+  std::vector<int64_t> positions = kept_positions(rule, index, sample);
   positions.insert(positions.begin(), large.size(), 0);
   for (size_t k = 0; k < large.size(); ++k) positions[k] = ~static_cast<int64_t>(k);
   if (positions.empty()) fail(Fault::kData, "a subset is empty: raise the inclusion probabilities");
-  if (design.clustered) {
+  if (rule.clustered) {
     sort_by_cluster(positions, member);
   } else {
     sort_members(positions, member);
@@ -207,22 +206,22 @@ Subset assemble_subset(const SamplingDesign& design, int64_t index, const Schema
   for (const int64_t position : positions) {
     const Member& next = member(position);
     if (position >= 0) positions[rows++] = table != nullptr ? next.row : position;
-    if (position >= 0 && design.thinning) shares.push_back(sample.shares()[position]);
+    if (position >= 0 && rule.thinning) shares.push_back(sample.shares()[position]);
     if (previous == nullptr || next.stratum != previous->stratum) {
       units.strata.push_back(
-          {probabilities.size(), 0, static_cast<double>(design.stratum(next.stratum).units)});
+          {probabilities.size(), 0, static_cast<double>(rule.stratum(next.stratum).units)});
     }
     if (previous == nullptr || next.unit != previous->unit) {
       probabilities.push_back(next.probability);
-      if (design.clustered) units.row_end.push_back(0);
-      if (design.clustered) units.label.push_back(next.unit);
+      if (rule.clustered) units.row_end.push_back(0);
+      if (rule.clustered) units.label.push_back(next.unit);
     }
-    if (design.clustered) units.row_end.back() = rows;
+    if (rule.clustered) units.row_end.back() = rows;
     units.strata.back().end = probabilities.size();
     previous = &next;
   }
   positions.resize(rows);
-  if (units.strata.size() != design.strata.size()) {
+  if (units.strata.size() != rule.strata.size()) {
     fail(Fault::kData, "a subset has no row of some stratum: raise the inclusion probabilities");
   }
   weigh_units(units, filled(probabilities.size(), 1), probabilities);
@@ -231,12 +230,11 @@ Subset assemble_subset(const SamplingDesign& design, int64_t index, const Schema
   Subset drawn{table == nullptr ? Rows(schema, sample, std::move(positions))
                                 : Rows(schema, *table, std::move(positions)),
                std::move(units), shares};
-  if (design.counting == Counting::kRows) return drawn;
-  return counted_subset(design, drawn, probabilities);
+  if (rule.counting == Counting::kRows) return drawn;
+  return counted_subset(rule, drawn, probabilities);
 }
 
-Subset small_resample(const Subset& whole, const SamplingDesign& design, bool replace,
-                      uint64_t key) {
+Subset small_resample(const Subset& whole, const SamplingRule& rule, bool replace, uint64_t key) {
   Stream stream(key);
   const Units& all = whole.units;
   Units units;
@@ -244,7 +242,7 @@ Subset small_resample(const Subset& whole, const SamplingDesign& design, bool re
   std::vector<uword> rows;
   for (size_t h = 0; h < all.strata.size(); ++h) {
     const Units::Stratum& stratum = all.strata[h];
-    const auto take = static_cast<uword>(design.strata.at(h).take);
+    const auto take = static_cast<uword>(rule.strata.at(h).take);
     const uword size = stratum.end - stratum.begin;
     std::vector<uword> picks(take);
     if (replace) {

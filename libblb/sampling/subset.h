@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "data/sample.h"
-#include "sampling/design.h"
+#include "sampling/rule.h"
 #include "sampling/units.h"
 
 namespace blb {
@@ -18,15 +18,14 @@ struct Subset {
 
 // Puts drawn rows in an order that does not depend on how the data were cut up, and weighs them.
 // The values come from `table` if it is set, else from the sample. Both must outlive the subset.
-Subset assemble_subset(const SamplingDesign& design, int64_t index, const Schema& schema,
+Subset assemble_subset(const SamplingRule& rule, int64_t index, const Schema& schema,
                        const Sample& sample, const Table* table);
 
-// The keys of a uniform sample's units, for each stratum of the design: at least `take` of each.
-std::vector<std::vector<uint64_t>> unit_keys(const SamplingDesign& design, int64_t index,
+// The keys of a uniform sample's units, for each stratum of the rule: at least `take` of each.
+std::vector<std::vector<uint64_t>> unit_keys(const SamplingRule& rule, int64_t index,
                                              const Sample& sample);
 
-// `design.strata[].take` units of each stratum of the whole data, weighted up to stand for it.
-Subset small_resample(const Subset& whole, const SamplingDesign& design, bool replace,
-                      uint64_t key);
+// `rule.strata[].take` units of each stratum of the whole data, weighted up to stand for it.
+Subset small_resample(const Subset& whole, const SamplingRule& rule, bool replace, uint64_t key);
 
 }  // namespace blb

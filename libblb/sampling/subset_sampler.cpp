@@ -21,44 +21,41 @@ double raised(double base, double wanted) {
 
 }  // namespace
 
-SubsetSampler::SubsetSampler(const SamplingDesign& design, int64_t first, size_t count)
-    : design_(design),
-      first_(first),
-      scale_(design.importance_scale.value_or(0)),
-      least_probability_(design.least_probability()) {
+SubsetSampler::SubsetSampler(const SamplingRule& rule, int64_t first, size_t count)
+    : rule_(rule), first_(first), scale_(rule.importance_scale.value_or(0)) {
   for (size_t k = 0; k < count; ++k) {
     const int64_t subset = first + static_cast<int64_t>(k);
-    orders_.push_back(design.keys(subset));
-    if (design.thinning) {
-      row_orders_.emplace_back(stream_key(design.seed, Purpose::kThinning, 0),
-                               design.scheme == Scheme::kWhole ? 0 : subset);
+    orders_.push_back(rule.keys(subset));
+    if (rule.thinning) {
+      row_orders_.emplace_back(stream_key(rule.seed, Purpose::kThinning, 0),
+                               rule.scheme == Scheme::kWhole ? 0 : subset);
     }
-    if (design.scheme != Scheme::kContiguous) continue;
-    const SamplingDesign::Stratum& all = design.stratum(0);
-    Stream stream(stream_key(design.seed, Purpose::kSubset, subset));
+    if (rule.scheme != Scheme::kContiguous) continue;
+    const SamplingRule::Stratum& all = rule.stratum(0);
+    Stream stream(stream_key(rule.seed, Purpose::kSubset, subset));
     const auto start =
         static_cast<int64_t>(stream.below(static_cast<uint64_t>(all.units - all.take + 1)));
-    windows_.emplace_back(design.rows.row_at(start), design.rows.row_at(start + all.take - 1));
+    windows_.emplace_back(rule.rows.row_at(start), rule.rows.row_at(start + all.take - 1));
   }
 }
 
 Member SubsetSampler::member_at(const Block& block, const Selection& rows, uword i) const {
-  return {rows[i], design_.clustered ? block.cluster[i] : rows[i],
-          design_.labels.entries().empty() ? 0 : block.stratum[i]};
+  return {rows[i], rule_.clustered ? block.cluster[i] : rows[i],
+          rule_.labels.entries().empty() ? 0 : block.stratum[i]};
 }
 
 double SubsetSampler::probability(const Member& member, double importance) const {
-  if (design_.clustered) importance = design_.unit_importance.amount_of(member.unit);
-  return raised(design_.stratum(member.stratum).probability(), scale_ * importance);
+  if (rule_.clustered) importance = rule_.unit_importance.amount_of(member.unit);
+  return raised(rule_.stratum(member.stratum).probability(), scale_ * importance);
 }
 
 bool SubsetSampler::excludes(size_t k, const Member& member) const {
-  if (design_.scheme == Scheme::kContiguous) {
+  if (rule_.scheme == Scheme::kContiguous) {
     return member.row < windows_[k].first || member.row > windows_[k].second;
   }
   const size_t subset = static_cast<size_t>(first_) + k;
-  return design_.scheme == Scheme::kDisjoint && subset > 0 &&
-         orders_[k].key(member.unit) <= design_.stratum(member.stratum).cuts.at(subset - 1);
+  return rule_.scheme == Scheme::kDisjoint && subset > 0 &&
+         orders_[k].key(member.unit) <= rule_.stratum(member.stratum).cuts.at(subset - 1);
 }
 
 // Subset j takes a unit whose hash, less j times its probability, falls within that probability of
@@ -68,17 +65,17 @@ template <class Add>
 void SubsetSampler::draw_in_turns(const Block& block, const Selection& rows, vec importance,
                                   const Add& add) const {
   if (importance.is_empty()) importance.zeros(rows.count);
-  const std::vector<GroupSums::Entry>& known = design_.unit_importance.entries();
-  if (!design_.clustered) {
-    for (size_t k = design_.unit_importance.first_from(rows[0]);
+  const std::vector<Tally::Entry>& known = rule_.unit_importance.entries();
+  if (!rule_.clustered) {
+    for (size_t k = rule_.unit_importance.first_from(rows[0]);
          k < known.size() && known[k].label <= rows[rows.count - 1]; ++k) {
       double& own = importance(static_cast<uword>(known[k].label - rows[0]));
       own = std::max(own, known[k].amount);
     }
   }
   const bool plain =
-      design_.labels.entries().empty() && !design_.given_probabilities && !design_.clustered;
-  const double usual = design_.strata.at(0).probability();
+      rule_.labels.entries().empty() && !rule_.given_probabilities && !rule_.clustered;
+  const double usual = rule_.strata.at(0).probability();
   const size_t count = orders_.size();
   const auto turned = static_cast<uint64_t>(first_);
   const uint64_t usual_turn = turned * (key_limit(usual) + 1);
@@ -94,9 +91,9 @@ void SubsetSampler::draw_in_turns(const Block& block, const Selection& rows, vec
   for (size_t hit = 0; hit < found; ++hit) {
     const uword i = candidates[hit];
     Member member = member_at(block, rows, i);
-    member.probability = is_usual(i)                   ? usual
-                         : design_.given_probabilities ? block.probability(i)
-                                                       : probability(member, importance[i]);
+    member.probability = is_usual(i)                 ? usual
+                         : rule_.given_probabilities ? block.probability(i)
+                                                     : probability(member, importance[i]);
     const uint64_t limit = key_limit(member.probability);
     const uint64_t step = limit + 1;  // 0 for a certain unit
     uint64_t key = orders_.front().hash(member.unit) - turned * step;
@@ -112,18 +109,18 @@ void SubsetSampler::draw_in_turns(const Block& block, const Selection& rows, vec
 
 template <class Add>
 void SubsetSampler::draw_by_keys(const Block& block, const Selection& rows, const Add& add) const {
-  const bool stratified = !design_.labels.entries().empty();
-  const auto limit_in = [&](const SamplingDesign::Stratum& stratum) {
-    return design_.scheme == Scheme::kUniform ? generous_key_limit(stratum.take, stratum.units)
-                                              : UINT64_MAX;
+  const bool stratified = !rule_.labels.entries().empty();
+  const auto limit_in = [&](const SamplingRule::Stratum& stratum) {
+    return rule_.scheme == Scheme::kUniform ? generous_key_limit(stratum.take, stratum.units)
+                                            : UINT64_MAX;
   };
-  const uint64_t usual_limit = limit_in(design_.strata.at(0));
+  const uint64_t usual_limit = limit_in(rule_.strata.at(0));
   std::array<uint64_t, kBlockRows> hashes;
   std::array<uint64_t, kBlockRows> limits;
   for (uword i = 0; i < rows.count; ++i) {
     const Member member = member_at(block, rows, i);
     hashes[i] = orders_.front().hash(member.unit);
-    limits[i] = stratified ? limit_in(design_.stratum(member.stratum)) : usual_limit;
+    limits[i] = stratified ? limit_in(rule_.stratum(member.stratum)) : usual_limit;
   }
 
   std::array<uint32_t, kBlockRows> chosen;
@@ -132,9 +129,9 @@ void SubsetSampler::draw_by_keys(const Block& block, const Selection& rows, cons
         (rows[0] > windows_[k].second || rows[rows.count - 1] < windows_[k].first)) {
       continue;
     }
-    for (uword i = 0; design_.scheme == Scheme::kDisjoint && i < rows.count; ++i) {
-      limits[i] = design_.stratum(member_at(block, rows, i).stratum)
-                      .cuts.at(static_cast<size_t>(first_) + k);
+    for (uword i = 0; rule_.scheme == Scheme::kDisjoint && i < rows.count; ++i) {
+      limits[i] =
+          rule_.stratum(member_at(block, rows, i).stratum).cuts.at(static_cast<size_t>(first_) + k);
     }
     const UnitKeys order = orders_[k];
     size_t found = 0;
@@ -152,7 +149,7 @@ void SubsetSampler::draw_by_keys(const Block& block, const Selection& rows, cons
 template <class Add>
 void SubsetSampler::draw_units(const Block& block, const Selection& rows, const vec& importance,
                                const Add& add) const {
-  if (design_.scheme == Scheme::kIndependent) {
+  if (rule_.scheme == Scheme::kIndependent) {
     draw_in_turns(block, rows, importance, add);
   } else {
     draw_by_keys(block, rows, add);
@@ -161,8 +158,8 @@ void SubsetSampler::draw_units(const Block& block, const Selection& rows, const 
 
 void SubsetSampler::draw(const Block& block, const Selection& rows, const vec& importance,
                          bool values, std::vector<Sample>& samples) const {
-  require_intact((!design_.clustered || block.cluster.size() == rows.count) &&
-                 (design_.labels.entries().empty() || block.stratum.size() == rows.count));
+  require_intact((!rule_.clustered || block.cluster.size() == rows.count) &&
+                 (rule_.labels.entries().empty() || block.stratum.size() == rows.count));
   const auto add = [&](size_t k, uword i, const Member& member) {
     if (values) {
       samples[k].add(member, block, i);
@@ -170,9 +167,9 @@ void SubsetSampler::draw(const Block& block, const Selection& rows, const vec& i
       samples[k].add(member);
     }
   };
-  if (!design_.thinning) return draw_units(block, rows, importance, add);
+  if (!rule_.thinning) return draw_units(block, rows, importance, add);
 
-  const Thinning& thinning = *design_.thinning;
+  const Thinning& thinning = *rule_.thinning;
   std::array<uint64_t, kBlockRows> hashes;
   std::array<double, kBlockRows> chances{};
   std::array<bool, kBlockRows> summed;
@@ -194,10 +191,10 @@ void SubsetSampler::draw(const Block& block, const Selection& rows, const vec& i
 
 std::vector<Member> SubsetSampler::large_clusters() const {
   std::vector<Member> drawn;
-  if (!design_.thinning) return drawn;
-  for (const GroupSums::Entry& cluster : design_.thinning->large.entries()) {
+  if (!rule_.thinning) return drawn;
+  for (const Tally::Entry& cluster : rule_.thinning->large.entries()) {
     Member member{-1, cluster.label, cluster.stratum};
-    if (design_.scheme != Scheme::kWhole) member.probability = probability(member, 0);
+    if (rule_.scheme != Scheme::kWhole) member.probability = probability(member, 0);
     const uint64_t limit = key_limit(member.probability);
     if (orders_.front().hash(member.unit) - static_cast<uint64_t>(first_) * (limit + 1) <= limit) {
       drawn.push_back(member);
@@ -206,27 +203,8 @@ std::vector<Member> SubsetSampler::large_clusters() const {
   return drawn;
 }
 
-uvec SubsetSampler::undecided(const Selection& rows, const vec& bounds) const {
-  constexpr double kMostRounding = 1.415;  // by raised()
-  const auto turns = static_cast<double>(first_) + static_cast<double>(orders_.size());
-  std::array<uword, kBlockRows> listed;
-  uword count = 0;
-  for (uword i = 0; i < rows.count; ++i) {
-    listed[count] = i;
-    count += scale_ * bounds[i] <= least_probability_ ? 0 : 1;
-  }
-  uword kept = 0;
-  for (uword k = 0; k < count; ++k) {
-    const uword i = listed[k];
-    const double reach = turns * certain_if_likely(kMostRounding * scale_ * bounds[i]);
-    listed[kept] = i;
-    kept += orders_.front().hash(rows[i]) <= key_limit(reach) ? 1 : 0;
-  }
-  return {listed.data(), kept};
-}
-
 void SubsetSampler::prune(std::vector<Sample>& samples) const {
-  const SamplingDesign::Stratum& all = design_.stratum(0);
+  const SamplingRule::Stratum& all = rule_.stratum(0);
   const uint64_t limit = generous_key_limit(all.take, all.units);
   for (size_t k = 0; k < samples.size(); ++k) {
     samples[k].keep_if([&](const Member& member) { return orders_[k].key(member.unit) <= limit; });

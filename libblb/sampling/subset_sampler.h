@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "data/sample.h"
-#include "sampling/design.h"
+#include "sampling/rule.h"
 
 namespace blb {
 
@@ -11,7 +11,7 @@ namespace blb {
 // which assemble_subset() trims.
 class SubsetSampler {
  public:
-  SubsetSampler(const SamplingDesign& design, int64_t first, size_t count);
+  SubsetSampler(const SamplingRule& rule, int64_t first, size_t count);
 
   // `importance` is empty or has a value for each row. Without `values`, rows are only listed.
   void draw(const Block& block, const Selection& rows, const vec& importance, bool values,
@@ -20,10 +20,7 @@ class SubsetSampler {
   // The large clusters of subset `first`, each as a member without a row.
   std::vector<Member> large_clusters() const;
 
-  // The rows whose importance may decide whether or how they are drawn, given a bound on each's.
-  uvec undecided(const Selection& rows, const vec& bounds) const;
-
-  // Drops rows that were drawn under an earlier, more generous design.
+  // Drops rows that were drawn under an earlier, more generous rule.
   void prune(std::vector<Sample>& samples) const;
 
  private:
@@ -40,10 +37,9 @@ class SubsetSampler {
                   const Add& add) const;
   bool excludes(size_t k, const Member& member) const;
 
-  const SamplingDesign& design_;
+  const SamplingRule& rule_;
   int64_t first_;
   double scale_;  // of importance
-  double least_probability_;
   std::vector<UnitKeys> orders_;
   std::vector<UnitKeys> row_orders_;                  // for thinning
   std::vector<std::pair<int64_t, int64_t>> windows_;  // first and last row

@@ -58,6 +58,11 @@ struct Units {
     return clustered() ? vec(row_values(uvec(row_end) - 1)) : row_values;
   }
 
+  vec summed(const vec& row_values) const {
+    if (!clustered()) return row_values;
+    return arma::diff(arma::join_cols(vec{0.0}, for_units(arma::cumsum(row_values))));
+  }
+
   // Scales each stratum's weights to add up to its total. One with none left gets back its own.
   void normalise(vec& unit_weights) const {
     for (const Stratum& stratum : strata) {

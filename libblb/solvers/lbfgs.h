@@ -8,7 +8,7 @@ namespace blb {
 // The `goal` that is `tolerance` times the dispersion, but not below what rounding allows.
 double lbfgs_goal(double tolerance, const Evaluation& at);
 
-// Gives minus half the gradient of each listed problem, at the matching column of `points`.
+// Gives minus half the gradient of each listed problem, at the corresponding column of `points`.
 using Gradients = std::function<mat(const mat& points, const uvec& problems)>;
 
 // Minimises a problem for each column of `points`, side by side so that they share matrix

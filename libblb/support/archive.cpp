@@ -2,8 +2,6 @@
 
 #include <array>
 
-#include "support/registry.h"
-
 namespace blb {
 namespace {
 
@@ -48,12 +46,6 @@ void Writer::put(const std::string& value) {
   bytes_.resize(padded(bytes_.size()));
 }
 
-void Writer::put_object(const Portable& object) {
-  const Registry::Entry& entry = format_.classes().of(object);
-  put(entry.name);
-  entry.write(object, *this);
-}
-
 Reader::Reader(const Format& format, const uint8_t* bytes, size_t size)
     : format_(format), next_(bytes), end_(bytes + size) {
   if (size < 24 || word() != format.magic) {
@@ -82,16 +74,6 @@ void Reader::get(std::string& value) {
   require_intact(size <= words_left() * 8);
   value.assign(next_, next_ + size);
   next_ += padded(size);
-}
-
-std::shared_ptr<Portable> Reader::get_object(bool (*suits)(const Portable&)) {
-  std::string name;
-  get(name);
-  const Registry::Entry& entry = format_.classes().named(name);
-  std::shared_ptr<Portable> object = entry.create();
-  require_intact(suits(*object));
-  entry.read(*object, *this);
-  return object;
 }
 
 }  // namespace blb

@@ -45,6 +45,14 @@ class Monitor {
   Stage stage_ = Stage::kScan;
 };
 
+struct Timings {
+  double estimate = 0;
+  double draw = 0;
+  double subsets = 0;
+  double replicates = 0;
+  double flops = 0;
+};
+
 class Stopwatch {
  public:
   // Seconds since the last lap.

@@ -9,10 +9,11 @@ namespace blb {
 namespace {
 
 constexpr std::array<const char*, kShortcuts> kShortcutNames{
-    "thinned-gram",  "gram-rank",        "alias-check",           "normal-equations",
-    "pilot",         "borrowed-hessian", "predicted-convergence", "extrapolation",
-    "rate-start",    "automatic-lbfgs",  "importance-bound",      "chord",
-    "leverage-rows", "single-precision", "cluster-sums"};
+    "gram-rank",     "alias-check",      "normal-equations",
+    "pilot",         "borrowed-hessian", "predicted-convergence",
+    "extrapolation", "rate-start",       "automatic-lbfgs",
+    "chord",         "leverage-rows",    "single-precision",
+    "cluster-sums"};
 
 }  // namespace
 

@@ -10,7 +10,6 @@
 namespace blb {
 
 enum class Shortcut : uint8_t {
-  kThinnedGram,           // X'X from a part of the rows
   kGramRank,              // the rank from X'X, not from a QR decomposition
   kAliasCheck,            // a pass that confirms aliased columns, in place of that decomposition
   kNormalEquations,       // a linear model from the sums of the first pass
@@ -20,7 +19,6 @@ enum class Shortcut : uint8_t {
   kExtrapolation,         // longer steps on an exponential tail
   kRateStart,             // a null model with an offset starts from the overall rate
   kAutomaticLbfgs,        // in place of Newton's method, for very many columns
-  kImportanceBound,       // exact importance only where it could change the draw
   kChord,                 // resamples share the subset's Hessian
   kLeverageRows,          // even where some rows need a Hessian of their own
   kSinglePrecision,       // for the changes in their gradients

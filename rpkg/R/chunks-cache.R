@@ -63,3 +63,5 @@ stash_stream <- function(read, cache, prepare = identity) {
   }
   files
 }
+
+host_name <- function(...) Sys.info()[["nodename"]]

@@ -61,7 +61,7 @@ frame_columns <- function(frame, columns, all, i) {
   if (all && length(frame) > length(columns)) {
     stop_blb("data", "Chunk ", i, " has columns that the first lacks.")
   }
-  new_chunk(lapply(widen_integer64(.subset(frame, columns)), function(x) {
+  as_frame(lapply(widen_integer64(.subset(frame, columns)), function(x) {
     # A column without values has whatever type its maker guessed.
     if (is.atomic(x) && !is.factor(x) && is.na(x[1L]) && all(is.na(x))) rep(NA, NROW(x)) else x
   }))

@@ -17,7 +17,7 @@ is_column <- function(variable, columns) {
 # Gives a probe: the telling `rows`, and each variable's `values` there.
 probe_chunk <- function(variables, chunk) {
   inputs <- intersect(names(chunk), unlist(lapply(variables, all.vars)))
-  chunk <- new_chunk(.subset(chunk, union(names(chunk)[[1L]], inputs)))
+  chunk <- as_frame(.subset(chunk, union(names(chunk)[[1L]], inputs)))
   telling <- lapply(chunk, telling_rows)
   rows <- sort(unique(unlist(telling)))
   values <- lapply(variables, function(variable) {

@@ -19,7 +19,7 @@
 # Expressions see text as text, as they would in a data frame.
 job_chunk <- function(chunk, job) decode_text(chunk, unlist(lapply(job$variables, all.vars)))
 
-chunk_frame <- function(chunk, job) new_chunk(bare_columns(job$frame(job_chunk(chunk, job), job)))
+chunk_frame <- function(chunk, job) as_frame(bare_columns(job$frame(job_chunk(chunk, job), job)))
 
 # Gives the chunk's `frame` and its `survey`.
 survey_chunk <- function(chunk, job) {
@@ -38,7 +38,7 @@ survey_chunk <- function(chunk, job) {
   shown <- sort(unique(c(seq_len(min(1L, nrow(frame))), unlist(firsts))))
   missing <- setNames(numeric(length(frame)), names(frame))
   missing[names(attr(frame, "missing"))] <- attr(frame, "missing")
-  list(frame = new_chunk(columns), survey = list(
+  list(frame = as_frame(columns), survey = list(
     rows = as.double(nrow(frame)),
     dropped = list(rows = as.double(dropped_rows(frame)$rows), missing = missing),
     kinds = vapply(c(modelled, groups), value_kind, ""),
@@ -125,5 +125,5 @@ survey_dropped <- function(survey) {
 check_survey_rows <- function(survey) {
   if (is.null(survey)) stop_blb("data", "The source has no rows.")
   stand_in <- setNames(list(logical(min(2, sum(survey$rows)))), names(survey$dropped$missing)[[1L]])
-  check_rows_left(structure(new_chunk(stand_in), missing = survey_dropped(survey)$missing))
+  check_rows_left(structure(as_frame(stand_in), missing = survey_dropped(survey)$missing))
 }

@@ -1,13 +1,5 @@
 # A chunk is a plain data frame of some consecutive rows of a source.
 
-new_chunk <- function(columns) {
-  rows <- if (length(columns) > 0L) NROW(columns[[1L]]) else 0L
-  structure(columns, class = "data.frame", row.names = .set_row_names(rows))
-}
-
-# The columns alone, without a class, row names or other attributes.
-bare_columns <- function(frame) lapply(frame, identity)
-
 # Text as codes, which the cache can map. Row i has text[codes[i]].
 coded_text <- function(text, codes = NULL) {
   levels <- unique(text)
@@ -30,14 +22,11 @@ decode_text <- function(chunk, columns = names(chunk)) {
 
 is_blank <- function(x) is.logical(x) && all(is.na(x))
 
-# As many missing values as `x` has rows, of the type of `like`.
-missing_like <- function(like, x) take_rows(like, rep(NA_integer_, NROW(x)))
-
 bind_chunks <- function(chunks) {
   names <- names(chunks[[1L]])
   columns <- Map(function(name, j) bind_values(lapply(chunks, .subset2, j), name), names,
                  seq_along(names))
-  new_chunk(columns)
+  as_frame(columns)
 }
 
 # As in rbind(), the first part that has values decides between text and a factor.
@@ -93,4 +82,25 @@ check_one_order <- function(orders, levels, name) {
 is_ascending <- function(levels, key) {
   keys <- suppressWarnings(key(levels))
   !anyNA(keys) && !is.unsorted(keys)
+}
+
+choose_columns <- function(offered, wanted, refuse) {
+  absent <- setdiff(wanted$required, offered)
+  columns <- if (wanted$all) offered else offered[offered %in% wanted$names]
+  if (length(absent) > 0L || length(columns) == 0L) {
+    refuse(absent_column(c(absent, wanted$names)[1L], offered))
+  }
+  if (anyDuplicated(columns)) {
+    refuse("more than one column is named `", columns[duplicated(columns)][[1L]], "`.")
+  }
+  columns
+}
+
+absent_column <- function(name, offered, most = 12L) {
+  nearest <- offered[order(utils::adist(name, offered, ignore.case = TRUE))]
+  shown <- offered[offered %in% utils::head(nearest, most)]
+  paste0(
+    "there is no column `", name, "` among ", quoted(strtrim(shown, 60L), "`"),
+    if (length(offered) > most) paste(" and", length(offered) - most, "more"), "."
+  )
 }

@@ -63,3 +63,10 @@ as_tidy <- function(table) {
   attr(table, "terms") <- NULL
   if (requireNamespace("tibble", quietly = TRUE)) tibble::as_tibble(table) else table
 }
+
+augment_rq <- function(x, ...) {
+  table <- augment_blb(only_plane(x, "augment()"), ...)
+  # A linear model's would be scaled by the weights.
+  if (".resid" %in% names(table)) table$.resid <- align_with_data(unname(residuals(x)), x, table)
+  table
+}

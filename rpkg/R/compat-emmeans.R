@@ -55,3 +55,7 @@ nonestimable_basis <- function(fit) {
   weights <- response_design(model.frame(fit), fit$family)$weights %||% 1
   estimability::nonest.basis(model.matrix(fit) * as.vector(weights > 0))
 }
+
+recover_data_rq <- function(object, ...) recover_data_blb(as_linear_fit(object), ...)
+
+emm_basis_rq <- function(object, ...) emm_basis_blb(only_plane(object, "A marginal mean"), ...)

@@ -77,3 +77,5 @@ check_testable <- function(hypothesis, rhs, unknown) {
     )
   }
 }
+
+anova_car_rq <- function(mod, ...) anova_car_blb(only_plane(mod, "Anova()"), ...)

@@ -62,7 +62,7 @@ store_block <- function(pieces, cache) {
   list(file = stash(pieces, cache), pieces = lapply(pieces, piece_outline))
 }
 
-# The columns that fread() has typed, but whose text must go to csv-dates.R.
+# The columns that fread() has typed, but whose text must go to data-dates.R.
 doubtful_dates <- function(values, block, format) {
   dated <- vapply(values, inherits, NA, c("Date", "POSIXct"))
   if (!is.null(format)) return(dated | vapply(values, are_numeric_dates, NA, format))

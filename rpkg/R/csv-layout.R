@@ -1,23 +1,5 @@
 # Finds a file's header and decimal mark from its first records.
 
-csv_preview <- function(path, dialect, skip, bytes = 2^16) {
-  with_records(path, dialect, function(read) {
-    repeat {
-      first <- read(records_read, 1)
-      if (length(first$line) == 0 || first$line > skip) break
-    }
-    preview <- Map(c, first, read(records_read, max(bytes, 20 * nchar(first$text, "bytes"))))
-    preview$valid <- validUTF8(preview$text)
-    preview$text <- escape_invalid(preview$text)
-    preview
-  })
-}
-
-most_common <- function(counts) {
-  frequency <- tabulate(counts)
-  max(which(frequency == max(frequency)))
-}
-
 split_records <- function(records, dialect) {
   sep <- if (dialect$sep == " ") "" else dialect$sep
   # scan() takes a quote inside a field as opening one, and warns if it stays open.

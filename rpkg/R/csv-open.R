@@ -1,10 +1,5 @@
 # Opens a delimited file as a reader of records, whatever its compression and encoding.
 
-csv_error <- function(path, line, ...) {
-  where <- if (is.null(line)) "" else paste0(", line ", format_count(line))
-  stop_blb("data", path, where, ": ", ...)
-}
-
 starts_with_bytes <- function(bytes, prefix) {
   length(bytes) >= length(prefix) && all(bytes[seq_along(prefix)] == as.raw(prefix))
 }
@@ -28,7 +23,9 @@ csv_container <- function(path) {
 }
 
 csv_connection <- function(path, container) {
-  if (container == "zip") unz(path, zip_member(path)$name, "rb") else gzfile(path, "rb")
+  if (container != "zip") return(gzfile(path, "rb"))
+  name <- zip_member(path)$name
+  attempt(unz(path, name, "rb")) %||% refuse_zip(path)
 }
 
 # A byte-order mark outranks `declared`. UTF-16 without one shows by its zero bytes.
@@ -51,13 +48,6 @@ csv_encoding <- function(path, declared) {
   zeros <- tabulate(2 - which(start == 0) %% 2, 2)
   if (max(zeros) <= length(start) / 4 || min(zeros) > 0) return("UTF-8")
   if (zeros[1] > 0) "UTF-16BE" else "UTF-16LE"
-}
-
-refuse_encoding <- function(path, line, ...) {
-  csv_error(
-    path, line, ..., " is not UTF-8 text. Give the file's encoding, such as `encoding = ",
-    "\"windows-1252\"` for a file saved by Excel in a western European language."
-  )
 }
 
 # Calls `use(read)`, where `read(step, ...)` applies a records_ function below to the open file.
@@ -94,3 +84,16 @@ records_copy <- function(reader, bytes, header, file, aside) {
 records_copied <- function(reader) .Call(C_records_copied, reader)
 
 records_position <- function(reader) .Call(C_records_position, reader)
+
+csv_preview <- function(path, dialect, skip, bytes = 2^16) {
+  with_records(path, dialect, function(read) {
+    repeat {
+      first <- read(records_read, 1)
+      if (length(first$line) == 0 || first$line > skip) break
+    }
+    preview <- Map(c, first, read(records_read, max(bytes, 20 * nchar(first$text, "bytes"))))
+    preview$valid <- validUTF8(preview$text)
+    preview$text <- escape_invalid(preview$text)
+    preview
+  })
+}

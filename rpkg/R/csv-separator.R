@@ -47,3 +47,8 @@ split_unquoted <- function(sep, records) {
   if (sep == " ") return(strsplit(trimws(records), " +"))
   lapply(strsplit(paste0(records, sep), sep, fixed = TRUE), trimws)
 }
+
+most_common <- function(counts) {
+  frequency <- tabulate(counts)
+  max(which(frequency == max(frequency)))
+}

@@ -38,11 +38,6 @@ reference_position <- function(reference, sides, by_default) {
   at
 }
 
-comparison_title <- function(comparison) {
-  words <- c(difference = "Difference from", ratio = "Ratio to", lift = "Percent lift over")
-  paste(words[[comparison$type]], comparison$reference)
-}
-
 print.blb_compare <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   print(summary(x), digits = digits, ...)
   invisible(x)

@@ -12,3 +12,11 @@ blb_diagnostics <- function(fit) {
   }
   data.frame(columns, flags = substring(flags, 3L), row.names = make.unique(names))
 }
+
+z_tests <- function(fit) {
+  tests <- fit_arrays(fit, "se", "z", "p")
+  cbind(
+    "Estimate" = fit$coefficients, "Std. Error" = tests$se, "z value" = tests$z,
+    "Pr(>|z|)" = tests$p
+  )
+}

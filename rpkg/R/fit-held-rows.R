@@ -1,14 +1,16 @@
 # A fit shares its rows' memory with the user's data, which data.table can change in place. So it
 # keeps their fingerprint, and checks it before each use.
 
-held_fingerprint <- function(fit) {
+held_fingerprint <- function(fit, threads = 1) {
   inputs <- fit[["task"]][c("arguments", "cluster", "strata", "inclusion")]
   inputs$weights <- fit[["task"]][["weights"]]
   inputs$by <- fit[["task"]][["by"]]
-  .Call(C_fingerprint, list(fit[["model"]], fit[["data"]], inputs))
+  .Call(C_fingerprint, list(fit[["model"]], fit[["data"]], inputs), threads)
 }
 
-with_fingerprint <- function(fit) c(fit, list(fingerprint = held_fingerprint(fit)))
+with_fingerprint <- function(fit, settings) {
+  c(fit, list(fingerprint = held_fingerprint(fit, settings$threads)))
+}
 
 # A model's frame or a statistic's data; NULL for a fit to a source.
 held_rows <- function(fit) {

@@ -20,38 +20,6 @@ subset_centers <- function(fit, center) {
   centers
 }
 
-blb_quality <- function(fit, fun, center = c("full", "subsets"), level = 0.95,
-                        type = c("percentile", "basic", "normal", "bca", "studentized")) {
-  center <- check_choice(center)
-  if (identical(fun, "width")) {
-    return(interval_widths(fit, level, check_choice(type, interval_types)))
-  }
-  if (!is.function(fun)) stop_argument("fun", fun, "a function of the replicates, or \"width\"")
-  if (!missing(level) || !missing(type)) {
-    stop_blb("argument", "`level` and `type` apply only to `fun = \"width\"`.")
-  }
-  measure <- bind_measure(fun, term_names(fit))
-  # A first call tells the shape of the answer.
-  replicates <- blb_replicates(fit, center)
-  first <- replicates[attr(replicates, "subset") == 1L, , drop = FALSE]
-  quality <- measure(first, subset_centers(fit, center)[1L, ])
-  as_numbers <- function(...) as_estimate(measure(...), "fun")
-  size <- length(as_estimate(quality, "fun"))
-  `attributes<-`(
-    .Call(C_result_quality, fit_result(fit), center, as_numbers, size), attributes(quality)
-  )
-}
-
-# Only a second argument without a default gets the centre, so that cov() and its like work.
-bind_measure <- function(fun, names) {
-  second <- formals(args(fun))[2L]
-  wants_center <- is.name(second[[1L]]) && !nzchar(second[[1L]]) && names(second) != "..."
-  function(replicates, center) {
-    colnames(replicates) <- names(center) <- names
-    call_user(if (wants_center) fun(replicates, center) else fun(replicates))
-  }
-}
-
 blb_transform <- function(fit, fun) {
   result <- fit_result(fit)
   check_function(fun, "fun")

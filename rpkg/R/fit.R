@@ -7,7 +7,7 @@ new_fit <- function(result, call, settings, names = NULL, facts = NULL) {
   facts <- utils::modifyList(.Call(C_result_facts, result), as.list(facts))
   names <- names %||% facts$names
   notices <- lapply(facts$notices, function(notice) {
-    c(notice[c("kind", "warning", "text")], list(terms = names[notice$concerns]))
+    c(notice[names(notice) != "concerns"], list(terms = names[notice$concerns]))
   })
   c(
     list(format = fit_format, call = call, coefficients = setNames(facts$estimate, names)),
@@ -34,11 +34,32 @@ finish_fit <- function(fit, class) {
   fit$full_fit <- NULL
   left_out <- isTRUE(fit[["dropped"]]$rows > 0) || !is.null(fit$call[["subset"]])
   if (left_out && fit$strata > 1) fit$notices <- union(fit$notices, list(subpopulation_notice))
-  for (i in seq_along(fit$notices)) {
-    fit$notices[[i]]$text <- with_own_advice(fit$notices[[i]]$text, fit)
-  }
+  fit$notices <- lapply(fit$notices, function(notice) {
+    notice$text <- with_remedy(notice$text, notice$remedy, fit)
+    notice[names(notice) != "remedy"]
+  })
   signal_notices(fit$notices)
   structure(fit, class = c(class, "blb"))
+}
+
+# `remedy` is a blb_remedy. Studentizing after the fit needs its rows.
+with_remedy <- function(text, remedy, fit) {
+  ready <- fit$has_studentized || !is.null(fit[["model"]] %||% fit[["data"]])
+  ask <- if (ready) "Ask" else "Fit again with control = blb_control(studentize = TRUE), and ask"
+  remedies <- c(
+    paste(ask, "for intervals of type \"studentized\", which cover best here."),
+    paste(
+      "Set freq = TRUE if that is what they are, or freq = FALSE if the rows are the independent",
+      "units."
+    ),
+    "For such a difference, use method = \"bootstrap\".",
+    paste(
+      "Or else use method = \"bootstrap\". On data without ties, method = \"bofn\" is a cheaper",
+      "remedy for jumps."
+    ),
+    "blb_stat() allows for that."
+  )
+  paste(c(text, remedies[remedy]), collapse = " ")
 }
 
 fit_result <- function(fit) {
@@ -59,7 +80,7 @@ fit_arrays <- function(fit, ...) {
 
 fit_array <- function(fit, name) fit_arrays(fit, name)[[1L]]
 
-is_regression <- function(fit) inherits(fit, c("blb_glm", "blb_rq"))
+is_regression <- function(fit) inherits(fit, c("blb_glm", "blb_rq", "blb_by"))
 
 term_names <- function(fit) names(fit$coefficients)
 
@@ -70,4 +91,9 @@ need_estimate <- function(fit, what) {
       "It has standard errors and interval widths: see summary()."
     )
   }
+}
+
+concerns_missing_estimates <- function(notice, fit) {
+  missing <- if (fit$has_estimate) term_names(fit)[is.na(fit$coefficients)]
+  length(notice$terms) > 0L && all(notice$terms %in% missing)
 }

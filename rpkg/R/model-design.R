@@ -11,7 +11,9 @@
 #   absorbed  for each such factor, list(codes, levels = their labels, name); or absent
 
 # Also has `assign`, `contrasts` and `xlevels`, as a glm does, and measured predictors' `kinds`.
-model_design <- function(frame, model, groups = frame_groups(frame)) {
+# `levels` are those of all the `groups` of `by`, if the frame has only some.
+model_design <- function(frame, model, groups = frame_groups(frame), levels = NULL) {
+  by <- added_column(frame, "by")
   c(
     with_absorbed(predictor_design(frame, model$contrasts), frame),
     response_design(frame, model$family),
@@ -19,7 +21,7 @@ model_design <- function(frame, model, groups = frame_groups(frame)) {
       response = names(frame)[[1L]],
       weights = if (!is.null(model$weights)) short_label(model$weights, "weights")
     )),
-    groups
+    groups, group_design(by, levels %||% base::levels(by)), list(groups = attr(frame, "groups"))
   )
 }
 
@@ -152,6 +154,3 @@ contrast_matrix <- function(levels, contrast) {
 part_width <- function(part) {
   if (is.list(part)) ncol(part$contrasts) %||% part$levels else if (is.null(part)) 0 else NCOL(part)
 }
-
-# Unlike as.double(), this does not copy a double that has attributes.
-as_doubles <- function(x) if (is.null(x) || is.double(x)) x else as.double(x)

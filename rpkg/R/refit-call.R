@@ -74,7 +74,7 @@ refit_scope <- function(recipe, rows, w) {
   } else if (length(values) > 0L) {
     mask_calls(recipe$fixed, values, scope, columns)
   }
-  for (name in c("blb_rows", recipe$data_name)) scope[[name]] <- as_rows(data, nrow(rows))
+  for (name in c("blb_rows", recipe$data_name)) scope[[name]] <- as_frame(data, nrow(rows))
   list2env(list(blb_weights = w, blb_used = columns[["(blb used)"]]), scope)
 }
 
@@ -138,4 +138,17 @@ covariance_of <- function(model, recipe) {
   if (NROW(covariance) != length(entries)) entries <- entries[!is.na(entries)]
   at <- match(recipe$keys, names(entries))
   if (NROW(covariance) == length(entries)) unname(covariance[at, at, drop = FALSE])
+}
+
+recipe_version <- 3L
+
+# What a class needs in order to take large weights for copies. glm() and polr() find no start.
+weighted_call <- function(call, model) {
+  call$weights <- quote(blb_weights)
+  if (inherits(model, "rlm")) call$wt.method <- "case"
+  if (inherits(model, c("coxph", "survreg"))) call$robust <- FALSE
+  if (inherits(model, c("glm", "polr"))) {
+    call$start <- unname(replace(model_entries(model), is.na(model_entries(model)), 0))
+  }
+  call
 }

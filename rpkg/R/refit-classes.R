@@ -106,3 +106,18 @@ can_diverge <- function(model) {
   !(inherits(model, linear) || family_name(model) == "gaussian" ||
     (inherits(model, "fixest") && model$method_type == "feols"))
 }
+
+# Many classes inherit from lm but estimate otherwise, and would get another estimator's covariance.
+is_lm_or_glm <- function(model, also = NULL) {
+  method <- if (inherits(model, "glm")) model$method else "glm.fit"
+  standard <- identical(method, "glm.fit") || identical(method, glm.fit)
+  class(model)[[1L]] %in% c("lm", "aov", "glm", also) && standard
+}
+
+# For each row whose response sums several outcomes, how many, apart from any weights.
+trial_counts <- function(model, response) {
+  if (family_name(model) %in% c("binomial", "quasibinomial") || inherits(model, "multinom")) {
+    shares <- is.numeric(response) && !all(response %in% c(0, 1, NA))
+    if (is.matrix(response)) rowSums(response) else if (shares) rep(1, length(response))
+  }
+}

@@ -36,8 +36,8 @@ grouping_labels <- function(grouping, found) {
   labels <- lapply(grouping, function(expr) {
     value <- on_rows_of(found, expr) %||% value_in_call(expr, found$places, data = found$source)
     if (is.null(value)) {
-      stop_blb(
-        "data", "The model's groups, `", deparse1(expr), "`, cannot be found. Give them in `data`."
+      stop_not_found(
+        "The model's groups, `", deparse1(expr), "`, cannot be found. Give them in `data`."
       )
     }
     labels_of_rows(value, found, "cluster")

@@ -62,7 +62,7 @@ design_matrix <- function(design, rows, at) {
   frame <- lapply(design$sources, function(source) {
     if (is.na(source)) numeric(length(at)) else subset_rows(rows[[source]], at)
   })
-  x <- model.matrix(design$terms, `attr<-`(as_rows(frame, length(at)), "terms", design$terms))
+  x <- model.matrix(design$terms, `attr<-`(as_frame(frame, length(at)), "terms", design$terms))
   x[!is.finite(x)] <- 0
   x
 }

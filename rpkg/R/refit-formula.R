@@ -4,8 +4,6 @@
 label_specials <- c("strata", "cluster", paste0("frailty", c("", ".gamma", ".gaussian", ".t")))
 opaque_specials <- c("s", "te", "ti", "t2", "tt", "Error")
 
-head_name <- function(expr) if (is.call(expr)) utils::tail(all.names(expr[[1L]]), 1L) else ""
-
 # The operands of a chain of `operators`, without their brackets.
 operands <- function(expr, operators) {
   if (!is_call_to(expr, c(operators, "("))) {

@@ -3,23 +3,6 @@
 
 gam_row_fields <- c("y", "w", "offset", "n", "mf", "family", "terms", "pterms", "cl")
 
-# Adds the set-up without its rows to the recipe, and the smooths' columns to the rows.
-with_smooths <- function(full) {
-  recipe <- full$recipe
-  recipe$call[[2L]]$fit <- FALSE
-  setup <- refit(recipe, full$rows)$model
-  smooth <- seq_len(ncol(setup$X)) > setup$nsdf
-  at <- match(seq_len(nrow(full$rows)), row.names(setup$mf))
-  full$rows[["(blb smooths)"]] <- setup$X[at, smooth, drop = FALSE]
-  full$recipe$designs <- lapply(recipe$designs, with_spare_rows_again, full$rows)
-  setup[c("X", setdiff(gam_row_fields, "terms"))] <- NULL
-  for (name in c("formula", "pred.formula", "terms")) environment(setup[[name]]) <- globalenv()
-  full$recipe$smooths <- setup
-  full
-}
-
-with_spare_rows_again <- function(design, rows) with_spare_rows(design[c("terms", "sources")], rows)
-
 with_full_smooths <- function(call, scope, setup, rows) {
   columns <- rows[["(blb smooths)"]]
   plain <- call[names(call) %in% c("", "family", "data", "weights", "offset", "drop.intercept")]

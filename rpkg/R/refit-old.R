@@ -65,7 +65,7 @@ old_entries <- function(fitter, recipe, rows, w) {
   }
   columns <- unclass(rows)[startsWith(names(rows), "(blb basis) ")]
   names(columns) <- sub("(blb basis) ", "", names(columns), fixed = TRUE)
-  fitted <- old_refit(fitter, basis, as_rows(columns, nrow(rows)), w)
+  fitted <- old_refit(fitter, basis, as_frame(columns, nrow(rows)), w)
   c(fitted, list(
     entries = setNames(drop(basis$map %*% model_entries(fitted$model)), recipe$keys),
     covariance = attempt(basis$map %*% model_covariance(fitted$model) %*% t(basis$map))

@@ -6,9 +6,6 @@ in_data_arguments <- c(
   "fixed_effects"
 )
 
-# NULL for an error. What a model's code has to say, it said when the user fitted it.
-attempt <- function(expr) quiet_trial(expr)
-
 # Gives the `call` with its formulas written out, and the `values` of its constant arguments; the
 # `columns` that it names, of `total` rows; its formulas' `parts`; the `clusters`; and the `pieces`
 # that R/refit-terms.R describes.
@@ -47,21 +44,6 @@ with_callers_locals <- function(model, request, run) {
   tryCatch(run(c(request, list(locals = hiding))), blb_error_data = function(error) run(request))
 }
 
-# A model does not record where it was fitted, but its formula or our caller is usually from there.
-value_in_call <- function(expr, places, suits = Negate(is.null), data = NULL) {
-  for (env in places) {
-    value <- attempt(if (is.environment(data)) eval(expr, data) else eval(expr, data, env))
-    if (suits(value)) {
-      return(value)
-    }
-  }
-  NULL
-}
-
-is_formula <- function(x) inherits(x, "formula") || is_call_to(x, "~")
-
-bare_formula <- function(formula) as.call(as.list(`attributes<-`(formula, NULL)))
-
 formula_argument <- function(call) {
   intersect(c("formula", "fml", "fixed", "model", "form"), names(call))[1L]
 }
@@ -96,8 +78,8 @@ model_data <- function(model, found, data) {
   if (is.null(data) && is.null(given)) {
     return(NULL)
   }
-  data <- data %||% value_in_call(given, found$places, usable) %||% stop_blb(
-    "data", "The model's data, `", deparse(given, nlines = 1L), "`, cannot be found. Give them ",
+  data <- data %||% value_in_call(given, found$places, usable) %||% stop_not_found(
+    "The model's data, `", deparse(given, nlines = 1L), "`, cannot be found. Give them ",
     "as `data`."
   )
   if (!usable(data)) stop_argument("data", data, "the data frame that the model was fitted to")
@@ -113,17 +95,12 @@ total_rows <- function(found) {
     if (total > 1L && !is.null(found$formula)) break
   }
   if (!isTRUE(total > 1L)) {
-    stop_blb(
-      "data", "The model's call names no rows that can be found. Give them as `data`, or fit the ",
+    stop_not_found(
+      "The model's call names no rows that can be found. Give them as `data`, or fit the ",
       "model in a function of rows, for blb_stat()."
     )
   }
   total
-}
-
-is_by_row <- function(value, total) {
-  !is.function(value) && !is.language(value) && !is.environment(value) && NROW(value) == total &&
-    (!is.list(value) || is.data.frame(value) || inherits(value, "POSIXlt"))
 }
 
 # Some functions record their bare name, and lapply() leaves only `FUN`.
@@ -145,14 +122,6 @@ model_fitter <- function(model, found) {
   )
   name <- exported_name(fitter, all.names(head))
   list(fitter = fitter, head = if (!is.null(name)) as.call(lapply(c("::", name), as.name)))
-}
-
-# Its package and its name there; NULL for a function of the user's.
-exported_name <- function(fun, likely = NULL) {
-  home <- environment(fun)
-  names <- if (isNamespace(home)) getNamespaceExports(home)
-  name <- Find(function(name) identical(get0(name, home), fun), c(intersect(likely, names), names))
-  if (!is.null(name)) c(unname(getNamespaceName(home)), name)
 }
 
 # Adds the constant `values`, and the expressions that are `by_row`.
@@ -198,17 +167,11 @@ recorded_value <- function(model, name, value) {
   }
 }
 
-data_name <- function(found) if (is.name(found$call[["data"]])) as.character(found$call[["data"]])
-
 # Those of `names` that stand for the data, or for something else with a value for each row.
 names_of_rows <- function(found, names) {
   Filter(function(name) {
     identical(name, data_name(found)) || is_by_row(variable_named(found, name), found$total)
   }, names)
-}
-
-variable_named <- function(found, name) {
-  value_in_call(as.name(name), found$places, data = found$source)
 }
 
 # Adds the `columns`, and the `constants` that the call names.
@@ -226,7 +189,7 @@ read_variables <- function(model, found, everything) {
   by_row <- vapply(variables, function(x) NROW(x) == found$total && !is.function(x), NA)
   # Another data frame is reached through a call such as other$x, which becomes a piece.
   by_row <- by_row & (names %in% own | !vapply(variables, is.list, NA))
-  found$columns <- as_rows(variables[by_row], found$total)
+  found$columns <- as_frame(variables[by_row], found$total)
   found$constants <- Filter(Negate(is.null), variables[!by_row])
   found$parameters <- parameters
   # Where a dot is left, it must not take in the variables from outside.
@@ -239,12 +202,4 @@ nls_parameters <- function(model) {
   names <- names(coef(model))
   used <- all.vars(formula(model))
   mget(intersect(ifelse(names %in% used, names, sub("[0-9]+$", "", names)), used), model$m$getEnv())
-}
-
-# The value of `expr` if the data were only the rows `at`; NULL if it has none.
-on_rows_of <- function(found, expr, at = NULL) {
-  columns <- if (is.null(at)) found$columns else pick_rows(found$columns, at)
-  whole <- setNames(list(columns[found$visible]), data_name(found) %||% "blb_rows")
-  variables <- c(as.list(columns), whole, found$parameters, found$constants)
-  value_in_call(expr, found$places, data = variables)
 }

@@ -1,27 +1,5 @@
 # Finds the rows that a model was fitted to, and gives them the hidden columns that refits need.
 
-as_rows <- function(columns, n) structure(columns, class = "data.frame", row.names = c(NA, -n))
-
-# Unlike take_rows(), this keeps the class of a matrix such as Surv().
-pick_rows <- function(rows, at) as_rows(lapply(rows, subset_rows, at), length(at))
-
-# rbind() would be slow, and would lose the contrasts of factors.
-stack_rows <- function(first, second) {
-  added <- nrow(first) + seq_len(nrow(second))
-  stacked <- pick_rows(first, c(seq_len(nrow(first)), rep(1L, nrow(second))))
-  as_rows(Map(function(column, more) {
-    if (is.factor(column)) attr(column, "levels") <- union(levels(column), levels(more))
-    if (length(dim(column)) == 2L) column[added, ] <- more else column[added] <- more
-    column
-  }, stacked, second[names(first)]), nrow(stacked))
-}
-
-hidden_names <- function(count) sprintf("(blb %d)", seq_len(count))
-
-visible_columns <- function(rows) {
-  as_rows(unclass(rows)[!startsWith(names(rows), "(blb ")], nrow(rows))
-}
-
 # The numbers of the rows `used`, which rows are `complete`, and how many were `dropped` as not.
 used_rows <- function(found) {
   parts <- found$parts
@@ -54,25 +32,11 @@ check_variables_exist <- function(found, expr) {
   known <- c(names(c(found$columns, found$constants, found$parameters)), data_name(found))
   lost <- setdiff(all.vars(expr), c(known, "."))
   if (length(lost) > 0L && head_name(expr) != "i") {
-    stop_blb(
-      "data", "The model's variables cannot be found as they were ('", lost[[1L]], "' not found). ",
+    stop_not_found(
+      "The model's variables cannot be found as they were ('", lost[[1L]], "' not found). ",
       "Give them in `data`."
     )
   }
-}
-
-# `group` labels either the rows that were fitted or all rows of the data. The result labels all.
-labels_of_rows <- function(group, found, name) {
-  labels <- group_labels(group, if (inherits(group, "formula")) found$source %||% found$env, name)
-  used <- found$used
-  of_all <- inherits(group, "formula") && length(labels) == found$total
-  if (length(labels) == length(used) && !of_all) {
-    labels <- labels[match(seq_len(found$total), used)]
-  } else if (!is.null(labels) && length(labels) != found$total) {
-    stop_argument(name, labels, paste("a formula, or a label for each of", length(used), "rows"))
-  }
-  if (anyNA(labels[used])) stop_blb("data", "`", name, "` is missing in rows that the model used.")
-  labels
 }
 
 # Gives the `data`, which are the rows `at` of the model's, with their labels; the `fixed` pieces,
@@ -90,7 +54,7 @@ fitted_rows <- function(model, found, request, weighted) {
     hidden[["(blb complete)"]] <- found$complete
   }
   design <- design_columns(model, found)
-  data <- as_rows(c(found$columns, hidden, design$columns), found$total)
+  data <- as_frame(c(found$columns, hidden, design$columns), found$total)
   if (!identical(at, seq_len(found$total))) data <- pick_rows(data, at)
   clusters <- found$clusters
   fixed_calls <- lapply(fixed, `[[`, "call")
@@ -130,9 +94,4 @@ with_own_labels <- function(labels, shared = FALSE) {
   }
   codes <- group_codes(labels)
   if (shared) codes else replace(codes, is.na(labels), max(codes) + seq_len(sum(is.na(labels))))
-}
-
-# The rows that count in a fit.
-counted_rows <- function(rows) {
-  which((rows[["(blb used)"]] %||% !logical(nrow(rows))) & (rows[["(blb weights)"]] %||% 1) > 0)
 }

@@ -1,8 +1,6 @@
 # A fit of blb_model() keeps its recipe as plain data. A stored function would call others by names
 # that a later version of blb may lack.
 
-recipe_version <- 3L
-
 stored_task <- function(task) {
   task$statistic <- task$twin <- task$arguments$recipe$warned <- NULL
   task

@@ -65,17 +65,6 @@ why_no_weights <- function(model, found, statistic) {
   if (any(reasons)) names(which(reasons))[[1L]]
 }
 
-# What a class needs in order to take large weights for copies. glm() and polr() find no start.
-weighted_call <- function(call, model) {
-  call$weights <- quote(blb_weights)
-  if (inherits(model, "rlm")) call$wt.method <- "case"
-  if (inherits(model, c("coxph", "survreg"))) call$robust <- FALSE
-  if (inherits(model, c("glm", "polr"))) {
-    call$start <- unname(replace(model_entries(model), is.na(model_entries(model)), 0))
-  }
-  call
-}
-
 # It only draws rows and matches resamples, neither of which needs it to be right.
 model_influence <- function(fitted, rows) {
   model <- fitted$model
@@ -95,12 +84,4 @@ possible_counts <- function(model, found, rows) {
   counts <- (rows$data[["(blb weights)"]] %||% 1) * (found$trials[rows$at] %||% 1)
   discrete <- inherits(model, often_counted) || family_name(model) %in% c("binomial", "poisson")
   if (discrete && is.null(rows$cluster) && isTRUE(all(counts %% 1 == 0) && any(counts > 1))) counts
-}
-
-# For each row whose response sums several outcomes, how many, apart from any weights.
-trial_counts <- function(model, response) {
-  if (family_name(model) %in% c("binomial", "quasibinomial") || inherits(model, "multinom")) {
-    shares <- is.numeric(response) && !all(response %in% c(0, 1, NA))
-    if (is.matrix(response)) rowSums(response) else if (shares) rep(1, length(response))
-  }
 }

@@ -53,13 +53,6 @@ evaluate_sets <- function(batch, numbers, value_of, size, trial) {
   found
 }
 
-muffle_message <- function(message) tryInvokeRestart("muffleMessage")
-
-# NULL for an error.
-quiet_trial <- function(expr) {
-  tryCatch(suppressMessages(suppressWarnings(expr)), error = function(error) NULL)
-}
-
 # The first share is done here. Another's is NULL if its process dies or hangs, as one does that
 # uses OpenMP after its parent has.
 on_processes <- function(shares, work, patience = 10) {
@@ -83,19 +76,4 @@ on_processes <- function(shares, work, patience = 10) {
     jobs[names(ended)] <- NULL
   }
   unname(found[c("here", ids)])
-}
-
-# Leaves the user's random numbers as they were. The seed is scrambled, as the data may have been
-# drawn with the same one.
-with_own_seed <- function(seed, expr) {
-  saved <- get0(".Random.seed", globalenv(), inherits = FALSE)
-  set.seed((48271 * (seed %% 2^31) + 1013904223) %% .Machine$integer.max)
-  on.exit(
-    if (is.null(saved)) {
-      rm(list = ".Random.seed", envir = globalenv())
-    } else {
-      assign(".Random.seed", saved, globalenv())
-    }
-  )
-  expr
 }

@@ -6,7 +6,7 @@ run_design_future <- function(design, estimator, settings) {
 
 run_statistic_future <- function(task, data, design, estimator, settings) {
   estimator$task <- task[c("statistic", "arguments")]
-  rows_of <- function(numbers) lapply(numbers, subset_rows, data = data)
+  rows_of <- function(numbers) lapply(numbers, subset_rows, x = data)
   run_stages(scan_here(design, settings), estimator, settings, "future", rows_of)
 }
 
@@ -73,4 +73,17 @@ on_rows <- function(estimator, shipped) {
     }
   }
   estimator
+}
+
+run_design <- function(design, estimator, settings, backend = "threads") {
+  if (backend == "future") {
+    if (!is.null(design$absorbed)) {
+      stop_argument("backend", backend, "\"threads\" for a model with absorbed effects")
+    }
+    return(run_design_future(design, estimator, settings))
+  }
+  run_routine(
+    function(estimator, settings) .Call(C_run_table, design, estimator, settings),
+    estimator, settings
+  )
 }

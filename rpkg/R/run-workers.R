@@ -23,8 +23,6 @@ map_batches <- function(items, fun, arguments, workers) {
   }))
 }
 
-host_name <- function(...) Sys.info()[["nodename"]]
-
 # The machine of each worker. Only a cluster is asked: other plans run here, or get their own
 # processors from a scheduler.
 worker_hosts <- function(count) {

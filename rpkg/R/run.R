@@ -31,16 +31,3 @@ run_routine <- function(call, estimator, settings) {
   last_run$timings <- run$timings
   run
 }
-
-run_design <- function(design, estimator, settings, backend = "threads") {
-  if (backend == "future") {
-    if (!is.null(design$absorbed)) {
-      stop_argument("backend", backend, "\"threads\" for a model with absorbed effects")
-    }
-    return(run_design_future(design, estimator, settings))
-  }
-  run_routine(
-    function(estimator, settings) .Call(C_run_table, design, estimator, settings),
-    estimator, settings
-  )
-}

@@ -43,7 +43,7 @@ unchanging <- function(read) {
   seen <- numeric()
   function(i) {
     chunk <- read(i)
-    print <- if (is.null(chunk)) -1 else .Call(C_fingerprint, chunk)
+    print <- if (is.null(chunk)) -1 else .Call(C_fingerprint, chunk, 1)
     if (i > length(seen)) seen[[i]] <<- print
     if (seen[[i]] != print) {
       stop_blb(

@@ -81,7 +81,7 @@ without_roles <- function(data, task) {
   if (length(at) == 0L) {
     return(data)
   }
-  kept <- if (is.matrix(data)) data[, -at, drop = FALSE] else new_chunk(bare_columns(data)[-at])
+  kept <- if (is.matrix(data)) data[, -at, drop = FALSE] else as_frame(bare_columns(data)[-at])
   width <- sum(vapply(statistic_columns(kept), NCOL, 0))
   if (width < 2L && !task$statistic %in% column_statistics) {
     stop_blb(

@@ -21,13 +21,9 @@ row_picker <- function(data, ids) {
 
 # A frame's own method spends most of its time on making repeated row numbers unique.
 plain_picker <- function(data) {
-  if (!identical(class(data), "data.frame") || .row_names_info(data) >= 0L) {
-    return(function(at) subset_rows(data, at))
-  }
-  shape <- attributes_of(data)
+  plain <- identical(class(data), "data.frame") && .row_names_info(data) < 0L
   function(at) {
-    numbers <- if (is.unsorted(at, strictly = TRUE)) c(NA, -length(at)) else at
-    `attributes<-`(lapply(data, subset_rows, at), replace(shape, "row.names", list(numbers)))
+    if (plain) take_rows(data, at, is.unsorted(at, strictly = TRUE)) else subset_rows(data, at)
   }
 }
 
@@ -50,8 +46,6 @@ identifier_columns <- function(task, rows) {
 may_identify <- function(x, labels) {
   is.atomic(x) && is.null(dim(x)) && any(labels, is.factor(x), is.character(x))
 }
-
-is_nested <- function(inner, outer) all(outer == outer[a_row_of_each(inner)][inner])
 
 # Numbers move by `step` for each copy. A factor loses its unused levels, which tapply() would
 # count.

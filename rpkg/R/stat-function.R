@@ -49,52 +49,6 @@ check_statistic_arguments <- function(task) {
   if (identical(task$statistic, "quantile")) check_probs(task$arguments$probs)
 }
 
-# The statistic on fixed rows, as a function of their weights.
-bind_statistic <- function(task, data) {
-  force(data)
-  statistic <- task$statistic
-  bind <- function(...) {
-    function(w) as_estimate(call_user(statistic(lent(data), w, ...)), "statistic")
-  }
-  do.call(bind, task$arguments, quote = TRUE)
-}
-
-# `:=` or setorder() in one call must not change the rows of the next, or the user's own.
-lent <- function(data) if (inherits(data, "data.table")) data.table::copy(data) else data
-
-# As bind_statistic(), on a subset of the library's, whose counts multiply its prior weights.
-bind_subset <- function(task, data, subset, size) {
-  bound <- bind_statistic(task, data)
-  weighted <- if (is.null(subset$weights)) bound else function(w) bound(w * subset$weights)
-  if (!subset$trial) {
-    return(weighted)
-  }
-  function(w) {
-    value <- tryCatch(suppressWarnings(weighted(w)), error = function(error) NULL)
-    if (length(value) == size) value else rep(NA_real_, size)
-  }
-}
-
-as_estimate <- function(value, name) {
-  # As summarise() gives.
-  if (is.data.frame(value) && nrow(value) == 1L && all(vapply(value, is.numeric, NA))) {
-    value <- unlist(value)
-  }
-  if (!(is.numeric(value) || is.logical(value)) || length(value) == 0L) {
-    stop_blb(
-      "callback", "`", name, "` returned a ", class(value)[[1L]], " of length ", length(value),
-      "; it must return one or more numbers."
-    )
-  }
-  setNames(as.double(value), names(value))
-}
-
-default_names <- function(value, prefix) {
-  names <- names(value) %||% character(length(value))
-  blank <- is.na(names) | !nzchar(names)
-  make.unique(replace(names, blank, paste0(prefix, which(blank))))
-}
-
 # One call, which tells the `names` of the estimate and whether the weights are ever read.
 try_statistic <- function(task, data, weight = 1) {
   read <- FALSE
@@ -113,42 +67,34 @@ try_statistic <- function(task, data, weight = 1) {
 # Where the full data are not to be used, evenly spaced rows stand in for them.
 try_on_some_rows <- function(task, data, weights) {
   n <- NROW(data)
-  rows <- unique(round(seq(1, n, length.out = min(n, max(1000, n^0.7)))))
+  rows <- unique(round(seq(1, n, length.out = min(n, max(1000, .Call(C_default_b, n))))))
   try_statistic(task, subset_rows(data, rows), n / length(rows) * (weights[rows] %||% 1))
 }
 
-run_r_statistic <- function(task, rows, settings, backend) {
-  refuse_row_numbers(task, rows$data)
-  given <- settings$estimate
-  on_all_rows <- is.null(given) && !settings$one_pass
-  weights <- rows$design$weights
-  trial <- if (!on_all_rows) {
-    try_on_some_rows(task, rows$data, weights)
-  } else if (is.null(rows[["by"]])) {
-    try_statistic(task, rows$data, weights %||% 1)
-  } else {
-    try_on_groups(task, rows$data, weights, rows$by, settings$freq)
+# As `try(task, data, weights)`, with the `value` of one group after another. The library gives a
+# group with under two observations none.
+try_on_groups <- function(task, data, weights, groups, freq, try = try_statistic, most = 20000L) {
+  # The library has this limit too, but learns of the groups only after a call on each.
+  if (nlevels(groups) > most) {
+    stop_blb("limit", "`by` makes ", nlevels(groups), " groups; the limit is ", most, ".")
   }
-  size <- length(trial$names)
-  entries <- size * max(1L, nlevels(rows[["by"]]))
-  if (on_all_rows) settings$estimate <- trial$value
-  if (!is.null(given) && length(given) != entries) {
-    stop_argument("estimate", given, paste("as long as the statistic:", entries))
+  rows <- split(seq_along(groups), groups)
+  observations <- if (isTRUE(freq)) weights else sign(weights %||% rep(1, length(groups)))
+  used <- which(vapply(rows, function(at) sum(observations[at]) >= 2, NA))
+  if (length(used) == 0L) stop_blb("data", "No group of `by` has two or more rows.")
+  trials <- lapply(rows[used], function(at) {
+    try(task, subset_rows(data, at), weights[at] %||% 1)
+  })
+  values <- lapply(trials, `[[`, "value")
+  sizes <- lengths(values)
+  if (any(sizes != sizes[[1L]])) {
+    other <- which.max(sizes != sizes[[1L]])
+    stop_blb(
+      "callback", "`statistic` returned ", sizes[[1L]], " values for the group ",
+      names(sizes)[[1L]], " and ", sizes[[other]], " for ", names(sizes)[[other]], "."
+    )
   }
-  estimator <- with_groups(list(size = size, names = trial$names), levels(rows[["by"]]))
-  if (wants_guides(task, settings)) rows$design$guides <- guide_columns(rows$data)
-  # A fitted model may know its rows' influence: see R/refit-weights.R.
-  rows$design$extras <- c(rows$design$extras, task$influence$columns)
-  estimator$influence <- names(task$influence$columns)
-  estimator$exact <- task$influence$exact
-  run <- if (backend == "future") {
-    run_statistic_future(task, rows$data, rows$design, estimator, settings)
-  } else {
-    estimator$prepare <- function(subset) {
-      bind_subset(task, subset_rows(rows$data, subset$rows), subset, size)
-    }
-    estimator$on_batch <- twin_on_batch(task, rows, trial, size)
-    run_design(rows$design, estimator, settings)
-  }
-  c(run, trial[c("names", "ignores_weights")])
+  all <- matrix(NA_real_, sizes[[1L]], length(rows))
+  all[, used] <- unlist(values)
+  replace(trials[[1L]], "value", list(as.vector(all)))
 }

@@ -46,22 +46,6 @@ stat_route <- function(task, rows) {
   )
 }
 
-named_value <- function(value) {
-  value <- as_estimate(value, "statistic")
-  list(value = value, names = default_names(value, "t"))
-}
-
-# Without `at`, the data are the user's own.
-bind_rows <- function(statistic, arguments) {
-  bind <- function(...) {
-    function(data, at = NULL) {
-      if (is.null(at)) data <- lent(data)
-      statistic(data, ...)
-    }
-  }
-  do.call(bind, arguments, quote = TRUE)
-}
-
 # `value_of(data, at)` gets the rows numbered `at`.
 row_statistic <- function(value_of, task, rows, like) {
   pick <- row_picker(rows$data, identifier_columns(task, rows))
@@ -74,29 +58,4 @@ row_statistic <- function(value_of, task, rows, like) {
       if (length(own) < 2L) like + NA else on_set(at[own], copies[own], trial)
     }, like)
   }
-}
-
-are_some_of <- function(given, keys) {
-  !is.null(given) && !anyDuplicated(given) && !anyDuplicated(keys) && all(given %in% keys)
-}
-
-# Entries go by name where that tells them apart, since a part may lack a level.
-entries_like <- function(value, like, reorders = TRUE) {
-  if (!is.double(value) || is.object(value)) value <- as_estimate(value, "statistic")
-  given <- names(value)
-  keys <- names(like)
-  whole <- length(value) == length(like)
-  if (whole && (!reorders || identical(given, keys))) {
-    return(value)
-  }
-  if (are_some_of(given, keys)) {
-    return(value[match(keys, given)])
-  }
-  if (!whole) {
-    stop_blb(
-      "callback", "`statistic` returned ", length(value), " values, after first returning ",
-      length(like), ". Name them, so that one which is absent can be told."
-    )
-  }
-  value
 }

@@ -15,17 +15,6 @@ twin_on_batch <- function(task, rows, trial, size) {
   batch_evaluator(row_statistic(value_of, task, rows, like), size * max(1L, nlevels(rows[["by"]])))
 }
 
-# Only a run on data in memory, in this process, gives copies of a cluster fresh identifiers. For
-# any other, a brief one on some `data` gives the notice of weights that are unlike such copies.
-unlike_clusters <- function(task, data, settings) {
-  if (is.null(task$cluster) || settings$one_pass || isFALSE(task[["twin"]])) {
-    return(NULL)
-  }
-  brief <- new_settings(NULL, 1, 10, "uniform", "blb", settings$seed, 1, list(progress = FALSE))
-  run <- quiet_trial(run_statistic(task, data, brief))
-  if (!is.null(run)) Filter(is_unlike_copies, new_fit(run$result, NULL, brief)$notices)
-}
-
 is_unlike_copies <- function(notice) notice$kind == "unlike_copies"
 
 # A function for boot() gives on rows i what it gives on all of a table of those rows. With weights
@@ -34,7 +23,7 @@ refuse_row_numbers <- function(task, data, most = 1000L, tries = 24L) {
   n <- min(NROW(data), most)
   some <- subset_rows(data, round(seq(1, NROW(data), length.out = n)))
   value <- function(rows, i) {
-    with_own_seed(1, quiet_trial(bind_statistic(task, rows)(as.double(i))))
+    with_own_seed(1, attempt(bind_statistic(task, rows)(as.double(i))))
   }
   seen <- list()
   for (k in seq_len(tries)) {
@@ -92,7 +81,7 @@ weight_mistake <- function(second, run, unlike, columns) {
 warn_of_replaced_default <- function(statistic) {
   formals <- formals(statistic)
   fixed <- !any(all.vars(as.call(c(quote(list), formals[2L]))) %in% names(formals))
-  default <- if (fixed) quiet_trial(eval(formals[[2L]], environment(statistic)))
+  default <- if (fixed) attempt(eval(formals[[2L]], environment(statistic)))
   if (is.atomic(default) && any(default != 1, na.rm = TRUE)) {
     warn_blb(
       "weights_ignored", "The second argument of `statistic`, `", names(formals)[2L], "`, gets ",

@@ -67,3 +67,22 @@ stop_two_names <- function(name, other) {
 }
 
 `%||%` <- function(value, default) if (is.null(value)) default else value
+
+check_text <- function(value, name) {
+  if (!is.character(value) || length(value) != 1L || is.na(value) || !nzchar(value)) {
+    stop_argument(name, value, "one string")
+  }
+  value
+}
+
+check_texts <- function(value, name, empty = FALSE) {
+  if (!is.null(value) && (!is.character(value) || anyNA(value) || length(value) + empty == 0L)) {
+    stop_argument(name, value, "a character vector")
+  }
+  value
+}
+
+check_chunk_size <- function(value, name) {
+  if (!is_whole(value, 2^30) || value < 1) stop_argument(name, value, "a count from 1 to 2^30")
+  value
+}

@@ -7,6 +7,9 @@ new_condition <- function(type, kind, text, ...) {
 
 stop_blb <- function(kind, ...) stop(new_condition("error", kind, paste0(...)))
 
+# Something that a model names is gone.
+stop_not_found <- function(...) stop(new_condition("error", "data", paste0(...), not_found = TRUE))
+
 warn_blb <- function(kind, ...) warning(new_condition("warning", kind, paste0(...)))
 
 inform_blb <- function(kind, ...) message(new_condition("message", kind, paste0(..., "\n")))
@@ -26,22 +29,16 @@ printed_notices <- c("absorbed_effects", "positive_class", "paired", "subpopulat
 signal_notices <- function(notices) {
   for (notice in notices) {
     if (notice$warning) {
-      warning(new_condition("warning", notice$kind, notice$text, terms = notice$terms))
+      warning(new_condition("warning", notice$kind, notice$text,
+        terms = notice$terms, cause = notice$cause, values = notice$values
+      ))
     } else if (!notice$kind %in% printed_notices) {
       inform_blb(notice$kind, notice$text)
     }
   }
 }
 
-concerns_missing_estimates <- function(notice, fit) {
-  missing <- if (fit$has_estimate) term_names(fit)[is.na(fit$coefficients)]
-  length(notice$terms) > 0L && all(notice$terms %in% missing)
-}
+format_count <- function(count) formatC(count, format = "f", digits = 0L, big.mark = ",")
 
-# Evaluates a call of the user's function. Its errors keep their message and classes, and gain ours.
-call_user <- function(expr) {
-  withCallingHandlers(expr, error = function(error) {
-    class(error) <- unique(c("blb_error_callback", "blb_error", class(error)))
-    stop(error)
-  })
-}
+# R's own counts are integers wherever they fit.
+as_count <- function(count) if (isTRUE(count > .Machine$integer.max)) count else as.integer(count)

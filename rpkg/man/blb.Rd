@@ -1,5 +1,6 @@
 \name{blb}
 \alias{blb}
+\alias{predict.blb_by}
 \title{Bootstrap a Linear or Generalized Linear Model}
 \description{
 Fits a model as \code{\link{glm}} does, and gives it bootstrap standard errors and intervals by the
@@ -13,7 +14,7 @@ blb(formula, data, b = NULL, s = NULL, r = NULL, family = gaussian(),
     sampling = c("influence", "uniform", "disjoint"),
     method = c("blb", "bootstrap", "bofn", "subsampling"),
     seed = NULL, threads = NULL, backend = c("threads", "future"),
-    control = blb_control(), freq = NULL, ridge = lambda)
+    control = blb_control(), freq = NULL, ridge = lambda, by = NULL)
 }
 \arguments{
   \item{formula, subset, na.action, offset, contrasts}{as for \code{\link{glm}}. See
@@ -47,6 +48,9 @@ blb(formula, data, b = NULL, s = NULL, r = NULL, family = gaussian(),
     each stratum numbers its own, write \code{cluster = ~stratum:psu}. Rows that \code{subset} or a
     missing value leaves out are no part of their stratum. For a subpopulation of a survey, keep those
     rows and give them a weight of 0, or the standard errors can be much too small.}
+  \item{by}{a one-sided formula or a vector, whose groups of rows each get a model of their own. The
+    fit has the coefficients of one group after another, with a joint covariance, for
+    \code{\link{blb_compare}}. It has no deviance and cannot predict. The family must be built in.}
   \item{lambda}{another name for \code{ridge}.}
   \item{ridge}{a ridge penalty. The fit minimises the deviance plus \code{ridge} times the sum of
     the squared coefficients other than the intercept. Columns are not standardised, and the
@@ -153,7 +157,8 @@ through its methods: \code{\link{summary.blb}}, \code{\link{confint.blb}},
     largest.}
   \item{resamples, passes}{the number of resamples in all, and of passes over the data.}
   \item{notices}{the warnings and messages, each a list of \code{kind}, \code{warning},
-    \code{text} and \code{terms}.}
+    \code{text} and \code{terms}, and perhaps a \code{cause} and its \code{values}: see
+    \link{blb_conditions}.}
 }
 \references{
 Kleiner, A., Talwalkar, A., Sarkar, P. and Jordan, M. I. (2012). The Big Data Bootstrap.

@@ -12,7 +12,7 @@ blb_compare(fit, type = c("difference", "ratio", "lift"), reference = 1)
 }
 \arguments{
   \item{fit}{a fit with a full-data estimate. If it has groups, from the \code{by} of
-    \code{\link{blb_stat}}, each entry of a group is compared with the same entry of the reference
+    \code{\link{blb_stat}} or \code{\link{blb}}, each entry of a group is compared with the same entry of the reference
     group. Otherwise its entries are compared with one of them.}
   \item{type}{the kind of comparison. A \code{"lift"} is in percent: 100 times the ratio, minus 100.}
   \item{reference}{the group or entry to compare with: a number gives its position, and text its name.

@@ -5,7 +5,8 @@
 This page lists the conditions that \pkg{blb} signals, so that you can look one up or catch it. Each has
 the class \code{blb_error}, \code{blb_warning} or \code{blb_message}, and a second class that adds its
 kind, such as \code{blb_warning_separation}. A warning about a fit names the coefficients concerned in
-its element \code{terms}, and is shown again whenever the fit is printed.
+its element \code{terms}, and is shown again whenever the fit is printed. Most also have a
+number for their exact \code{cause}, and the \code{values} that they quote. The C header \file{blb.h} lists both.
 }
 \section{Warnings}{
 \describe{
@@ -38,6 +39,7 @@ its element \code{terms}, and is shown again whenever the fit is printed.
   \item{\code{off_center}}{The ordinary resamples of a function of rows lie far from its estimate,
     because copies of a row mislead it or the order of the rows matters. Or it merges the copies of a
     cluster.}
+  \item{\code{aliased}}{A group of \code{by} lacks a coefficient, so that others mean something else there.}
   \item{\code{fixed_terms}}{A term such as \code{scale(x)} keeps its values from the full data, as it
     must in weighted subsets, so the standard errors leave out their uncertainty.}
   \item{\code{coarse}}{The estimate is not a smooth function of the weights. It is an extreme, such as

@@ -229,7 +229,6 @@ TEST_CASE("estimators refuse bad arguments") {
   REFUSED(blb_estimator_set_solver, custom.get(), BLB_SOLVER_NEWTON);
   REFUSED(blb_estimator_set_prepare, model.get(), prepare_nothing, nullptr);
   REFUSED(blb_estimator_set_influence, model.get(), name, 1, 0);
-  REFUSED(blb_estimator_set_groups, model.get(), name[0], name, 1);
 }
 
 TEST_CASE("options refuse null pointers") {
@@ -348,12 +347,31 @@ TEST_CASE("runs and results refuse bad arguments") {
   REFUSES_NULLS(blb_result_interval, result, BLB_BASIC, BLB_CENTER_FULL, 0.9, lower, upper, p);
   REFUSES_NULLS(blb_result_width, result, BLB_BASIC, 0.9, lower, p);
   int64_t needed = 0;
+  blb_remedy remedy{};
   REFUSES_NULLS(blb_interval_resamples, BLB_BASIC, 0.9, &needed);
   REFUSES_NULLS(blb_result_interval_warning, result, BLB_BASIC, 0.9, nullptr, 0, &count);
   REFUSES_NULLS(blb_result_simultaneous_warning, result, BLB_BASIC, 0.9, nullptr, p, nullptr, 0,
                 &count);
-  REFUSED(blb_result_simultaneous_warning, result, BLB_BASIC, 0.9, nullptr, p + 1, nullptr, 0,
-          &count);
+  REFUSES_NULLS(blb_result_simultaneous_cause, result, BLB_BASIC, 0.9, nullptr, p, &remedy, nullptr,
+                0, &count);
+  REFUSED(blb_result_simultaneous_cause, result, BLB_BASIC, 0.9, nullptr, p + 1, &remedy, nullptr,
+          0, &count);
+  blb_cause cause{};
+  const double* values = nullptr;
+  REFUSES_NULLS(blb_result_cause, noticed.get(), 0, &cause, &remedy, &text, &values, &count);
+  REFUSED(blb_result_cause, result, 0, &cause, &remedy, &text, &values, &count);
+  const double contrast[p] = {0, 1};
+  REFUSES_NULLS(blb_result_wald, result, contrast, 1, 0, nullptr, nullptr, lower);
+  REFUSED(blb_result_wald, result, contrast, 0, 0, nullptr, nullptr, lower);
+  REFUSED(blb_result_wald, result, contrast, 1, 1, nullptr, nullptr, lower);
+  Values means(100);
+  REFUSES_NULLS(blb_result_predict, result, table.get(), 0, BLB_LINK_LOG, 0, means.data(), 100);
+  REFUSED(blb_result_predict, result, table.get(), 1, BLB_LINK_LOG, 0, means.data(), 100);
+  REFUSED(blb_result_predict, result, table.get(), 0, BLB_LINK_DEFAULT, 0, means.data(), 100);
+  REFUSED(blb_result_predict, result, table.get(), 0, BLB_LINK_LOG, 1, means.data(), 100);
+  REFUSED(blb_result_predict, result, table.get(), 0, BLB_LINK_LOG, 0.9, means.data(), 100);
+  REFUSES_NULLS(blb_default_b, 10, &count);
+  REFUSED(blb_default_b, 0, &count);
   REFUSED(blb_result_interval_warning, result, BLB_BASIC, 0.99, std::string(9, ' ').data(), 9,
           &count);
   REFUSES_NULLS(blb_result_quality, result, BLB_CENTER_FULL, first_center, nullptr, lower, 1);

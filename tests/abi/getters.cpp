@@ -31,13 +31,66 @@ TEST_CASE("the defaults are those that the header states") {
   }
 }
 
+TEST_CASE("the default b is the one that a run takes") {
+  for (const int64_t rows : {50, 6000, 20000}) {
+    int64_t b = 0;
+    ok(blb_default_b(rows, &b));
+    CHECK(b == integer(run(Rows(rows, BLB_GAUSSIAN).model(), glm(BLB_GAUSSIAN), options_for(1, 2)),
+                       BLB_USED_B));
+  }
+}
+
+TEST_CASE("Wald tests agree with z tests, and with the closed form for two entries") {
+  const Result result = run(Rows(300, BLB_GAUSSIAN).model(), glm(BLB_GAUSSIAN), options_for(4, 50));
+  const Values estimate = array(result, BLB_ESTIMATE);
+  const Values covariance = array(result, BLB_COVARIANCE);
+  const auto tested = [&](const Values& contrasts, int64_t given, const double* nulls) {
+    Values test(3);
+    ok(blb_result_wald(result.get(), contrasts.data(), length(contrasts) / 4, given, nulls, nullptr,
+                       test.data()));
+    return test;
+  };
+  const Values last = tested({0, 0, 0, 1}, 0, nullptr);
+  CHECK(std::sqrt(last[0]) == doctest::Approx(std::abs(array(result, BLB_Z_VALUE)[3])));
+  CHECK(last[1] == doctest::Approx(array(result, BLB_P_VALUE)[3]).scale(0));
+
+  const Values both{0, 0, 0, 0, 1, 0, 0, 1};
+  const Values nulls{estimate[2] - 0.1, estimate[3] - 0.05};
+  const double statistic =
+      (0.01 * covariance[15] - 0.01 * covariance[11] + 0.0025 * covariance[10]) /
+      (covariance[10] * covariance[15] - covariance[11] * covariance[11]);
+  CHECK(distance(tested(both, 0, nulls.data()), {statistic, std::exp(-statistic / 2), 0}) < 1e-9);
+  CHECK(tested(both, 1, nulls.data())[0] == doctest::Approx(statistic - 0.01 / covariance[10]));
+  CHECK(std::isnan(tested({0, 0, 0, 0, 0, 0, 1, 2}, 0, nullptr)[0]));
+}
+
+TEST_CASE("a prediction has the delta method's error, and its interval on the link's scale") {
+  const Result result = run(Rows(300, BLB_GAUSSIAN).model(), glm(BLB_GAUSSIAN), options_for(4, 50));
+  const Table table = create<blb_table>(blb_table_create, 1);
+  const double x = 2;
+  ok(blb_table_add_matrix(table.get(), &x, 1, BLB_COLUMN_MAJOR, 0));
+  ok(blb_table_set_values(table.get(), BLB_OFFSET, &x, nullptr));
+  Values found(4);
+  ok(blb_result_predict(result.get(), table.get(), 2, BLB_LINK_LOG, 0.95, found.data(), 4));
+  const double mean = std::exp(x * array(result, BLB_ESTIMATE)[2] + x);
+  const double error = x * array(result, BLB_STANDARD_ERROR)[2];
+  const double factor = std::exp(1.959963984540054 * error);
+  CHECK(distance(found, {mean, mean * error, mean / factor, mean * factor}) < 1e-9);
+}
+
 TEST_CASE("simultaneous intervals are warned of for few rows, also once stored") {
   const auto warned = [](int64_t rows, const int32_t* among) {
     const Result result = result_from(serialize(
         run(rows_in_arms(rows).columns(), by_arm(statistic(BLB_MEAN)), options_for(4, 50)).get()));
     int64_t size = 0;
+    blb_remedy remedy{};
+    ok(blb_result_simultaneous_cause(result.get(), BLB_PERCENTILE, 0.95, among,
+                                     integer(result, BLB_SIZE), &remedy, nullptr, 0, &size));
+    CHECK((remedy == BLB_REMEDY_STUDENTIZE) == (size > 1));
+    int64_t with_remedy = 0;
     ok(blb_result_simultaneous_warning(result.get(), BLB_PERCENTILE, 0.95, among,
-                                       integer(result, BLB_SIZE), nullptr, 0, &size));
+                                       integer(result, BLB_SIZE), nullptr, 0, &with_remedy));
+    CHECK((with_remedy > size) == (size > 1));
     return size > 1;
   };
   const std::array<int32_t, 16> first_alone{1};

@@ -81,10 +81,29 @@ TEST_CASE("a result of each format still reads as it did") {
   for (const std::string stem :
        {BLB_FIXTURES "/result-1.0", BLB_FIXTURES "/result-1.2", BLB_FIXTURES "/result-1.2-effects",
         BLB_FIXTURES "/result-1.2-groups", BLB_FIXTURES "/result-1.2-ratios",
-        BLB_FIXTURES "/result-1.3", BLB_FIXTURES "/result-1.3-parts"}) {
+        BLB_FIXTURES "/result-1.3", BLB_FIXTURES "/result-1.3-parts",
+        BLB_FIXTURES "/result-1.3-advice", BLB_FIXTURES "/result-1.3-causes"}) {
     const Result stored = read_result(stem);
     check_close(contents(stored), read_contents(stem + ".txt"), 1e-12);
     check_identical(result_from(serialize(stored.get())), stored);
+  }
+}
+
+TEST_CASE("a stored notice keeps its cause, and an older one gains its remedy") {
+  for (const bool old : {true, false}) {
+    const Result stored =
+        read_result(old ? BLB_FIXTURES "/result-1.3-advice" : BLB_FIXTURES "/result-1.3-causes");
+    blb_cause cause{};
+    blb_remedy remedy{};
+    const char* text = nullptr;
+    const double* values = nullptr;
+    int64_t count = 0;
+    ok(blb_result_cause(stored.get(), 0, &cause, &remedy, &text, &values, &count));
+    CHECK(cause == (old ? 100 * BLB_NOTICE_FEW_CLUSTERS : BLB_CAUSE_FEW_CLUSTERS));
+    CHECK(Values(values, values + count) == (old ? Values() : Values{10}));
+    CHECK(remedy == BLB_REMEDY_STUDENTIZE);
+    CHECK(std::string(text).find("tudentize") == std::string::npos);
+    CHECK(notices(stored).begin()->second.text.find(std::string(text) + " Ask for") == 0);
   }
 }
 

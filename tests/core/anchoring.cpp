@@ -1,54 +1,13 @@
 // Anchored resamples against the equations that define them.
 #include <doctest/doctest.h>
 
-#include "engine/designer.h"
-#include "engine/full_estimate.h"
 #include "estimators/glm/glm.h"
 #include "estimators/quantiles/quantiles.h"
+#include "first_subset.h"
 #include "largest.h"
 #include "random.h"
 
 using namespace blb;
-
-namespace {
-
-// The first subset that a default run would draw, and its fit.
-struct FirstSubset {
-  FirstSubset(const Table& table, const SharedEstimator& estimator, int64_t b)
-      : source(&table),
-        data(source, estimator, options, context),
-        full(full_estimate(data, estimator, options, b, context.monitor)),
-        draw(Designer(data, options, full, {}, full.failures.size()).set_up(b).draw) {
-    const Plan plan{estimator, Shape{data.schema(), data.ranges()}, nullptr, draw};
-    Scan scan = empty_scan(plan);
-    scan_table(plan, table, 0, Residence::kInMemory, context, scan);
-    subset = assemble_subset(draw.design, 0, data.schema(), scan.samples.front(), &table);
-    fit = full.for_subsets->fit_subset(
-        {*subset, context.monitor, true, 1, full.influence.get(), true, true});
-    rows.set_size(subset->rows.size());
-    for (uword i = 0; i < rows.n_elem; ++i) rows[i] = static_cast<uword>(subset->rows.number(i));
-    weights = subset->units.weight;
-  }
-
-  vec counts(uint64_t key) const {
-    vec drawn(rows.n_elem);
-    CountSampler(subset.value().units, CountLaw::kMultinomial).draw(key, drawn.memptr());
-    return drawn;
-  }
-
-  Options options;
-  Context context{options};
-  Source source;
-  Dataset data;
-  FullFit full;
-  Draw draw;
-  std::optional<Subset> subset;
-  std::unique_ptr<SubsetFit> fit;
-  uvec rows;
-  vec weights;
-};
-
-}  // namespace
 
 TEST_CASE("a logistic resample solves the anchored equation, also after a pilot") {
   for (const uword n : {uword{5000}, uword{100000}}) {
@@ -76,7 +35,7 @@ TEST_CASE("a logistic resample solves the anchored equation, also after a pilot"
       return columns.t() * (columns.each_col() % (counts % mean % (1 - mean)));
     };
     const mat whole = hessian(x, filled(n, 1));
-    const vec errors = arma::sqrt(first.full.row_variance);
+    const vec errors = arma::sqrt(first.full.sums.row_variance);
     CHECK(largest((first.fit->resample(first.weights, false).values - estimate) / errors) < 1e-6);
     for (uint64_t key = 1; key <= 20; ++key) {
       const vec counts = first.counts(key);

@@ -127,14 +127,11 @@ TEST_CASE("products in single precision") {
   });
 }
 
-TEST_CASE("sums of squares, distances and hashes of several columns") {
+TEST_CASE("sums of squares and hashes of several columns") {
   for_every_shape([](const Kernels& kernel, size_t rows, size_t columns, size_t seed) {
     const Strided a(rows, columns, seed);
-    const std::vector<double> centre = Random(2).values(columns, -1, 1);
     const std::vector<double> weight = Random(3).values(kKernelRows, 0, 1);
-    std::vector<double> distances(rows, kNaN);
     std::vector<uint64_t> hashes(kKernelRows, 7);
-    kernel.squared_distances(rows, a.columns(), centre.data(), weight.data(), distances.data());
     kernel.fold(rows, a.columns(), hashes.data());
     double squares = kernel.sum_of_squares(rows, a.values.data(), weight.data());
     double error = 0;
@@ -142,11 +139,9 @@ TEST_CASE("sums of squares, distances and hashes of several columns") {
     for (size_t i = 0; i < rows; ++i) {
       uint64_t hash = 7;
       for (size_t j = 0; j < columns; ++j) {
-        distances[i] -= weight[j] * square(a.at(i, j) - centre[j]);
         hash = fold_word(hash, bits_of(a.at(i, j)));
       }
       hashed = hashed && hash == hashes[i];
-      error += std::abs(distances[i]);
       squares -= weight[i] * square(a.at(i, 0));
     }
     CHECK(hashed);

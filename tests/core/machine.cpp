@@ -4,8 +4,8 @@
 #include <filesystem>
 #include <fstream>
 
-#include "engine/parallel.h"
-#include "engine/processors.h"
+#include "platform/parallel.h"
+#include "platform/processors.h"
 #include "support/error.h"
 
 using namespace blb;

@@ -22,9 +22,9 @@ TEST_CASE("positions pass over the gaps between shards' row numbers") {
 }
 
 TEST_CASE("a uniform subset is never made of too few rows") {
-  SamplingDesign design;
-  design.allocate(2, 100, {});
+  SamplingRule rule;
+  rule.allocate(2, 100, {});
   Sample sample;
   sample.add({});
-  CHECK_THROWS_WITH(unit_keys(design, 0, sample), doctest::Contains("too few rows were drawn"));
+  CHECK_THROWS_WITH(unit_keys(rule, 0, sample), doctest::Contains("too few rows were drawn"));
 }

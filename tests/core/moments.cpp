@@ -3,9 +3,9 @@
 
 #include <doctest/doctest.h>
 
-#include "engine/run.h"
-#include "quality/measures.h"
 #include "random.h"
+#include "results/measures.h"
+#include "run/run.h"
 
 using namespace blb;
 
@@ -55,7 +55,7 @@ TEST_CASE("an outlier that no subset drew is not passed over in silence") {
   const Result result = run_moment(Moment::kMean, values, 2, Sampling::kUniform);
   REQUIRE(standard_errors(result)[0] < 0.02);
   REQUIRE(result.notices.size() == 1);
-  CHECK(result.notices[0].kind == NoticeKind::kSmallB);
+  CHECK(result.notices[0].kind() == BLB_NOTICE_SMALL_B);
   CHECK(arma::conv_to<std::vector<uword>>::from(result.notices[0].entries) ==
         std::vector<uword>{0});
 }

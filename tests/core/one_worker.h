@@ -1,7 +1,7 @@
 // A dispatch source with one worker, to which every message travels as bytes.
 #pragma once
 
-#include "engine/stages.h"
+#include "passes/stages.h"
 
 namespace blb {
 

@@ -3,11 +3,11 @@
 
 #include <mutex>
 
-#include "engine/run.h"
 #include "estimators/glm/glm.h"
 #include "largest.h"
-#include "quality/measures.h"
 #include "random.h"
+#include "results/measures.h"
+#include "run/run.h"
 #include "sampling/poisson.h"
 
 using namespace blb;
@@ -48,10 +48,10 @@ const std::vector<ModelCase>& model_cases() {
   const GlmSpec linear = spec_of(Family::kGaussian, Link::kIdentity);
   static const std::vector<ModelCase> cases{
       {"logistic", logistic, 60000, 16, 6000,
-       "thinned-gram,gram-rank,pilot,borrowed-hessian,predicted-convergence,importance-bound,chord,"
+       "gram-rank,pilot,borrowed-hessian,predicted-convergence,chord,"
        "single-precision"},
       {"Poisson", poisson, 20000, 16, 6000, "pilot,borrowed-hessian,chord,single-precision"},
-      {"linear", linear, 5000, 16, 1700, "normal-equations,importance-bound,chord"},
+      {"linear", linear, 5000, 16, 1700, "normal-equations,chord"},
       {"probit", spec_of(Family::kBinomial, Link::kProbit), 20000, 5, 1000, "pilot,chord"},
       {"Gamma", spec_of(Family::kGamma, Link::kLog), 20000, 5, 1000, "pilot,chord"},
       {"inverse Gaussian", spec_of(Family::kInverseGaussian, Link::kInverse), 20000, 5, 1000,
@@ -181,8 +181,7 @@ void check_same_resamples(const Result& fast, const Result& plain, const vec& er
 TEST_CASE("shortcuts change neither the fit nor any resample") {
   // The full fit's Hessian decides importance, and a change in its last digits may move a row into
   // a subset and so change all the counts. To keep the draws, these go first and the rest after.
-  const ShortcutSet of_resamples =
-      shortcuts_named("importance-bound,chord,leverage-rows,single-precision");
+  const ShortcutSet of_resamples = shortcuts_named("chord,leverage-rows,single-precision");
   for (const ModelCase& model : model_cases()) {
     CAPTURE(std::string(model.name));
     const ModelRows rows(model);

@@ -1,10 +1,10 @@
 // Which rows the subsets get, as a callback sees them.
 #include <doctest/doctest.h>
 
-#include "engine/run.h"
 #include "estimators/callback/callback.h"
 #include "largest.h"
 #include "random.h"
+#include "run/run.h"
 
 using namespace blb;
 

@@ -1,9 +1,9 @@
 // Intervals, standard errors and the stopping rule, on numbers small enough to work by hand.
 #include <doctest/doctest.h>
 
-#include "quality/intervals.h"
-#include "quality/measures.h"
-#include "quality/stopping.h"
+#include "results/intervals.h"
+#include "results/measures.h"
+#include "results/stopping.h"
 #include "support/numeric.h"
 
 using namespace blb;

@@ -15,7 +15,7 @@ assert "BLB_LIBRARY" not in os.environ
 assert (installed / "licenses/OpenBLAS.txt").exists()
 # NumPy makes its own survey of the processor.
 if np._core._multiarray_umath.__cpu_features__.get("AVX2"):
-    instruction_set = blb._library.library.blb_instruction_set
+    instruction_set = blb._ffi.library.library.blb_instruction_set
     instruction_set.restype = ctypes.c_char_p
     assert instruction_set().startswith(b"avx")
 

@@ -28,7 +28,7 @@ def only_seeded_draws(monkeypatch):
     def seeded_rng(seed=None):
         return pytest.fail("a generator was unseeded") if seed is None else default_rng(seed)
 
-    monkeypatch.setattr("blb._options.secrets", SimpleNamespace(randbits=lambda _: UNSEEDED))
+    monkeypatch.setattr("blb._ffi.options.secrets", SimpleNamespace(randbits=lambda _: UNSEEDED))
     monkeypatch.setattr(blb.Result, "_owning", staticmethod(seeded_result))
     monkeypatch.setattr(np.random, "default_rng", seeded_rng)
     before = global_states()

@@ -1,5 +1,6 @@
 """Each remedy that a message names gives the right answer. Others are beside their features."""
 
+import pickle
 import re
 import warnings
 
@@ -221,3 +222,10 @@ def test_a_surveys_clusters_and_subpopulation_are_given_as_advised(rng):
     gaps = np.diff(influence.groupby(unit).sum().to_numpy().reshape(-1, 2))
     fit = blb.glm("y ~ 1", rows, weights=inside.astype(float), **design)
     np.testing.assert_allclose(fit.se, np.linalg.norm(gaps), rtol=0.02)
+
+
+def test_a_notice_carries_its_cause_and_values_as_data(rng):
+    with pytest.warns(errors.FewClustersWarning):
+        fit = blb.stat(rng.normal(size=2000), "mean", cluster=np.arange(2000) % 20, seed=1)
+    (notice,) = pickle.loads(pickle.dumps(fit)).notices
+    assert (notice.cause, notice.values, len(notice)) == (801, (20,), 4)

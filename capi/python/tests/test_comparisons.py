@@ -6,6 +6,7 @@ import blb
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.formula.api as smf
 from blb import errors
 from references import assert_close, assert_same_to_rounding
 from scipy import stats
@@ -116,3 +117,39 @@ def test_simultaneous_intervals_hold_the_level_of_the_resamples(linear):
     inside = (lower <= fit.deviations) & (fit.deviations <= upper)
     assert inside.all(axis=1).mean() == pytest.approx(0.9, abs=0.002)
     assert (inside.mean(axis=0) > 0.95).all()
+
+
+@pytest.fixture
+def sites(rng):
+    n = 20_000
+    frame = pd.DataFrame({"x": rng.normal(size=n), "site": rng.choice(["b", "a"], n, p=[0.9, 0.1])})
+    frame["user"] = np.arange(n) // 5
+    level = rng.normal(size=n // 5)[frame.user]
+    return frame.assign(y=(rng.logistic(size=n) < frame.x + level).astype(float))
+
+
+def test_models_by_group_are_the_interacted_model(sites):
+    fit = blb.glm("y ~ x", sites, family="binomial", by="site", cluster="user", seed=1)
+    joint = smf.logit("y ~ 0 + site + site:x", sites).fit(
+        disp=0, cov_type="cluster", cov_kwds={"groups": sites.user}
+    )
+    assert fit.names == ("a:Intercept", "a:x", "b:Intercept", "b:x")
+    np.testing.assert_allclose(fit.estimate, joint.params.iloc[[0, 2, 1, 3]], rtol=1e-6)
+    # Three Monte Carlo errors of 2,000 resamples.
+    np.testing.assert_allclose(fit.se, joint.bse.iloc[[0, 2, 1, 3]], rtol=0.05)
+    gaps = joint.t_test([[-1, 1, 0, 0], [0, 0, -1, 1]])
+    np.testing.assert_allclose(fit.compare().se, gaps.sd, rtol=0.05)
+    with pytest.raises(errors.UnavailableError, match="without `by`"):
+        fit.predict(sites)
+
+
+def test_models_by_group_are_the_same_from_any_form_of_data(sites):
+    sites = sites[["y", "x", "site"]].sort_values("site")
+    reference = blb.glm("y ~ .", sites, by="site", **FEW)
+    for fit in (
+        blb.glm(sites, "y", by="site", **FEW),
+        blb.glm(sites[["x"]], sites.y, by=sites.site, **FEW),
+        blb.glm("y ~ x", in_chunks(sites), by="site", **FEW),
+    ):
+        assert fit.groups == ("a", "b")
+        np.testing.assert_allclose(fit.covariance, reference.covariance, rtol=1e-6)

@@ -6,7 +6,7 @@ import subprocess
 
 import blb
 import pytest
-from blb import _abi
+from blb._ffi import abi
 
 
 @pytest.fixture(scope="module")
@@ -19,7 +19,7 @@ def c_type(declaration):
         return "pointer"
     name = declaration.split()[0]
     if name.endswith("_fn"):
-        return getattr(_abi, name.removeprefix("blb_"))
+        return getattr(abi, name.removeprefix("blb_"))
     if name == "void":
         return None
     return (
@@ -37,7 +37,7 @@ def declared(result, arguments):
 
 
 def test_signatures_are_the_headers(header):
-    for name, (result, arguments) in _abi.SIGNATURES.items():
+    for name, (result, arguments) in abi.SIGNATURES.items():
         found = re.search(rf"BLB_API ([\w *]+) blb_{name}\((.*?)\);", header, re.S)
         assert list(map(simplified, [result, *arguments])) == declared(*found.groups()), name
 
@@ -46,13 +46,13 @@ def test_callback_types_are_the_headers(header):
     callbacks = re.findall(r"typedef (\w+) \(\*blb_(\w+)\)\((.*?)\);", header, re.S)
     assert callbacks
     for result, name, arguments in callbacks:
-        ours = getattr(_abi, name)
+        ours = getattr(abi, name)
         kinds = [ours._restype_, *ours._argtypes_]
         assert list(map(simplified, kinds)) == declared(result, arguments), name
 
 
 def test_enumerators_are_the_headers(header):
-    tables = {name: t for name, t in vars(_abi).items() if isinstance(t, dict) and name.isupper()}
+    tables = {name: t for name, t in vars(abi).items() if isinstance(t, dict) and name.isupper()}
     del tables["FALLIBLE"], tables["SIGNATURES"]
     for enum, table in tables.items():
         body = re.search(rf"typedef enum blb_{enum.lower()} {{(.*?)}}", header, re.S)[1]
@@ -68,7 +68,7 @@ def test_enumerators_are_the_headers(header):
 def test_version_is_the_headers(header):
     parts = re.findall(r"#define BLB_VERSION_\w+ (\d+)", header)
     assert blb.__version__ == ".".join(parts)
-    assert tuple(map(int, parts[:2])) == _abi.VERSION
+    assert tuple(map(int, parts[:2])) == abi.VERSION
 
 
 @pytest.mark.parametrize(("number", "shown"), [(20000, "2.0.0"), (901, "0.9.1")])

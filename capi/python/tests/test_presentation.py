@@ -9,7 +9,6 @@ import matplotlib
 import numpy as np
 import pytest
 import statsmodels.formula.api as smf
-from blb import _progress
 from references import FEW, assert_close, row_of
 from scipy.stats import norm
 
@@ -122,7 +121,7 @@ def test_plots_show_the_results_own_numbers(fit, pyplot):
 def test_a_bar_is_for_long_interactive_runs(
     linear, capsys, monkeypatch, interactive, progress, delay, shown
 ):
-    monkeypatch.setattr(_progress, "_DELAY", delay)
+    monkeypatch.setattr("blb._ffi.progress._DELAY", delay)
     if interactive:
         monkeypatch.setattr(sys, "ps1", ">>> ", raising=False)
     blb.glm(*linear, progress=progress, **FEW)

@@ -10,7 +10,7 @@ import pyarrow.dataset as ds
 import pyarrow.parquet as pq
 import pytest
 import statsmodels.formula.api as smf
-from blb import _sources
+from blb._sources import opening
 from blb.errors import BlbWarning, DataError
 from references import FEW, assert_close, assert_like
 from same_frames import assert_same_meanings, meanings, random_frame, what_a_function_sees
@@ -77,7 +77,7 @@ SOURCES = {
 
 @pytest.mark.parametrize("source", SOURCES)
 def test_every_column_means_what_it_does_in_memory(rows, expected, source, tmp_path, monkeypatch):
-    monkeypatch.setattr(_sources, "_BATCH_ROWS", 400)
+    monkeypatch.setattr(opening, "_BATCH_ROWS", 400)
     data = SOURCES[source](rows, tmp_path)
     open_rows = (lambda: data.to_reader(400)) if source == "stream" else (lambda: data)
     assert_same_meanings(meanings(open_rows, rows.columns[1:]), expected)

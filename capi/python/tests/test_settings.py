@@ -65,7 +65,7 @@ def test_given_probabilities(rng):
 
 
 def test_a_seed_is_drawn_and_recorded(linear, monkeypatch):
-    monkeypatch.setattr("blb._options.secrets", SimpleNamespace(randbits=Random(1).getrandbits))
+    monkeypatch.setattr("blb._ffi.options.secrets", SimpleNamespace(randbits=Random(1).getrandbits))
     first, second = blb.glm(*linear), blb.glm(*linear)
     assert first.used["seed"] != second.used["seed"]
     assert_identical(blb.glm(*linear, seed=first.used["seed"]), first)

@@ -17,7 +17,7 @@ import pyarrow.parquet as pq
 import pytest
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
-from blb import _sources, _spill
+from blb._sources import opening, spill
 from blb.errors import ArgumentError, DataError
 from references import FEW, assert_close, assert_like, assert_same_to_rounding
 
@@ -27,9 +27,9 @@ FORMULA = "y ~ np.log(x) * g + C(k) + flag + day + I(z > 0)"
 @pytest.fixture
 def small_batches(monkeypatch):
     """Several batches make a shard, and every spool is on disk."""
-    monkeypatch.setattr(_sources, "_BATCH_ROWS", 500)
-    monkeypatch.setattr(_spill, "_SHARD_CHUNKS", 3)
-    monkeypatch.setattr(_spill, "_HELD_BYTES", 1)
+    monkeypatch.setattr(opening, "_BATCH_ROWS", 500)
+    monkeypatch.setattr(spill, "_SHARD_CHUNKS", 3)
+    monkeypatch.setattr(spill, "_HELD_BYTES", 1)
 
 
 @pytest.fixture

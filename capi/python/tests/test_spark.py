@@ -145,6 +145,9 @@ def test_groups_scores_and_quantile_regression_are_those_in_memory(frame, distri
     schema = "dose double, group string, age double, cured boolean"
     rows = distribute(schema, frame[:7000], frame[7000:])
     assert_same_to_rounding(blb.spark.rq(rows, "age", **FEW), blb.rq(frame, "age", **FEW))
+    model = {"family": "binomial", "by": "group", **FEW}
+    found = blb.spark.glm("cured ~ dose", rows, **model)
+    assert_close(found.se, blb.glm("cured ~ dose", frame, **model).se, rtol=1e-4)
     scored = ["cured", "dose", "group"]
     assert_same_to_rounding(
         blb.spark.stat(rows.select(scored), "auc", by="group", **FEW).compare(),

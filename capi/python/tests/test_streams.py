@@ -10,15 +10,15 @@ import blb
 import duckdb
 import pyarrow as pa
 import pytest
-from blb import _sources, _spill
+from blb._sources import opening, spill
 from blb.errors import ArgumentError, DataError
 from references import FEW
 
 
 @pytest.fixture(autouse=True)
 def small_batches(monkeypatch):
-    monkeypatch.setattr(_sources, "_BATCH_ROWS", 2048)
-    monkeypatch.setattr(_spill, "_HELD_BYTES", 1)
+    monkeypatch.setattr(opening, "_BATCH_ROWS", 2048)
+    monkeypatch.setattr(spill, "_HELD_BYTES", 1)
 
 
 @pytest.fixture

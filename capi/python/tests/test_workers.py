@@ -12,7 +12,7 @@ import blb
 import numpy as np
 import pytest
 import references
-from blb import _workers
+from blb._functions import workers
 from references import assert_identical
 from threadpoolctl import threadpool_info, threadpool_limits
 
@@ -22,16 +22,16 @@ FEW = {"s": 1, "r": 100, "seed": 1}
 @pytest.fixture(autouse=True)
 def sent(monkeypatch, tmp_path):
     """Processes always pay. This lists the batches that they were given."""
-    batches, work, start = [], _workers.Workers.map, _workers.Workers.start
+    batches, work, start = [], workers.Workers.map, workers.Workers.start
 
     def start_and_wait(workers, *given):
         start(workers, *given)
         wait(workers._probes)
 
-    monkeypatch.setattr(_workers.Workers, "start", start_and_wait)
-    monkeypatch.setattr(_workers, "_START_SECONDS", 0)
-    monkeypatch.setattr(_workers, "_ROW_SECONDS", 0)
-    monkeypatch.setattr(_workers.Workers, "map", lambda *given: batches.append(1) or work(*given))
+    monkeypatch.setattr(workers.Workers, "start", start_and_wait)
+    monkeypatch.setattr(workers, "_START_SECONDS", 0)
+    monkeypatch.setattr(workers, "_ROW_SECONDS", 0)
+    monkeypatch.setattr(workers.Workers, "map", lambda *given: batches.append(1) or work(*given))
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     yield batches
     assert not multiprocessing.active_children()

@@ -31,7 +31,7 @@ class CallbackSubset : public SubsetFit {
     return estimates;
   }
 
-  uword group_size() const override { return 1; }
+  uword bundle_size() const override { return 1; }
 
  private:
   uword size_;
@@ -99,8 +99,8 @@ std::unique_ptr<SubsetFit> CallbackEstimator::fit_subset(const SubsetData& data)
   return std::make_unique<CallbackSubset>(*this, data);
 }
 
-Capabilities CallbackEstimator::capabilities() const {
-  Capabilities offered;
+Traits CallbackEstimator::traits() const {
+  Traits offered;
   offered.concurrency = calling_thread_only ? Concurrency::kNone : Concurrency::kSubsets;
   offered.influence = true;
   offered.any_rows = offered.unproven_weights = any_rows;
@@ -121,8 +121,12 @@ FullFit CallbackEstimator::fit_full_data(const FullData& data) const {
   given.extras.set_size(influence.size());
   for (uword j = 0; j < influence.size(); ++j)
     given.extras[j] = data.schema.required_extra(influence[j]);
-  fit.influence =
-      exact_influence ? std::make_shared<GivenInfluence>(given) : guided_influence(data, given);
+  fit.assess = [given, exact = exact_influence](const FullData& clustered) {
+    Assessment found;
+    found.influence =
+        exact ? std::make_shared<GivenInfluence>(given) : guided_influence(clustered, given);
+    return found;
+  };
   return fit;
 }
 

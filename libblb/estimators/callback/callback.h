@@ -5,7 +5,7 @@
 #include <memory>
 #include <mutex>
 
-#include "estimators/estimator.h"
+#include "estimation/estimator.h"
 
 namespace blb {
 
@@ -42,7 +42,7 @@ struct CallbackEstimator : Estimator {
   std::function<void*(const SubsetView&)> prepare;
   std::function<void(void* state)> release;
   bool calling_thread_only = false;
-  bool any_rows = false;  // as in Capabilities, and also some twice
+  bool any_rows = false;  // as in Traits, and also some twice
   // The extra columns that hold each row's influence: on the entries if it is exact, or else on
   // values that they depend on.
   std::vector<std::string> influence;
@@ -50,7 +50,7 @@ struct CallbackEstimator : Estimator {
 
   std::vector<std::string> entry_names(const Schema& schema) const override;
   std::unique_ptr<SubsetFit> fit_subset(const SubsetData& data) const override;
-  Capabilities capabilities() const override;
+  Traits traits() const override;
   std::shared_ptr<const Pass> first_pass(bool estimating,
                                          const Shortcuts& shortcuts) const override;
   FullFit fit_full_data(const FullData& data) const override;

@@ -132,7 +132,7 @@ mat GuidedInfluence::of(const Block& block, Workspace& work) const {
 }
 
 vec GuidedInfluence::importance(const Block& block, const vec& /*variance*/,
-                                const RowScreen& /*screen*/, Workspace& work) const {
+                                Workspace& work) const {
   const mat& numbers = choice.numbers(block, work.get<mat>());
   vec probabilities = by_distance.is_empty() ? filled(block.rows(), 0)
                                              : vec(by_distance(distance_bins(numbers, block)));

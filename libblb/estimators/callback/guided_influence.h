@@ -28,8 +28,7 @@ struct GuidedInfluence : Influence {
   Fidelity fidelity() const override { return Fidelity::kProxy; }
   bool matchable() const override { return !given.extras.is_empty(); }
   uword score_count(uword /*entries*/) const override;
-  vec importance(const Block& block, const vec& variance, const RowScreen& screen,
-                 Workspace& work) const override;
+  vec importance(const Block& block, const vec& variance, Workspace& work) const override;
   ImportanceScale importance_scale(int64_t b, uword rank) const override;
   void validate(const Schema& schema, uword entries) const override;
 

@@ -3,7 +3,7 @@
 // searched for them are the table's guides, or if it has none, all its values.
 #pragma once
 
-#include "estimators/full_fit.h"
+#include "estimation/full_fit.h"
 
 namespace blb {
 

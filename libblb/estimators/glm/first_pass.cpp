@@ -2,7 +2,6 @@
 
 #include <array>
 
-#include "columns/rank.h"
 #include "data/counting.h"
 #include "estimators/glm/family.h"
 #include "estimators/glm/likelihood_constants.h"
@@ -11,7 +10,7 @@
 namespace blb {
 namespace {
 
-enum FirstSlot : uint8_t { kFirstSums, kFirstGram, kFirstProduct, kFirstDiagonal };
+enum FirstSlot : uint8_t { kFirstSums, kFirstGram, kFirstProduct };
 enum FirstSum : uint8_t {
   kObservations,
   kWeightSum,
@@ -21,35 +20,8 @@ enum FirstSum : uint8_t {
   kConstants,
   kFractions,
   kSplitSuccesses,
-  kThinnedBlocks,
   kFirstSumCount
 };
-
-// Past the first rows, thinning takes one run of rows in so many, by their numbers, so that it does
-// not matter how the data are cut up. Small data stay exact, and 1/16 of X'X costs little beside
-// reading the rows.
-constexpr int64_t kUnthinnedRows = 200 * kBlockRows;
-constexpr int64_t kThinning = 16;
-
-bool thins(const GlmFirstPass& pass, const Schema& schema) {
-  return pass.thinning && !is_linear(pass.spec) && schema.slots == 0 &&
-         schema.dense >= kCostlyHessianColumns;
-}
-
-void add_thinned_gram(const ScannedBlock& scanned, Totals& totals, GlmBuffers& work) {
-  const Block& block = scanned.block;
-  block.add_gram_diagonal(block.weight, totals.sum(kFirstDiagonal, block.columns));
-  const auto times = [&](uword i) {
-    const int64_t row = scanned.first_row + static_cast<int64_t>(i);
-    return row < kUnthinnedRows ? 1 : row / int64_t{kBlockRows} % kThinning == 0 ? kThinning : 0;
-  };
-  const uword last = block.rows() - 1;
-  if (times(last) != 1) totals.sum(kFirstSums, kFirstSumCount)[kThinnedBlocks] += 1;
-  if (times(0) == 0 && times(last) == 0) return;
-  work.weight = block.weight;
-  for (uword i = 0; i <= last; ++i) work.weight[i] *= static_cast<double>(times(i));
-  block.add_gram(work.weight, totals.sum(kFirstGram, block.columns, block.columns));
-}
 
 void add_response_sums(const GlmSpec& spec, const ScannedBlock& scanned, mat& sums,
                        GlmBuffers& work) {
@@ -86,10 +58,6 @@ void GlmFirstPass::add(const ScannedBlock& scanned, Totals& totals, Workspace& w
     block.add_gram_diagonal(block.weight, totals.sum(kFirstGram, block.columns));
     return;
   }
-  if (thins(*this, scanned.schema)) {
-    add_thinned_gram(scanned, totals, work);
-    return;
-  }
   block.add_gram(block.weight, totals.sum(kFirstGram, block.columns, block.columns));
   if (is_linear(spec)) {
     work.score = block.weight % (block.response - block.offset);
@@ -99,7 +67,7 @@ void GlmFirstPass::add(const ScannedBlock& scanned, Totals& totals, Workspace& w
 
 void GlmFirstPass::validate(const Schema& /*schema*/) const { validate_spec(spec); }
 
-GlmSums::GlmSums(const GlmFirstPass& pass, const Schema& schema, Totals& totals)
+GlmSums::GlmSums(const GlmSpec& spec, bool products, const Schema& schema, Totals& totals)
     : observations(totals.sum(kFirstSums, kFirstSumCount)[kObservations]) {
   const mat& sums = totals.sum(kFirstSums, kFirstSumCount);
   weight = sums[kWeightSum];
@@ -109,26 +77,14 @@ GlmSums::GlmSums(const GlmFirstPass& pass, const Schema& schema, Totals& totals)
   constants = sums[kConstants];
   fractional = sums[kFractions] > 0;
   split_successes = sums[kSplitSuccesses] > 0;
-  if (!pass.products) return;
+  if (!products) return;
   const uword columns = schema.columns();
-  if (uses_lbfgs(pass.spec, schema)) {
+  if (uses_lbfgs(spec, schema)) {
     gram = totals.sum(kFirstGram, columns);
   } else {
     gram = arma::symmatu(totals.sum(kFirstGram, columns, columns));
     product = totals.sum(kFirstProduct, columns);
   }
-  if (sums[kThinnedBlocks] == 0) return;
-  const vec stretch = arma::sqrt(totals.sum(kFirstDiagonal, columns) / gram.diag());
-  gram %= stretch * stretch.t();
-  thinned_share = 1 / (kThinning * arma::square(stretch));
-}
-
-bool GlmSums::settles_rank() const {
-  const vec shrink = arma::sqrt(thinned_share / gram.diag());
-  const mat least = gram % (shrink * shrink.t());
-  mat triangle;
-  return least.is_finite() && arma::chol(triangle, least) &&
-         square(triangle.diag().min()) > kWellConditioned;
 }
 
 }  // namespace blb

@@ -2,30 +2,29 @@
 #pragma once
 
 #include "data/pass.h"
-#include "estimators/glm/spec.h"
+#include "estimators/glm/model.h"
 
 namespace blb {
 
 struct GlmFirstPass : Pass {
   GlmSpec spec;
-  bool products = true;   // false leaves only the checks and the sums over the response
-  bool thinning = false;  // a costly X'X may be estimated from a part of the rows
+  bool products = true;  // false leaves only the checks and the sums over the response
 
   void add(const ScannedBlock& scanned, Totals& totals, Workspace& work) const override;
+  uword summed_values(const Schema& schema) const override {
+    return uses_lbfgs(spec, schema) ? 0 : schema.columns() * schema.columns();
+  }
   void validate(const Schema& schema) const override;
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
-    archive(self.spec, self.products, self.thinning);
+    archive(self.spec, self.products);
   }
 };
 
 // All weighted by the prior weights.
 struct GlmSums {
-  GlmSums(const GlmFirstPass& pass, const Schema& schema, Totals& totals);
-
-  // Whether a thinned `gram` proves that no column is aliased or ill-conditioned.
-  bool settles_rank() const;
+  GlmSums(const GlmSpec& spec, bool products, const Schema& schema, Totals& totals);
 
   double observations;
   double weight;
@@ -37,9 +36,6 @@ struct GlmSums {
   bool split_successes;  // a binomial weight times its share is not whole
   mat gram;              // X'X, or a column with its diagonal if the model uses L-BFGS
   vec product;           // X'(y - offset), if the model is linear
-  // Empty unless all but the diagonal of `gram` is an estimate. Then X'X is at least `gram` with
-  // each column's squared length cut to this share.
-  vec thinned_share;
 };
 
 }  // namespace blb

@@ -2,7 +2,6 @@
 
 #include "estimators/glm/clusters/terms.h"
 #include "estimators/glm/family.h"
-#include "estimators/glm/glm.h"
 #include "estimators/glm/influence.h"
 #include "estimators/glm/model_choice.h"
 #include "estimators/glm/refinement.h"
@@ -13,12 +12,6 @@
 namespace blb {
 namespace {
 
-std::shared_ptr<const Estimator> starting_from(GlmStartingPoint point) {
-  auto estimator = std::make_shared<GlmEstimator>(point.model.spec);
-  estimator->starting_point = std::move(point);
-  return estimator;
-}
-
 // Unless its columns were made orthogonal.
 mat linear_hessian(const GlmModel& model, const GlmSums& sums) {
   const uvec& kept = model.basis.kept;
@@ -26,14 +19,14 @@ mat linear_hessian(const GlmModel& model, const GlmSums& sums) {
 }
 
 // Keeps the last Hessian that `objective` forms.
-Objective remembering(Objective objective, GlmAnchor& anchor) {
-  return [objective = std::move(objective), &anchor](const Request& request) {
+Objective remembering(Objective objective, GlmRoot& root) {
+  return [objective = std::move(objective), &root](const Request& request) {
     Evaluation at = objective(request);
     const bool full =
         request.curvature != Curvature::kGram && request.curvature != Curvature::kDiagonal;
     if (full && !at.hessian.is_empty() && at.finite() && !request.parameters.is_empty()) {
-      anchor.request = {request.parameters, request.curvature};
-      anchor.hessian = at.hessian;
+      root.request = {request.parameters, request.curvature};
+      root.jacobian = at.hessian;
     }
     return at;
   };
@@ -51,19 +44,16 @@ Solution solve_normal_equations(const GlmModel& model, const GlmSums& sums,
 }
 
 Solution solve_by_newton(const GlmModel& model, const GlmSums& sums, const FullData& data,
-                         const Objective& objective) {
-  NewtonSettings settings = newton_settings(model.spec, data.shortcuts);
+                         const Objective& objective, StartingFrom starting_from) {
+  NewtonSettings settings = newton_settings(model.spec, data.shortcuts());
   settings.summary = true;
   settings.prediction_tolerance.reset();
   if (settings.quadratic && model.basis.upper.is_empty() &&
-      data.shortcuts.take(Shortcut::kNormalEquations)) {
+      data.shortcuts().take(Shortcut::kNormalEquations)) {
     return solve_normal_equations(model, sums, objective, settings);
   }
-  const std::optional<int64_t> pilot_rows = pilot_size(data.rows, model.basis.size());
-  if (pilot_rows && !settings.quadratic && !passes_are_cheap(data.schema, sums.observations) &&
-      data.shortcuts.take(Shortcut::kPilot)) {
-    const WarmStart pilot = data.pilot(starting_from({model, {}, {}}), *pilot_rows);
-    pilot.validate(model.basis.size());
+  if (!settings.quadratic && !passes_are_cheap(data.schema, sums.observations)) {
+    const WarmStart pilot = data.pilot_for(starting_from({model, {}, {}}), model.basis.size());
     if (!pilot.parameters.is_empty()) {
       Solution solution = newton_from_pilot(objective, settings, pilot, model.observations);
       if (solution.converged && !solution.factor.singular()) return solution;
@@ -74,19 +64,27 @@ Solution solve_by_newton(const GlmModel& model, const GlmSums& sums, const FullD
 
 }  // namespace
 
-FullFit fit_glm(const GlmSpec& spec, const GlmSums& sums, const FullData& data) {
-  const GlmModel model = choose_model(spec, data.schema, sums, data.reduce, data.shortcuts).model;
-  if (model.basis.size() == 0)
-    fail(Fault::kData, "every column is zero, so there is nothing to fit");
-  GlmAnchor anchor;
-  const Objective objective = remembering(objective_by_passes(model, data.reduce), anchor);
+FullFit fit_glm(const GlmSpec& spec, const GlmSums& sums, const FullData& data,
+                StartingFrom starting_from) {
+  const ModelChoice choice = choose_model(spec, data.schema, sums, data.reduce, data.shortcuts());
+  const GlmModel& model = choice.model;
+  FullFit fit;
+  fit.collinear = model.basis.entries(choice.collinear);
+  if (model.basis.size() == 0) {
+    fit.refusal = "every column is zero, so there is nothing to fit";
+    return fit;
+  }
+  GlmRoot root;
+  const Objective objective = remembering(objective_by_passes(model, data.reduce), root);
   Solution solution = model.lbfgs
                           ? minimise_by_lbfgs(objective, model.constant_parameters(), {}, true)
-                          : solve_by_newton(model, sums, data, objective);
+                          : solve_by_newton(model, sums, data, objective, starting_from);
   if (!solution.last.finite()) {
-    fail(Fault::kNumeric,
-         "no coefficients were found that keep every fitted mean within the family's range: try "
-         "another link, or rescale the response");
+    fit.fault = Fault::kNumeric;
+    fit.refusal =
+        "no coefficients were found that keep every fitted mean within the family's range: try "
+        "another link, or rescale the response";
+    return fit;
   }
   Diagnosis diagnosis = diagnose_glm(model, objective, solution);
   // Aliasing is settled, so a direction lost now is one that the fit could not resolve.
@@ -103,27 +101,35 @@ FullFit fit_glm(const GlmSpec& spec, const GlmSums& sums, const FullData& data) 
     coefficients = refined(coefficients, model.basis, diagnosis.factor, data.reduce);
   }
 
-  FullFit fit;
   fit.estimate = model.basis.scatter(coefficients);
   fit.failures = model.basis.scatter(diagnosis.failures);
-  fit.summary = summarise(model, sums, data, solution.last);
+  Assessment common;
+  common.complete = [summary = summarise(model, sums, data, solution.last)](Result& result) {
+    result.summary = summary;
+  };
   GlmStartingPoint point{model, warm_start_from(model, solution, diagnosis), solution.reference};
   if (solved) {
-    anchor.inverse = diagnosis.factor.inverse();
-    anchor.failures = diagnosis.failures;
-    if (anchor.hessian.is_empty()) anchor.hessian = linear_hessian(model, sums);
-    if (is_linear(spec)) anchor.request = {solution.parameters, Curvature::kObserved};
-    add_influence(model, sums, solution, anchor, data.shortcuts, fit);
-    point.anchor = std::move(anchor);
-    if (data.schema.clustered) {
-      fit.cluster_terms = glm_cluster_terms(point, solution.last, *fit.influence, data);
-    }
-    if (!data.influence_b || fit.cluster_terms) point.anchor.reset();
+    root.parameters = solution.parameters;
+    root.inverse = diagnosis.factor.inverse();
+    root.failures = diagnosis.failures;
+    if (root.jacobian.is_empty()) root.jacobian = linear_hessian(model, sums);
+    if (is_linear(spec)) root.request = {solution.parameters, Curvature::kObserved};
+    add_influence(model, sums, solution, root, common);
+    point.root = std::move(root);
   } else {
-    fit.why_no_influence = model.lbfgs ? "it needs a Hessian, which L-BFGS does not form"
-                                       : "the full-data fit did not converge";
+    common.why_no_influence = model.lbfgs ? "it needs a Hessian, which L-BFGS does not form"
+                                          : "the full-data fit did not converge";
   }
-  fit.for_subsets = starting_from(std::move(point));
+  fit.assess = [common, point, starting_from, at = solution.last](const FullData& clustered) {
+    Assessment found = common;
+    GlmStartingPoint taken = point;
+    if (point.root && clustered.schema.clustered) {
+      found.cluster_terms = glm_cluster_terms(point, at, found.influence, clustered);
+    }
+    if (!clustered.influence_b || found.cluster_terms) taken.root.reset();
+    found.for_subsets = starting_from(std::move(taken));
+    return found;
+  };
   return fit;
 }
 

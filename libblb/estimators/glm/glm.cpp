@@ -13,23 +13,33 @@
 namespace blb {
 namespace {
 
+SharedEstimator starting_from(GlmStartingPoint point) {
+  auto estimator = std::make_shared<GlmEstimator>(point.model.spec);
+  estimator->starting_point = std::move(point);
+  return estimator;
+}
+
 GlmSpec allowed_spec(GlmSpec spec, const Shortcuts& shortcuts) {
   if (spec.solver == Solver::kAuto && !shortcuts.allow(Shortcut::kAutomaticLbfgs))
     spec.solver = Solver::kNewton;
   return spec;
 }
 
-GlmSums checked_sums(const GlmSpec& spec, const FullData& data) {
-  GlmFirstPass pass;
-  pass.spec = spec;
-  pass.products = data.estimating;
-  GlmSums sums(pass, data.schema, data.first_pass);
-  if (sums.thinned_share.is_empty() ||
-      (sums.settles_rank() && data.shortcuts.take(Shortcut::kThinnedGram))) {
-    return sums;
-  }
-  Totals exact = data.reduce(pass);
-  return {pass, data.schema, exact};
+// `split` says that a binomial weight times its share is not whole.
+void read_counts(Family family, bool split, const FullData& data, Assessment& found) {
+  // A quasi family's response may be a share that no count of successes stands behind.
+  const bool trials = family == Family::kBinomial || (family == Family::kQuasibinomial && !split);
+  if (trials) found.counting = Counting::kTrials;
+  if (!split || !data.frequencies || data.schema.clustered) return;
+  found.notices.push_back(
+      {BLB_CAUSE_SPLIT_SUCCESSES,
+       text("The counts times the shares in '", data.schema.name(Role::kResponse),
+            "' are not whole numbers of successes, so ",
+            trials ? "they were rounded for resampling. If each observation is itself a share, use "
+                     "the quasibinomial family."
+                   : "each observation was taken to have its row's share. If they are trials, the "
+                     "standard errors are far too small: give the shares exactly."),
+       index_range(0, data.schema.columns())});
 }
 
 }  // namespace
@@ -40,7 +50,6 @@ void register_glm(Registry& classes) {
   classes.add<GlmPass>("GLM objective");
   classes.add<RefinementPass>("GLM refinement");
   classes.add<GlmInfluence>("GLM influence");
-  classes.add<ScoreSketch>("GLM score sketch");
   classes.add<GlmTerms>("GLM cluster terms");
 }
 
@@ -59,15 +68,17 @@ std::vector<std::string> GlmEstimator::entry_names(const Schema& schema) const {
 }
 
 std::unique_ptr<SubsetFit> GlmEstimator::fit_subset(const SubsetData& data) const {
-  return fit_glm_subset(*this, data);
+  return fit_glm_subset(spec, starting_point, data);
 }
 
-Capabilities GlmEstimator::capabilities() const {
-  Capabilities offered;
-  offered.full_fit = true;
-  offered.influence = true;
+Traits GlmEstimator::traits() const {
+  Traits offered = Traits::fitted();
   offered.given_estimate = false;
-  offered.by_groups = false;
+  offered.fits_columns = spec.ridge == 0;
+  offered.often_counted = spec.family == Family::kBinomial || spec.family == Family::kPoisson;
+  offered.remedies = {"Merge or drop those terms, or add a ridge penalty",
+                      "Merge rare levels, or add a ridge penalty",
+                      "Try another link, or a simpler model"};
   return offered;
 }
 
@@ -76,30 +87,31 @@ std::shared_ptr<const Pass> GlmEstimator::first_pass(bool estimating,
   auto pass = std::make_shared<GlmFirstPass>();
   pass->spec = allowed_spec(spec, shortcuts);
   pass->products = estimating;
-  pass->thinning = shortcuts.allow(Shortcut::kThinnedGram);
   return pass;
 }
 
 FullFit GlmEstimator::fit_full_data(const FullData& data) const {
   require_observations(data);
-  const GlmSpec used = allowed_spec(spec, data.shortcuts);
-  const GlmSums sums = checked_sums(used, data);
-  FullFit fit = data.estimating ? fit_glm(used, sums, data) : FullFit();
-  if (!fit.for_subsets) fit.for_subsets = std::make_shared<GlmEstimator>(used);
+  const GlmSpec used = allowed_spec(spec, data.shortcuts());
+  const GlmSums sums(used, data.estimating, data.schema, data.first_pass);
+  FullFit fit = data.estimating ? fit_glm(used, sums, data, starting_from) : FullFit();
   const bool lbfgs =
       uses_lbfgs(used, data.schema) &&
-      (used.solver == Solver::kLbfgs || data.shortcuts.take(Shortcut::kAutomaticLbfgs));
-  fit.solver = lbfgs ? Solver::kLbfgs : Solver::kNewton;
-  // A quasi family's response may be a share that no count of successes stands behind.
-  if (spec.family == Family::kBinomial ||
-      (spec.family == Family::kQuasibinomial && !sums.split_successes)) {
-    fit.counting = Counting::kTrials;
-  }
-  fit.split_successes = sums.split_successes;
-  fit.often_counted = spec.family == Family::kBinomial || spec.family == Family::kPoisson;
+      (used.solver == Solver::kLbfgs || data.shortcuts().take(Shortcut::kAutomaticLbfgs));
+  fit.assess = [assess = fit.assess, used, lbfgs,
+                split = sums.split_successes](const FullData& clustered) {
+    Assessment found = assess(clustered);
+    if (!found.for_subsets) found.for_subsets = std::make_shared<GlmEstimator>(used);
+    read_counts(used.family, split, clustered, found);
+    found.complete = [complete = found.complete, lbfgs](Result& result) {
+      if (complete) complete(result);
+      result.solver = lbfgs ? Solver::kLbfgs : Solver::kNewton;
+    };
+    return found;
+  };
   if (sums.fractional) {
     fit.notices.push_back(
-        {NoticeKind::kFractionalCounts,
+        {BLB_CAUSE_FRACTIONAL_COUNTS,
          text("The response '", data.schema.name(Role::kResponse),
               "' does not give whole counts. The estimates and standard errors hold, but the "
               "likelihood and AIC do not: a quasi family suits such data."),
@@ -108,37 +120,9 @@ FullFit GlmEstimator::fit_full_data(const FullData& data) const {
   return fit;
 }
 
-uword GlmEstimator::summed_values(const Schema& schema) const {
-  return uses_lbfgs(spec, schema) ? 0 : schema.columns() * schema.columns();
-}
-
-uword GlmEstimator::free_coefficients(const Schema& schema) const {
-  return spec.ridge > 0 ? 0 : schema.columns();
-}
-
-std::optional<std::string> GlmEstimator::unless_linear() const {
-  return is_linear(spec) ? std::nullopt : std::optional(model_name(spec));
-}
-
-Remedies GlmEstimator::remedies() const {
-  return {"Merge or drop those terms, or add a ridge penalty",
-          "Merge rare levels, or add a ridge penalty", "Try another link, or a simpler model"};
-}
-
 void GlmEstimator::validate(const Schema& schema) const {
   validate_spec(spec);
   if (starting_point) starting_point->validate(schema);
-}
-
-void GlmStartingPoint::validate(const Schema& schema) const {
-  model.validate(schema);
-  const uword size = model.basis.size();
-  start.validate(size);
-  if (!anchor) return;
-  require_intact(start.parameters.n_elem == size && !model.lbfgs &&
-                 anchor->request.parameters.n_elem == size && anchor->failures.size() == size &&
-                 arma::size(anchor->hessian) == arma::size(size, size) &&
-                 arma::size(anchor->inverse) == arma::size(size, size));
 }
 
 }  // namespace blb

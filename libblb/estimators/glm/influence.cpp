@@ -26,30 +26,6 @@ vec precision_of(const vec& variance) {
   return precision.replace(kNaN, 0);
 }
 
-// `row` indexes the buffers' row terms. It rises with `predictor_variance` and with `largest`, the
-// greatest share of a variance that a unit of score has.
-double importance_at(const GlmInfluence& of, const Block& block, const GlmBuffers& work, uword row,
-                     double predictor_variance, double largest) {
-  const double outlying =
-      of.outlying_variance && block.weight[row] > 0
-          ? std::min(kMostOutlyingImportance,
-                     square(predictor_variance * (kOutlyingRoot / *of.outlying_variance)))
-          : 0;
-  return std::max(
-      {work.fisher[row] * predictor_variance, square(work.score[row]) * largest, outlying});
-}
-
-vec bounds(const GlmInfluence& of, const ImportanceBound& bound, const Block& block,
-           const GlmBuffers& work) {
-  vec values(block.rows(), arma::fill::none);
-  kernels().squared_distances(block.rows(), columns_of(block.dense), bound.centre.memptr(),
-                              bound.scale.memptr(), values.memptr());
-  for (uword i = 0; i < values.n_elem; ++i) {
-    values[i] = importance_at(of, block, work, i, values[i], bound.share * values[i]);
-  }
-  return values;
-}
-
 std::optional<double> outlying_variance(const GlmModel& model, const GlmSums& sums, const mat& meat,
                                         const mat& inverse, const mat& modelled) {
   const Basis& basis = model.basis;
@@ -62,32 +38,26 @@ std::optional<double> outlying_variance(const GlmModel& model, const GlmSums& su
 }  // namespace
 
 void add_influence(const GlmModel& model, const GlmSums& sums, const Solution& solution,
-                   const GlmAnchor& anchor, const Shortcuts& shortcuts, FullFit& fit) {
+                   const GlmRoot& root, Assessment& found) {
   const Basis& basis = model.basis;
   const Evaluation& at = solution.last;
-  const mat& inverse = anchor.inverse;
+  const mat& inverse = root.inverse;
   const mat bread = basis.coefficients(inverse);
   vec variance = arma::sum((bread * at.meat) % bread, 1);
   const mat modelled = basis.covariance(inverse);
   const bool exact = fits_exactly(model, at);
   for (uword j = 0; j < variance.n_elem; ++j) {
     const bool real = variance[j] > kRoundedVariance * at.dispersion * modelled(j, j);
-    if (exact || anchor.failures[j] != Failure::kNone || !real) variance[j] = kNaN;
+    if (exact || root.failures[j] != Failure::kNone || !real) variance[j] = kNaN;
   }
-  fit.row_variance = basis.scatter(variance);
-  fit.score_products = at.meat;
-  fit.score_total = model.penalty_times(solution.parameters);
+  found.sums = {basis.scatter(variance), at.meat, model.penalty_times(solution.parameters)};
 
   auto influence = std::make_shared<GlmInfluence>();
   influence->model = model;
   influence->parameters = solution.parameters;
   influence->inverse = inverse;
   influence->outlying_variance = outlying_variance(model, sums, at.meat, inverse, modelled);
-  if (basis.dense == basis.size() && basis.dense >= kCostlyHessianColumns &&
-      shortcuts.take(Shortcut::kImportanceBound)) {
-    influence->bound = importance_bound(basis, inverse, precision_of(variance), at.meat);
-  }
-  fit.influence = std::move(influence);
+  found.influence = std::move(influence);
 }
 
 vec influence_directions(const Basis& basis, const Block& block, const mat& inverse,
@@ -123,41 +93,31 @@ ImportanceScale GlmInfluence::importance_scale(int64_t b, uword rank) const {
   return usual.units >= half ? usual : ImportanceScale{half / static_cast<double>(rank), half};
 }
 
-vec GlmInfluence::importance(const Block& raw, const vec& variance, const RowScreen& screen,
-                             Workspace& work) const {
+vec GlmInfluence::importance(const Block& raw, const vec& variance, Workspace& work) const {
   auto& buffers = work.get<GlmBuffers>();
   const Block& block = model.basis.apply(raw, buffers.block);
   evaluate_rows(model, block, parameters, buffers);
-  vec importance(block.rows(), arma::fill::zeros);
-  const uvec rows = bound && screen ? screen(bounds(*this, *bound, block, buffers))
-                                    : index_range(0, block.rows());
-  if (rows.is_empty()) return importance;
-  Block picked;
-  if (rows.n_elem < block.rows()) {
-    picked.columns = block.columns;
-    picked.dense = block.dense.rows(rows);
-  }
-  const vec predictor_variance = influence_directions(
-      model.basis, rows.n_elem < block.rows() ? picked : block, inverse, buffers.directions);
+  const vec predictor_variance =
+      influence_directions(model.basis, block, inverse, buffers.directions);
   const vec precision = precision_of(variance(model.basis.entries));
-  vec largest(rows.n_elem, arma::fill::zeros);
+  vec largest(block.rows(), arma::fill::zeros);
   for (uword j = 0; j < precision.n_elem; ++j) {
-    kernels().raise_to_scaled(rows.n_elem, buffers.directions.colptr(j), precision[j],
+    kernels().raise_to_scaled(block.rows(), buffers.directions.colptr(j), precision[j],
                               largest.memptr());
   }
-  for (uword k = 0; k < rows.n_elem; ++k) {
-    importance[rows[k]] =
-        importance_at(*this, block, buffers, rows[k], predictor_variance[k], square(largest[k]));
-  }
-  return importance;
+  vec importance = arma::max(buffers.fisher % predictor_variance,
+                             arma::square(buffers.score) % arma::square(largest));
+  if (!outlying_variance) return importance;
+  const vec outlying = arma::square(predictor_variance * (kOutlyingRoot / *outlying_variance));
+  return arma::max(importance,
+                   arma::clamp(outlying, 0, kMostOutlyingImportance) % arma::sign(block.weight));
 }
 
 void GlmInfluence::validate(const Schema& schema, uword entries) const {
   model.validate(schema);
   const uword size = model.basis.size();
   require_intact(entries == schema.columns() && parameters.n_elem == size &&
-                 arma::size(inverse) == arma::size(size, size) &&
-                 (!bound || (bound->centre.n_elem == size && bound->scale.n_elem == size)));
+                 arma::size(inverse) == arma::size(size, size));
 }
 
 }  // namespace blb

@@ -1,10 +1,9 @@
 #pragma once
 
-#include "estimators/full_fit.h"
+#include "estimation/full_fit.h"
 #include "estimators/glm/first_pass.h"
-#include "estimators/glm/glm.h"
-#include "estimators/glm/importance_bound.h"
 #include "estimators/glm/model.h"
+#include "estimators/glm/starting_point.h"
 #include "solvers/diagnosis.h"
 
 namespace blb {
@@ -16,7 +15,6 @@ struct GlmInfluence : Influence {
   mat inverse;  // of the Hessian
   // The x' inverse x from which a row counts as outlying, under links that have such rows.
   std::optional<double> outlying_variance;
-  std::optional<ImportanceBound> bound;
 
   mat of(const Block& raw, Workspace& work) const override;
   // In the model's basis.
@@ -29,19 +27,18 @@ struct GlmInfluence : Influence {
   ImportanceScale importance_scale(int64_t b, uword rank) const override;
   // The larger of the default and the row's leverage. An outlying row that is fitted well has
   // neither, yet it stops the resamples that move its way, so it counts by x' inverse x.
-  vec importance(const Block& raw, const vec& variance, const RowScreen& screen,
-                 Workspace& work) const override;
+  vec importance(const Block& raw, const vec& variance, Workspace& work) const override;
   void validate(const Schema& schema, uword entries) const override;
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
-    archive(self.model, self.parameters, self.inverse, self.outlying_variance, self.bound);
+    archive(self.model, self.parameters, self.inverse, self.outlying_variance);
   }
 };
 
-// Sets the fit's influence and its sums, from a solution that has a summary.
+// Sets the influence and its sums, from a solution that has a summary.
 void add_influence(const GlmModel& model, const GlmSums& sums, const Solution& solution,
-                   const GlmAnchor& anchor, const Shortcuts& shortcuts, FullFit& fit);
+                   const GlmRoot& root, Assessment& found);
 
 // Returns x' inverse x for each row, the variance of its linear predictor, and leaves in
 // `directions` (rows x kept columns) how the coefficients move for a unit of each row's score.

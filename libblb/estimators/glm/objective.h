@@ -48,6 +48,9 @@ struct GlmPass : Pass {
   Request request;
 
   void add(const ScannedBlock& scanned, Totals& totals, Workspace& work) const override;
+  uword summed_values(const Schema& schema) const override {
+    return model.lbfgs ? 0 : schema.columns() * schema.columns();
+  }
   void validate(const Schema& schema) const override;
 
   template <class Self, class Archive>

@@ -44,6 +44,11 @@ Diagnosis diagnose_glm(const GlmModel& model, const Objective& objective,
   return diagnose_by_diagonal(solution, can_diverge(model.spec) && model.spec.ridge == 0);
 }
 
+vec least_errors(const Basis& basis, const mat& inverse, double dispersion) {
+  constexpr double kSmallestVariance = 1e-6;  // of the model's: a thousandth of a standard error
+  return arma::sqrt(kSmallestVariance * dispersion * basis.covariance(inverse).diag());
+}
+
 WarmStart warm_start_from(const GlmModel& model, const Solution& solution,
                           const Diagnosis& diagnosis) {
   const bool useful = !model.lbfgs && !is_linear(model.spec) &&

@@ -3,6 +3,7 @@
 
 #include "estimators/glm/objective.h"
 #include "solvers/diagnosis.h"
+#include "solvers/warm_start.h"
 
 namespace blb {
 
@@ -13,6 +14,10 @@ Solution newton_from_scratch(const GlmModel& model, const Objective& objective,
                              const NewtonSettings& settings);
 
 Diagnosis diagnose_glm(const GlmModel& model, const Objective& objective, const Solution& solution);
+
+// The least standard errors to measure steps by, for a coefficient that has no residuals of its
+// own.
+vec least_errors(const Basis& basis, const mat& inverse, double dispersion);
 
 WarmStart warm_start_from(const GlmModel& model, const Solution& solution,
                           const Diagnosis& diagnosis);

@@ -37,12 +37,12 @@ double null_deviance(const GlmModel& model, const GlmSums& sums, const FullData&
   GlmModel null = model;
   null.spec.ridge = 0;
   null.basis = Basis(data.schema, {*data.schema.intercept});
-  NewtonSettings settings = newton_settings(model.spec, data.shortcuts);
+  NewtonSettings settings = newton_settings(model.spec, data.shortcuts());
   settings.final_curvature = Curvature::kNone;
   const Objective objective = objective_by_passes(null, data.reduce);
   const vec rate{std::log(sums.response / sums.exposure)};
   Solution solution;
-  if (rate.is_finite() && data.shortcuts.take(Shortcut::kRateStart)) {
+  if (rate.is_finite() && data.shortcuts().take(Shortcut::kRateStart)) {
     solution = newton(objective, settings, rate, {});
   }
   if (!solution.converged) solution = newton_from_scratch(null, objective, settings);

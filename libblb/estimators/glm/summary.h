@@ -1,6 +1,6 @@
 #pragma once
 
-#include "estimators/full_fit.h"
+#include "estimation/full_fit.h"
 #include "estimators/glm/first_pass.h"
 #include "estimators/glm/objective.h"
 

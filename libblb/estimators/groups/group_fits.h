@@ -1,7 +1,8 @@
-// The statistic's own full-data fit to each group, in passes that the groups share.
+// An estimator's own fit to each group of the full data.
 #pragma once
 
-#include "estimators/groups/grouped.h"
+#include "estimation/estimator.h"
+#include "estimators/groups/groups.h"
 
 namespace blb {
 
@@ -12,11 +13,17 @@ struct GroupFit {
   // Its units in a subset that is drawn by influence, and whether that is far more than its share.
   int64_t b = 0;
   bool raised = false;
-  std::optional<FullFit> fit;  // empty with fewer than two observations
+  std::shared_ptr<const FullFit> fit;  // null with fewer than two observations
+  Assessment assessment;
 
   bool usable() const { return fit && fit->refusal.empty(); }
 };
 
-std::vector<GroupFit> fit_groups(const GroupedEstimator& estimator, const FullData& data);
+// `extra` numbers the groups, of which there are `count`. The fits have no assessments yet.
+std::vector<GroupFit> fit_groups(const Estimator& each, const std::string& extra, uword count,
+                                 const FullData& data);
+
+std::vector<GroupFit> assess_groups(std::vector<GroupFit> groups, const std::string& extra,
+                                    uword entries, const FullData& data);
 
 }  // namespace blb

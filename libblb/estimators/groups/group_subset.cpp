@@ -11,14 +11,13 @@ constexpr double kFewestDrawnRows = 10;
 
 class GroupedSubset : public SubsetFit {
  public:
-  GroupedSubset(const GroupedEstimator& estimator, const SubsetData& data)
+  GroupedSubset(const SharedEstimator& statistic, const Groups& groups, const GroupFitters& known,
+                const SubsetData& data)
       : SubsetFit(data),
-        each_(estimator.statistic->entry_names(data.subset.rows.schema()).size()),
-        parts_(estimator.groups.size()),
-        by_units_(estimator.capabilities().full_fit) {
-    const Groups groups = estimator.groups_in(data.subset.rows.schema());
-    // A trial may come before the full-data fit.
-    const bool fitted = !estimator.fitters.empty();
+        each_(statistic->entry_names(data.subset.rows.schema()).size()),
+        parts_(groups.count),
+        by_units_(statistic->traits().full_fit) {
+    const bool fitted = !known.fitters.empty();
     require_intact(fitted || data.trial);
     std::vector<std::vector<uword>> rows(groups.count);
     Workspace work;
@@ -29,8 +28,8 @@ class GroupedSubset : public SubsetFit {
     });
     const std::vector<uint32_t> unit_of_row = data.subset.units.unit_of_each_row();
     for (uword g = 0; g < groups.count; ++g) {
-      const double fewest = data.trial ? 1 : std::min(kFewestDrawnRows, estimator.observations[g]);
-      const SharedEstimator& fitter = fitted ? estimator.fitters[g] : estimator.statistic;
+      const double fewest = data.trial ? 1 : std::min(kFewestDrawnRows, known.observations[g]);
+      const SharedEstimator& fitter = fitted ? known.fitters[g] : statistic;
       if (fitter && static_cast<double>(rows[g].size()) >= fewest) {
         fit_part(g, *fitter, rows[g], unit_of_row);
       }
@@ -58,7 +57,7 @@ class GroupedSubset : public SubsetFit {
     Estimates all{mat(entries, counts.n_cols, arma::fill::value(kNaN)),
                   {counts.n_cols, Failures(entries, Failure::kRankDeficient)},
                   {}};
-    if (data_.matched) all.score_sums.zeros(entries, counts.n_cols);
+    if (data_.matched) all.score_sums.zeros(first_scores_.back(), counts.n_cols);
     for (uword g = 0; g < parts_.size(); ++g) {
       if (parts_[g].fit) resample_part(g, counts, all);
     }
@@ -68,9 +67,10 @@ class GroupedSubset : public SubsetFit {
   // Not for a caller's function, which gives no score sums, and which the engine probes by rows.
   bool counts_units() const override { return by_units_; }
 
-  uword group_size() const override {
-    uword size = kGroupSize;
-    for (const Part& part : parts_) size = std::min(size, part.fit ? part.fit->group_size() : size);
+  uword bundle_size() const override {
+    uword size = kBundleSize;
+    for (const Part& part : parts_)
+      size = std::min(size, part.fit ? part.fit->bundle_size() : size);
     return size;
   }
 
@@ -97,13 +97,13 @@ class GroupedSubset : public SubsetFit {
   };
 
   SubsetData data_of(uword g, const Subset& subset) const {
-    const auto* all = dynamic_cast<const GroupedInfluence*>(data_.influence);
-    require_intact(all == data_.influence && (all == nullptr || g < all->parts.size()));
+    require_intact(influence_ == data_.influence &&
+                   (influence_ == nullptr || g < influence_->parts.size()));
     return {subset,
             data_.monitor,
             data_.resampled,
             data_.block,
-            all != nullptr ? all->parts[g].get() : nullptr,
+            influence_ != nullptr ? influence_->parts[g].get() : nullptr,
             data_.drawn_by_influence,
             data_.matched,
             data_.trial};
@@ -122,7 +122,11 @@ class GroupedSubset : public SubsetFit {
       units.row_end.back() = i + 1;
     }
     units.weight = data_.subset.units.weight(uvec(drawn));
+    if (!data_.subset.units.excess.is_empty())
+      units.excess = data_.subset.units.excess(uvec(drawn));
     units.strata = {{0, units.size(), arma::accu(units.weight)}};
+    const uvec last_rows = uvec(units.row_end) - 1;
+    if (!data_.subset.units.clustered()) units.row_end.clear();
     Part& part = parts_[g];
     const Subset& subset =
         part.subset.emplace(Subset{data_.subset.rows.pick(rows), std::move(units)});
@@ -133,7 +137,7 @@ class GroupedSubset : public SubsetFit {
     for (uword& row : part.counted) row = counts_units() ? unit_of_row[row] : row;
     const vec prior = own.prior_weights(1);
     part.weighted = prior.is_empty() ? part.counted : uvec(part.counted(arma::find(prior > 0)));
-    if (part.fit->counts_units()) part.counted = uvec(part.counted(uvec(subset.units.row_end) - 1));
+    if (part.fit->counts_units()) part.counted = uvec(part.counted(last_rows));
   }
 
   void resample_part(uword g, const mat& counts, Estimates& all) const {
@@ -148,17 +152,24 @@ class GroupedSubset : public SubsetFit {
       if (std::any_of(part.weighted.begin(), part.weighted.end(), is_drawn)) present.push_back(k);
     }
     // A caller's function is not asked about a group that has no weight.
-    const bool spared = present.empty() && part.fit->group_size() == 1;
+    const bool spared = present.empty() && part.fit->bundle_size() == 1;
     const Estimates found = spared ? Estimates() : part.fit->resample(own, false);
     const arma::span entries(g * each_, (g + 1) * each_ - 1);
     for (const uword k : present) {
       all.values(entries, k) = found.values.col(k);
-      std::fill_n(&all.failures[k][entries.a], each_, Failure::kNone);
+      for (uword j = 0; j < each_; ++j) {
+        all.failures[k][entries.a + j] =
+            found.failures.empty() ? Failure::kNone : found.failures[k][j];
+      }
     }
     if (found.score_sums.is_empty()) all.score_sums.reset();
-    if (!all.score_sums.is_empty()) all.score_sums.rows(entries.a, entries.b) = found.score_sums;
+    if (!all.score_sums.is_empty())
+      all.score_sums.rows(first_scores_[g], first_scores_[g + 1] - 1) = found.score_sums;
   }
 
+  const GroupedInfluence* influence_ = dynamic_cast<const GroupedInfluence*>(data_.influence);
+  std::vector<uword> first_scores_ =
+      influence_ != nullptr ? influence_->first_scores() : std::vector<uword>{0};
   uword each_;
   std::vector<Part> parts_;
   bool by_units_ = false;
@@ -167,15 +178,22 @@ class GroupedSubset : public SubsetFit {
 
 }  // namespace
 
-std::unique_ptr<SubsetFit> fit_groups_of_subset(const GroupedEstimator& estimator,
+std::unique_ptr<SubsetFit> fit_groups_of_subset(const SharedEstimator& statistic,
+                                                const Groups& groups, const GroupFitters& known,
                                                 const SubsetData& data) {
-  return std::make_unique<GroupedSubset>(estimator, data);
+  return std::make_unique<GroupedSubset>(statistic, groups, known, data);
 }
 
 std::vector<uword> GroupedTerms::first_terms() const {
   std::vector<uword> firsts{0};
   for (const auto& part : parts) firsts.push_back(firsts.back() + (part ? 1 + part->width() : 0));
   return firsts;
+}
+
+double GroupedTerms::binned_weight() const {
+  double largest = 0;
+  for (const auto& part : parts) largest = std::max(largest, part ? part->binned_weight() : 0);
+  return largest;
 }
 
 void GroupedTerms::add(const Block& block, const RowTargets& targets, Totals* /*overall*/,
@@ -213,7 +231,7 @@ std::shared_ptr<const ClusterTerms> grouped_terms(const Groups& groups,
   terms->groups = groups;
   terms->entries = entries;
   for (const GroupFit& group : fits) {
-    terms->parts.push_back(group.usable() ? group.fit->cluster_terms : nullptr);
+    terms->parts.push_back(group.assessment.cluster_terms);
   }
   return terms->width() > 0 ? terms : nullptr;
 }

@@ -1,12 +1,20 @@
 // The groups of a subset, each fitted by the statistic: from its rows, or from its clusters' sums.
 #pragma once
 
-#include "estimators/cluster_sums.h"
+#include "estimation/cluster_sums.h"
 #include "estimators/groups/group_fits.h"
 
 namespace blb {
 
-std::unique_ptr<SubsetFit> fit_groups_of_subset(const GroupedEstimator& estimator,
+// What subsets take over from the full data, for each group.
+struct GroupFitters {
+  std::vector<SharedEstimator> fitters;  // null for one that has no estimate
+  vec observations;                      // its rows of positive weight
+};
+
+// `known` may be empty for a trial, which may come before the full-data fit.
+std::unique_ptr<SubsetFit> fit_groups_of_subset(const SharedEstimator& statistic,
+                                                const Groups& groups, const GroupFitters& known,
                                                 const SubsetData& data);
 
 // For one group after another: a cluster's weight in it, and then the statistic's own terms.
@@ -18,6 +26,7 @@ struct GroupedTerms : ClusterTerms {
   // Where each group's terms start, and where the last one's end.
   std::vector<uword> first_terms() const;
 
+  double binned_weight() const override;
   uword width() const override { return first_terms().back(); }
   void add(const Block& block, const RowTargets& targets, Totals* overall,
            Workspace& work) const override;

@@ -12,28 +12,32 @@ namespace {
 // The influence of a block's rows on this many entries takes 40 MB.
 constexpr size_t kMostGroupedEntries = 20000;
 
-void notice_sizes(const FullData& data, const std::vector<std::string>& names,
-                  const std::vector<GroupFit>& groups, uword each, FullFit& fit) {
-  const bool clustered = data.schema.clustered;
+// `units` gets each group's rows or clusters.
+std::vector<Notice> size_notices(const FullData& data, const std::vector<std::string>& names,
+                                 const std::vector<GroupFit>& groups, uword each, vec& units) {
   vec observations(groups.size());
-  vec units(groups.size());
+  units.set_size(groups.size());
   for (uword g = 0; g < groups.size(); ++g) {
     observations[g] = groups[g].observations;
-    units[g] =
-        clustered ? static_cast<double>(groups[g].units.units(groups[g].rows)) : observations[g];
+    units[g] = data.schema.clustered ? static_cast<double>(groups[g].units.units(groups[g].rows))
+                                     : observations[g];
   }
-  fit.group_units = arma::repelem(units, each, 1);
-  for (const Notice& notice : group_size_notices(data.schema, names, observations, units, each)) {
-    fit.notices.push_back(notice);
-    if (notice.kind != NoticeKind::kUnassessable) continue;
-    for (const uword j : notice.entries) fit.failures[j] = Failure::kRankDeficient;
+  return group_size_notices(data.schema, names, observations, units, each);
+}
+
+void add_notices(const std::vector<Notice>& own, const std::string& name, uword first,
+                 std::vector<Notice>& all) {
+  for (Notice notice : own) {
+    notice.text = text("In the group ", name, ": ", notice.text);
+    notice.entries += first;
+    all.push_back(std::move(notice));
   }
 }
 
 void add_group(const FullFit& part, const std::string& name, uword first, uword each,
                FullFit& fit) {
   if (!part.refusal.empty()) {
-    fit.notices.push_back({NoticeKind::kUnassessable,
+    fit.notices.push_back({BLB_CAUSE_REFUSED_GROUP,
                            text("The group ", name, " has no estimate: ", part.refusal, "."),
                            index_range(first, first + each)});
     return;
@@ -42,13 +46,72 @@ void add_group(const FullFit& part, const std::string& name, uword first, uword 
   for (uword j = 0; j < each; ++j) {
     fit.failures[first + j] = part.failures.empty() ? Failure::kNone : part.failures[j];
   }
-  for (const Notice& notice : part.notices) {
-    fit.notices.push_back(
-        {notice.kind, text("In the group ", name, ": ", notice.text), notice.entries + first});
+  add_notices(part.notices, name, first, fit.notices);
+}
+
+// A group that lacks a factor's first level has its other coefficients measured from another.
+void notice_aliasing(const std::vector<GroupFit>& parts, const std::vector<std::string>& groups,
+                     const std::vector<std::string>& names, FullFit& fit) {
+  for (uword g = 0; g < parts.size(); ++g) {
+    if (!parts[g].usable()) continue;
+    const uvec& own = parts[g].fit->collinear;
+    const auto differs = [&](const GroupFit& other) {
+      return other.usable() && !arma::approx_equal(other.fit->collinear, own, "absdiff", 0);
+    };
+    if (own.is_empty() || std::none_of(parts.begin(), parts.end(), differs)) continue;
+    fit.notices.push_back({BLB_CAUSE_ALIASED_IN_GROUP,
+                           text("In the group ", groups[g],
+                                " a column is made of others, as when a variable is constant there "
+                                "or a factor lacks its first level. So ",
+                                list_names(names, own),
+                                " cannot be compared with other groups'. Drop that variable, or "
+                                "choose a first level that every group has."),
+                           own + g * names.size()});
   }
-  fit.discrete = fit.discrete || part.discrete;
-  fit.binned_weight = std::max(fit.binned_weight, part.binned_weight);
-  if (!part.why_no_influence.empty()) fit.why_no_influence = part.why_no_influence;
+}
+
+void limit_units(const vec& most, SubsetResult& subset) {
+  vec& units = subset.effective_units;
+  if (units.is_empty()) units = most;
+  for (uword j = 0; j < most.n_elem; ++j) units[j] = std::fmin(units[j], most[j]);
+}
+
+Assessment assess_grouped(GroupedEstimator known, const std::vector<GroupFit>& fits,
+                          const FullData& data) {
+  const uword each = known.statistic->entry_names(data.schema).size();
+  const std::vector<GroupFit> parts = assess_groups(fits, known.extra, each, data);
+  Assessment found;
+  found.counting = Counting::kTrials;
+  known.observations.set_size(parts.size());
+  for (uword g = 0; g < parts.size(); ++g) {
+    const Assessment& part = parts[g].assessment;
+    known.observations[g] = parts[g].units.weights().positive;
+    known.fitters.push_back(!parts[g].usable() ? nullptr
+                            : part.for_subsets ? part.for_subsets
+                                               : known.statistic);
+    if (!parts[g].usable()) continue;
+    add_notices(part.notices, known.groups[g], g * each, found.notices);
+    if (part.counting != Counting::kTrials) found.counting = part.counting;
+    if (!part.why_no_influence.empty()) found.why_no_influence = part.why_no_influence;
+  }
+  vec units;
+  for (const Notice& notice : size_notices(data, known.groups, parts, each, units)) {
+    found.notices.push_back(notice);
+    if (notice.kind() == BLB_NOTICE_UNASSESSABLE)
+      found.withheld = arma::join_cols(found.withheld, notice.entries);
+  }
+  found.complete = [names = known.groups,
+                    most = vec(arma::repelem(units, each, 1))](Result& result) {
+    result.groups = names;
+    for (SubsetResult& subset : result.subsets) limit_units(most, subset);
+  };
+  if (data.estimating && found.why_no_influence.empty()) {
+    found.influence = grouped_influence(known.groups_in(data.schema), parts, each, data);
+    found.sums = grouped_sums(parts, each);
+    found.cluster_terms = grouped_terms(known.groups_in(data.schema), parts, each);
+  }
+  found.for_subsets = std::make_shared<GroupedEstimator>(std::move(known));
+  return found;
 }
 
 }  // namespace
@@ -76,7 +139,7 @@ std::vector<std::string> GroupedEstimator::entry_names(const Schema& schema) con
 }
 
 std::unique_ptr<SubsetFit> GroupedEstimator::fit_subset(const SubsetData& data) const {
-  return fit_groups_of_subset(*this, data);
+  return fit_groups_of_subset(statistic, groups_in(data.subset.rows.schema()), *this, data);
 }
 
 std::shared_ptr<const Pass> GroupedEstimator::first_pass(bool estimating,
@@ -90,38 +153,30 @@ std::shared_ptr<const Pass> GroupedEstimator::first_pass(bool estimating,
 
 FullFit GroupedEstimator::fit_full_data(const FullData& data) const {
   const uword each = statistic->entry_names(data.schema).size();
-  const std::vector<GroupFit> parts = fit_groups(*this, data);
+  std::vector<GroupFit> parts = fit_groups(*statistic, extra, groups.size(), data);
   FullFit fit;
-  fit.groups = groups;
   fit.failures.assign(each * groups.size(), Failure::kRankDeficient);
-  if (data.estimating && capabilities().full_fit) fit.estimate = filled(fit.failures.size(), kNaN);
-  auto known = std::make_shared<GroupedEstimator>(*this);
-  known->observations.set_size(groups.size());
+  if (data.estimating && traits().full_fit) fit.estimate = filled(fit.failures.size(), kNaN);
   for (uword g = 0; g < groups.size(); ++g) {
-    const GroupFit& part = parts[g];
-    if (part.fit) add_group(*part.fit, groups[g], g * each, each, fit);
-    known->observations[g] = part.units.weights().positive;
-    known->fitters.push_back(!part.usable()          ? nullptr
-                             : part.fit->for_subsets ? part.fit->for_subsets
-                                                     : statistic);
+    if (parts[g].fit) add_group(*parts[g].fit, groups[g], g * each, each, fit);
   }
-  notice_sizes(data, groups, parts, each, fit);
+  notice_aliasing(parts, groups, statistic->shown_names(data.schema), fit);
   if (std::none_of(parts.begin(), parts.end(), std::mem_fn(&GroupFit::usable))) {
+    vec units;
+    if (fit.notices.empty()) fit.notices = size_notices(data, groups, parts, each, units);
     fit.refusal = text("no group has an estimate. ", fit.notices.front().text);
     fit.refusal.pop_back();
-    return fit;
   }
-  fit.for_subsets = std::move(known);
-  if (!data.estimating || !fit.why_no_influence.empty()) return fit;
-  fit.influence = grouped_influence(groups_in(data.schema), parts, each, data);
-  fit.cluster_terms = grouped_terms(groups_in(data.schema), parts, each);
+  fit.assess = [known = *this, parts = std::move(parts)](const FullData& clustered) {
+    return assess_grouped(known, parts, clustered);
+  };
   return fit;
 }
 
-Remedies GroupedEstimator::remedies() const {
-  Remedies advice = statistic->remedies();
-  advice.undetermined = "short of the group's rows. Merge small groups";
-  return advice;
+Traits GroupedEstimator::traits() const {
+  Traits offered = statistic->traits();
+  offered.remedies.undetermined = "short of the group's rows. Merge small groups";
+  return offered;
 }
 
 void GroupedEstimator::validate(const Schema& schema) const {

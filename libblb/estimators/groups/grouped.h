@@ -1,28 +1,24 @@
-// A statistic of each group of rows. One resample of all the rows serves every group, so the
+// An estimate for each group of rows. One resample of all the rows serves every group, so the
 // estimates are joint, and a cluster may have rows in several.
 #pragma once
 
-#include "estimators/estimator.h"
-#include "estimators/groups/groups.h"
+#include "estimation/estimator.h"
+#include "estimators/groups/group_subset.h"
 
 namespace blb {
 
-struct GroupedEstimator : Estimator {
+struct GroupedEstimator : Estimator, GroupFitters {
   SharedEstimator statistic;
   std::string extra;  // the name of the column that numbers the groups
   std::vector<std::string> groups;
 
-  // What subsets take over from the full data, for each group.
-  std::vector<SharedEstimator> fitters;  // null for one that has no estimate
-  vec observations;                      // its rows of positive weight
-
   std::vector<std::string> entry_names(const Schema& schema) const override;
   std::unique_ptr<SubsetFit> fit_subset(const SubsetData& data) const override;
-  Capabilities capabilities() const override { return statistic->capabilities(); }
+  Traits traits() const override;
   std::shared_ptr<const Pass> first_pass(bool estimating,
                                          const Shortcuts& shortcuts) const override;
   FullFit fit_full_data(const FullData& data) const override;
-  Remedies remedies() const override;
+
   void validate(const Schema& schema) const override;
   SharedEstimator on_worker(const SharedEstimator& given) const override;
 

@@ -26,9 +26,9 @@ void GroupPass::add(const ScannedBlock& scanned, Totals& totals, Workspace& work
       passes[group]->add({scanned.schema, part, scanned.first_row}, totals.part(group), work);
     }
     if (!counting) return;
-    sizes(totals).col(group) += vec{static_cast<double>(part.rows()), arma::accu(part.weight),
-                                    arma::accu(arma::square(part.weight)),
-                                    static_cast<double>(arma::accu(part.weight > 0))};
+    sizes(totals, groups.count).col(group) += vec{
+        static_cast<double>(part.rows()), arma::accu(part.weight),
+        arma::accu(arma::square(part.weight)), static_cast<double>(arma::accu(part.weight > 0))};
     LabelSums& clusters = cluster_sizes(totals, group);
     for (const int64_t label : part.cluster) ++*clusters[label];
   };

@@ -55,7 +55,7 @@ struct GroupPass : Pass {
   bool counting = false;
 
   // For each group: its rows, and the three sums of WeightSums.
-  mat& sizes(Totals& totals) const { return totals.sum(0, 4, passes.size()); }
+  static mat& sizes(Totals& totals, uword groups) { return totals.sum(0, 4, groups); }
   static LabelSums& cluster_sizes(Totals& totals, uword group) {
     return totals.label_sums(group, LabelSums(1));
   }

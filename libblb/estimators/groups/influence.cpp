@@ -18,11 +18,35 @@ std::vector<uword> GroupedInfluence::first_scores() const {
 }
 
 mat GroupedInfluence::of(const Block& block, Workspace& work) const {
+  std::vector<uword> firsts = first_scores();
+  for (uword g = 0; fidelity() != Fidelity::kProxy && g < firsts.size(); ++g)
+    firsts[g] = g * entries;
+  return side_by_side(&Influence::of, firsts, block, work);
+}
+
+mat GroupedInfluence::scores(const Block& block, Workspace& work) const {
+  return side_by_side(&Influence::scores_or_influence, first_scores(), block, work);
+}
+
+mat GroupedInfluence::of_scores(mat scores) const {
+  if (fidelity() == Fidelity::kProxy) return scores;
   const std::vector<uword> firsts = first_scores();
+  mat all(entries * groups.count, scores.n_cols, arma::fill::zeros);
+  for (uword g = 0; g < groups.count; ++g) {
+    if (parts[g])
+      all.rows(g * entries, (g + 1) * entries - 1) =
+          parts[g]->of_scores(scores.rows(firsts[g], firsts[g + 1] - 1));
+  }
+  return all;
+}
+
+mat GroupedInfluence::side_by_side(mat (Influence::*columns)(const Block&, Workspace&) const,
+                                   const std::vector<uword>& firsts, const Block& block,
+                                   Workspace& work) const {
   mat all(block.rows(), firsts.back(), arma::fill::zeros);
   groups.for_each_part(block, work, [&](uword g, const Block& part, const auto& rows) {
     if (!parts[g]) return;
-    const mat own = parts[g]->of(part, work);
+    const mat own = (*parts[g].*columns)(part, work);
     require_intact(own.n_cols == firsts[g + 1] - firsts[g]);
     for (uword j = 0; j < own.n_cols; ++j) {
       for (uword i = 0; i < own.n_rows; ++i) all.at(rows[i], firsts[g] + j) = own.at(i, j);
@@ -31,14 +55,13 @@ mat GroupedInfluence::of(const Block& block, Workspace& work) const {
   return all;
 }
 
-vec GroupedInfluence::importance(const Block& block, const vec& variance,
-                                 const RowScreen& /*screen*/, Workspace& work) const {
+vec GroupedInfluence::importance(const Block& block, const vec& variance, Workspace& work) const {
   vec all(block.rows(), arma::fill::zeros);
   groups.for_each_part(block, work, [&](uword g, const Block& part, const auto& rows) {
     if (!parts[g]) return;
     const vec own_variance =
         variance.is_empty() ? vec() : vec(variance.subvec(g * entries, (g + 1) * entries - 1));
-    const vec own = parts[g]->importance(part, own_variance, nullptr, work);
+    const vec own = parts[g]->importance(part, own_variance, work);
     for (uword i = 0; i < own.n_elem; ++i) all[rows[i]] = std::max(floors[g], factors[g] * own[i]);
   });
   return all;
@@ -72,8 +95,7 @@ std::shared_ptr<const Influence> grouped_influence(const Groups& groups,
   influence->floors.zeros(groups.count);
   for (uword g = 0; g < groups.count; ++g) {
     const GroupFit& group = fits[g];
-    const auto& part =
-        influence->parts.emplace_back(group.usable() ? group.fit->influence : nullptr);
+    const auto& part = influence->parts.emplace_back(group.assessment.influence);
     if (!part || !data.influence_b) continue;
     if (group.b == group.units.units(group.rows)) {
       influence->floors[g] = 1;
@@ -88,6 +110,24 @@ std::shared_ptr<const Influence> grouped_influence(const Groups& groups,
     }
   }
   return influence;
+}
+
+ScoreSums grouped_sums(const std::vector<GroupFit>& fits, uword entries) {
+  constexpr uword kMostScores = 512;  // enough to match at the default s and r
+  ScoreSums all;
+  for (const GroupFit& group : fits) {
+    const ScoreSums none{filled(entries, kNaN), mat(entries, entries), filled(entries, 0)};
+    const ScoreSums& own = group.usable() ? group.assessment.sums : none;
+    if (own.row_variance.is_empty()) return {};
+    all.row_variance = arma::join_cols(all.row_variance, own.row_variance);
+    all.total = arma::join_cols(all.total, own.total);
+    const uword size = all.total.n_elem > kMostScores ? 0 : all.total.n_elem;
+    all.products.resize(size, size);
+    if (size > 0)
+      all.products(size - own.total.n_elem, size - own.total.n_elem, arma::size(own.products)) =
+          own.products;
+  }
+  return all;
 }
 
 }  // namespace blb

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "estimators/cluster_sums.h"
+#include "estimation/cluster_sums.h"
 #include "estimators/moments/influence.h"
 
 namespace blb {

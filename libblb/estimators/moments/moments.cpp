@@ -75,6 +75,24 @@ class MomentSubset : public SubsetFit {
   MomentSums own_;
 };
 
+Assessment assess_moments(SharedEstimator scaled,
+                          const std::shared_ptr<const MomentInfluence>& influence,
+                          const FullData& data) {
+  Assessment found;
+  found.for_subsets = std::move(scaled);
+  found.influence = influence;
+  if (!influence) {
+    if (data.estimating)
+      found.why_no_influence =
+          text("it is limited to ", count_text(kMostInfluenceEntries), " values");
+    return found;
+  }
+  auto terms = std::make_shared<MomentTerms>();
+  terms->full = *influence;
+  if (data.cluster_sums_pay(terms->width(), false)) found.cluster_terms = std::move(terms);
+  return found;
+}
+
 }  // namespace
 
 void register_moments(Registry& classes) {
@@ -107,13 +125,6 @@ std::unique_ptr<SubsetFit> MomentEstimator::fit_subset(const SubsetData& data) c
   return std::make_unique<MomentSubset>(*this, data);
 }
 
-Capabilities MomentEstimator::capabilities() const {
-  Capabilities offered;
-  offered.full_fit = true;
-  offered.influence = true;
-  return offered;
-}
-
 std::shared_ptr<const Pass> MomentEstimator::first_pass(bool estimating,
                                                         const Shortcuts& /*shortcuts*/) const {
   return estimating ? std::make_shared<MomentPass>() : nullptr;
@@ -124,7 +135,9 @@ FullFit MomentEstimator::fit_full_data(const FullData& data) const {
   FullFit fit;
   auto scaled = std::make_shared<MomentEstimator>(moment);
   const double scale = scaled->weight_scale = data.weight_scale();
-  fit.for_subsets = std::move(scaled);
+  fit.assess = [scaled](const FullData& clustered) {
+    return assess_moments(scaled, nullptr, clustered);
+  };
   if (!data.estimating) return fit;
 
   const uword columns = data.schema.columns();
@@ -140,15 +153,13 @@ FullFit MomentEstimator::fit_full_data(const FullData& data) const {
   }
   if (moment == Moment::kRatio && pass.centre[1] == 0) {
     fit.failures = {Failure::kRankDeficient};
-    fit.notices.push_back({NoticeKind::kUnassessable,
+    fit.notices.push_back({BLB_CAUSE_NO_RATIO,
                            text("The denominator, the mean of '", data.schema.name(1),
                                 "', is zero, so there is no ratio."),
                            {0}});
   }
-  if (fit.estimate.emplace(sums.estimate(moment, pass.centre)).n_elem > kMostInfluenceEntries) {
-    fit.why_no_influence = text("it is limited to ", count_text(kMostInfluenceEntries), " values");
+  if (fit.estimate.emplace(sums.estimate(moment, pass.centre)).n_elem > kMostInfluenceEntries)
     return fit;
-  }
   auto influence = std::make_shared<MomentInfluence>();
   influence->moment = moment;
   influence->order = data.schema.order;
@@ -156,10 +167,9 @@ FullFit MomentEstimator::fit_full_data(const FullData& data) const {
   influence->total = total;
   influence->mean = pass.centre + sums.first / total;
   influence->products = sums.centred(moment) / total;
-  auto terms = std::make_shared<MomentTerms>();
-  terms->full = *influence;
-  if (data.cluster_sums_pay(terms->width())) fit.cluster_terms = std::move(terms);
-  fit.influence = std::move(influence);
+  fit.assess = [scaled, influence](const FullData& clustered) {
+    return assess_moments(scaled, influence, clustered);
+  };
   return fit;
 }
 

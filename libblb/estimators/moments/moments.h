@@ -1,7 +1,7 @@
 // Means, variances, correlations and ratios: functions of weighted sums.
 #pragma once
 
-#include "estimators/estimator.h"
+#include "estimation/estimator.h"
 #include "estimators/moments/influence.h"
 
 namespace blb {
@@ -14,7 +14,7 @@ struct MomentEstimator : Estimator {
 
   std::vector<std::string> entry_names(const Schema& schema) const override;
   std::unique_ptr<SubsetFit> fit_subset(const SubsetData& data) const override;
-  Capabilities capabilities() const override;
+  Traits traits() const override { return Traits::fitted(); }
   std::shared_ptr<const Pass> first_pass(bool estimating,
                                          const Shortcuts& shortcuts) const override;
   FullFit fit_full_data(const FullData& data) const override;

@@ -112,7 +112,7 @@ Coordinates choose_coordinates(const FullData& data) {
   const uword columns = data.schema.columns();
   const mat gram = arma::symmatu(GramPass::gram(data.first_pass, columns));
   const Basis basis = find_rank(data.schema, gram, filled(columns, 0),
-                                static_cast<double>(data.rows), data.reduce, data.shortcuts)
+                                static_cast<double>(data.rows), data.reduce, data.shortcuts())
                           .basis;
   if (basis.size() == 0) fail(Fault::kData, "every column is zero, so there is nothing to fit");
   // Ill-conditioned columns are orthonormal in the basis already.

@@ -2,13 +2,17 @@
 // that, which brings the plane many times nearer. It is the solution when it no longer moves.
 #pragma once
 
-#include "estimators/full_fit.h"
+#include "estimation/full_fit.h"
 #include "estimators/quantile_regression/band.h"
 
 namespace blb {
 
 // The coordinates, from a first pass of this kind.
 struct GramPass : Pass {
+  uword summed_values(const Schema& schema) const override {
+    return schema.columns() * schema.columns();
+  }
+
   static mat& gram(Totals& totals, uword columns) { return totals.sum(0, columns, columns); }
 
   void add(const ScannedBlock& scanned, Totals& totals, Workspace& /*work*/) const override {

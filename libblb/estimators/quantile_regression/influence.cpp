@@ -26,7 +26,7 @@ mat PlaneInfluence::of_scores(mat scores) const {
 }
 
 vec PlaneInfluence::importance(const Block& block, const vec& /*variance*/,
-                               const RowScreen& /*screen*/, Workspace& /*work*/) const {
+                               Workspace& /*work*/) const {
   const PlaneRows rows(coordinates, block);
   vec leverage = squared_lengths(rows.x) / coordinates.total;
   if (!counted) leverage %= rows.weight;

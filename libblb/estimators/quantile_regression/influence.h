@@ -20,8 +20,7 @@ struct PlaneInfluence : Influence {
   mat of_scores(mat scores) const override;
   uword score_count(uword /*entries*/) const override { return planes.size() * coordinates.size(); }
   // The larger of a row's shares in a plane's scores and in its curvature.
-  vec importance(const Block& block, const vec& variance, const RowScreen& screen,
-                 Workspace& work) const override;
+  vec importance(const Block& block, const vec& variance, Workspace& work) const override;
   void validate(const Schema& schema, uword entries) const override;
 
   template <class Self, class Archive>

@@ -31,10 +31,28 @@ void report(const Coordinates& coordinates, const std::vector<FittedPlane>& plan
   }
   if (extremes.is_empty()) return;
   fit.notices.push_back(
-      {NoticeKind::kCoarse,
+      {BLB_CAUSE_EXTREME_QUANTILE,
        text("At this tau, too few rows lie beyond the plane for any bootstrap to assess ",
             list_names(names, extremes), ". Move tau towards 0.5, or merge rare levels."),
        extremes});
+}
+
+Assessment assess_planes(std::vector<double> taus,
+                         const std::shared_ptr<const FittedPlanes>& planes, const FullData& data) {
+  Assessment found;
+  const auto known = std::make_shared<QuantileRegression>();
+  known->taus = std::move(taus);
+  known->full.emplace().influence = planes->influence;
+  found.for_subsets = known;
+  if (!data.estimating) return found;
+  found.influence = std::make_shared<PlaneInfluence>(planes->influence);
+  if (data.cluster_sums_pay(planes->width(), false)) found.cluster_terms = planes;
+  if (data.influence_b && !found.cluster_terms) known->full = *planes;
+  ModelSummary summary;
+  summary.rank = static_cast<double>(planes->influence.coordinates.size());
+  summary.observations = data.units.weights().positive;
+  found.complete = [summary](Result& result) { result.summary = summary; };
+  return found;
 }
 
 }  // namespace
@@ -67,10 +85,9 @@ std::unique_ptr<SubsetFit> QuantileRegression::fit_subset(const SubsetData& data
   return full.value().fit_rows(data);
 }
 
-Capabilities QuantileRegression::capabilities() const {
-  Capabilities offered;
-  offered.full_fit = true;
-  offered.influence = true;
+Traits QuantileRegression::traits() const {
+  Traits offered = Traits::fitted();
+  offered.fits_columns = offered.discrete = true;
   offered.given_estimate = false;
   offered.by_groups = false;
   return offered;
@@ -84,28 +101,19 @@ std::shared_ptr<const Pass> QuantileRegression::first_pass(bool /*estimating*/,
 FullFit QuantileRegression::fit_full_data(const FullData& data) const {
   require_observations(data);
   FullFit fit;
-  auto known = std::make_shared<QuantileRegression>(*this);
-  fit.for_subsets = known;
-  FittedPlanes& found = known->full.emplace();
+  FittedPlanes found;
   PlaneInfluence& influence = found.influence;
   const Coordinates& coordinates = influence.coordinates = choose_coordinates(data);
-  if (!data.estimating) {
+  if (data.estimating) {
+    found.planes = fit_planes(data, coordinates, taus);
+    for (const FittedPlane& plane : found.planes) influence.planes.push_back(plane.band.plane);
+    influence.counted = data.frequencies;
+    report(coordinates, found.planes, shown_names(data.schema), fit);
+  } else {
     for (const double tau : taus) influence.planes.push_back(first_plane(coordinates, tau));
-    return fit;
   }
-
-  found.planes = fit_planes(data, coordinates, taus);
-  for (const FittedPlane& plane : found.planes) influence.planes.push_back(plane.band.plane);
-  influence.counted = data.frequencies;
-  report(coordinates, found.planes, shown_names(data.schema), fit);
-  ModelSummary& summary = fit.summary.emplace();
-  summary.rank = static_cast<double>(coordinates.size());
-  summary.observations = data.units.weights().positive;
-  fit.influence = std::make_shared<PlaneInfluence>(influence);
-  fit.discrete = true;
-  if (data.cluster_sums_pay(found.width()))
-    fit.cluster_terms = std::make_shared<FittedPlanes>(found);
-  if (fit.cluster_terms || !data.influence_b) found.planes.clear();
+  fit.assess = [taus = taus, planes = std::make_shared<const FittedPlanes>(std::move(found))](
+                   const FullData& clustered) { return assess_planes(taus, planes, clustered); };
   return fit;
 }
 

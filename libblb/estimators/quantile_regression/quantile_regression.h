@@ -1,7 +1,7 @@
 // Linear quantile regression, solved exactly: all coefficients at the first tau, then at the next.
 #pragma once
 
-#include "estimators/estimator.h"
+#include "estimation/estimator.h"
 #include "estimators/quantile_regression/resamples.h"
 
 namespace blb {
@@ -12,15 +12,10 @@ struct QuantileRegression : Estimator {
 
   std::vector<std::string> entry_names(const Schema& schema) const override;
   std::unique_ptr<SubsetFit> fit_subset(const SubsetData& data) const override;
-  Capabilities capabilities() const override;
+  Traits traits() const override;
   std::shared_ptr<const Pass> first_pass(bool estimating,
                                          const Shortcuts& shortcuts) const override;
   FullFit fit_full_data(const FullData& data) const override;
-  uword summed_values(const Schema& schema) const override {
-    return schema.columns() * schema.columns();
-  }
-  uword free_coefficients(const Schema& schema) const override { return schema.columns(); }
-  std::optional<std::string> unless_linear() const override { return "a quantile regression"; }
   void validate(const Schema& schema) const override;
 
   template <class Self, class Archive>

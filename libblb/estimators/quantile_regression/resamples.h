@@ -4,7 +4,7 @@
 // weights. If all are, as they are with few clusters, it is the ordinary bootstrap.
 #pragma once
 
-#include "estimators/cluster_sums.h"
+#include "estimation/cluster_sums.h"
 #include "estimators/quantile_regression/full_fit.h"
 #include "estimators/quantile_regression/influence.h"
 

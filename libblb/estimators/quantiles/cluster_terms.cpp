@@ -145,18 +145,18 @@ vec edge_ranks(const vec& probabilities, const vec& reach, double total) {
   return arma::unique(vec(ranks)) + QuantilePosition::kSlack;
 }
 
-vec edges_at(const vec& ranks, const Bands& bands) {
+vec edges_at(const vec& ranks, const Brackets& brackets) {
   std::vector<double> edges;
   for (const double rank : ranks) {
-    const uword k = bands.index_of(rank);
-    if (!edges.empty() && edges.back() == bands.values[k]) continue;
+    const uword k = brackets.index_of(rank);
+    if (!edges.empty() && edges.back() == brackets.values[k]) continue;
     // A tied value has a bin to itself.
-    const double before = std::nextafter(bands.values[k], -kInfinity);
+    const double before = std::nextafter(brackets.values[k], -kInfinity);
     if (!edges.empty() && edges.back() < before &&
-        bands.through[k] - bands.below[k] > 1 + QuantilePosition::kSlack) {
+        brackets.through[k] - brackets.below[k] > 1 + QuantilePosition::kSlack) {
       edges.push_back(before);
     }
-    edges.push_back(bands.values[k]);
+    edges.push_back(brackets.values[k]);
   }
   return edges;
 }

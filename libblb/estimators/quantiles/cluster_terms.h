@@ -2,7 +2,7 @@
 // quantile, so a resample's is placed to a small part of how far it has moved, whatever that is.
 #pragma once
 
-#include "estimators/cluster_sums.h"
+#include "estimation/cluster_sums.h"
 #include "estimators/quantiles/selection.h"
 
 namespace blb {
@@ -14,7 +14,10 @@ struct QuantileTerms : ClusterTerms {
   // For each column, the largest value of each bin. The first is the column's smallest value.
   std::vector<vec> edges;
 
+  double row_weight = 1;  // a typical one; it stays on this machine
+
   uword width() const override;
+  double binned_weight() const override { return row_weight; }
   void add(const Block& block, const RowTargets& targets, Totals* overall,
            Workspace& work) const override;
   std::unique_ptr<SubsetFit> fit_subset(const SubsetData& data,
@@ -29,7 +32,7 @@ struct QuantileTerms : ClusterTerms {
 
 // The ranks at which bins end, ascending. `reach` is how far each quantile may move.
 vec edge_ranks(const vec& probabilities, const vec& reach, double total);
-// `bands` hold those ranks.
-vec edges_at(const vec& ranks, const Bands& bands);
+// `brackets` hold those ranks.
+vec edges_at(const vec& ranks, const Brackets& brackets);
 
 }  // namespace blb

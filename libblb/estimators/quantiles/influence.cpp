@@ -11,14 +11,14 @@ constexpr double kRowsOfAValue = 8;
 constexpr double kTailRows = 200;
 constexpr double kFewestTailRows = 20;
 
-Steps near_steps(const Bands& bands, double thinning) {
+Steps near_steps(const Brackets& brackets, double thinning) {
   Steps steps;
-  for (uword k = 0; k < bands.values.n_elem; ++k) {
-    const double weight = bands.through[k] - bands.below[k];
-    steps.set(bands.values[k], thinning * std::min(1.0, kRowsOfAValue / weight));
-    if (k + 1 == bands.values.n_elem ||
-        bands.below[k + 1] > bands.through[k] + QuantilePosition::kSlack) {
-      steps.set(std::nextafter(bands.values[k], kInfinity), 0);
+  for (uword k = 0; k < brackets.values.n_elem; ++k) {
+    const double weight = brackets.through[k] - brackets.below[k];
+    steps.set(brackets.values[k], thinning * std::min(1.0, kRowsOfAValue / weight));
+    if (k + 1 == brackets.values.n_elem ||
+        brackets.below[k + 1] > brackets.through[k] + QuantilePosition::kSlack) {
+      steps.set(std::nextafter(brackets.values[k], kInfinity), 0);
     }
   }
   return steps;
@@ -55,7 +55,7 @@ void Steps::set(double edge, double height) {
   heights.push_back(height);
 }
 
-// Half the rows lie on each side of a median's band, so this search has no branch to mispredict.
+// Half the rows lie on each side of a median's bracket, so this search has no branch to mispredict.
 double Steps::at(double value) const {
   size_t passed = 0;
   for (size_t left = edges.size(); left > 0; left /= 2) {
@@ -77,7 +77,7 @@ mat QuantileInfluence::of(const Block& block, Workspace& work) const {
 }
 
 vec QuantileInfluence::importance(const Block& block, const vec& /*variance*/,
-                                  const RowScreen& /*screen*/, Workspace& work) const {
+                                  Workspace& work) const {
   mat& values = work.get<mat>();
   block.in_order(order, values);
   vec highest = of_squared_weight * block.weight;
@@ -107,7 +107,7 @@ void QuantileInfluence::validate(const Schema& schema, uword /*entries*/) const 
 
 std::shared_ptr<const Influence> quantile_influence(const FullData& data, const vec& probabilities,
                                                     const vec& estimate,
-                                                    const std::vector<Bands>& bands) {
+                                                    const std::vector<Brackets>& brackets) {
   const WeightSums& weights = data.units.weights();
   const uword columns = data.schema.columns();
   auto influence = std::make_shared<QuantileInfluence>();
@@ -123,15 +123,15 @@ std::shared_ptr<const Influence> quantile_influence(const FullData& data, const 
       std::clamp(b / 2 / static_cast<double>(columns), kFewestTailRows, kTailRows);
   if (!data.frequencies) influence->of_squared_weight = tail_rows / 2 / weights.squares;
 
-  // The bands may add as many rows as the subset had.
+  // The brackets may add as many rows as the subset had.
   double wanted = 0;
-  for (const Bands& of_column : bands) {
+  for (const Brackets& of_column : brackets) {
     wanted += arma::accu(arma::clamp(of_column.through - of_column.below, 0, kRowsOfAValue));
   }
   const double total = weights.total * influence->weight_scale;
   // Nearly every cluster has a row near the quantile, so clusters go by their sums alone.
   for (uword j = 0; !data.schema.clustered && j < columns; ++j) {
-    influence->near[j] = near_steps(bands[j], std::min(1.0, b / wanted));
+    influence->near[j] = near_steps(brackets[j], std::min(1.0, b / wanted));
     influence->tails[j] =
         tail_steps(probabilities, influence->quantiles.col(j), tail_rows, total, b / 2 / total);
   }

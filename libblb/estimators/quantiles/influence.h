@@ -1,6 +1,6 @@
 #pragma once
 
-#include "estimators/full_fit.h"
+#include "estimation/full_fit.h"
 #include "estimators/quantiles/selection.h"
 
 namespace blb {
@@ -36,8 +36,7 @@ struct QuantileInfluence : Influence {
 
   mat of(const Block& block, Workspace& work) const override;
   Fidelity fidelity() const override { return Fidelity::kUpToScale; }
-  vec importance(const Block& block, const vec& variance, const RowScreen& screen,
-                 Workspace& work) const override;
+  vec importance(const Block& block, const vec& variance, Workspace& work) const override;
   ImportanceScale importance_scale(int64_t b, uword rank) const override;
   void validate(const Schema& schema, uword entries) const override;
 
@@ -50,6 +49,6 @@ struct QuantileInfluence : Influence {
 
 std::shared_ptr<const Influence> quantile_influence(const FullData& data, const vec& probabilities,
                                                     const vec& estimate,
-                                                    const std::vector<Bands>& bands);
+                                                    const std::vector<Brackets>& brackets);
 
 }  // namespace blb

@@ -1,8 +1,8 @@
-#include "estimators/quantiles/quantile_subset.h"
-
+// Fits the resamples of a subset.
 #include <mutex>
 
 #include "estimators/quantiles/position.h"
+#include "estimators/quantiles/quantiles.h"
 #include "estimators/quantiles/sorted_column.h"
 
 namespace blb {
@@ -20,7 +20,7 @@ class QuantileSubset : public SubsetFit {
   QuantileSubset(const QuantileEstimator& estimator, const SubsetData& data)
       : SubsetFit(data),
         estimator_(estimator),
-        anchored_(data.drawn_by_influence && !estimator.bands.empty()),
+        anchored_(data.drawn_by_influence && !estimator.brackets.empty()),
         ascending_(arma::stable_sort_index(vec(estimator.probabilities))),
         rows_(weighted_rows(data, estimator.weight_scale)),
         unit_priors_(data.subset.units.size(), arma::fill::zeros),
@@ -46,17 +46,17 @@ class QuantileSubset : public SubsetFit {
  private:
   std::vector<SortedColumn> sorted_columns(bool lumped) const {
     const mat values = data_.matrix();
-    const Bands none;
+    const Brackets none;
     std::vector<SortedColumn> columns;
     for (uword j = 0; j < values.n_cols; ++j) {
       data_.monitor.check();
-      columns.emplace_back(values.col(j), rows_, anchored_ ? estimator_.bands.at(j) : none,
+      columns.emplace_back(values.col(j), rows_, anchored_ ? estimator_.brackets.at(j) : none,
                            estimator_.total, lumped);
     }
     return columns;
   }
 
-  // For the rare resample that leaves the bands.
+  // For the rare resample that leaves the brackets.
   const std::vector<SortedColumn>& in_full() const {
     const std::lock_guard<std::mutex> lock(sorting_);
     if (in_full_.empty()) in_full_ = sorted_columns(false);
@@ -94,9 +94,8 @@ class QuantileSubset : public SubsetFit {
 
 }  // namespace
 
-std::unique_ptr<SubsetFit> fit_quantile_subset(const QuantileEstimator& estimator,
-                                               const SubsetData& data) {
-  return std::make_unique<QuantileSubset>(estimator, data);
+std::unique_ptr<SubsetFit> QuantileEstimator::fit_subset(const SubsetData& data) const {
+  return std::make_unique<QuantileSubset>(*this, data);
 }
 
 }  // namespace blb

@@ -81,24 +81,24 @@ std::vector<KeyRange> joined(std::vector<KeyRange> ranges) {
   return apart;
 }
 
-Bands bands_of(const LabelSums& collected, const std::vector<KeyRange>& ranges,
-               double weight_scale) {
+Brackets brackets_of(const LabelSums& collected, const std::vector<KeyRange>& ranges,
+                     double weight_scale) {
   std::vector<std::pair<uint64_t, double>> found(collected.size());
   for (uword i = 0; i < found.size(); ++i) {
     found[i] = {static_cast<uint64_t>(collected.label(i)), weight_scale * *collected.sums(i)};
   }
   require_intact(!found.empty());
   std::sort(found.begin(), found.end());
-  Bands bands{vec(found.size()), vec(found.size()), vec(found.size())};
+  Brackets brackets{vec(found.size()), vec(found.size()), vec(found.size())};
   auto next = ranges.begin();
   double weight = 0;
   for (uword i = 0; i < found.size(); ++i) {
     for (; next != ranges.end() && next->first <= found[i].first; ++next) weight = next->below;
-    bands.values[i] = value_of_key(found[i].first);
-    bands.below[i] = weight;
-    bands.through[i] = weight += found[i].second;
+    brackets.values[i] = value_of_key(found[i].first);
+    brackets.below[i] = weight;
+    brackets.through[i] = weight += found[i].second;
   }
-  return bands;
+  return brackets;
 }
 
 }  // namespace
@@ -131,7 +131,7 @@ uword HistogramPass::summed_values(const Schema& /*schema*/) const {
   return histograms << kRadixBits;
 }
 
-void BandPass::add(const ScannedBlock& scanned, Totals& totals, Workspace& work) const {
+void BracketPass::add(const ScannedBlock& scanned, Totals& totals, Workspace& work) const {
   require_intact(first_keys.size() == scanned.block.columns &&
                  last_keys.size() == first_keys.size());
   mat& values = work.get<mat>();
@@ -154,8 +154,8 @@ void BandPass::add(const ScannedBlock& scanned, Totals& totals, Workspace& work)
   }
 }
 
-std::vector<Bands> select_bands(const std::vector<RankRange>& wanted, uword columns,
-                                double weight_scale, const Reducer& reduce) {
+std::vector<Brackets> select_brackets(const std::vector<RankRange>& wanted, uword columns,
+                                      double weight_scale, const Reducer& reduce) {
   std::vector<Selected> ends;
   for (const RankRange& range : wanted) {
     const double spare = std::max(kSpareShare * (range.to - range.from),
@@ -173,7 +173,7 @@ std::vector<Bands> select_bands(const std::vector<RankRange>& wanted, uword colu
                                       ((ends[k + 1].prefix + 1) << (64 - known)) - 1,
                                       ends[k].below});
   }
-  BandPass pass;
+  BracketPass pass;
   for (std::vector<KeyRange>& of_column : ranges) {
     of_column = joined(std::move(of_column));
     pass.first_keys.emplace_back();
@@ -184,11 +184,11 @@ std::vector<Bands> select_bands(const std::vector<RankRange>& wanted, uword colu
     }
   }
   Totals totals = reduce(pass);
-  std::vector<Bands> bands;
+  std::vector<Brackets> brackets;
   for (uword j = 0; j < columns; ++j) {
-    bands.push_back(bands_of(totals.label_sums(j, LabelSums(1)), ranges[j], weight_scale));
+    brackets.push_back(brackets_of(totals.label_sums(j, LabelSums(1)), ranges[j], weight_scale));
   }
-  return bands;
+  return brackets;
 }
 
 }  // namespace blb

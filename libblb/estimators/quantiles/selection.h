@@ -21,7 +21,7 @@ struct HistogramPass : Pass {
 };
 
 // Weighs each distinct value in some ranges of keys.
-struct BandPass : Pass {
+struct BracketPass : Pass {
   std::vector<std::vector<uint64_t>> first_keys;  // ascending, for each model-matrix column
   std::vector<std::vector<uint64_t>> last_keys;
 
@@ -41,7 +41,7 @@ struct RankRange {
 };
 
 // Some of a column's distinct values, ascending.
-struct Bands {
+struct Brackets {
   vec values;
   vec below;    // the weight of all smaller values
   vec through;  // and with this one's
@@ -59,7 +59,7 @@ struct Bands {
 };
 
 // For each of the `columns`, all of which must be wanted. They may hold a little more than is.
-std::vector<Bands> select_bands(const std::vector<RankRange>& wanted, uword columns,
-                                double weight_scale, const Reducer& reduce);
+std::vector<Brackets> select_brackets(const std::vector<RankRange>& wanted, uword columns,
+                                      double weight_scale, const Reducer& reduce);
 
 }  // namespace blb

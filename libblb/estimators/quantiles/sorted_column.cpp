@@ -32,13 +32,14 @@ ValuedRows sorted_rows(const vec& column, const vec& weights, double lowest, dou
 
 }  // namespace
 
-SortedColumn::SortedColumn(const vec& column, const WeightedRows& rows, const Bands& bands,
+SortedColumn::SortedColumn(const vec& column, const WeightedRows& rows, const Brackets& brackets,
                            double total, bool lumped) {
   const vec& weights = rows.weight;
-  const bool anchored = !bands.values.is_empty();
+  const bool anchored = !brackets.values.is_empty();
   const ValuedRows sorted =
-      anchored && lumped ? sorted_rows(column, weights, bands.values.front(), bands.values.back())
-                         : sorted_rows(column, weights, -kInfinity, kInfinity);
+      anchored && lumped
+          ? sorted_rows(column, weights, brackets.values.front(), brackets.values.back())
+          : sorted_rows(column, weights, -kInfinity, kInfinity);
   units_.reserve(sorted.size());
   priors_.reserve(sorted.size());
   auto next = sorted.begin();
@@ -59,7 +60,7 @@ SortedColumn::SortedColumn(const vec& column, const WeightedRows& rows, const Ba
     unit_begin_.push_back(units_.size());
     shifts_.push_back(0);
   };
-  // Outside the bands, the subset's rows share out the weight that the full data have there.
+  // Outside the brackets, the subset's rows share out the weight that the full data have there.
   const auto add_gap = [&](ValuedRows::const_iterator end, double from, double to) {
     double sampled = 0;
     for (auto row = next; row != end; ++row) sampled += weights[row->second];
@@ -69,11 +70,11 @@ SortedColumn::SortedColumn(const vec& column, const WeightedRows& rows, const Ba
     }
   };
   double through = 0;
-  for (uword k = 0; k < bands.values.n_elem; ++k) {
-    const auto reaches = [&](const auto& row) { return row.first >= bands.values[k]; };
-    add_gap(std::find_if(next, sorted.end(), reaches), through, bands.below[k]);
-    add_value(bands.values[k]);
-    through = bands.through[k];
+  for (uword k = 0; k < brackets.values.n_elem; ++k) {
+    const auto reaches = [&](const auto& row) { return row.first >= brackets.values[k]; };
+    add_gap(std::find_if(next, sorted.end(), reaches), through, brackets.below[k]);
+    add_value(brackets.values[k]);
+    through = brackets.through[k];
     shifts_.back() = rows.shift(through, held);
   }
   add_gap(sorted.end(), through, total);

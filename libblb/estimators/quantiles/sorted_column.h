@@ -43,9 +43,9 @@ class SortedColumn {
     double counted = 0;  // the weight that the resample gives to the values before it
   };
 
-  // `bands` may be empty, and `total` is the full data's. With `lumped`, the rows on each side of
-  // all bands are left unsorted, as one value of NaN.
-  SortedColumn(const vec& column, const WeightedRows& rows, const Bands& bands, double total,
+  // `brackets` may be empty, and `total` is the full data's. With `lumped`, the rows on each side
+  // of all brackets are left unsorted, as one value of NaN.
+  SortedColumn(const vec& column, const WeightedRows& rows, const Brackets& brackets, double total,
                bool lumped);
 
   // The value of that rank, which is not below the cursor's. There is a count for each unit.

@@ -98,6 +98,7 @@ inline const Names<blb_notice> kNotices = {{"separation", BLB_NOTICE_SEPARATION}
                                            {"noisy", BLB_NOTICE_NOISY},
                                            {"denominator", BLB_NOTICE_DENOMINATOR},
                                            {"off_center", BLB_NOTICE_OFF_CENTER},
+                                           {"aliased", BLB_NOTICE_ALIASED},
                                            {"fallback", BLB_NOTICE_FALLBACK},
                                            {"uniform_fallback", BLB_NOTICE_UNIFORM_FALLBACK},
                                            {"no_estimate", BLB_NOTICE_NO_ESTIMATE},

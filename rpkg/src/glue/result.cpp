@@ -1,7 +1,7 @@
 // Reads a serialised result.
 #include <cmath>
 
-#include "glue/enums.h"
+#include "glue/table.h"
 #include "routines.h"
 
 namespace glue {
@@ -106,13 +106,20 @@ class Result {
     Rcpp::List notices(integer(BLB_NOTICES));
     for (R_xlen_t i = 0; i < notices.size(); ++i) {
       blb_notice kind{};
+      blb_cause cause{};
+      blb_remedy remedy{};
       const char* text = nullptr;
+      const double* values = nullptr;
+      int64_t count = 0;
       Rcpp::LogicalVector concerns(size());
       check(blb_result_notice(get(), i, &kind, &text, concerns.begin(), size()));
-      notices[i] = Rcpp::List::create(Rcpp::Named("kind") = to_name(kNotices, kind),
-                                      Rcpp::Named("warning") = kind < BLB_NOTICE_UNIFORM_FALLBACK,
-                                      Rcpp::Named("text") = Rcpp::String(text, CE_UTF8),
-                                      Rcpp::Named("concerns") = concerns);
+      check(blb_result_cause(get(), i, &cause, &remedy, &text, &values, &count));
+      using Rcpp::_;
+      notices[i] = Rcpp::List::create(
+          _["kind"] = to_name(kNotices, kind), _["warning"] = kind < BLB_NOTICE_UNIFORM_FALLBACK,
+          _["text"] = Rcpp::String(text, CE_UTF8), _["cause"] = static_cast<int>(cause),
+          _["values"] = Rcpp::NumericVector(values, values + count),
+          _["remedy"] = static_cast<int>(remedy), _["concerns"] = concerns);
     }
     return notices;
   }
@@ -173,11 +180,11 @@ Rcpp::List facts(const Result& result) {
 }  // namespace
 }  // namespace glue
 
-SEXP result_facts(SEXP bytes) {
+BLB_ROUTINE(result_facts, (SEXP bytes)) {
   return glue::entry([&] { return glue::facts(glue::Result(bytes)); });
 }
 
-SEXP result_arrays(SEXP bytes, SEXP names) {
+BLB_ROUTINE(result_arrays, (SEXP bytes, SEXP names)) {
   return glue::entry([&] {
     const glue::Result result(bytes);
     Rcpp::List arrays(Rf_xlength(names));
@@ -190,7 +197,7 @@ SEXP result_arrays(SEXP bytes, SEXP names) {
 }
 
 // A column of effects, and one of links.
-SEXP result_effects(SEXP bytes, SEXP factor, SEXP levels) {
+BLB_ROUTINE(result_effects, (SEXP bytes, SEXP factor, SEXP levels)) {
   return glue::entry([&] {
     Rcpp::NumericMatrix values(Rf_asInteger(levels), 2);
     glue::check(blb_result_effects(glue::Result(bytes).get(), Rf_asInteger(factor), values.begin(),
@@ -200,7 +207,7 @@ SEXP result_effects(SEXP bytes, SEXP factor, SEXP levels) {
 }
 
 // `together` says of each entry whether its interval is one of those that are to cover at once.
-SEXP result_interval(SEXP bytes, SEXP type, SEXP center, SEXP level, SEXP together) {
+BLB_ROUTINE(result_interval, (SEXP bytes, SEXP type, SEXP center, SEXP level, SEXP together)) {
   return glue::entry([&] {
     const glue::Result result(bytes);
     Rcpp::NumericMatrix ends(static_cast<int>(result.size()), 2);
@@ -212,7 +219,7 @@ SEXP result_interval(SEXP bytes, SEXP type, SEXP center, SEXP level, SEXP togeth
   });
 }
 
-SEXP result_width(SEXP bytes, SEXP type, SEXP level) {
+BLB_ROUTINE(result_width, (SEXP bytes, SEXP type, SEXP level)) {
   return glue::entry([&] {
     const glue::Result result(bytes);
     Rcpp::NumericVector width(result.size());
@@ -222,8 +229,8 @@ SEXP result_width(SEXP bytes, SEXP type, SEXP level) {
   });
 }
 
-// The words for too few resamples, and then for the entries `together`, as in result_interval().
-SEXP result_interval_warnings(SEXP bytes, SEXP type, SEXP level, SEXP together) {
+// The words for too few resamples, those for the entries `together`, and their remedy.
+BLB_ROUTINE(result_interval_warnings, (SEXP bytes, SEXP type, SEXP level, SEXP together)) {
   return glue::entry([&] {
     const glue::Result result(bytes);
     const auto words = [&](const auto& function, auto... arguments) {
@@ -237,13 +244,36 @@ SEXP result_interval_warnings(SEXP bytes, SEXP type, SEXP level, SEXP together) 
       read(text.data(), static_cast<int64_t>(text.size()));
       return Rcpp::String(text.data(), CE_UTF8);
     };
-    return Rcpp::CharacterVector::create(
-        words(blb_result_interval_warning),
-        words(blb_result_simultaneous_warning, LOGICAL_RO(together), Rf_xlength(together)));
+    blb_remedy remedy{};
+    const Rcpp::String joint =
+        words(blb_result_simultaneous_cause, LOGICAL_RO(together), Rf_xlength(together), &remedy);
+    return Rcpp::List::create(words(blb_result_interval_warning), joint, static_cast<int>(remedy));
   });
 }
 
-SEXP result_quality(SEXP bytes, SEXP center, SEXP measure, SEXP length) {
+// As blb_result_wald(), with a matrix of `contrasts`.
+BLB_ROUTINE(result_wald, (SEXP bytes, SEXP contrasts, SEXP given, SEXP covariance)) {
+  return glue::entry([&] {
+    Rcpp::NumericVector test(3);
+    glue::check(blb_result_wald(glue::Result(bytes).get(), REAL_RO(contrasts), Rf_nrows(contrasts),
+                                Rf_asInteger(given), nullptr,
+                                Rcpp::NumericVector(covariance).begin(), test.begin()));
+    return glue::with_na(test);
+  });
+}
+
+// As blb_result_predict(), on the link's scale.
+BLB_ROUTINE(result_predict, (SEXP bytes, SEXP design, SEXP level)) {
+  return glue::entry([&] {
+    Rcpp::NumericMatrix values(static_cast<int>(glue::count(design, "rows")), 4);
+    glue::check(blb_result_predict(glue::Result(bytes).get(), glue::Table(design).get(), 0,
+                                   BLB_LINK_IDENTITY, Rf_asReal(level), values.begin(),
+                                   values.size()));
+    return glue::with_na(values);
+  });
+}
+
+BLB_ROUTINE(result_quality, (SEXP bytes, SEXP center, SEXP measure, SEXP length)) {
   return glue::entry([&] {
     const glue::Result result(bytes);
     glue::Callback callback{measure, Rf_asInteger(length), {}};
@@ -255,7 +285,7 @@ SEXP result_quality(SEXP bytes, SEXP center, SEXP measure, SEXP length) {
   });
 }
 
-SEXP result_transform(SEXP bytes, SEXP function, SEXP names) {
+BLB_ROUTINE(result_transform, (SEXP bytes, SEXP function, SEXP names)) {
   return glue::entry([&] {
     const glue::Result result(bytes);
     glue::Callback callback{function, Rf_xlength(names), {}};
@@ -267,7 +297,7 @@ SEXP result_transform(SEXP bytes, SEXP function, SEXP names) {
   });
 }
 
-SEXP result_compare(SEXP bytes, SEXP type, SEXP reference) {
+BLB_ROUTINE(result_compare, (SEXP bytes, SEXP type, SEXP reference)) {
   return glue::entry([&] {
     const auto compared = glue::create<glue::ResultHandle>(
         blb_result_compare, glue::Result(bytes).get(), glue::from_name(glue::kComparisons, type),

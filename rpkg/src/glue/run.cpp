@@ -29,7 +29,7 @@ Rcpp::List run(const blb_source* source, SEXP estimator, SEXP settings, Guard& g
 
 }  // namespace glue
 
-SEXP run_table(SEXP design, SEXP estimator, SEXP settings) {
+BLB_ROUTINE(run_table, (SEXP design, SEXP estimator, SEXP settings)) {
   return glue::entry([&] {
     const glue::Table table(design);
     const auto source = glue::create<glue::SourceHandle>(blb_source_from_table, table.get());
@@ -38,7 +38,7 @@ SEXP run_table(SEXP design, SEXP estimator, SEXP settings) {
   });
 }
 
-SEXP batch_rows(SEXP batch, SEXP k) {
+BLB_ROUTINE(batch_rows, (SEXP batch, SEXP k)) {
   return glue::entry([&] {
     const int64_t* rows = nullptr;
     const int64_t* copies = nullptr;
@@ -55,7 +55,7 @@ SEXP batch_rows(SEXP batch, SEXP k) {
   });
 }
 
-SEXP is_built_in(SEXP estimator) {
+BLB_ROUTINE(is_built_in, (SEXP estimator)) {
   return glue::entry([&] {
     glue::Guard guard;
     try {
@@ -68,7 +68,7 @@ SEXP is_built_in(SEXP estimator) {
   });
 }
 
-SEXP check_settings(SEXP settings) {
+BLB_ROUTINE(check_settings, (SEXP settings)) {
   return glue::entry([&] {
     glue::Guard guard;
     const glue::Options options(settings, guard);
@@ -76,7 +76,15 @@ SEXP check_settings(SEXP settings) {
   });
 }
 
-SEXP default_setting(SEXP name) {
+BLB_ROUTINE(default_b, (SEXP units)) {
+  return glue::entry([&] {
+    int64_t b = 0;
+    glue::check(blb_default_b(static_cast<int64_t>(Rf_asReal(units)), &b));
+    return Rf_ScalarReal(static_cast<double>(b));
+  });
+}
+
+BLB_ROUTINE(default_setting, (SEXP name)) {
   return glue::entry([&] {
     double value = 0;
     glue::check(blb_options_default(glue::from_name(glue::kSettings, name), &value));
@@ -84,7 +92,7 @@ SEXP default_setting(SEXP name) {
   });
 }
 
-SEXP estimable_columns(SEXP design, SEXP columns) {
+BLB_ROUTINE(estimable_columns, (SEXP design, SEXP columns)) {
   return glue::entry([&] {
     std::vector<blb_aliasing> aliasing(Rf_asInteger(columns));
     Rcpp::LogicalVector estimable(aliasing.size());

@@ -91,7 +91,7 @@ Rcpp::List split_scan(const blb_message* scan, int64_t subsets) {
 }  // namespace
 }  // namespace glue
 
-SEXP run_chunks(SEXP next, SEXP estimator, SEXP settings) {
+BLB_ROUTINE(run_chunks, (SEXP next, SEXP estimator, SEXP settings)) {
   return glue::entry([&] {
     glue::Guard guard;
     glue::RowSource source(next, guard);
@@ -100,7 +100,7 @@ SEXP run_chunks(SEXP next, SEXP estimator, SEXP settings) {
 }
 
 // `dispatch(plan)` gives the parts of the reply.
-SEXP run_dispatch(SEXP dispatch, SEXP estimator, SEXP settings) {
+BLB_ROUTINE(run_dispatch, (SEXP dispatch, SEXP estimator, SEXP settings)) {
   return glue::entry([&] {
     glue::Dispatcher dispatcher{dispatch, {}};
     const auto source = glue::create<glue::SourceHandle>(blb_source_from_dispatch,
@@ -109,13 +109,13 @@ SEXP run_dispatch(SEXP dispatch, SEXP estimator, SEXP settings) {
   });
 }
 
-SEXP plan_subsets(SEXP plan) {
+BLB_ROUTINE(plan_subsets, (SEXP plan)) {
   return glue::entry(
       [&] { return static_cast<double>(glue::subset_count(glue::read_message(plan).get())); });
 }
 
 // A list of this shard's part of each subset, or of its partial sums alone.
-SEXP scan_shard(SEXP plan, SEXP shard, SEXP first_row, SEXP settings) {
+BLB_ROUTINE(scan_shard, (SEXP plan, SEXP shard, SEXP first_row, SEXP settings)) {
   return glue::entry([&] {
     glue::Guard guard;
     const glue::Options options(settings, guard);
@@ -129,7 +129,7 @@ SEXP scan_shard(SEXP plan, SEXP shard, SEXP first_row, SEXP settings) {
 }
 
 // Ascending, and from 1.
-SEXP subset_row_numbers(SEXP parts) {
+BLB_ROUTINE(subset_row_numbers, (SEXP parts)) {
   return glue::entry([&] {
     const auto subset = glue::merged(parts);
     int64_t size = 0;
@@ -143,7 +143,7 @@ SEXP subset_row_numbers(SEXP parts) {
   });
 }
 
-SEXP run_subset(SEXP plan, SEXP parts, SEXP estimator, SEXP settings) {
+BLB_ROUTINE(run_subset, (SEXP plan, SEXP parts, SEXP estimator, SEXP settings)) {
   return glue::entry([&] {
     glue::Guard guard;
     const glue::Options options(settings, guard);

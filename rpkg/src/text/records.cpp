@@ -119,7 +119,7 @@ std::vector<bool> find_doubtful_dates(RecordReader records, Dialect dialect,
 }  // namespace glue
 
 // `input` is a path, or a function that gives the next bytes.
-SEXP records_open(SEXP input, SEXP container, SEXP dialect) {
+BLB_ROUTINE(records_open, (SEXP input, SEXP container, SEXP dialect)) {
   return glue::entry([&] {
     auto bytes = glue::bytes_of(input, Rcpp::as<std::string>(container));
     const auto encoding = Rcpp::as<std::string>(glue::element(dialect, "encoding"));
@@ -130,14 +130,14 @@ SEXP records_open(SEXP input, SEXP container, SEXP dialect) {
   });
 }
 
-SEXP records_close(SEXP reader) {
+BLB_ROUTINE(records_close, (SEXP reader)) {
   return glue::entry([&] {
     Rcpp::XPtr<glue::OpenText>(reader).release();
     return R_NilValue;
   });
 }
 
-SEXP records_position(SEXP reader) {
+BLB_ROUTINE(records_position, (SEXP reader)) {
   return glue::entry([&] {
     const glue::RecordReader& records = glue::text_of(reader).records;
     return Rcpp::List::create(Rcpp::Named("line") = records.line(),
@@ -146,7 +146,7 @@ SEXP records_position(SEXP reader) {
 }
 
 // The next records, about `bytes` of them but at least one: their text, lines and field counts.
-SEXP records_read(SEXP reader, SEXP bytes) {
+BLB_ROUTINE(records_read, (SEXP reader, SEXP bytes)) {
   return glue::entry(
       [&] { return glue::read_records(glue::text_of(reader).records, Rf_asReal(bytes)); });
 }
@@ -154,7 +154,7 @@ SEXP records_read(SEXP reader, SEXP bytes) {
 // Starts to write `header` and about `bytes` of the next records to `path`: on a thread if
 // `aside` and R is not needed, or else when records_copied() is called. Nothing but that and
 // records_close() may be called until then.
-SEXP records_copy(SEXP reader, SEXP bytes, SEXP header, SEXP path, SEXP aside) {
+BLB_ROUTINE(records_copy, (SEXP reader, SEXP bytes, SEXP header, SEXP path, SEXP aside)) {
   return glue::entry([&] {
     glue::OpenText& text = glue::text_of(reader);
     const bool threaded = Rcpp::as<bool>(aside) && !text.needs_r;
@@ -167,12 +167,12 @@ SEXP records_copy(SEXP reader, SEXP bytes, SEXP header, SEXP path, SEXP aside) {
 }
 
 // Waits for the copy, and gives the lines of its records.
-SEXP records_copied(SEXP reader) {
+BLB_ROUTINE(records_copied, (SEXP reader)) {
   return glue::entry([&] { return glue::text_of(reader).copying.get(); });
 }
 
 // For each of some columns of a block, whether it has a date that fread() may have misread.
-SEXP doubtful_dates(SEXP path, SEXP dialect, SEXP positions) {
+BLB_ROUTINE(doubtful_dates, (SEXP path, SEXP dialect, SEXP positions)) {
   return glue::entry([&] {
     const glue::Dialect marks = glue::dialect_of(dialect);
     return glue::find_doubtful_dates({glue::bytes_of(path, "plain"), marks}, marks,
@@ -180,7 +180,7 @@ SEXP doubtful_dates(SEXP path, SEXP dialect, SEXP positions) {
   });
 }
 
-SEXP add_crc32(SEXP crc, SEXP bytes) {
+BLB_ROUTINE(add_crc32, (SEXP crc, SEXP bytes)) {
   if (Rf_xlength(bytes) == 0) return crc;
   const uLong sum = crc32_z(static_cast<uLong>(Rf_asReal(crc)), RAW_RO(bytes), Rf_xlength(bytes));
   return Rf_ScalarReal(static_cast<double>(sum));

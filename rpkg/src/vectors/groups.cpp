@@ -8,7 +8,7 @@
 #include "routines.h"
 
 // 1, 2, ... in order of appearance; NULL if the labels lie too far apart for a table.
-SEXP number_groups(SEXP labels) {
+BLB_ROUTINE(number_groups, (SEXP labels)) {
   return glue::entry([&]() -> SEXP {
     constexpr int64_t kSlotsPerLabel = 4;
     const int* begin = INTEGER_RO(labels);

@@ -2,14 +2,13 @@
 #include <Rcpp/Lightest>
 #include <algorithm>
 #include <array>
-#include <atomic>
 #include <cmath>
-#include <future>
 #include <numeric>
 #include <vector>
 
 #include "glue/boundary.h"
 #include "routines.h"
+#include "vectors/share.h"
 
 namespace {
 
@@ -40,7 +39,7 @@ bool has_missing(const Column& column, int na) {
 }  // namespace
 
 // One flag for each column: NA for a type other than double, integer or logical.
-SEXP have_missing(SEXP columns, SEXP threads) {
+BLB_ROUTINE(have_missing, (SEXP columns, SEXP threads)) {
   return glue::entry([&] {
     Rcpp::LogicalVector flags(Rf_xlength(columns), NA_LOGICAL);
     std::vector<Column> views(flags.size());
@@ -52,24 +51,16 @@ SEXP have_missing(SEXP columns, SEXP threads) {
       if (TYPEOF(column) == LGLSXP) views[i] = {nullptr, LOGICAL_RO(column), Rf_xlength(column)};
       values += views[i].length;
     }
-    std::atomic<size_t> next{0};
-    const auto work = [&views, &next, found = flags.begin(), na = NA_INTEGER] {
-      for (size_t i = next++; i < views.size(); i = next++) {
-        if (views[i].length > 0) found[i] = has_missing(views[i], na) ? TRUE : FALSE;
-      }
-    };
-    constexpr R_xlen_t kValuesForAThread = R_xlen_t{1} << 20;
-    const R_xlen_t workers = std::min<R_xlen_t>(Rf_asInteger(threads), values / kValuesForAThread);
-    std::vector<std::future<void>> helpers;
-    for (R_xlen_t i = 1; i < workers; ++i) helpers.push_back(std::async(std::launch::async, work));
-    work();
-    for (auto& helper : helpers) helper.get();
+    share_vectors(views.size(), values, Rf_asInteger(threads),
+                  [&views, found = flags.begin(), na = NA_INTEGER](size_t i) {
+                    if (views[i].length > 0) found[i] = has_missing(views[i], na) ? TRUE : FALSE;
+                  });
     return flags;
   });
 }
 
 // The sum of the doubles that are not missing, and the count of the others, in one pass.
-SEXP sum_and_missing(SEXP x) {
+BLB_ROUTINE(sum_and_missing, (SEXP x)) {
   const double* values = REAL_RO(x);
   const R_xlen_t length = Rf_xlength(x);
   R_xlen_t missing = 0;

@@ -170,7 +170,7 @@ void register_spool_views(DllInfo* library) {
 }
 
 // `x` with each long numeric vector in it, at any depth, replaced by a view of the new file `path`.
-SEXP spool_write(SEXP x, SEXP path) {
+BLB_ROUTINE(spool_write, (SEXP x, SEXP path)) {
   return glue::entry([&] {
     SpoolWriter writer(path);
     Rcpp::RObject stowed = writer.stow(x);
@@ -181,7 +181,7 @@ SEXP spool_write(SEXP x, SEXP path) {
 
 // Gives back the memory of all views, which map their files again when next read. No table may be
 // borrowing from one.
-SEXP spool_release() {
+BLB_ROUTINE(spool_release, ()) {
   for (const auto& [path, mapping] : mappings) files::unmap(mapping);
   mappings.clear();
   ++epoch;

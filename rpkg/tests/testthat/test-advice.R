@@ -123,3 +123,9 @@ test_that("a model that cannot be fitted or trusted can be changed as advised", 
   expect_match(said_by(nested(~firm)), "by its stratum and its number together")
   expect_identical(expect_silent(nested(~ year:firm))$n, 400)
 })
+
+test_that("a warning carries its cause and values as data", {
+  fit <- with_warnings(blb(y ~ x, example_rows(), cluster = rep(1:20, 100), seed = 1))
+  warning <- attr(fit, "warned")$few_clusters
+  expect_equal(warning[c("cause", "values")], list(cause = 801, values = 20))
+})

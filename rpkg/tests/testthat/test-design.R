@@ -78,5 +78,5 @@ test_that("a missing value is found wherever it is", {
 
 test_that("predictions do not depend on the size of the blocks", {
   fit <- resampled(quietly(blb(y ~ poly(x, 2) + f, rows, s = 2, seed = 1)))
-  expect_equal(linear_predictor(fit, fit$model, TRUE, 35), linear_predictor(fit, fit$model, TRUE))
+  expect_equal(linear_predictor(fit, fit$model, 0.9, 35), linear_predictor(fit, fit$model, 0.9))
 })

@@ -98,7 +98,7 @@ test_that("simultaneous intervals of small or skewed groups warn, and others do 
   ends <- expect_silent(together(mild, type = "studentized"))
   expect_true(all(ends[, 1L] < 1 & 1 < ends[, 2L]))
   severe <- blb_stat(rlnorm(1000, sdlog = 1.5), "mean", s = 5, by = rep(1:20, 50))
-  expect_warned(severe, "Even those may fall short")
+  expect_warned(severe, "studentized ones may fall short.*cover best here.$")
   expect_warning(together(severe, type = "studentized"), "values. Merge small groups")
 })
 

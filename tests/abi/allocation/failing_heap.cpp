@@ -47,7 +47,7 @@ void operator delete[](void* memory) noexcept { std::free(memory); }
 void operator delete[](void* memory, size_t) noexcept { std::free(memory); }
 
 #if !defined(_WIN32)
-// Armadillo's allocator. On Windows it is malloc, which cannot be replaced.
+// Armadillo's allocator under a sanitizer.
 // NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name)
 extern "C" int posix_memalign(void** memory, size_t alignment, size_t size) noexcept {
   if (failing_heap::refuses()) return ENOMEM;

@@ -9,11 +9,11 @@ scikit-learn estimator or a statsmodels result, and `blb.spark` a Spark DataFram
 
 from . import errors
 from ._bootstrap import bootstrap
-from ._bootstrap_result import BootstrapResult
+from ._ffi.library import version as __version__
 from ._glm import glm
-from ._library import version as __version__
 from ._model import model
-from ._result import Result
+from ._results.bootstrap_result import BootstrapResult
+from ._results.result import Result
 from ._rq import rq
 from ._stat import stat
 

@@ -6,20 +6,20 @@ from typing import Any, cast
 
 import numpy as np
 
-from . import _abi
-from ._arguments import choice, number, refusal, whole, without_none
-from ._batches import Batches
-from ._bootstrap_result import BootstrapResult, Request
-from ._data import row_numbers
-from ._entries import Entries
-from ._evaluator import Evaluator
-from ._guard import Guard
-from ._library import call
-from ._options import Settings, make_options, seed_of
-from ._result import Result
-from ._run import run
-from ._samples import OfSamples, Samples
-from ._surroundings import Shown, once, seeded
+from ._ffi import abi
+from ._ffi.arguments import choice, number, refusal, whole, without_none
+from ._ffi.guard import Guard
+from ._ffi.library import call
+from ._ffi.options import Settings, make_options, seed_of
+from ._functions.batches import Batches
+from ._functions.entries import Entries
+from ._functions.evaluator import Evaluator
+from ._functions.samples import OfSamples, Samples
+from ._functions.surroundings import Shown, once, seeded
+from ._results.bootstrap_result import BootstrapResult, Request
+from ._results.result import Result
+from ._results.run import run
+from ._sources.base import row_numbers
 from .errors import ArgumentError
 
 # For the estimate and BCa's acceleration, where SciPy's result has all the resamples.
@@ -91,7 +91,7 @@ def bootstrap(
     function = OfSamples(statistic, samples, vectorized, batch and int(batch), roles.get("cluster"))
     settings |= {"s": 1, "r": count or _FEW_RESAMPLES}
     settings["seed"] = _seed(rng=rng, random_state=random_state, seed=settings.get("seed"))
-    flags = _abi.PLAIN_STRATA if strata is None else 0
+    flags = abi.PLAIN_STRATA if strata is None else 0
     result, shape = _run(
         function, row_numbers(samples.rows, roles), flags, cast(Settings, settings)
     )

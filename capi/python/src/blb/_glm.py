@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal, Unpack, cast
 
-from . import _abi
-from ._arguments import choice, number, without_none
-from ._habits import either, spelt_family
-from ._library import call, create
-from ._options import Settings
+from ._data.table import ABSORBED
+from ._ffi import abi
+from ._ffi.arguments import choice, number, without_none
+from ._ffi.habits import either, spelt_family
+from ._ffi.library import call, create
+from ._ffi.options import Settings
 from ._regression import Regression, fit, sorted_out
-from ._result import Result
-from ._table import ABSORBED
+from ._results.result import Result
 
 _DEFAULT_LINKS = {
     "gaussian": "identity",
@@ -40,6 +40,7 @@ def glm(
     ridge: float | None = None,
     theta: float | None = None,
     solver: Literal["auto", "newton", "lbfgs"] = "auto",
+    by: Any = None,
     **settings: Unpack[Settings],
 ) -> Result:
     """Fits a generalised linear model to all rows, with bootstrap standard errors.
@@ -71,6 +72,7 @@ def glm(
         ridge: Adds ridge * (sum of squared coefficients but the intercept) to the deviance.
         theta: The negative binomial's known shape.
         solver: "auto" is Newton's method, or L-BFGS for very many columns.
+        by: Labels of groups, each of which gets a model of its own: see `Result.compare`.
         **settings: b, s, r, seed, threads and the others in docs/python.md.
     """
     family, link, theta = spelt_family(family, link, theta)
@@ -80,17 +82,17 @@ def glm(
     estimator = create(
         "estimator",
         "estimator_glm",
-        choice("family", family, _abi.FAMILY),
-        choice("link", "default" if link is None else link, _abi.LINK),
+        choice("family", family, abi.FAMILY),
+        choice("link", "default" if link is None else link, abi.LINK),
     )
     call("estimator_set_ridge", estimator, 0 if ridge is None else number("ridge", ridge))
-    call("estimator_set_solver", estimator, choice("solver", solver, _abi.SOLVER))
+    call("estimator_set_solver", estimator, choice("solver", solver, abi.SOLVER))
     if theta is not None:
         call("estimator_set_theta", estimator, number("theta", theta))
     link = _DEFAULT_LINKS.get(family, "log") if link in (None, "default") else link
     title = f"{family.replace('_', ' ').capitalize()} model with the {link} link"
     title += f" and a ridge penalty of {ridge:g}" if ridge else ""
-    roles = {"weights": weights, "offset": offset, "cluster": cluster, "strata": strata}
+    roles = {"weights": weights, "offset": offset, "cluster": cluster, "strata": strata, "by": by}
     return fit(
         Regression(estimator, title, family, link),
         sorted_out(x, y, formula, data),

@@ -5,25 +5,25 @@ from functools import partial
 from itertools import compress, count
 from typing import Any, Unpack, cast
 
-from . import _abi
-from ._arguments import Floats, refusal, texts, without_none
-from ._batches import Batches
-from ._data import row_numbers
-from ._evaluator import Evaluator, Rows
-from ._function import Function
-from ._guard import Guard
-from ._guides import wants_guides
-from ._library import Handle, call
-from ._options import Settings, make_options, seed_of
+from ._data.guides import wants_guides
+from ._ffi import abi
+from ._ffi.arguments import Floats, refusal, texts, without_none
+from ._ffi.guard import Guard
+from ._ffi.library import Handle, call
+from ._ffi.options import Settings, make_options, seed_of
+from ._ffi.warnings import warn
+from ._functions.batches import Batches
+from ._functions.evaluator import Evaluator, Rows
+from ._functions.function import Function
+from ._functions.subsets import row_numbers_of
+from ._functions.surroundings import Shown, once, one_thread, seeded
+from ._functions.takes import leading_arguments
 from ._refit.base import Refit, observations
 from ._refit.value import ModelStatistic, Value
-from ._result import Result
-from ._run import run
-from ._subsets import row_numbers_of
-from ._surroundings import Shown, once, one_thread, seeded
-from ._takes import leading_arguments
-from ._view import Notice
-from ._warnings import warn
+from ._results.notices import Notice
+from ._results.result import Result
+from ._results.run import run
+from ._sources.base import row_numbers
 from .errors import ArgumentError
 
 
@@ -171,7 +171,7 @@ def _by_weights(
 
     function = Function(evaluate, value.entries, row_numbers_of).estimator(guard)
     batches = Batches(Evaluator(value.of_rows, value.entries), guard, shown)
-    batches.check(function, _abi.NO_COPIES * refit.splits)
+    batches.check(function, abi.NO_COPIES * refit.splits)
     guides = refit.data if wants_guides(settings, refit.roles) else None
     return row_numbers(n, refit.roles, guides=guides), function
 
@@ -199,4 +199,4 @@ def _by_rows(value: Value, settings: Settings, guard: Guard, shown: Shown) -> tu
         }
         rows = len(observed)
     batches = Batches(Evaluator(value.of_rows, value.entries), guard, shown)
-    return row_numbers(rows, roles), batches.estimator(_abi.NO_COPIES * refit.splits)
+    return row_numbers(rows, roles), batches.estimator(abi.NO_COPIES * refit.splits)

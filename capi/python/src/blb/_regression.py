@@ -8,22 +8,22 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._arguments import flag, given_levels, refusal, texts, without_none
-from ._caller import callers_names
-from ._data import Data, Memory, refuse_lists_of_columns
-from ._design import Design
-from ._guard import Guard
-from ._habits import check_order, either
-from ._layout import Layout, require_column, role_column
-from ._library import Handle
-from ._notes import add_notes
-from ._options import Settings, make_options
-from ._predictor import Predictor
-from ._result import Result
-from ._run import run
-from ._sources import as_data
-from ._table import ABSORBED
-from ._warnings import warn
+from ._data.design import Design
+from ._data.layout import GROUPS, Layout, require_column, role_column
+from ._data.table import ABSORBED
+from ._ffi.arguments import flag, given_levels, refusal, texts, without_none
+from ._ffi.caller import callers_names
+from ._ffi.guard import Guard
+from ._ffi.habits import check_order, either
+from ._ffi.library import Handle
+from ._ffi.options import Settings, make_options
+from ._ffi.warnings import warn
+from ._results.notes import add_notes
+from ._results.predictor import Predictor
+from ._results.result import Result
+from ._results.run import run
+from ._sources.base import Data, Memory, refuse_lists_of_columns
+from ._sources.opening import as_data
 from .errors import ArgumentError
 
 if TYPE_CHECKING:
@@ -85,10 +85,13 @@ def fit(
         refuse_lists_of_columns(roles, data)
         formula = None if text is None else _parsed(text, data, roles)
         layout, formula = _designed(layout, data, formula, bool(intercept), labels)
-        result = run(data.source(layout, guard), regression.estimator, options, guard)
+        source, groups = data.source(layout, guard), layout.levels.get(GROUPS)
+        result = run(source, regression.estimator, options, guard, groups)
     result._title = f"{regression.title}: {text}" if text else regression.title
     result._null = 0.0
     add_notes(result, layout, data)
+    if groups:
+        return result
     absorbed = data.absorbed if isinstance(data, Memory) else {}
     result._predictor = Predictor.of(layout, formula, regression.link, regression.taus, absorbed)
     _check_constant(result)

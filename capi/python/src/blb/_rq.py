@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, Unpack
 
-from ._arguments import vector
-from ._library import create
-from ._options import Settings
+from ._ffi.arguments import vector
+from ._ffi.library import create
+from ._ffi.options import Settings
 from ._regression import Regression, fit, sorted_out
-from ._result import Result
+from ._results.result import Result
 
 
 def rq(

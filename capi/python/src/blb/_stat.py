@@ -8,31 +8,31 @@ from typing import Any, Literal, Unpack
 
 import numpy as np
 
-from . import _abi
-from ._arguments import Floats, choice, flag, given_levels, refusal, texts, vector, without_none
-from ._columns import plain
-from ._data import Data, Memory, refuse_lists_of_columns, row_numbers
-from ._entries import Entries, returned
-from ._frames import count_rows, pick_columns
-from ._function import Function, Statistic
-from ._guard import Guard
-from ._guides import wants_guides
-from ._habits import either
-from ._in_memory import InMemory
-from ._layout import GROUPS, Layout, read_roles
-from ._levels import Found
-from ._library import Handle, c_text, c_texts, call, create
-from ._notes import add_notes, note, note_shared_loss
-from ._options import Settings, make_options, seed_of
-from ._reading import read_parts
-from ._result import Result
-from ._run import run
-from ._sources import Source, as_data
-from ._subsets import Rebuilt, assembler, lend, take
-from ._surroundings import quiet
-from ._takes import takes_rows
-from ._view import Notice
-from ._warnings import warn
+from ._data.columns import plain
+from ._data.frames import count_rows, pick_columns
+from ._data.guides import wants_guides
+from ._data.layout import GROUPS, Layout, read_roles
+from ._data.levels import Found
+from ._data.reading import read_parts
+from ._ffi import abi
+from ._ffi.arguments import Floats, choice, flag, given_levels, refusal, texts, vector, without_none
+from ._ffi.guard import Guard
+from ._ffi.habits import either
+from ._ffi.library import Handle, c_texts, call, create
+from ._ffi.options import Settings, make_options, seed_of
+from ._ffi.warnings import warn
+from ._functions.entries import Entries, returned
+from ._functions.function import Function, Statistic
+from ._functions.in_memory import InMemory
+from ._functions.subsets import Rebuilt, assembler, lend, take
+from ._functions.surroundings import quiet
+from ._functions.takes import takes_rows
+from ._results.notes import add_notes, note, note_shared_loss
+from ._results.notices import Notice
+from ._results.result import Result
+from ._results.run import run
+from ._sources.base import Data, Memory, refuse_lists_of_columns, row_numbers
+from ._sources.opening import Source, as_data
 from .errors import ArgumentError, DataError
 
 _TRIAL_ROWS = 10_000
@@ -166,12 +166,9 @@ def stat(
                 unlike = rows.on_first(partial(_unlike_clusters, statistic, roles, labels, seed))
             function = Function(statistic, entries, Rebuilt(layout, rows.on_first(assembler)))
             source, estimator = rows.source(layout, guard, function), function.estimator(guard)
-        if groups:
-            group_names = c_texts([str(group) for group in groups])
-            call("estimator_set_groups", estimator, c_text(GROUPS), group_names, len(groups))
         if known is not None:
             call("options_set_estimate", options, known.ctypes.data, len(known))
-        result = run(source, estimator, options, guard)
+        result = run(source, estimator, options, guard, groups)
     for notice in unlike:
         result._notes += (notice,)
         warn(notice.text, notice.terms, notice.kind)
@@ -191,8 +188,8 @@ def _advising_na_rm(helps: bool) -> Iterator[None]:
     try:
         yield
     except DataError as error:
-        if helps and "missing value" in str(error):
-            error.add_note("na_rm=True drops the rows that lack a value")
+        if helps:
+            error.add_note("if values are missing, na_rm=True drops those rows")
         raise
 
 
@@ -225,7 +222,7 @@ def _keep_columns(rows: Data, wanted: list[str], roles: Mapping[str, Any]) -> No
 
 
 def _built_in(statistic: object, levels: Floats | None, names: list[str] | None) -> Handle:
-    number = choice("statistic", statistic, _abi.STATISTIC | {"quantile": -1})
+    number = choice("statistic", statistic, abi.STATISTIC | {"quantile": -1})
     if levels is not None:
         estimator = create("estimator", "estimator_quantiles", levels.ctypes.data, len(levels))
     else:

@@ -101,5 +101,9 @@ class OffCenterWarning(BlbWarning):
     """Resamples lie far from the estimate, as when the rows' order or copies of a row matter."""
 
 
+class AliasedWarning(BlbWarning):
+    """A group lacks a coefficient, so that others mean something else there."""
+
+
 class FallbackWarning(BlbWarning):
     """Parts would mislead, so the ordinary bootstrap is about to run. It is right, but slow."""

@@ -4,9 +4,9 @@
 
 namespace blb {
 
-SnapshotCorrection::SnapshotCorrection(const GlmTerms& terms, const SummedSubset& summed,
-                                       const GlmRows& rows, const Units& clusters,
-                                       const vec& weights)
+SnapshotCorrection::SnapshotCorrection(const EquationTerms& terms, const GlmStartingPoint& full,
+                                       const SummedSubset& summed, const GlmRows& rows,
+                                       const Units& clusters, const vec& weights)
     : rows_(rows), constant_(summed.total.tail(terms.width() - terms.packed.width())) {
   std::vector<uword> large;
   for (uword unit = 0; unit < clusters.size(); ++unit) {
@@ -34,7 +34,7 @@ SnapshotCorrection::SnapshotCorrection(const GlmTerms& terms, const SummedSubset
     rows.monitor->check();
     const arma::span own(first, first + block.rows() - 1);
     GlmBuffers& at = at_.emplace_back();
-    terms.evaluate(block, at);
+    evaluate_at_root(full, block, at);
     const mat values = remainders(rows.model, block, at, snapshots.steps);
     RowTargets targets;
     std::copy_n(&sums_of_row[first], block.rows(), targets.begin());
@@ -42,7 +42,7 @@ SnapshotCorrection::SnapshotCorrection(const GlmTerms& terms, const SummedSubset
     vec unused;
     // Each row's part in the variance of the sampling error.
     const vec share =
-        snapshots.reach(terms.full, block, unused) % expected(own) % arma::abs(expected(own) - 1);
+        reach(full, snapshots, block, unused) % expected(own) % arma::abs(expected(own) - 1);
     products += weighted_.emplace_back(values.each_col() % share).t() * values;
     first += block.rows();
   }

@@ -1,9 +1,10 @@
-// What the snapshots show of the kept rows' sampling error. The rows' remainders after a step are
-// regressed on those at the snapshots, where the error is known.
+// The kept rows' sampling error can swamp small standard errors where resamples move far. So their
+// remainders after a step are regressed on those at the snapshots, where the error is known.
 #pragma once
 
-#include "estimators/glm/clusters/terms.h"
+#include "estimators/glm/clusters/remainders.h"
 #include "estimators/glm/resamples/rows.h"
+#include "mestimation/equation_terms.h"
 
 namespace blb {
 
@@ -11,8 +12,9 @@ class SnapshotCorrection {
  public:
   // The rows lie in `clusters`, and each stands for its weight of its cluster's. They must outlive
   // this.
-  SnapshotCorrection(const GlmTerms& terms, const SummedSubset& summed, const GlmRows& rows,
-                     const Units& clusters, const vec& weights);
+  SnapshotCorrection(const EquationTerms& terms, const GlmStartingPoint& full,
+                     const SummedSubset& summed, const GlmRows& rows, const Units& clusters,
+                     const vec& weights);
 
   // The regression's coefficients, for each column of `steps`.
   mat loadings(const mat& steps) const;

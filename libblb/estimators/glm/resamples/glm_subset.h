@@ -1,9 +1,13 @@
 #pragma once
 
-#include "estimators/glm/glm.h"
+#include "estimation/subset_fit.h"
+#include "estimators/glm/starting_point.h"
 
 namespace blb {
 
-std::unique_ptr<SubsetFit> fit_glm_subset(const GlmEstimator& estimator, const SubsetData& data);
+// Without a starting point, the subset decides its own aliasing and finds a start for itself.
+std::unique_ptr<SubsetFit> fit_glm_subset(const GlmSpec& spec,
+                                          const std::optional<GlmStartingPoint>& from,
+                                          const SubsetData& data);
 
 }  // namespace blb

@@ -21,7 +21,7 @@ mat ResampleGradients::at_solution(const mat& counts, const vec& score, double& 
   mat gradients = rows_.gradients(counts, score);
   flops += product_flops(rows_.size(), counts.n_cols);
   if (rows_.model.spec.ridge > 0) gradients.each_col() -= rows_.model.penalty_times(parameters_);
-  if (rows_.anchor) gradients.each_col() -= rows_.anchor->pull(parameters_);
+
   return gradients;
 }
 
@@ -56,7 +56,7 @@ mat ResampleGradients::change(const mat& steps, const mat& counts, const uvec& r
     flops += 2 * product_flops(block.rows(), resamples.n_elem);
   }
   if (rows_.model.spec.ridge > 0) changes -= rows_.model.penalty_times(steps);
-  if (rows_.anchor) changes -= rows_.anchor->curvature * steps;
+
   return changes;
 }
 

@@ -1,10 +1,9 @@
-// Fits a group of resamples together by L-BFGS. With no Hessian to show its rank, lost directions
-// are found by perturbing the solution, and by watching the columns that few rows use.
+#include "estimators/glm/resamples/lbfgs_resampler.h"
+
 #include <array>
 
 #include "estimators/glm/family.h"
 #include "estimators/glm/resamples/gradients.h"
-#include "estimators/glm/resamples/resampler.h"
 #include "sampling/stream.h"
 #include "solvers/lbfgs.h"
 
@@ -77,7 +76,7 @@ std::vector<Support> find_support(const FittedRows& subset) {
   return support;
 }
 
-class LbfgsResampler : public GlmResampler {
+class LbfgsResampler {
  public:
   explicit LbfgsResampler(const FittedRows& subset)
       : subset_(subset),
@@ -98,9 +97,8 @@ class LbfgsResampler : public GlmResampler {
     }
   }
 
-  ResampleFits fit(const mat& counts) const override {
-    ResampleFits fits{mat(failures_.size(), counts.n_cols, arma::fill::zeros),
-                      std::vector<Failures>(counts.n_cols, failures_)};
+  ResampleFits operator()(const mat& counts) const {
+    ResampleFits fits(failures_, counts.n_cols);
     const mat initial = gradients_.at_solution(counts, gradients_.rows().score, fits.flops);
     const std::vector<bool> converged =
         solve(counts, initial, kResampleTolerance, kSingleRounds, fits);
@@ -152,7 +150,8 @@ class LbfgsResampler : public GlmResampler {
     vec perturbation = error;
     Stream stream(stream_key(0, Purpose::kStart, kPerturbationStream));
     for (double& step : perturbation) step *= 2 * kLargestPerturbation * (stream.uniform() - 0.5);
-    ResampleFits perturbed{arma::repmat(perturbation, 1, counts.n_cols), {}};
+    ResampleFits perturbed(failures_, counts.n_cols);
+    perturbed.steps.each_col() = perturbation;
     const std::vector<bool> converged = solve(
         counts, mat(arma::size(perturbed.steps), arma::fill::zeros), kProbeTolerance, 0, perturbed);
     std::vector<Failures> failures;
@@ -199,8 +198,8 @@ class LbfgsResampler : public GlmResampler {
 
 }  // namespace
 
-std::unique_ptr<GlmResampler> lbfgs_resampler(const FittedRows& subset) {
-  return std::make_unique<LbfgsResampler>(subset);
+std::function<ResampleFits(const mat&)> lbfgs_resampler(const FittedRows& subset) {
+  return LbfgsResampler(subset);
 }
 
 }  // namespace blb

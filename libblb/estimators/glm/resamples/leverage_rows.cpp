@@ -16,12 +16,6 @@ constexpr double kLeverageMargin = 0.03;
 // them all only once in e^8, or 3,000.
 constexpr double kAlwaysHighLeverage = 0.12;
 
-vec summed_over_units(const Units& units, const vec& row_values) {
-  if (!units.clustered()) return row_values;
-  const vec running = units.for_units(arma::cumsum(row_values));
-  return arma::diff(arma::join_cols(vec{0.0}, running));
-}
-
 // Dense columns count as used.
 uvec columns_used(const Blocks& blocks) {
   mat squares(blocks.front().columns, 1, arma::fill::zeros);
@@ -41,7 +35,7 @@ Leverages find_leverages(const FittedRows& subset, const RowValues& at_solution,
   vec leverage = at_solution.fisher;
   if (!is_linear(spec))
     leverage = arma::max(leverage, arma::square(at_solution.score) / dispersion);
-  const vec unit_leverage = block * summed_over_units(subset.units, leverage % predictor_variance);
+  const vec unit_leverage = block * subset.units.summed(leverage % predictor_variance);
   const double limit =
       std::min(kAlwaysHighLeverage, kLeverageMargin + 2 * arma::mean(unit_leverage));
   const vec row_leverage = subset.units.for_rows(unit_leverage);
@@ -78,15 +72,13 @@ RowAnalysis analyse_rows(const FittedRows& subset, mat inverse, double block) {
           std::move(leverages)};
 }
 
-mat hessian_without(const FittedRows& subset, const uvec& rows) {
+mat hessian_without(const FittedRows& subset, const uvec& rows, const Anchor* anchor) {
   vec weight = subset.weight;
   weight(rows).zeros();
-  return subset.rows.evaluate({subset.solution.parameters, Curvature::kInterior}, weight.memptr())
+  return subset.rows
+      .evaluate({subset.solution.parameters, Curvature::kInterior}, weight.memptr(), anchor)
       .hessian;
 }
-
-LeverageRows::LeverageRows(const FittedRows& subset, const uvec& high, const vec& score)
-    : LeverageRows(subset, high, score, hessian_without(subset, high)) {}
 
 LeverageRows::LeverageRows(const FittedRows& subset, const uvec& high, const vec& score,
                            const mat& low_hessian)

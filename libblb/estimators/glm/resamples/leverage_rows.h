@@ -2,23 +2,36 @@
 // nearly alone: those of a rare level, a rare event or an outlier. They get an exact treatment.
 #pragma once
 
-#include "estimators/glm/resamples/resampler.h"
+#include "estimators/glm/resamples/rows.h"
 #include "linalg/schur.h"
 
 namespace blb {
 
+struct Leverages {
+  uvec high;               // the rows of high leverage, ascending
+  double contraction = 0;  // a bound on how slowly the other rows let the iteration converge
+};
+
+// What the rows show at the subset's solution.
+struct RowAnalysis {
+  mat inverse;  // of the Hessian
+  RowValues values;
+  Asymptotics asymptotics;
+  double dispersion = kNaN;  // the ratio of sandwich to model variances
+  Leverages leverages;
+};
+
 // `block` is the mean number of adjacent rows that are resampled together.
 RowAnalysis analyse_rows(const FittedRows& subset, mat inverse, double block);
 
-mat hessian_without(const FittedRows& subset, const uvec& rows);
+mat hessian_without(const FittedRows& subset, const uvec& rows, const Anchor* anchor);
 
 // Fits a resample exactly in the rows of high leverage, with a quadratic standing in for the
 // others. Only the columns that those rows use are iterated on, since the quadratic settles the
 // rest.
 class LeverageRows {
  public:
-  LeverageRows(const FittedRows& subset, const uvec& high, const vec& score);
-  // With this quadratic for the other rows, in place of the subset's own.
+  // `low_hessian` is that of the quadratic.
   LeverageRows(const FittedRows& subset, const uvec& high, const vec& score,
                const mat& low_hessian);
 

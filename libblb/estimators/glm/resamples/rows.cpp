@@ -1,17 +1,12 @@
 #include "estimators/glm/resamples/rows.h"
 
 #include "estimators/glm/influence.h"
+#include "estimators/glm/solving.h"
 
 namespace blb {
 
-void Anchor::add_to(Evaluation& at, const vec& parameters) const {
-  const vec taken = pull(parameters);
-  at.objective += arma::dot(parameters - centre, slope + taken);
-  at.gradient -= taken;
-  if (at.curvature != Curvature::kNone && at.curvature != Curvature::kGram) at.hessian += curvature;
-}
-
-Evaluation GlmRows::unanchored(const Request& request, const double* counts) const {
+Evaluation GlmRows::evaluate(const Request& request, const double* counts,
+                             const Anchor* anchor) const {
   Totals totals;
   GlmBuffers work;
   for (const Block& block : blocks) {
@@ -21,7 +16,9 @@ Evaluation GlmRows::unanchored(const Request& request, const double* counts) con
     add_glm_terms(model, request, block, work.weight, totals, work);
     counts += block.rows();
   }
-  return evaluation_from(model, request, totals);
+  Evaluation at = evaluation_from(model, request, totals);
+  if (anchor != nullptr) anchor->add_to(at, request.parameters);
+  return at;
 }
 
 RowValues GlmRows::values_at(const vec& parameters) const {
@@ -69,6 +66,15 @@ GlmSandwich GlmRows::sandwich(const Units& units, const mat& inverse, const vec&
     first += block.rows();
   }
   return {sums.finish(), std::move(predictor_variance)};
+}
+
+Diagnosed FittedRows::minimise(const double* counts, const Anchor* anchor, const vec& start) const {
+  const Objective objective = rows.objective(counts, anchor);
+  Solution found = newton(objective, newton_settings(rows.model.spec, rows.shortcuts()), start,
+                          solution.reference);
+  Diagnosis causes =
+      diagnose(Variables::of(rows.model.basis), objective, found, diagnosis.failures);
+  return {std::move(found), std::move(causes)};
 }
 
 }  // namespace blb

@@ -2,6 +2,8 @@
 
 #include "estimators/glm/objective.h"
 #include "influence/sandwich.h"
+#include "mestimation/anchor.h"
+#include "solvers/diagnosis.h"
 #include "support/monitor.h"
 
 namespace blb {
@@ -19,24 +21,12 @@ struct GlmSandwich {
   vec predictor_variance;   // x' H^-1 x for each row
 };
 
-// Terms that are added to a deviance: 2 slope' d + d' curvature d, for a step d from the centre.
-struct Anchor {
-  vec centre;
-  vec slope;
-  mat curvature;
-
-  // What they take from the summed score.
-  vec pull(const vec& parameters) const { return slope + curvature * (parameters - centre); }
-  void add_to(Evaluation& at, const vec& parameters) const;
-};
-
 // Rows held in memory, in a model's basis, to be fitted under many weightings. A row's count
 // multiplies its prior weight.
 struct GlmRows {
   GlmModel model;
   Blocks blocks;
   Monitor* monitor = nullptr;
-  std::optional<Anchor> anchor{};
 
   uword size() const { return (blocks.size() - 1) * kBlockRows + blocks.back().rows(); }
 
@@ -45,19 +35,35 @@ struct GlmRows {
   RowValues values_at(const vec& parameters) const;
   // X' (score * counts), for each column of `counts`
   mat gradients(const mat& counts, const vec& score) const;
-  Evaluation unanchored(const Request& request, const double* counts) const;
-  Evaluation evaluate(const Request& request, const double* counts) const {
-    Evaluation at = unanchored(request, counts);
-    if (anchor) anchor->add_to(at, request.parameters);
-    return at;
-  }
+  Evaluation evaluate(const Request& request, const double* counts,
+                      const Anchor* anchor = nullptr) const;
+
   // `inverse` is that of the Hessian under `counts`, and `score` is each row's at its prior weight.
   GlmSandwich sandwich(const Units& units, const mat& inverse, const vec& score,
                        const vec& counts) const;
-  // `counts` must outlive it.
-  Objective objective(const double* counts) const {
-    return [this, counts](const Request& request) { return evaluate(request, counts); };
+  // The arguments must outlive it.
+  Objective objective(const double* counts, const Anchor* anchor = nullptr) const {
+    return [this, counts, anchor](const Request& request) {
+      return evaluate(request, counts, anchor);
+    };
   }
+};
+
+struct Diagnosed {
+  Solution solution;
+  Diagnosis diagnosis;
+
+  bool sound() const { return solution.converged && !diagnosis.factor.indefinite(); }
+};
+
+// A subset with its own fit, where its resamples start.
+struct FittedRows : Diagnosed {
+  GlmRows rows;
+  Units units;
+  vec weight;  // of each row: its expected count
+
+  // By Newton's method. What has failed here stays failed.
+  Diagnosed minimise(const double* counts, const Anchor* anchor, const vec& start) const;
 };
 
 }  // namespace blb

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from formulaic.transforms import contrasts as kinds
 
-from .._design import Coding, Design, Term, check_size
-from .._layout import Layout
+from .._data.design import Coding, Design, Term, check_size
+from .._data.layout import Layout
 from ..errors import ArgumentError
 from .variables import Traits
 

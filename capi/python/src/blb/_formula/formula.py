@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from .._columns import Coded, Column, as_numbers, complete_rows, missing_rows
-from .._data import Data, Memory
-from .._design import Design
-from .._frames import count_rows, parts_of, require_beside
-from .._layout import Layout, Roles, Split
-from .._reading import read_column
+from .._data.columns import Coded, Column, as_numbers, complete_rows, missing_rows
+from .._data.design import Design
+from .._data.frames import count_rows, parts_of, require_beside
+from .._data.layout import Layout, Roles, Split
+from .._data.reading import read_column
+from .._sources.base import Data, Memory
 from ..errors import ArgumentError, DataError
 from .coding import design_of
 from .inputs import is_boolean

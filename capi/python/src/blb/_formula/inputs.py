@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._columns import (
+from .._data.columns import (
     Coded,
     Column,
     as_numbers,
@@ -16,8 +16,8 @@ from .._columns import (
     zone_of,
     zoned_series,
 )
-from .._frames import is_pandas
-from .._reading import read_column
+from .._data.frames import is_pandas
+from .._data.reading import read_column
 from ..errors import DataError
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._columns import Coded, Column
+from .._data.columns import Coded, Column
 from .inputs import is_boolean
 
 _COMPARING = {

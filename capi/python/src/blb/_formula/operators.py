@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence, Sized
 
-from .._warnings import warn
+from .._ffi.warnings import warn
 from ..errors import ArgumentError
 from .variables import Variable
 

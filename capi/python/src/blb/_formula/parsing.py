@@ -12,7 +12,7 @@ import formulaic
 import numpy as np
 from formulaic.errors import FormulaicError
 
-from .._table import ABSORBED
+from .._data.table import ABSORBED
 from ..errors import ArgumentError
 from .formula import Formula
 from .operators import check_operators, warn_of_lost_terms

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._columns import Coded, Column, is_sparse, time_kind
-from .._frames import count_rows
+from .._data.columns import Coded, Column, is_sparse, time_kind
+from .._data.frames import count_rows
 from ..errors import BlbError
 from .variables import Variable
 

@@ -9,8 +9,8 @@ import pandas as pd
 from formulaic.transforms import TRANSFORMS as _FORMULAIC
 from formulaic.transforms import stateful_transform
 
-from .._columns import Coded, encode, is_number, missing_rows, without_zone
-from .._reading import read_column
+from .._data.columns import Coded, encode, is_number, missing_rows, without_zone
+from .._data.reading import read_column
 
 
 @dataclass(frozen=True)

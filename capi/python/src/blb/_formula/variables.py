@@ -14,10 +14,10 @@ import pandas as pd
 from formulaic.utils.code import sanitize_variable_names
 from formulaic.utils.stateful_transforms import stateful_eval
 
-from .._arguments import without_none
-from .._columns import Coded, Column, encode, in_sorted_order, without_zone, zone_of
-from .._frames import count_rows, is_pandas, require_aligned
-from .._reading import read_column
+from .._data.columns import Coded, Column, encode, in_sorted_order, without_zone, zone_of
+from .._data.frames import count_rows, is_pandas, require_aligned
+from .._data.reading import read_column
+from .._ffi.arguments import without_none
 from ..errors import ArgumentError, DataError
 from .inputs import as_series, meaning_of, with_meaning
 from .missing import ASKING, blanked, compared, names_given_to

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arguments import Floats
-from .._evaluator import Rows
-from .._layout import Roles
+from .._data.layout import Roles
+from .._ffi.arguments import Floats
+from .._functions.evaluator import Rows
 from ..errors import DataError, LimitError
 
 Mask = NDArray[np.bool_]

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._arguments import Floats
-from .._evaluator import Rows
+from .._ffi.arguments import Floats
+from .._functions.evaluator import Rows
 
 _REFITTED = re.compile(r"(scale|center|standardize)\(")
 

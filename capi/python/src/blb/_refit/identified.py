@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .._columns import is_sparse
+from .._data.columns import is_sparse
+from .._functions.surroundings import quiet
 from .._glm import glm
-from .._surroundings import quiet
 from ..errors import BlbError
 from .base import Mask
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._arguments import Floats
-from .._evaluator import Rows
-from .._fresh_ids import is_nested
+from .._ffi.arguments import Floats
+from .._functions.evaluator import Rows
+from .._functions.fresh_ids import is_nested
 from ..errors import ArgumentError
 
 _COUNTS = ("Poisson", "NegativeBinomial", "NegativeBinomialP", "GeneralizedPoisson", "Tweedie")

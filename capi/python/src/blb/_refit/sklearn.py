@@ -12,13 +12,13 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import has_fit_parameter
 
-from .._arguments import Floats, refusal
-from .._columns import is_sparse
-from .._evaluator import Rows
-from .._frames import count_rows, is_pandas
-from .._layout import prior_weights, read_roles
-from .._subsets import take
-from .._warnings import turn
+from .._data.columns import is_sparse
+from .._data.frames import count_rows, is_pandas
+from .._data.layout import prior_weights, read_roles
+from .._ffi.arguments import Floats, refusal
+from .._ffi.warnings import turn
+from .._functions.evaluator import Rows
+from .._functions.subsets import take
 from ..errors import ArgumentError, NumericError
 from .base import Fitted, Refit, observations
 from .identified import free_columns, separated_columns

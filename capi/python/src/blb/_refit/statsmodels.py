@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
 
-from .._arguments import Floats
-from .._caller import callers_names
-from .._evaluator import Rows
-from .._labels import as_labels
-from .._layout import read_roles
-from .._surroundings import quiet
+from .._data.labels import as_labels
+from .._data.layout import read_roles
+from .._ffi.arguments import Floats
+from .._ffi.caller import callers_names
+from .._functions.evaluator import Rows
+from .._functions.surroundings import quiet
 from ..errors import ArgumentError, NumericError
 from .base import Fitted, Refit
 from .formula import Rebuilder, spec_of

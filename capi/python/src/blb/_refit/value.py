@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from .._arguments import Floats, refusal
-from .._entries import Entries
-from .._evaluator import Rows
-from .._on_rows import OnRows
-from .._subsets import lend
+from .._ffi.arguments import Floats, refusal
+from .._functions.entries import Entries
+from .._functions.evaluator import Rows
+from .._functions.on_rows import OnRows
+from .._functions.subsets import lend
 from .base import Refit
 
 ModelStatistic = Callable[..., Any]

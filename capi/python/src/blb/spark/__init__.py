@@ -8,7 +8,7 @@ Every executor needs this package. Spark's own retries apply, and do not change 
 from collections.abc import Callable
 from typing import Any
 
-from .._optional import need
+from .._ffi.optional import need
 
 need("pyspark", "blb.spark", "'pyspark[sql]'")
 need("pyarrow", "blb.spark")
@@ -16,9 +16,9 @@ need("pyarrow", "blb.spark")
 from pyspark.sql import DataFrame
 
 from .. import _glm, _rq, _stat
-from .._function import Statistic
+from .._functions.function import Statistic
 from .._regression import is_formula, sorted_out
-from .._result import Result
+from .._results.result import Result
 from ._partitions import Partitions
 
 __all__ = ["glm", "rq", "stat"]

@@ -10,8 +10,8 @@ import pyarrow
 from pyspark import RDD
 from pyspark.sql import DataFrame, functions, types
 
-from .._columns import Coded, encode, recode
-from .._reading import read_column
+from .._data.columns import Coded, encode, recode
+from .._data.reading import read_column
 from ..errors import BlbError, DataError
 
 T = TypeVar("T")

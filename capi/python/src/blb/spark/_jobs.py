@@ -8,10 +8,10 @@ from math import ceil
 
 from pyspark import RDD, TaskContext
 
-from .._frames import count_rows
-from .._function import Function
-from .._layout import Layout
-from .._stages import merge, merged, run_subset, scan
+from .._data.frames import count_rows
+from .._data.layout import Layout
+from .._functions.function import Function
+from .._sources.stages import merge, merged, run_subset, scan
 from ..errors import BlbError
 from ._batches import attempt, checked, unpack
 from ._fetching import fetched

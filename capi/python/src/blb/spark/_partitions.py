@@ -9,14 +9,14 @@ from typing import Any, TypeVar
 from pyspark import RDD, StorageLevel
 from pyspark.sql import DataFrame
 
-from .._data import Data, among
-from .._frames import count_rows, require_distinct
-from .._function import Function
-from .._guard import Guard
-from .._layout import Layout, Split
-from .._levels import Levels, unite
-from .._library import Handle
-from .._stages import dispatch_source
+from .._data.frames import count_rows, require_distinct
+from .._data.layout import Layout, Split
+from .._data.levels import Levels, unite
+from .._ffi.guard import Guard
+from .._ffi.library import Handle
+from .._functions.function import Function
+from .._sources.base import Data, among
+from .._sources.stages import dispatch_source
 from ..errors import ArgumentError, BlbError
 from ._batches import attempt, checked, pack, packed, unpack, vector_entries
 from ._fetching import fetched

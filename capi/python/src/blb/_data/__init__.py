@@ -1,0 +1,1 @@
+"""From the user's columns, of any library, to the library's tables."""

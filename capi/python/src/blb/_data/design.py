@@ -1,0 +1,131 @@
+"""A model matrix as products of coded variables. It is never built whole."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from math import prod
+from typing import Any
+
+from .._ffi.arguments import Floats
+from ..errors import ArgumentError, DataError, LimitError
+from .columns import Column, as_codes, as_measured, is_sparse
+from .table import Table
+
+# As in the R package. An identifier taken for a factor would use up the memory in names alone.
+_MOST_LEVELS, _MOST_COLUMNS = 10_000, 1_000_000
+
+
+@dataclass(frozen=True)
+class Coding:
+    """How a variable becomes columns. Without contrasts, a factor's are of its last levels."""
+
+    name: str
+    columns: int
+    levels: Sequence[Any] | None = None
+    contrasts: Floats | None = None
+
+    @classmethod
+    def of_factor(cls, name: str, levels: Sequence[Any], reduced: bool) -> "Coding":
+        if len(levels) < 2:
+            raise DataError(f"the factor {name!r} has the levels {list(levels)}; it needs two")
+        return cls(name, len(levels) - reduced, levels)
+
+    def read(self, column: Column) -> Any:
+        if self.levels is not None:
+            return as_codes(self.name, column, self.levels)
+        return column if is_sparse(column) else as_measured(self.name, column)
+
+
+# All products of its variables' columns, the first varying fastest. With none, the intercept.
+Term = tuple[Coding, ...]
+
+
+@dataclass(frozen=True)
+class Design:
+    terms: Sequence[Term]
+    names: Sequence[str]
+
+    @classmethod
+    def of_columns(
+        cls,
+        shapes: Mapping[str, tuple[int, ...]],
+        levels: Mapping[str, Sequence[Any]],
+        suffixes: Mapping[str, Sequence[str]],
+        intercept: bool,
+    ) -> "Design":
+        """A term for each column. Without an intercept, the first factor keeps every level."""
+        check_size([[name] for name in shapes], shapes, levels)
+        terms: list[Term] = [()] * intercept
+        names, has_constant = ["(Intercept)"] * intercept, intercept
+        for name, shape in shapes.items():
+            if name in levels:
+                terms.append((Coding.of_factor(name, levels[name], has_constant),))
+                names += [f"{name}[{level}]" for level in levels[name][has_constant:]]
+                has_constant = True
+            elif shape != (0,):
+                terms.append((Coding(name, *shape or [1]),))
+                own = [f"{name}[{suffix}]" for suffix in suffixes.get(name, ())]
+                names += own or column_names(name, shape)
+        return cls(terms, names)
+
+    def without_intercept(self) -> "Design":
+        return Design(self.terms[1:], self.names[1:])
+
+    def renamed(self, given: Sequence[str] | None) -> "Design":
+        if given is None:
+            return self
+        fixed = int(() in self.terms)
+        if len(given) != len(self.names) - fixed:
+            raise ArgumentError(
+                f"`names` has {len(given)} names; it must have one for each of the "
+                f"{len(self.names) - fixed} columns besides the intercept"
+            )
+        return replace(self, names=[*self.names[:fixed], *given])
+
+    def add_to(
+        self, table: Table, columns: Mapping[str, Column], fullest: Mapping[str, int]
+    ) -> None:
+        # A variable in several terms is converted once.
+        converted: dict[tuple[str, int], Any] = {}
+        for term in self.terms:
+            if not term:
+                table.add_intercept()
+            for coding in term:
+                name, key = coding.name, (coding.name, id(coding.levels))
+                if key not in converted:
+                    converted[key] = coding.read(columns[name])
+                if coding.levels is not None:
+                    count = len(coding.levels)
+                    table.add_factor(name, converted[key], count, coding.columns, coding.contrasts)
+                elif is_sparse(converted[key]):
+                    table.add_sparse(name, converted[key], fullest[name])
+                else:
+                    table.add_numbers(name, converted[key])
+            if len(term) > 1:
+                table.interact(len(term))
+
+
+def check_size(
+    terms: Iterable[Sequence[str]],
+    shapes: Mapping[str, tuple[int, ...]],
+    levels: Mapping[str, Sequence[Any]],
+) -> None:
+    widths = {
+        name: len(levels[name]) - 1 if name in levels else prod(shapes[name]) for name in shapes
+    }
+    for name in shapes.keys() & levels.keys():
+        if len(levels[name]) > _MOST_LEVELS:
+            raise LimitError(
+                f"{name!r} has {len(levels[name]):,} levels; the limit is {_MOST_LEVELS:,}. If it "
+                "identifies rows or groups, leave it out or give it as `cluster`. A linear model "
+                "can absorb it, after a | in the formula or as `absorb`, in a fraction of the time"
+            )
+    columns = {":".join(term): prod(widths[name] for name in term) for term in terms}
+    if (total := sum(columns.values())) > _MOST_COLUMNS:
+        raise LimitError(
+            f"{max(columns, key=columns.__getitem__)!r} brings the model to at least {total:,} "
+            f"columns; the limit is {_MOST_COLUMNS:,}"
+        )
+
+
+def column_names(name: str, shape: tuple[int, ...]) -> Iterable[str]:
+    return [f"{name}{j + 1}" for j in range(shape[0])] if shape else [name]

@@ -1,0 +1,72 @@
+"""What one pass must find out before every chunk can become the same table."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..errors import DataError, LimitError
+from .columns import as_coded, is_sparse, sort_levels
+
+_MOST_LEVELS = 1_000_000
+_YES_AND_NO = [("no", "yes"), ("n", "y"), ("false", "true"), ("f", "t")]
+
+
+@dataclass
+class Found:
+    """The levels of a factor that rows have, and the longest list of them that a chunk had."""
+
+    present: set[Any] = field(default_factory=set)
+    order: Sequence[Any] = ()
+    # Integers are read as floats in a chunk that lacks some, and in memory would be so throughout.
+    floats: bool = False
+    # Of a sparse matrix instead: the most entries in a row.
+    fullest: int = 0
+
+    @classmethod
+    def of(cls, name: str, column: Any) -> "Found":
+        if is_sparse(column):
+            return cls(fullest=int(np.diff(column.indptr).max(initial=1)))
+        coded = as_coded(name, column)
+        floats = bool(coded.levels) and all(type(level) is float for level in coded.levels)
+        return cls(coded.present(), coded.levels if coded.declared else (), floats)
+
+    def used_levels(self, name: str, first: Sequence[Any]) -> list[Any]:
+        """The order of the `first` chunk, or of another, stands if it knew every level."""
+        order = next(filter(self.present.issubset, (first, self.order)), None)
+        levels = [
+            level for level in order or sort_levels(name, self.present) if level in self.present
+        ]
+        return [float(level) if self.floats and type(level) is int else level for level in levels]
+
+    def groups(self) -> list[Any]:
+        """Those that are declared stay, even without rows."""
+        known = self.present.issubset(self.order)
+        return list(self.order) if known else sort_levels("by", self.present)
+
+
+Levels = dict[str, Found]
+
+
+def unite(found: Levels, more: Levels) -> Levels:
+    for name, levels in more.items():
+        known = found.setdefault(name, Found())
+        known.present |= levels.present
+        known.order = max(known.order, levels.order, key=len)
+        known.floats |= levels.floats
+        known.fullest = max(known.fullest, levels.fullest)
+        if len(known.present) > _MOST_LEVELS:
+            raise LimitError(f"{name!r} has over {_MOST_LEVELS:,} levels, too many for a factor")
+    return found
+
+
+def outcomes(name: str, levels: Sequence[Any], declared: bool) -> list[Any]:
+    """The failure and the success. As in R the second level succeeds, but in text a yes does."""
+    if len(levels) != 2:
+        raise DataError(
+            f"the response {name!r} has the levels {list(levels[:5])}, but a binomial one must "
+            "have two; compare it with the level that counts as a success"
+        )
+    words = tuple(str(level).strip().lower() for level in levels)
+    return list(levels[::-1] if not declared and words[::-1] in _YES_AND_NO else levels)

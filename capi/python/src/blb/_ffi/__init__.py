@@ -1,0 +1,1 @@
+"""The library behind ctypes, and the arguments and settings that it takes."""

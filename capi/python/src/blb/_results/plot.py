@@ -1,0 +1,89 @@
+"""Pictures of a result: its intervals, its convergence, and its resamples."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._ffi.optional import need
+from ..errors import UnavailableError
+from .view import IntervalType, View
+
+KINDS = ("intervals", "trace", "replicates")
+# More would be unreadable.
+_MOST = {"intervals": 25, "trace": 25, "replicates": 1}
+_GUIDE = {"color": "0.55", "linewidth": 1, "zorder": 1}
+
+
+def plot(
+    result: View,
+    which: str,
+    chosen: list[int] | None,
+    alpha: float,
+    type: IntervalType,
+    ax: Any,
+) -> Any:
+    names, se = result.names, result.se
+    at = [k for k in chosen or range(len(names)) if not np.isnan(se[k])]
+    if not at:
+        raise UnavailableError("there is no standard error to plot")
+    if chosen is None:
+        # The intercept's scale would flatten the others.
+        at = [k for k in at if names[k].removeprefix("exp(").strip("()") != "Intercept"] or at
+    shown = at if chosen else at[: _MOST[which]]
+    if ax is None:
+        height = 1.4 + 0.28 * len(shown) if which == "intervals" else 4
+        pyplot = need("matplotlib.pyplot", "plot()")
+        ax = pyplot.subplots(figsize=(6.4, height), layout="constrained")[1]
+    # matplotlib reads what stands between dollar signs as mathematics.
+    labels = [names[k].replace("$", r"\$") for k in shown]
+    if which == "intervals":
+        title = _intervals(ax, result, shown, labels, alpha, type)
+    else:
+        title = (_trace if which == "trace" else _replicates)(ax, result, shown, labels)
+    ax.set_title(title + (f" (first {len(shown)} of {len(at)})" if shown != at else ""))
+    return ax
+
+
+def _intervals(
+    ax: Any,
+    result: View,
+    at: list[int],
+    labels: Sequence[str],
+    alpha: float,
+    type: IntervalType,
+) -> str:
+    table, rows = result._table(alpha, type), np.arange(len(at))
+    if "width" in table:
+        ax.hlines(rows, 0, table["width"][at], linewidth=2)
+    else:
+        ax.hlines(rows, table["lower"][at], table["upper"][at], linewidth=2)
+        ax.plot(table["estimate"][at], rows, "o", color="black", markersize=4)
+    if result._null is not None:
+        ax.axvline(result._null, linestyle="--", **_GUIDE)
+    ax.set_yticks(rows, labels)
+    ax.set(xlabel="Width" if "width" in table else "Estimate", ylim=(len(at) - 0.5, -0.5))
+    return f"{100 - 100 * alpha:g}% {type.replace('bca', 'BCa')} intervals"
+
+
+def _trace(ax: Any, result: View, at: list[int], labels: Sequence[str]) -> str:
+    trace = result._array("trace", result.used["s"], len(result.names))[:, at]
+    # A standard error that is zero throughout has not moved.
+    ratios = np.divide(trace, trace[-1], np.ones(trace.shape), where=trace[-1] != 0)
+    ax.axhspan(0.95, 1.05, color="0.92")
+    lines = ax.plot(np.arange(1, len(trace) + 1), ratios, marker=".")
+    if len(at) <= 10:  # the colours in matplotlib's cycle
+        ax.legend(lines, labels, fontsize="small")
+    ax.set(xlabel="Subsets used", ylabel="Standard error / its final value")
+    ax.xaxis.get_major_locator().set_params(integer=True)
+    return "Convergence"
+
+
+def _replicates(ax: Any, result: View, at: list[int], labels: Sequence[str]) -> str:
+    centred = bool(result._integer("has_estimate"))
+    replicates = result.deviations[:, at] + (result.estimate[at] if centred else 0)
+    for values, label in zip(replicates.T, labels, strict=True):
+        ax.hist(values[np.isfinite(values)], bins=40, alpha=0.7, label=label)
+    ax.legend(fontsize="small")
+    ax.set(xlabel="Estimate" if centred else "Deviation", ylabel="Resamples")
+    return "Bootstrap distribution"

@@ -1,0 +1,287 @@
+"""What a fit gives: the library's result, with tables, pictures and predictions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from .._data.frames import UNPAIRING
+from .._ffi import abi
+from .._ffi.arguments import Floats, choice, number, refusal, texts, whole
+from .._ffi.guard import Guard
+from .._ffi.habits import ATTRIBUTE_HINTS
+from .._ffi.library import Handle, c_texts, call, deserialize, serialize
+from .._ffi.warnings import warn
+from .._functions.entries import Entries, Named, position_of
+from ..errors import FormatError, UnavailableError
+from .display import Summary
+from .notices import Notice
+from .plot import KINDS, plot
+from .predictor import Predictor
+from .summary import full_table, short_table
+from .view import SLIP, IntervalType, View, copied
+
+if TYPE_CHECKING:
+    import pandas
+
+Comparison = Literal["difference", "ratio", "lift"]
+
+_PICKLE_VERSION = 2
+
+
+class Result(View):
+    """An estimate and its bootstrap distribution. It holds none of the data, and pickles.
+
+    Arrays are in the order of `names`, and statsmodels' names give pandas objects. NaN marks what
+    is aliased or cannot be assessed.
+    """
+
+    # Pickles name the class, so its name must not depend on the private layout.
+    __module__ = "blb"
+    _dropped = 0
+
+    def __init__(self) -> None:
+        raise TypeError("a Result comes from blb.glm() or blb.stat()")
+
+    @classmethod
+    def _owning(cls, handle: Handle) -> Result:
+        result = cls.__new__(cls)
+        result._handle = handle
+        return result
+
+    @classmethod
+    def _announced(cls, handle: Handle) -> Result:
+        """As `_owning`, and gives its warnings."""
+        result = cls._owning(handle)
+        for notice in result.notices:
+            if notice.is_warning:
+                warn(notice.text, notice.terms, notice.kind)
+        return result
+
+    @property
+    def params(self) -> pandas.Series[float]:
+        return _series(self.estimate, self.names)
+
+    @property
+    def bse(self) -> pandas.Series[float]:
+        return _series(self.se, self.names)
+
+    @property
+    def tvalues(self) -> pandas.Series[float]:
+        """Of z tests against 0. Those of any comparison are of its differences."""
+        return _series(self._tests()[0], self.names)
+
+    @property
+    def pvalues(self) -> pandas.Series[float]:
+        """Of those tests, two-sided."""
+        return _series(self._tests()[1], self.names)
+
+    @property
+    def nobs(self) -> int:
+        return self._integer("rows")
+
+    @property
+    def dropped(self) -> int:
+        """The rows that a formula left out for missing values."""
+        return self._dropped
+
+    def conf_int(
+        self, alpha: float = 0.05, type: IntervalType = "percentile", *, simultaneous: bool = False
+    ) -> pandas.DataFrame:
+        """As `interval` at the level 1 - alpha, with the ends in columns 0 and 1."""
+        return _frame(self._interval(1 - _alpha(alpha), type, "full", simultaneous), self.names)
+
+    def cov_params(self) -> pandas.DataFrame:
+        return _frame(self.covariance, self.names, self.names)
+
+    def to_frame(self, alpha: float = 0.05, type: IntervalType = "percentile") -> pandas.DataFrame:
+        """Columns estimate, se, z, pvalue, lower and upper; without the estimate, se and width."""
+        return _frame(self._table(_alpha(alpha), type), self.names)
+
+    def summary(self, alpha: float = 0.05, type: IntervalType = "percentile") -> Summary:
+        """The full table, with how the run went."""
+        return full_table(self, _alpha(alpha), type)
+
+    def predict(
+        self,
+        new: Any = None,
+        *,
+        interval: Literal["none", "confidence"] | bool = "none",
+        alpha: float = 0.05,
+        type: Literal["response", "link"] = "response",
+        offset: Any = None,
+    ) -> Any:
+        """A regression's fitted mean or quantile in each row of `new`, as a pandas Series.
+
+        `new` has the predictors, in any form that the fit could take. A row that lacks one gets
+        NaN. With interval="confidence" it is a frame of estimate, se, lower and upper. Several
+        `tau` stand side by side. `offset` is for a fit whose offset was given as a vector.
+        """
+        if self._predictor is None:
+            raise UnavailableError(
+                "only a result of blb.glm() without `by`, or of blb.rq(), from 1.2 on, can predict"
+            )
+        if new is None:
+            raise refusal("new", new, "the rows to predict, since a result holds none of the data")
+        from .prediction import predict
+
+        if not isinstance(interval, bool):
+            interval = bool(choice("interval", interval, {"none": 0, "confidence": 1}))
+        on_link = bool(choice("type", type, {"response": 0, "link": 1}))
+        return predict(
+            self, self._predictor, new, offset, on_link, _alpha(alpha) if interval else None
+        )
+
+    def plot(
+        self,
+        which: Literal["intervals", "trace", "replicates"] = "intervals",
+        terms: str | Iterable[str] | None = None,
+        *,
+        alpha: float = 0.05,
+        type: IntervalType = "percentile",
+        ax: Any = None,
+    ) -> Any:
+        """Draws with matplotlib, and returns the Axes.
+
+        "trace" shows the standard errors settling as subsets are added, and "replicates" the
+        bootstrap distribution. By default the first few `terms` but the intercept are shown.
+        """
+        choice("which", which, dict.fromkeys(KINDS, 0))
+        chosen = None if terms is None else self._positions(terms)
+        return plot(self, which, chosen, _alpha(alpha), type, ax)
+
+    def transform(
+        self, function: Callable[[Floats], Any], names: Iterable[str] | None = None
+    ) -> Result:
+        """The result for a function of the estimate, which it may index by position or name."""
+        own = self.names
+        if names is not None:
+            entries = Entries("function", texts("names", names))
+        elif isinstance(function, np.ufunc):
+            entries = Entries("function", [f"{function.__name__}({name})" for name in own])
+        else:
+            entries = Entries.like("function", function(Named.of(self.estimate, own)))
+
+        def evaluate(estimate: Any, size: int, out: Any) -> None:
+            value = entries.read(function(Named.of(copied(estimate, size), own)))
+            np.ctypeslib.as_array(out, value.shape)[:] = value
+
+        handle = Handle("result")
+        with Guard() as guard:
+            callback = guard.callback(abi.transform_fn, evaluate)
+            arguments = callback, None, len(entries.names), c_texts(entries.names), handle.output
+            guard.call("result_transform", self._handle, *arguments)
+        transformed = self._derived(self._owning(handle))
+        # An odds ratio tested against 0 would always pass.
+        if function is np.exp and self._null == 0 and not self._integer("is_comparison"):
+            transformed._null, transformed._inherited_tests = 1.0, self._tests().tolist()
+        return transformed
+
+    def compare(self, type: Comparison = "difference", reference: int | str = 0) -> Result:
+        """Each other group against the reference group, or without groups, each other entry.
+
+        A "lift" is in percent. `reference` is a position, or as text a name.
+        """
+        sides = self.groups or self.names
+        rule = f"a position below {len(sides)}, or one of {list(sides[:10])}"
+        at = sides.index(str(reference)) if reference in sides else reference
+        also = f", or as text one of {list(sides[:10])}"
+        if isinstance(at, str) or whole("reference", at, also=also) >= len(sides):
+            raise refusal("reference", reference, rule)
+        if str(reference) in sides and sides[at] != str(reference):
+            text = f"reference={at} is a position, and means {sides[at]!r}; a name is text: '{at}'"
+            warn(text)
+        handle = Handle("result")
+        call(
+            "result_compare",
+            self._handle,
+            choice("type", type, abi.COMPARISON),
+            int(at),
+            handle.output,
+        )
+        compared = self._derived(self._announced(handle))
+        compared._null = float(type == "ratio")
+        compared._title = f"Percent lift over {sides[at]}" if type == "lift" else ""
+        if not self.groups and self._null is None:
+            text = f"The sides are paired by row. {UNPAIRING}"
+            compared._notes += (Notice("paired", text, (), False),)
+        return compared
+
+    def __getitem__(self, terms: str | Iterable[str]) -> Any:
+        """The row of `to_frame()` with that name, or the rows with those."""
+        at = self._positions(terms)
+        return self.to_frame().iloc[at[0] if isinstance(terms, str) else at]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.names
+
+    # Or Python would iterate by looking up 0, 1, ...
+    __iter__ = None
+
+    if not TYPE_CHECKING:  # which would then accept any misspelling
+
+        def __getattr__(self, name: str) -> Any:
+            hint = f"; {ATTRIBUTE_HINTS[name]}" if name in ATTRIBUTE_HINTS else ""
+            raise AttributeError(f"a blb.Result has no attribute {name!r}{hint}")
+
+    def __repr__(self) -> str:
+        return repr(short_table(self))
+
+    def _repr_html_(self) -> str:
+        return short_table(self)._repr_html_()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            "version": _PICKLE_VERSION,
+            "result": serialize("result", self._handle),
+            "title": self._title,
+            "notes": list(map(tuple, self._notes)),
+            "dropped": self._dropped,
+            "null": self._null,
+            "tests": self._inherited_tests,
+            "predictor": self._predictor and self._predictor.stored(),
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state.get("version") not in (1, _PICKLE_VERSION):
+            raise FormatError(
+                f"this pickled result has version {state.get('version')!r}, and this blb reads "
+                f"versions up to {_PICKLE_VERSION}; upgrade blb"
+            )
+        self._handle = deserialize("result", state["result"])
+        if state["version"] > 1:
+            self._title, self._dropped, self._null = state["title"], state["dropped"], state["null"]
+            self._inherited_tests = state["tests"]
+            self._notes = tuple(Notice(*note) for note in state["notes"])
+            self._predictor = state["predictor"] and Predictor(**state["predictor"])
+
+    def _positions(self, terms: str | Iterable[str]) -> list[int]:
+        names, wanted = self.names, [terms] if isinstance(terms, str) else texts("terms", terms)
+        return [position_of(name, names) for name in wanted]
+
+    def _derived(self, result: Result) -> Result:
+        result._notes, result._dropped = self._notes, self._dropped
+        return result
+
+
+def _alpha(alpha: object) -> float:
+    value = number("alpha", alpha)
+    if not 0 < value < 1:
+        raise refusal("alpha", alpha, "between 0 and 1, as 0.05 is for 95% intervals")
+    if value >= 1 - SLIP:
+        warn(f"alpha={value:g} gives {100 - 100 * value:g}% intervals; it is 1 less the level")
+    return value
+
+
+def _series(values: Floats, names: Iterable[str]) -> pandas.Series[float]:
+    import pandas
+
+    return pandas.Series(values, list(names))
+
+
+def _frame(values: Any, names: Iterable[str], columns: Any = None) -> pandas.DataFrame:
+    import pandas
+
+    return pandas.DataFrame(values, list(names), columns and list(columns))

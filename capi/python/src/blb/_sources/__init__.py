@@ -1,0 +1,1 @@
+"""Where rows come from: memory, chunks, files and queries."""

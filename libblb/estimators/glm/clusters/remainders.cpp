@@ -1,0 +1,59 @@
+#include "estimators/glm/clusters/remainders.h"
+
+#include "estimators/glm/family.h"
+#include "estimators/glm/influence.h"
+
+namespace blb {
+
+void evaluate_at_root(const GlmStartingPoint& full, const Block& block, GlmBuffers& work) {
+  evaluate_rows(full.model, block, full.root.value().parameters, work);
+  flatten_edge_rows(full.model, block, work);
+}
+
+vec reach(const GlmStartingPoint& full, const Snapshots& snapshots, const Block& block,
+          vec& predictor_variance) {
+  mat directions;
+  predictor_variance =
+      influence_directions(full.model.basis, block, full.root.value().inverse, directions);
+  vec largest(block.rows(), arma::fill::zeros);
+  for (uword j = 0; j < snapshots.precision.n_elem; ++j) {
+    kernels().raise_to_scaled(block.rows(), directions.colptr(j), snapshots.precision[j],
+                              largest.memptr());
+  }
+  return arma::square(largest);
+}
+
+mat remainders(const GlmModel& model, const Block& block, const GlmBuffers& at, const mat& steps) {
+  const uword rows = block.rows();
+  const Kernels& kernel = kernels();
+  const Likelihood likelihood = likelihood_of(model.spec);
+  const CentredRows centred{block.response.memptr(), block.weight.memptr(), at.eta.memptr(),
+                            at.residual.memptr(),    at.score.memptr(),     at.fisher.memptr()};
+  const vec once = filled(rows, 1);
+  mat moves;
+  block.multiply(steps, moves);
+  mat found = moves;
+  for (uword k = 0; k < steps.n_cols; ++k) {
+    kernel.score_changes(likelihood, rows, centred, once.memptr(), found.colptr(k));
+    kernel.multiply_add(rows, at.curvature.memptr(), moves.colptr(k), found.colptr(k));
+  }
+  if (!kernel.all_finite(found.n_elem, found.memptr())) found(arma::find_nonfinite(found)).zeros();
+  return found;
+}
+
+void add_remainders(const Block& block, const mat& values, const RowTargets& targets,
+                    uword offset) {
+  const mat rows = values.t();
+  for (uword i = 0; i < block.rows(); ++i) {
+    const auto add = [&](const double* x, uword count, uword stride, uword column) {
+      kernels().add_outer_product(kSnapshots, rows.colptr(i), {x, count, stride},
+                                  targets[i] + offset + column * kSnapshots);
+    };
+    if (block.dense.n_cols > 0) add(block.dense.memptr() + i, block.dense.n_cols, block.rows(), 0);
+    for (uword slot = 0; slot < block.slot_value.n_cols; ++slot) {
+      add(block.slot_value.colptr(slot) + i, 1, 0, block.slot_column.at(i, slot));
+    }
+  }
+}
+
+}  // namespace blb

@@ -1,0 +1,59 @@
+#include "results/prediction.h"
+
+#include "results/measures.h"
+
+namespace blb {
+namespace {
+
+// A column of means, and one of the sizes of their slopes.
+mat inverse_link(Link link, vec eta) {
+  if (link == Link::kSqrt) eta = arma::abs(eta) + std::numeric_limits<double>::min();  // as in R
+  mat terms(eta.n_elem, 4);
+  kernels().evaluate({Variance::kConstant, link}, eta.n_elem, filled(eta.n_elem, 0).memptr(),
+                     filled(eta.n_elem, 1).memptr(), eta.memptr(),
+                     {terms.colptr(0), terms.colptr(1), terms.colptr(2), terms.colptr(3)}, false);
+  mat found = arma::join_rows(0 - terms.col(0), arma::sqrt(terms.col(3)));
+  found.rows(arma::find_nan(eta)).fill(kNaN);
+  return found;
+}
+
+}  // namespace
+
+mat predict(const Result& result, const Table& table, uword first, Link link, double level) {
+  const Schema schema = table.schema();
+  const uvec entries = first + schema.order;
+  vec coefficients = result.full_estimate()(entries);
+  mat joint = level > 0 ? mat(covariance(result)(entries, entries)) : mat();
+  const uvec unknown =
+      level > 0
+          ? uvec(arma::intersect(arma::find_finite(coefficients), arma::find_nan(joint.diag())))
+          : uvec();
+  coefficients.replace(kNaN, 0);
+  joint.replace(kNaN, 0);
+  mat values(table.rows(), level > 0 ? 4 : 1);
+  Block block;
+  mat product;
+  for (uword row = 0; row < values.n_rows; row += kBlockRows) {
+    table.load(schema, {static_cast<int64_t>(row), std::min(kBlockRows, values.n_rows - row)},
+               block);
+    block.multiply(coefficients, product);
+    const vec eta = product + block.offset;
+    const mat middle = inverse_link(link, eta);
+    values(row, 0, arma::size(eta)) = middle.col(0);
+    if (level == 0) continue;
+    block.multiply(joint, product);
+    vec errors = arma::sqrt(arma::clamp(block.row_products(product), 0, kInfinity));
+    if (!unknown.is_empty())
+      errors(arma::find(arma::any(block.expanded().cols(unknown) != 0, 1))).fill(kNaN);
+    const vec margin = normal_quantile((1 + level) / 2) * errors;
+    const vec one = inverse_link(link, eta - margin).col(0);
+    const vec other = inverse_link(link, eta + margin).col(0);
+    mat ends = arma::join_rows(arma::min(one, other), arma::max(one, other));
+    // Across a pole or a fold of the link, the ends no longer bound the values between them.
+    ends.rows(arma::find(((middle.col(0) - one) % (other - middle.col(0)) >= 0) == 0)).fill(kNaN);
+    values(row, 1, arma::size(eta.n_elem, 3)) = arma::join_rows(errors % middle.col(1), ends);
+  }
+  return values;
+}
+
+}  // namespace blb

@@ -1,0 +1,86 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "results/model_summary.h"
+#include "results/notice.h"
+#include "results/probes.h"
+#include "results/subset_result.h"
+#include "sampling/method.h"
+#include "solvers/solver.h"
+#include "support/archive.h"
+#include "support/monitor.h"
+
+namespace blb {
+
+// Of an absorbed factor's levels.
+struct Effects {
+  vec values;
+  vec links;  // as in Connections
+
+  template <class Self, class Archive>
+  static void fields(Self& self, Archive& archive) {
+    archive(self.values, self.links);
+  }
+};
+
+// What a run found. Standard errors and intervals are worked out from it on demand.
+struct Result {
+  std::vector<std::string> names;
+  int64_t rows = 0;
+  int64_t units = 0;
+  int64_t strata = 0;
+  int64_t b = 0;
+  int64_t passes = 0;
+  uint64_t seed = 0;
+  Sampling sampling = Sampling::kUniform;
+  Method method = Method::kBlb;
+  Solver solver = Solver::kAuto;
+  std::optional<vec> estimate;
+  std::optional<ModelSummary> summary;
+  vec row_variance;  // of the full data, as in Asymptotics; or empty
+  SubsetResults subsets;
+  uvec withheld;  // the entries that get no standard error
+  std::vector<Notice> notices;
+  bool discrete = false;  // as in Traits
+  std::vector<Effects> effects;
+  std::vector<std::string> groups;  // if any, the entries are those of one after another
+  mat tests;  // of a comparison, as z_tests() gives them for its differences; else empty
+  vec noise;  // the standard errors' Monte Carlo error, if the resamples do not show it; else empty
+
+  Timings timings;  // these three are not stored
+  std::vector<Probes> probes;
+  bool knows_influence = false;
+
+  uword size() const { return names.size(); }
+  uword resamples() const;
+  uword largest_r() const;
+  // Every subset is the whole data, so they differ only by Monte Carlo error.
+  bool whole() const { return method != Method::kBlb || b == units; }
+  // The resamples are summarised together, not subset by subset.
+  bool pooled() const { return whole() || discrete || largest_r() == 1; }
+  bool studentized() const { return !subsets.front().studentized.is_empty(); }
+  // Throws if the estimate was skipped.
+  const vec& full_estimate() const;
+  // `values`, one for each entry, with NaN for those withheld.
+  vec assessed(vec values) const;
+
+  // Any change here, or in a member's fields, needs a new format version and a migration.
+  template <class Self, class Archive>
+  static void fields(Self& self, Archive& archive) {
+    archive(self.names, self.rows, self.units, self.strata, self.b, self.passes, self.seed,
+            self.sampling, self.method, self.solver, self.estimate, self.summary, self.row_variance,
+            self.subsets, self.withheld, self.notices);
+    if (archive.version() >= 2) archive(self.discrete);
+    if (archive.version() >= 3) archive(self.effects);
+    if (archive.version() >= 4) archive(self.groups, self.tests);
+    if (archive.version() >= 6) archive(self.noise);
+  }
+};
+
+Bytes store_result(const Result& result);
+Result load_result(const uint8_t* bytes, size_t size);
+
+}  // namespace blb

@@ -1,0 +1,49 @@
+# Data frames and their rows, without the copies and checks of their own methods.
+
+as_frame <- function(columns, rows = if (length(columns) > 0L) NROW(columns[[1L]]) else 0L) {
+  structure(columns, class = "data.frame", row.names = .set_row_names(rows))
+}
+
+# The columns alone, without a class, row names or other attributes.
+bare_columns <- function(frame) lapply(frame, identity)
+
+# Unlike `[<-.data.frame`, this touches no other column and no row name.
+replace_columns <- function(frame, columns, change) {
+  classes <- oldClass(frame)
+  frame <- unclass(frame)
+  frame[columns] <- lapply(frame[columns], change)
+  oldClass(frame) <- classes
+  frame
+}
+
+# By the class's own method, as the user's statistic would expect.
+subset_rows <- function(x, rows) {
+  if (length(dim(x)) < 2L) return(x[rows])
+  if (length(dim(x)) == 2L) return(x[rows, , drop = FALSE])
+  do.call(`[`, c(list(x, rows), rep(list(TRUE), length(dim(x)) - 1L), drop = FALSE))
+}
+
+pick_rows <- function(x, rows) take_rows(x, rows, anew = TRUE)
+
+# Faster for a frame, whose rows keep their names, even if those repeat, or are numbered `anew`.
+take_rows <- function(x, rows, anew = FALSE) {
+  if (!is.data.frame(x)) return(subset_rows(x, rows))
+  names <- if (anew) {
+    .set_row_names(length(rows))
+  } else if (.row_names_info(x) < 0L) {
+    as.integer(rows)
+  } else {
+    attr(x, "row.names")[rows]
+  }
+  x <- replace_columns(x, seq_along(x), function(column) take_rows(column, rows))
+  `attr<-`(x, "row.names", names)
+}
+
+# As many missing values as `x` has rows, of the type of `like`.
+missing_like <- function(like, x) take_rows(like, rep(NA_integer_, NROW(x)))
+
+# `:=` or setorder() in one call must not change the rows of the next, or the user's own.
+lent <- function(data) if (inherits(data, "data.table")) data.table::copy(data) else data
+
+# Unlike as.double(), this does not copy a double that has attributes.
+as_doubles <- function(x) if (is.null(x) || is.double(x)) x else as.double(x)

@@ -1,0 +1,46 @@
+# What a regression's fit holds.
+
+# Absorbed effects take the intercept's place in the null model.
+null_rank <- function(run, fit, model) {
+  if (is.null(model$absorbed)) {
+    return(attr(run$terms, "intercept"))
+  }
+  fit$full_fit$rank - sum(!is.na(fit$coefficients))
+}
+
+# What a fit keeps of its formula and rows.
+model_parts <- function(run, model) {
+  c(run$design[c("assign", "contrasts", "xlevels", "kinds")], list(
+    given_offset = model$offset, given_weights = model$weights, terms = run$terms,
+    model = run$frame, na.action = attr(run$frame, "na.action"), dropped = run$dropped,
+    clustered = isTRUE(run$clustered)
+  ))
+}
+
+new_glm_fit <- function(run, model, call, settings) {
+  if (!is.null(model[["by"]])) {
+    return(new_by_fit(run, model, call, settings))
+  }
+  fit <- new_fit(run$result, call, settings, run$design$names, run$facts)
+  full <- fit$full_fit
+  # Where glm.fit() made the estimate, the library takes an aliased column's NA for a failure.
+  fit$notices <- Filter(function(notice) {
+    !notice$warning || !concerns_missing_estimates(notice, fit)
+  }, fit$notices)
+  fit <- c(fit, full, model_parts(run, model), list(
+    df.residual = full$observations - full$rank,
+    df.null = full$observations - null_rank(run, fit, model),
+    family = model$family, lambda = model$lambda
+  ))
+  if (!is.null(model$absorbed)) {
+    fit$absorbed <- model$absorbed
+    fit$absorbed_levels <- lapply(run$design$absorbed, `[[`, "levels")
+  }
+  finish_fit(with_fingerprint(fit, settings), "blb_glm")
+}
+
+# The models of groups have joint replicates, but no one likelihood or set of fitted values.
+new_by_fit <- function(run, model, call, settings) {
+  fit <- c(new_fit(run$result, call, settings), model[c("family", "lambda")])
+  finish_fit(with_fingerprint(c(fit, model_parts(run, model)), settings), "blb_by")
+}

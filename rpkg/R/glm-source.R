@@ -1,0 +1,111 @@
+# blb() on a source.
+
+run_model_source <- function(model, data, settings, backend) {
+  right_side <- model$formula[[3L]]
+  if (is_foreign_bar(right_side)) refuse_absorbing_source(right_side)
+  estimator <- built_in_model(model, settings) %||% stop_blb(
+    "argument", "The ", model$family$family, " family with the ", model$family$link, " link is ",
+    "fitted by glm.fit(), which needs the data in memory. A source takes built-in families only."
+  )
+  model$na.action <- row_wise_na_action(model$na.action %||% default_na_action(NULL))
+  extras <- c(
+    lapply(
+      Filter(Negate(is.null), unname(model[c("weights", "subset", "offset")])),
+      new_variable, environment(model$formula)
+    ),
+    group_arguments(model[intersect(c(grouping_arguments, "by"), names(model))])
+  )
+  every_column <- "." %in% all.vars(model$formula)
+  wanted <- wanted_columns(c(formula_variables(model$formula), extras), every_column)
+  with_source(data, wanted, settings, backend, function(chunks, session) {
+    empty <- as_frame(lapply(setNames(nm = chunks$columns), function(name) logical()))
+    model$formula <- terms(model$formula, data = empty)
+    job <- model_job(model, extras, chunks$columns, session)
+    frames <- survey_source(chunks, job, session, settings$one_pass)
+    example <- example_frame(model, frames$survey())
+    design <- predictor_design(example, model$contrasts)
+    inform_of_many_levels(design)
+    job$xlev <- lapply(Filter(is.factor, bare_columns(example)), levels)
+    job$model["contrasts"] <- list(design$contrasts)
+    groups <- by_groups(model[["by"]], frames$survey()$examples)
+    job$levels <- levels(groups$keyed)
+    designs <- source_designs(frames, job, session)
+    run <- run_designs(designs, with_groups(estimator, groups$labels), settings, backend, session)
+    warn_of_fitted_codes(frames$survey()$coded)
+    c(run, list(
+      terms = attr(example, "terms"), design = design, dropped = survey_dropped(frames$survey()),
+      clustered = !is.null(model$cluster)
+    ))
+  })
+}
+
+row_wise_na_action <- function(action) {
+  action <- match.fun(action)
+  if (!any(vapply(list(na.omit, na.exclude, na.fail, na.pass), identical, NA, action))) {
+    stop_blb("argument", "With a source, `na.action` must be na.omit, na.exclude or na.fail.")
+  }
+  action
+}
+
+model_job <- function(model, extras, columns, session) {
+  expressions <- lapply(as.list(attr(model$formula, "variables"))[-1L], without_releveling)
+  attr(model$formula, "predvars") <- as.call(c(quote(list), expressions))
+  model$contrasts <- NULL
+  variables <- c(lapply(expressions, new_variable, environment(model$formula)), extras)
+  new_job(variables, columns, session,
+    model = model, frame = model_chunk_frame, own = length(expressions),
+    design = model_chunk_design, needs_survey = !is.null(model[["by"]])
+  )
+}
+
+# relevel() and C() fail on a chunk that lacks a level, and matter only once all levels are known.
+without_releveling <- function(expr) {
+  wrapper <- if (is.call(expr)) sub("^stats::", "", deparse1(expr[[1L]])) else ""
+  if (!wrapper %in% c("relevel", "C")) {
+    return(expr)
+  }
+  without_releveling(match.call(getExportedValue("stats", wrapper), expr)[[2L]])
+}
+
+model_chunk_frame <- function(chunk, job) {
+  frame <- apply_na_action(model_variables(job$model, chunk), job$model$na.action, 1)
+  encode_text(blank_unused(frame))
+}
+
+model_chunk_design <- function(frame, job) {
+  attr(frame, "terms") <- job$model$formula
+  frame <- suppressWarnings(settle_levels(frame, job$xlev), classes = "blb_warning_contrasts")
+  design <- model_design(frame, job$model, settled_groups(frame, job), job$levels)
+  # All chunks must have trials or none, whatever their own counts.
+  counts <- .subset2(frame, 1L)
+  if (NCOL(counts) == 2L && !is.null(job$model$weights)) design$trials <- rowSums(counts)
+  design
+}
+
+# The model frame of the survey's examples has the levels, in their order, that all rows would give.
+example_frame <- function(model, survey) {
+  frame <- blank_unused(suppressWarnings(model_variables(model, survey$examples)))
+  # Neither a file nor a database has factors, so text stands for a factor response.
+  if (is.character(frame[[1L]])) frame <- replace_columns(frame, 1L, as.factor)
+  frame <- settle_levels(frame, NULL)
+  for (expr in as.list(attr(model$formula, "variables"))[-1L]) {
+    if (is.call(expr) && identical(expr, without_releveling(expr))) {
+      check_level_order(deparse1(expr), frame, survey)
+    }
+  }
+  frame
+}
+
+# reorder() keeps each row's label, but orders the levels by the other rows.
+check_level_order <- function(name, frame, survey) {
+  for (order in survey$orders[[name]]) {
+    if (!isFALSE(is.unsorted(match(order, levels(frame[[name]]))))) refuse_data_dependent(name)
+  }
+}
+
+run_formula <- function(model, data, settings, backend) {
+  if (inherits(data, "blb_source")) {
+    return(run_model_source(model, data, settings, backend))
+  }
+  run_model_frame(model_frame(model, data, threads = settings$threads), model, settings, backend)
+}

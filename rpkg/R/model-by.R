@@ -1,0 +1,69 @@
+# `by`: the groups of rows that each get an estimate.
+
+# The extra column of a design that numbers the groups.
+group_extra <- "(by)"
+
+# Groups are told apart by value. The factor `keyed` has levels that do so in every chunk, and
+# `labels` are those to show. One variable keeps its unused levels, as in tapply().
+by_groups <- function(by, data) {
+  if (is.null(by)) {
+    return(NULL)
+  }
+  given <- if (inherits(by, "formula")) group_variables(by, data, "by") else list(by)
+  variables <- lapply(unname(given), function(x) {
+    # As text, numbers would be out of order.
+    if (inherits(x, "integer64") && fits_double(x)) x <- by_value(x)
+    check_labels(x, data, "by")
+  })
+  if (length(variables) == 1L && is.factor(x <- variables[[1L]])) {
+    return(keyed_groups(as.integer(x), list(levels(x))))
+  }
+  codes <- combined_codes(variables)
+  values <- lapply(variables, `[`, a_row_of_each(codes))
+  kept <- do.call(order, c(values, na.last = NA))
+  keyed_groups(match(seq_along(values[[1L]]), kept)[codes], lapply(values, `[`, kept))
+}
+
+# `values` has each variable's value in each group.
+keyed_groups <- function(codes, values) {
+  parts <- lapply(values, value_labels)
+  joined <- function(parts) do.call(paste, c(parts, sep = ", "))
+  labels <- joined(parts)
+  alike <- labels %in% labels[duplicated(labels)]
+  labels[alike] <- joined(lapply(parts, function(part) encodeString(part[alike], quote = "\"")))
+  list(keyed = structure(codes, levels = value_keys(values), class = "factor"), labels = labels)
+}
+
+# Values that print alike get more digits, or their zone.
+value_labels <- function(x) {
+  labels <- if (is.numeric(x)) number_labels(x) else as.character(x)
+  distinct <- labels[!duplicated(unclass(x))]
+  alike <- labels %in% distinct[duplicated(distinct)]
+  if (any(alike) && inherits(x, "POSIXct")) {
+    labels[alike] <- format(x[alike], usetz = TRUE, digits = 6L)
+    distinct <- labels[!duplicated(unclass(x))]
+    alike <- labels %in% distinct[duplicated(distinct)]
+  }
+  if (any(alike)) {
+    exact <- sprintf("%.17g", as.double(x[alike]))
+    labels[alike] <- if (is.numeric(x)) exact else paste0(labels[alike], " (", exact, ")")
+  }
+  labels
+}
+
+# as.character() would write 100000 as 1e+05.
+number_labels <- function(x) formatC(x + 0, width = 1L, digits = 15L, format = "fg")
+
+# What a design needs of the groups, whose `levels` a chunk may have only some of.
+group_design <- function(groups, levels = base::levels(groups)) {
+  if (!is.null(groups)) {
+    list(extras = setNames(list((match(base::levels(groups), levels) - 1)[groups]), group_extra))
+  }
+}
+
+with_groups <- function(estimator, levels) {
+  if (is.null(levels)) {
+    return(estimator)
+  }
+  c(estimator, list(groups = levels, group_extra = group_extra))
+}
