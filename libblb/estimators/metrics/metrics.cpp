@@ -36,7 +36,7 @@ struct ClassPass : Pass {
     fail(Fault::kData, "column '", name, "' has the value ", value, ", but ",
          labels ? "the first column holds the labels, which must be binary: 1 for a positive and 0 "
                   "for a negative"
-                : "a predicted class must be 0 or 1: compare a metric with a threshold first");
+                : "a predicted class must be 0 or 1: compare a score with a threshold first");
   }
 
   template <class Self, class Archive>
@@ -94,7 +94,7 @@ std::vector<std::string> MetricEstimator::entry_names(const Schema& schema) cons
   require_plain_columns(schema);
   if (schema.columns() < 2) {
     fail(Fault::kArgument, "there is only the column '", schema.name(0),
-         "', but a metric needs one of labels, and then one or more of ",
+         "', but a score needs one of labels, and then one or more of ",
          is_ranking(metric) ? "scores" : "predicted classes");
   }
   std::vector<std::string> names = schema.column_names();
@@ -108,7 +108,7 @@ std::unique_ptr<SubsetFit> MetricEstimator::fit_subset(const SubsetData& data) c
 
 Traits MetricEstimator::traits() const {
   Traits offered = Traits::fitted();
-  offered.remedies.not_finite = "without a row of some true or predicted class. Metric more rows";
+  offered.remedies.not_finite = "without a row of some true or predicted class. Score more rows";
   return offered;
 }
 
@@ -125,7 +125,7 @@ FullFit MetricEstimator::fit_full_data(const FullData& data) const {
   const vec classes = ClassPass::table(data.first_pass, 0).diag();
   if (!arma::all(classes > 0)) {
     fit.refusal = text("the labels in column '", data.schema.name(0), "' have one class only, ",
-                       classes[0] > 0 ? 0 : 1, ", but a metric needs both 0 and 1");
+                       classes[0] > 0 ? 0 : 1, ", but a score needs both 0 and 1");
   }
   if (!fit.refusal.empty() || !data.estimating) return fit;
 

@@ -114,3 +114,14 @@ test_that("labels and classes that cannot be scored are named", {
     "The group pure has no estimate: .* one class only"
   )
 })
+
+test_that("messages call a score a score", {
+  rows <- scored_rows(500, 0.3)[1:2]
+  expect_error(blb_stat(rows, "recall", seed = 1), "compare a score with a threshold")
+  expect_error(blb_stat(rows$label, "auc", seed = 1), "a score needs one of labels")
+  rows$label <- 0
+  expect_error(blb_stat(rows, "auc", seed = 1), "a score needs both 0 and 1")
+  rows$label[1:3] <- 1
+  fit <- with_warnings(blb_stat(rows, "auc", seed = 1))
+  expect_match(conditionMessage(attr(fit, "warned")$failures), "Score more rows")
+})
