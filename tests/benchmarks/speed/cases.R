@@ -105,13 +105,11 @@ at_quantile <- function(tau, n = 1e6) {
 }
 
 by_lbfgs <- function() {
-  function() {
-    case <- simulated("binomial", 1e5, 100L)()
+  case <- simulated("binomial", 1e5, 100L)()
+  c(case, job = function(...) {
     control <- blb::blb_control(solver = "lbfgs")
-    c(case, job = function(...) {
-      blb::blb(case$formula, case$data, family = case$family, control = control, ...)
-    })
-  }
+    blb::blb(case$formula, case$data, family = case$family, control = control, ...)
+  })
 }
 
 cases <- list(
@@ -130,7 +128,7 @@ cases <- list(
   rates = list(
     make = rewritten(simulated("poisson", 1e6, 20L), y ~ . + offset(x1 / 4)), peers = "fit"
   ),
-  lbfgs = list(make = by_lbfgs(), peers = "fit"),
+  lbfgs = list(make = by_lbfgs, peers = "fit"),
   flights = list(make = flights, peers = "fit"),
   clusters_50 = scalable(c("fit", "pyfixest"), clustered, "binomial", 50L),
   clusters_2000 = scalable(c("fit", "pyfixest"), clustered, "binomial", 2000L),
