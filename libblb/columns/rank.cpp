@@ -8,6 +8,9 @@
 namespace blb {
 namespace {
 
+// Normal equations are accurate if this share of each column's squared length is its own: they then
+// lose about five of their sixteen digits.
+constexpr double kWellConditioned = 1e-5;
 // As kWellConditioned, for normal equations that keep half of their digits.
 constexpr double kUsableConditioning = 1e-8;
 // At unit lengths, a smaller part of an aliased column may be rounding that such equations magnify.

@@ -7,10 +7,6 @@
 
 namespace blb {
 
-// Normal equations are accurate if this share of each column's squared length is its own: they then
-// lose about five of their sixteen digits.
-constexpr double kWellConditioned = 1e-5;
-
 // An X'X or a Hessian this wide takes 800 MB, and each thread holds a few.
 constexpr uword kMostGramColumns = 10000;
 

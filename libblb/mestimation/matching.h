@@ -9,6 +9,8 @@
 
 namespace blb {
 
+constexpr uword kMostMatchedScores = 512;  // enough to match at the default s and r
+
 // Whether this many resamples are enough to regress on this many scores.
 bool can_match(double resamples, uword scores);
 

@@ -11,7 +11,6 @@ namespace {
 constexpr uword kMostMultipliedScores = 128;
 // The scores of all clusters are held a few times over, and this many take 128 MB.
 constexpr double kMostClusterValues = 0x1p24;
-constexpr uword kMostClusterScores = 512;  // enough to match at the default s and r
 
 ScorePass pass_for(const AssessedFit& fit, Counting counting, uword entries) {
   ScorePass pass;
@@ -164,7 +163,7 @@ InfluenceSums of_clusters(Dataset& data, ScorePass pass, bool partial, AssessedF
   // draws.
   const bool wanted = fit.influence->fidelity() != Fidelity::kProxy ||
                       (data.by_influence() && (partial || fit.influence->matchable()));
-  pass.by_label = wanted && scores <= kMostClusterScores && values <= kMostClusterValues;
+  pass.by_label = wanted && scores <= kMostMatchedScores && values <= kMostClusterValues;
   Totals totals = run_pass(data, pass, fit);
   InfluenceSums found;
   if (!pass.by_label && !weighing) return found;

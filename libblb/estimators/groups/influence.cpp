@@ -1,5 +1,7 @@
 #include "estimators/groups/influence.h"
 
+#include "mestimation/matching.h"
+
 namespace blb {
 
 const Influence& GroupedInfluence::any_part() const {
@@ -18,9 +20,10 @@ std::vector<uword> GroupedInfluence::first_scores() const {
 }
 
 mat GroupedInfluence::of(const Block& block, Workspace& work) const {
-  std::vector<uword> firsts = first_scores();
-  for (uword g = 0; fidelity() != Fidelity::kProxy && g < firsts.size(); ++g)
-    firsts[g] = g * entries;
+  if (fidelity() == Fidelity::kProxy)
+    return side_by_side(&Influence::of, first_scores(), block, work);
+  std::vector<uword> firsts(groups.count + 1);
+  for (uword g = 0; g < firsts.size(); ++g) firsts[g] = g * entries;
   return side_by_side(&Influence::of, firsts, block, work);
 }
 
@@ -113,7 +116,6 @@ std::shared_ptr<const Influence> grouped_influence(const Groups& groups,
 }
 
 ScoreSums grouped_sums(const std::vector<GroupFit>& fits, uword entries) {
-  constexpr uword kMostScores = 512;  // enough to match at the default s and r
   ScoreSums all;
   for (const GroupFit& group : fits) {
     const ScoreSums none{filled(entries, kNaN), mat(entries, entries), filled(entries, 0)};
@@ -121,7 +123,7 @@ ScoreSums grouped_sums(const std::vector<GroupFit>& fits, uword entries) {
     if (own.row_variance.is_empty()) return {};
     all.row_variance = arma::join_cols(all.row_variance, own.row_variance);
     all.total = arma::join_cols(all.total, own.total);
-    const uword size = all.total.n_elem > kMostScores ? 0 : all.total.n_elem;
+    const uword size = all.total.n_elem > kMostMatchedScores ? 0 : all.total.n_elem;
     all.products.resize(size, size);
     if (size > 0)
       all.products(size - own.total.n_elem, size - own.total.n_elem, arma::size(own.products)) =

@@ -22,6 +22,7 @@ from .._data.design import Coding, Design
 from .._data.frames import count_rows, is_pandas, parts_of, require_beside
 from .._data.labels import as_labels
 from .._data.layout import require_kinds
+from .._data.levels import Found
 from .._data.table import Table
 from .._ffi import abi
 from .._ffi.arguments import Floats
@@ -158,8 +159,7 @@ def _predicted(
     if len(complete) == 0:
         return found
     table, values = Table(len(complete)), np.empty((found.shape[1], len(complete)))
-    sparse: dict[str, Any] = {name: c for name, c in columns.items() if is_sparse(c)}
-    fullest = {name: int(np.diff(matrix.indptr).max(initial=1)) for name, matrix in sparse.items()}
+    fullest = {name: Found.of(name, c).fullest for name, c in columns.items() if is_sparse(c)}
     terms = [tuple(Coding(**coding) for coding in term) for term in model.terms]
     Design(terms, ()).add_to(table, columns, fullest)
     table.set_role("offset", _OFFSET, _fixed_part(result, model, columns, len(complete)))

@@ -46,8 +46,9 @@ class View:
 
     @property
     def notices(self) -> tuple[Notice, ...]:
-        own = (read_notice(self._handle, k, self.names) for k in range(self._integer("notices")))
-        return (*own, *self._notes)
+        count = self._integer("notices")
+        names = self.names if count else ()
+        return (*(read_notice(self._handle, k, names) for k in range(count)), *self._notes)
 
     @property
     def names(self) -> tuple[str, ...]:
