@@ -20,7 +20,7 @@ class SingleThreadedBlas {
   int openmp_threads_ = 1;
 };
 
-// Gives up this thread's turn during a callback, which may wait for calls on other threads.
+// Gives up this thread's turn while it waits for another, as a callback or a coroutine may.
 class BlasPause {
  public:
   BlasPause();

@@ -21,6 +21,7 @@ Coroutine::Coroutine(std::function<void(Coroutine&)> body)
 Coroutine::~Coroutine() {
   abandoned_ = true;
   give_turn(true);
+  const BlasPause waiting;
   thread_.join();
 }
 
@@ -31,6 +32,7 @@ void Coroutine::give_turn(bool to_body) {
 }
 
 void Coroutine::await_turn(bool of_body) {
+  const BlasPause waiting;
   std::unique_lock<std::mutex> lock(mutex_);
   changed_.wait(lock, [&] { return in_body_ == of_body; });
 }
