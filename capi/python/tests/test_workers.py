@@ -102,8 +102,16 @@ def test_warnings_errors_and_deaths_in_a_worker(x, sent):
     assert sent
 
 
-def test_ctrl_c_ends_workers_that_never_return(x):
-    here, calls = os.getpid(), iter(range(10**6))
+@pytest.mark.parametrize("again", [False, True])
+def test_ctrl_c_ends_workers_that_never_return(x, monkeypatch, again):
+    here, calls, close = os.getpid(), iter(range(10**6)), workers.Workers.close
+
+    def interrupted_close(workers):
+        signal.raise_signal(signal.SIGINT)
+        close(workers)
+
+    if again:
+        monkeypatch.setattr(workers.Workers, "close", interrupted_close)
 
     def endless(d):
         if os.getpid() != here and next(calls) > 3:

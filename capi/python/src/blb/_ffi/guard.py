@@ -56,7 +56,12 @@ class Guard:
     def call(self, name: str, *arguments: object) -> None:
         try:
             with self._relaying_signals():
-                call(name, *arguments)
+                try:
+                    call(name, *arguments)
+                finally:
+                    # Here a second Ctrl-C waits, and so cannot leave worker processes running.
+                    if self._error is not None:
+                        self.opened.close()
         except Exception:
             # The library's error only says that a callback failed or cancelled.
             if self._error is None:
