@@ -4,17 +4,20 @@
 
 namespace blb {
 
+vec largest_squares(const mat& moves, const vec& precision) {
+  vec largest(moves.n_rows, arma::fill::zeros);
+  for (uword j = 0; j < precision.n_elem; ++j) {
+    if (!(precision[j] > 0)) continue;
+    kernels().raise_to_scaled(moves.n_rows, moves.colptr(j), precision[j], largest.memptr());
+  }
+  kernels().multiply(moves.n_rows, largest.memptr(), largest.memptr(), largest.memptr());
+  return largest;
+}
+
 vec Influence::importance(const Block& block, const vec& variance, Workspace& work) const {
   const mat influence = of(block, work);
   require_intact(influence.n_cols == variance.n_elem);
-  vec largest(block.rows(), arma::fill::zeros);
-  for (uword j = 0; j < variance.n_elem; ++j) {
-    if (!(variance[j] > 0)) continue;
-    kernels().raise_to_scaled(block.rows(), influence.colptr(j), 1 / std::sqrt(variance[j]),
-                              largest.memptr());
-  }
-  kernels().multiply(block.rows(), largest.memptr(), largest.memptr(), largest.memptr());
-  return largest;
+  return largest_squares(influence, vec(1 / arma::sqrt(variance)).replace(kInfinity, 0));
 }
 
 // A row that carries 1/factor of a variance is in every subset, and lighter ones are drawn so that

@@ -49,4 +49,7 @@ class Influence : public Portable {
   mat scores_or_influence(const Block& block, Workspace& work) const;
 };
 
+// For each row, the largest square of a column times its `precision`, where that is positive.
+vec largest_squares(const mat& moves, const vec& precision);
+
 }  // namespace blb

@@ -20,12 +20,6 @@ constexpr double kMostOutlyingImportance = 0.05;
 // A level with one row has no residual. Below this share of the model's, its variance is rounding.
 constexpr double kRoundedVariance = 1e-12;
 
-// One over each standard error, or 0 where there is none.
-vec precision_of(const vec& variance) {
-  vec precision = 1 / arma::sqrt(variance);
-  return precision.replace(kNaN, 0);
-}
-
 std::optional<double> outlying_variance(const GlmModel& model, const GlmSums& sums, const mat& meat,
                                         const mat& inverse, const mat& modelled) {
   const Basis& basis = model.basis;
@@ -99,14 +93,10 @@ vec GlmInfluence::importance(const Block& raw, const vec& variance, Workspace& w
   evaluate_rows(model, block, parameters, buffers);
   const vec predictor_variance =
       influence_directions(model.basis, block, inverse, buffers.directions);
-  const vec precision = precision_of(variance(model.basis.entries));
-  vec largest(block.rows(), arma::fill::zeros);
-  for (uword j = 0; j < precision.n_elem; ++j) {
-    kernels().raise_to_scaled(block.rows(), buffers.directions.colptr(j), precision[j],
-                              largest.memptr());
-  }
-  vec importance = arma::max(buffers.fisher % predictor_variance,
-                             arma::square(buffers.score) % arma::square(largest));
+  const vec largest =
+      largest_squares(buffers.directions, 1 / arma::sqrt(variance(model.basis.entries)));
+  vec importance =
+      arma::max(buffers.fisher % predictor_variance, arma::square(buffers.score) % largest);
   if (!outlying_variance) return importance;
   const vec outlying = arma::square(predictor_variance * (kOutlyingRoot / *outlying_variance));
   return arma::max(importance,

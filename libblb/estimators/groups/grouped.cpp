@@ -12,17 +12,20 @@ namespace {
 // The influence of a block's rows on this many entries takes 40 MB.
 constexpr size_t kMostGroupedEntries = 20000;
 
-// `units` gets each group's rows or clusters.
-std::vector<Notice> size_notices(const FullData& data, const std::vector<std::string>& names,
-                                 const std::vector<GroupFit>& groups, uword each, vec& units) {
-  vec observations(groups.size());
-  units.set_size(groups.size());
+// Each one's clusters, or else its observations.
+vec group_sizes(const std::vector<GroupFit>& groups, bool in_clusters) {
+  vec sizes(groups.size());
   for (uword g = 0; g < groups.size(); ++g) {
-    observations[g] = groups[g].observations;
-    units[g] = data.schema.clustered ? static_cast<double>(groups[g].units.units(groups[g].rows))
-                                     : observations[g];
+    sizes[g] = in_clusters ? static_cast<double>(groups[g].units.units(groups[g].rows))
+                           : groups[g].observations;
   }
-  return group_size_notices(data.schema, names, observations, units, each);
+  return sizes;
+}
+
+std::vector<Notice> size_notices(const Schema& schema, const std::vector<std::string>& names,
+                                 const std::vector<GroupFit>& groups, uword each) {
+  return group_size_notices(schema, names, group_sizes(groups, false),
+                            group_sizes(groups, schema.clustered), each);
 }
 
 void add_notices(const std::vector<Notice>& own, const std::string& name, uword first,
@@ -94,12 +97,12 @@ Assessment assess_grouped(GroupedEstimator known, const std::vector<GroupFit>& f
     if (part.counting != Counting::kTrials) found.counting = part.counting;
     if (!part.why_no_influence.empty()) found.why_no_influence = part.why_no_influence;
   }
-  vec units;
-  for (const Notice& notice : size_notices(data, known.groups, parts, each, units)) {
+  for (const Notice& notice : size_notices(data.schema, known.groups, parts, each)) {
     found.notices.push_back(notice);
     if (notice.kind() == BLB_NOTICE_UNASSESSABLE)
       found.withheld = arma::join_cols(found.withheld, notice.entries);
   }
+  const vec units = group_sizes(parts, data.schema.clustered);
   found.complete = [names = known.groups,
                     most = vec(arma::repelem(units, each, 1))](Result& result) {
     result.groups = names;
@@ -162,8 +165,7 @@ FullFit GroupedEstimator::fit_full_data(const FullData& data) const {
   }
   notice_aliasing(parts, groups, statistic->shown_names(data.schema), fit);
   if (std::none_of(parts.begin(), parts.end(), std::mem_fn(&GroupFit::usable))) {
-    vec units;
-    if (fit.notices.empty()) fit.notices = size_notices(data, groups, parts, each, units);
+    if (fit.notices.empty()) fit.notices = size_notices(data.schema, groups, parts, each);
     fit.refusal = text("no group has an estimate. ", fit.notices.front().text);
     fit.refusal.pop_back();
   }

@@ -15,12 +15,7 @@ vec reach(const GlmStartingPoint& full, const Snapshots& snapshots, const Block&
   mat directions;
   predictor_variance =
       influence_directions(full.model.basis, block, full.root.value().inverse, directions);
-  vec largest(block.rows(), arma::fill::zeros);
-  for (uword j = 0; j < snapshots.precision.n_elem; ++j) {
-    kernels().raise_to_scaled(block.rows(), directions.colptr(j), snapshots.precision[j],
-                              largest.memptr());
-  }
-  return arma::square(largest);
+  return largest_squares(directions, snapshots.precision);
 }
 
 mat remainders(const GlmModel& model, const Block& block, const GlmBuffers& at, const mat& steps) {
