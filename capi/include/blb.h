@@ -148,9 +148,10 @@ BLB_API blb_status blb_table_set_clusters(blb_table* table, const int64_t* label
 BLB_API blb_status blb_table_set_strata(blb_table* table, const int64_t* labels);
 
 /* A factor with an intercept for each level, which is swept out and gets no coefficient. Call it
- * once for each factor, and add no intercept. It needs a Gaussian GLM with the identity link, and a
- * source from this one table, whose columns the run copies. Without other clusters, the levels of
- * the first factor are the clusters. Codes are as in blb_table_add_factor(). Since 1.2. */
+ * once for each factor, and add no intercept. It needs a Gaussian GLM with the identity link or
+ * instruments, and a source from this one table, whose columns the run copies. Without other
+ * clusters, the levels of the first factor are the clusters. Codes are as in
+ * blb_table_add_factor(). Since 1.2. */
 BLB_API blb_status blb_table_absorb(blb_table* table, const int32_t* codes, int32_t first_code,
                                     int32_t levels, const char* name);
 
@@ -249,6 +250,52 @@ BLB_API blb_status blb_estimator_quantiles(const double* probabilities, int64_t 
 BLB_API blb_status blb_estimator_quantile_regression(const double* taus, int64_t count,
                                                      blb_estimator** estimator);
 
+/* Two-stage least squares. The table's last `instruments` columns are the excluded instruments, and
+ * each of the others gets a coefficient. `endogenous` lists `count` of those. The result has
+ * BLB_REPORT_FIRST_STAGE. Since 1.3. */
+BLB_API blb_status blb_estimator_instruments(const int64_t* endogenous, int64_t count,
+                                             int64_t instruments, blb_estimator** estimator);
+
+/* Average effects in a model like `glm`, of the table's first `columns` columns. The others are for
+ * the effects to refer to. Rows are averaged with their prior weights, within any groups, which
+ * share the one model. The result has BLB_REPORT_COEFFICIENTS. Since 1.3. */
+BLB_API blb_status blb_estimator_effects(const blb_estimator* glm, int64_t columns,
+                                         blb_estimator** estimator);
+
+typedef enum blb_effect {
+  BLB_EFFECT_SLOPE = 0,      /* the mean derivative of the fitted mean */
+  BLB_EFFECT_DIFFERENCE = 1, /* the mean fitted mean under each later setting, less the first's */
+  BLB_EFFECT_RATIO = 2       /* or over it; its z test is against 1, as a comparison's is */
+} blb_effect;
+
+/* Adds the entries for a variable that the columns of `count` coefficients depend on. Under setting
+ * s, coefficients[i] multiplies factors[s * count + i] times the table's column number
+ * columns[s * count + i], in place of its own. If it is listed twice, those add up. A slope has one
+ * setting, which gives the columns' derivatives, and one name. The others have a name for each
+ * setting after the first. Since 1.3. */
+BLB_API blb_status blb_estimator_add_effect(blb_estimator* effects, blb_effect type,
+                                            const char* const* names, int64_t settings,
+                                            const int64_t* coefficients, int64_t count,
+                                            const int64_t* columns, const double* factors);
+
+typedef enum blb_adjustment {
+  BLB_ADJUSTMENT_AIPW = 0,    /* doubly robust: the g-formula, plus its weighted residuals */
+  BLB_ADJUSTMENT_IPW = 1,     /* inverse weighting, normalised; it fits no outcome model */
+  BLB_ADJUSTMENT_GFORMULA = 2 /* the mean of the outcome model's predictions */
+} blb_adjustment;
+
+typedef enum blb_estimand { BLB_ESTIMAND_ATE = 0, BLB_ESTIMAND_ATT = 1 } blb_estimand;
+
+/* The effect of the treatment in the extra column `extra`, which is 0 or 1; then the mean outcome
+ * under it, and that without it. `outcome` is from blb_estimator_effects(). With no effect added,
+ * its model is fitted in each arm. Otherwise it has one difference, from untreated to treated, and
+ * is fitted once. The propensity is logistic in the `count` listed columns. The result has
+ * BLB_REPORT_OVERLAP and BLB_REPORT_BALANCE. Since 1.3. */
+BLB_API blb_status blb_estimator_treatment(const blb_estimator* outcome, const char* extra,
+                                           const int64_t* columns, int64_t count,
+                                           blb_adjustment adjustment, blb_estimand estimand,
+                                           blb_estimator** estimator);
+
 /* Writes all of `estimate` from the subset's rows, row i counting weights[i] times. Weights are
  * whole numbers in a resample, but not in every call. Any prior weights are left for it to multiply
  * by. NaN or an infinity in an entry counts as a failure of that entry, and the run goes on.
@@ -271,7 +318,22 @@ typedef enum blb_callback_flags {
 /* `size` is the length of the estimate. */
 BLB_API blb_status blb_estimator_callback(blb_estimate_fn estimate, void* user, int64_t size,
                                           uint32_t flags, blb_estimator** estimator);
-/* `release` may be NULL. */
+
+/* Writes `values` at these parameters. `state` is as in blb_estimate_fn. Since 1.3. */
+typedef int (*blb_equations_fn)(void* user, void* state, const blb_subset* subset,
+                                const double* parameters, double* values);
+
+/* The `size` parameters at which the rows' equations, times their prior weights, add up to zero.
+ * `equations` writes the subset's rows x size, without the weights. They must be smooth, and depend
+ * on no other row. `jacobian` is NULL, or writes the size x size derivative of that sum over the
+ * subset, with a row for each equation; it only shortens the search from `start`. `flags` is
+ * BLB_CALLBACK_ANY_THREAD or BLB_CALLBACK_CALLING_THREAD. It needs a source from a table, all of
+ * which is one of the subsets. Since 1.3. */
+BLB_API blb_status blb_estimator_equations(blb_equations_fn equations, blb_equations_fn jacobian,
+                                           void* user, const double* start, int64_t size,
+                                           uint32_t flags, blb_estimator** estimator);
+
+/* For a callback or equations. `release` may be NULL. */
 BLB_API blb_status blb_estimator_set_prepare(blb_estimator* callback, blb_prepare_fn prepare,
                                              blb_release_fn release);
 /* Names the `count` extra columns that hold each row's influence: how far a value moves for one
@@ -323,11 +385,11 @@ BLB_API blb_status blb_batch_rows(const blb_batch* batch, int64_t k, const int64
 /* Names for the entries of any estimate, in place of those made from the table's. */
 BLB_API blb_status blb_estimator_set_names(blb_estimator* estimator, const char* const* names,
                                            int64_t count);
-/* Estimates a statistic, GLM or callback on each of `count` groups, jointly: the entries of the
- * first, then of the second, ... The table's extra column `extra` numbers each row's group from 0.
- * A callback's subset is then the rows of one group, and its size and names are those of one
- * group's entries. A group with fewer than two rows gets NaN and a notice. Since 1.2, and GLMs
- * since 1.3. */
+/* Estimates a statistic, GLM, effects or callback on each of `count` groups, jointly: the entries
+ * of the first, then of the second, ... The table's extra column `extra` numbers each row's group
+ * from 0. A callback's subset is then the rows of one group, and its size and names are those of
+ * one group's entries. A group with fewer than two rows gets NaN and a notice. Since 1.2, and GLMs
+ * and effects since 1.3. */
 BLB_API blb_status blb_estimator_set_groups(blb_estimator* estimator, const char* extra,
                                             const char* const* names, int64_t count);
 BLB_API void blb_estimator_free(blb_estimator* estimator);
@@ -569,6 +631,8 @@ typedef enum blb_notice {
   BLB_NOTICE_DENOMINATOR = 14,       /* one is zero, near it or negative; since 1.2 */
   BLB_NOTICE_OFF_CENTER = 15,        /* resamples lie far from the estimate; since 1.3 */
   BLB_NOTICE_ALIASED = 16,           /* a coefficient means something else in a group; since 1.3 */
+  BLB_NOTICE_OVERLAP = 17,           /* the arms of a treatment are too unlike; since 1.3 */
+  BLB_NOTICE_WEAK_INSTRUMENTS = 18,  /* since 1.3 */
   BLB_NOTICE_UNIFORM_FALLBACK = 100, /* influence sampling could not be used */
   BLB_NOTICE_NO_ESTIMATE = 101,
   BLB_NOTICE_ABSORBED_EFFECTS = 102, /* which, and how they are resampled; since 1.2 */
@@ -592,6 +656,7 @@ typedef enum blb_cause {
   BLB_CAUSE_UNASSESSED_SIDE = 308,
   BLB_CAUSE_NO_RATIO = 309,
   BLB_CAUSE_HELD_BY_EFFECTS = 310,
+  BLB_CAUSE_UNDETERMINED_EFFECT = 311,
   BLB_CAUSE_SOME_FAILURES = 401,    /* the largest share of the resamples */
   BLB_CAUSE_DISTORTION = 501,       /* b; the least and greatest ratio to the full sandwich */
   BLB_CAUSE_MANY_ENTRIES = 502,     /* b; the entries */
@@ -627,6 +692,8 @@ typedef enum blb_cause {
   BLB_CAUSE_MISLED_BY_COPIES = 1502,
   BLB_CAUSE_MERGED_COPIES = 1503,
   BLB_CAUSE_ALIASED_IN_GROUP = 1601,
+  BLB_CAUSE_POOR_OVERLAP = 1701,     /* the least share of an arm that its weights leave */
+  BLB_CAUSE_WEAK_INSTRUMENTS = 1801, /* the least F */
   BLB_CAUSE_NO_INFLUENCE = 10001,
   BLB_CAUSE_NO_ESTIMATE = 10101,
   BLB_CAUSE_ABSORBED_EFFECTS = 10201, /* the factor by which standard errors were raised */
@@ -656,6 +723,26 @@ BLB_API blb_status blb_result_array(const blb_result* result, blb_array which, d
  * whose `links` add up to 0; no rows connect the others. Since 1.2. */
 BLB_API blb_status blb_result_effects(const blb_result* result, int64_t factor, double* effects,
                                       double* links, int64_t length);
+/* Tables that only some estimators give, with the number of values in a row. Since 1.3. */
+typedef enum blb_report {
+  /* 4 for each endogenous column: the F of the excluded instruments, given the other endogenous
+   * columns; the effective F, which allows for unequal variances and clusters; and the degrees of
+   * freedom of the first. */
+  BLB_REPORT_FIRST_STAGE = 0,
+  /* 4 for the untreated, and for the treated: the observations, their effective number once they
+   * are weighted, and the least and greatest propensity. */
+  BLB_REPORT_OVERLAP = 1,
+  /* 2 for each column of either model that varies: the treated's mean less the untreated's, before
+   * and after weighting. The unit is the root of the arms' mean variance before, or for an ATT the
+   * treated's. */
+  BLB_REPORT_BALANCE = 2,
+  BLB_REPORT_COEFFICIENTS = 3 /* 1 for each column of the model that effects are taken in */
+} blb_report;
+
+/* Gives BLB_ERROR_UNAVAILABLE if the result has no such table, or that has no such `row`. */
+BLB_API blb_status blb_result_report(const blb_result* result, blb_report which, int64_t row,
+                                     const char** name, double* values, int64_t length);
+
 /* Strings last as long as the result. */
 BLB_API blb_status blb_result_name(const blb_result* result, int64_t index, const char** name);
 /* Since 1.2. */

@@ -1,6 +1,7 @@
 // Estimators, and what their callbacks see of a subset.
 #include "convert.h"
 #include "estimators/callback/callback.h"
+#include "estimators/equations/equations.h"
 #include "estimators/glm/family.h"
 #include "estimators/glm/glm.h"
 #include "estimators/groups/grouped.h"
@@ -8,6 +9,7 @@
 #include "estimators/moments/moments.h"
 #include "estimators/quantile_regression/quantile_regression.h"
 #include "estimators/quantiles/quantiles.h"
+#include "estimators/stacked/stacked.h"
 #include "handles.h"
 
 using namespace blb;
@@ -63,6 +65,14 @@ auto read_subset(const blb_subset* subset, const Read& read) noexcept {
 
 SharedEstimator blb::capi::whole_estimator(const blb_estimator& estimator) {
   if (estimator.groups.empty()) return estimator.value;
+  if (const auto* effects = dynamic_cast<const StackedEstimator*>(estimator.value.get())) {
+    auto averaged = std::make_shared<StackedEstimator>(*effects);
+    averaged->recipe.group_extra = estimator.group_column;
+    averaged->recipe.groups = estimator.groups;
+    if (!effects->given_names.empty())
+      averaged->given_names = grouped_names(estimator.groups, effects->given_names);
+    return averaged;
+  }
   auto grouped = std::make_shared<GroupedEstimator>();
   grouped->statistic = estimator.value;
   grouped->extra = estimator.group_column;
@@ -155,15 +165,38 @@ blb_status blb_estimator_callback(blb_estimate_fn estimate, void* user, int64_t 
   });
 }
 
+blb_status blb_estimator_equations(blb_equations_fn equations, blb_equations_fn jacobian,
+                                   void* user, const double* start, int64_t size, uint32_t flags,
+                                   blb_estimator** estimator) {
+  return create(estimator, "estimator", [&] {
+    constexpr int64_t kMostEquations = 2000;  // whose Jacobian takes seconds to invert
+    if (checked_size(size, "size") > kMostEquations)
+      fail(Fault::kLimit, "there are ", size, " equations; the limit is ", kMostEquations);
+    require(flags <= BLB_CALLBACK_CALLING_THREAD, "flags", flags,
+            "0 or BLB_CALLBACK_CALLING_THREAD");
+    const auto calling = [user](const char* who, blb_equations_fn function) {
+      return [=](void* state, const SubsetView& view, const double* parameters, double* values) {
+        call_back(who, [&] { return function(user, state, handle_of(view), parameters, values); });
+      };
+    };
+    auto own = std::make_shared<EquationEstimator>();
+    own->start = vec(present(start, "start"), static_cast<uword>(size));
+    for (const double value : own->start) require(std::isfinite(value), "start", value, "finite");
+    own->calling_thread_only = flags != 0;
+    own->scores = calling("the equations", present(equations, "equations"));
+    if (jacobian != nullptr) own->jacobian = calling("the Jacobian", jacobian);
+    return blb_estimator{own, user};
+  });
+}
+
 blb_status blb_estimator_set_prepare(blb_estimator* callback, blb_prepare_fn prepare,
                                      blb_release_fn release) {
   return guarded([&] {
-    const auto* before =
-        dynamic_cast<CallbackEstimator*>(present(callback, "callback")->value.get());
-    if (before == nullptr) fail(Fault::kArgument, "only a callback estimator can be prepared");
-    auto changed = std::make_shared<CallbackEstimator>(*before);
+    auto* changed = dynamic_cast<CallerEstimator*>(present(callback, "callback")->value.get());
+    if (changed == nullptr) fail(Fault::kArgument, "only a callback estimator can be prepared");
     void* user = callback->user;
-    changed->prepare = [prepare = present(prepare, "prepare"), user](const SubsetView& view) {
+    std::function<void*(const SubsetView&)> preparing = [prepare = present(prepare, "prepare"),
+                                                         user](const SubsetView& view) {
       void* state = nullptr;
       call_back("preparing a subset", [&] { return prepare(user, handle_of(view), &state); });
       return state;
@@ -171,7 +204,7 @@ blb_status blb_estimator_set_prepare(blb_estimator* callback, blb_prepare_fn pre
     changed->release = [release, user](void* state) {
       if (release != nullptr) release(user, state);
     };
-    callback->value = std::move(changed);
+    changed->prepare = std::move(preparing);
   });
 }
 
@@ -198,10 +231,8 @@ blb_status blb_estimator_set_names(blb_estimator* estimator, const char* const* 
 blb_status blb_estimator_set_groups(blb_estimator* estimator, const char* extra,
                                     const char* const* names, int64_t count) {
   return guarded([&] {
-    if (!present(estimator, "estimator")->value->traits().by_groups) {
-      fail(Fault::kArgument,
-           "a quantile regression takes groups as columns, and cannot be run by groups");
-    }
+    const std::string why_not = present(estimator, "estimator")->value->traits().not_by_groups;
+    if (!why_not.empty()) fail(Fault::kArgument, why_not, ", and cannot be run by groups");
     std::vector<std::string> groups = copy_names(names, checked_size(count, "count"));
     estimator->group_column = present(extra, "extra");
     estimator->groups = std::move(groups);

@@ -221,6 +221,22 @@ blb_status blb_result_effects(const blb_result* result, int64_t factor, double* 
   });
 }
 
+blb_status blb_result_report(const blb_result* result, blb_report which, int64_t row,
+                             const char** name, double* values, int64_t length) {
+  return guarded([&] {
+    const int kind = checked<int>(which, BLB_REPORT_COEFFICIENTS, "which");
+    require(row >= 0, "row", row, "at least 0");
+    present(name, "name");
+    for (const Report& report : result_of(result).reports) {
+      if (report.kind != kind || row >= static_cast<int64_t>(report.names.size())) continue;
+      write_values(report.values.row(row), present(values, "values"), length);
+      *name = report.names[row].c_str();
+      return;
+    }
+    fail(Fault::kUnavailable, "this result has no such report, or no row ", row, " of it");
+  });
+}
+
 blb_status blb_result_name(const blb_result* result, int64_t index, const char** name) {
   return guarded([&] { *present(name, "name") = item_at(result_of(result).names, index).c_str(); });
 }

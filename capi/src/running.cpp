@@ -1,8 +1,10 @@
 // Whole runs, and their stages on other machines.
 #include "convert.h"
 #include "estimators/absorbed/absorbed.h"
+#include "estimators/equations/equations.h"
 #include "estimators/glm/family.h"
 #include "estimators/glm/glm.h"
+#include "estimators/instruments/instruments.h"
 #include "handles.h"
 #include "parts/analysis.h"
 #include "parts/second_opinion.h"
@@ -17,7 +19,9 @@ namespace {
 void require_absorbing(const blb_estimator& estimator, const Options& options) {
   check_options(options, *estimator.value);
   const auto* glm = dynamic_cast<const GlmEstimator*>(estimator.value.get());
-  if (glm == nullptr || !is_linear(glm->spec)) {
+  const bool instrumented =
+      dynamic_cast<const InstrumentEstimator*>(estimator.value.get()) != nullptr;
+  if (!instrumented && (glm == nullptr || !is_linear(glm->spec))) {
     fail(Fault::kArgument, "only a linear model can absorb effects, and this is ",
          glm != nullptr                           ? model_name(glm->spec)
          : estimator.value->traits().fits_columns ? "a quantile regression"
@@ -43,6 +47,12 @@ blb_status blb_run(const blb_source* source, const blb_estimator* estimator,
       require_absorbing(*estimator, settings);
       const Absorbed absorbed = absorb(**table, whole, settings);
       return run(absorbed.table, absorbed.estimator, settings);
+    }
+    if (const auto* equations = dynamic_cast<const EquationEstimator*>(whole.get())) {
+      if (table == nullptr) fail(Fault::kArgument, "equations need a source from one table");
+      const auto on_table = std::make_shared<EquationEstimator>(*equations);
+      on_table->table = *table;
+      return run(rows, on_table, settings);
     }
     if (!estimator->rows) return run(rows, whole, settings);
     RowFunction function = *estimator->rows;

@@ -81,6 +81,15 @@ void Block::add_transposed(const double* weights, const Columns& values, mat& su
   }
 }
 
+void Block::add_row(uword i, const double* factors, uword count, double* sums) const {
+  const auto add = kernels().add_outer_product;
+  if (dense.n_cols > 0) add(count, factors, {dense.memptr() + i, dense.n_cols, rows()}, sums);
+  for (uword slot = 0; slot < slot_value.n_cols; ++slot) {
+    add(count, factors, {slot_value.colptr(slot) + i, 1, 0},
+        sums + slot_column.at(i, slot) * count);
+  }
+}
+
 void Block::add_gram(const vec& weights, mat& gram) const {
   require_intact(weights.n_elem == rows() && gram.n_rows == columns && gram.n_cols == columns);
   add_block_cross_product(dense, weights.memptr(), columns_of(dense), gram);

@@ -53,6 +53,8 @@ struct Block {
       sums[slot_column.at(i, slot)] += factor * slot_value.at(i, slot);
     }
   }
+  // The same for `count` factors, a multiple of 8, where `sums` is count x columns.
+  void add_row(uword i, const double* factors, uword count, double* sums) const;
   // Adds X' diag(weights) X to the upper triangle of `gram`, and leaves the lower undefined.
   void add_gram(const vec& weights, mat& gram) const;
   // sums += the diagonal of X' diag(weights) X

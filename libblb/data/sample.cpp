@@ -125,6 +125,15 @@ void Rows::load(uword begin, Block& block) const {
   for (uword i = 0; i < rows.count; ++i) block.numbers[i] = number(begin + i);
   if (single_) block.weight.ones();
   if (!responses_.empty()) std::copy_n(&responses_[begin], rows.count, block.response.memptr());
+  if (change_) change_(block);
+}
+
+Rows Rows::seen_as(const Schema& shown, std::function<void(Block&)> change) const {
+  require_intact(shown_ == nullptr);
+  Rows seen = *this;
+  seen.shown_ = &shown;
+  seen.change_ = std::move(change);
+  return seen;
 }
 
 void Rows::make_single(std::vector<double> responses) {
@@ -140,6 +149,8 @@ Rows Rows::pick(const std::vector<uword>& indices) const {
   Rows picked = sample_ != nullptr ? Rows(*schema_, *sample_, std::move(list))
                                    : Rows(*schema_, *table_, std::move(list));
   picked.single_ = single_;
+  picked.shown_ = shown_;
+  picked.change_ = change_;
   for (size_t i = 0; !responses_.empty() && i < indices.size(); ++i) {
     picked.responses_.push_back(responses_[indices[i]]);
   }

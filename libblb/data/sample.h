@@ -64,13 +64,15 @@ class Rows {
   Rows(const Schema& schema, const Table& table, std::vector<int64_t> rows);
   Rows(const Schema& schema, const Sample& sample, std::vector<int64_t> positions);
 
-  const Schema& schema() const { return *schema_; }
+  const Schema& schema() const { return shown_ != nullptr ? *shown_ : *schema_; }
   uword size() const { return size_; }
   // The row's number in its source.
   int64_t number(uword i) const;
   // Up to kBlockRows rows from `begin`.
   void load(uword begin, Block& block) const;
   Rows pick(const std::vector<uword>& indices) const;
+  // The same rows with each block changed, to suit a schema that must outlive them.
+  Rows seen_as(const Schema& shown, std::function<void(Block&)> change) const;
   // Makes each a single observation: of weight 1, and with these responses unless there are none.
   void make_single(std::vector<double> responses);
 
@@ -82,6 +84,8 @@ class Rows {
   uword size_;
   bool single_ = false;
   std::vector<double> responses_;
+  const Schema* shown_ = nullptr;
+  std::function<void(Block&)> change_;
 };
 
 }  // namespace blb

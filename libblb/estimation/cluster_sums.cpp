@@ -13,6 +13,17 @@ RowTargets targets_in(mat& sums, const Units& clusters, uword first, uword count
   return targets;
 }
 
+Subset SummedSubset::kept(vec& weights) const {
+  const uvec rows = arma::find(drawn.share > 0);
+  require_intact(!rows.is_empty());
+  weights = 1 / drawn.share(rows);
+  Units units = drawn.units;
+  for (uword& end : units.row_end) {
+    end = static_cast<uword>(std::lower_bound(rows.begin(), rows.end(), end) - rows.begin());
+  }
+  return {drawn.rows.pick({rows.begin(), rows.end()}), std::move(units)};
+}
+
 void ClusterPass::add(const ScannedBlock& scanned, Totals& totals, Workspace& work) const {
   const std::vector<int64_t>& labels = scanned.block.cluster;
   require_intact(labels.size() == scanned.block.rows());

@@ -21,6 +21,10 @@ struct SummedSubset {
   mat sums;         // subset_width x units
   vec total;        // over all clusters of the data
   const LabelSums& large;
+
+  // The rows that are kept beside the sums, in their clusters. `weights` says how many rows of its
+  // cluster each stands for.
+  Subset kept(vec& weights) const;
 };
 
 // How a subset keeps rows beside the sums. The first two are as in Thinning.

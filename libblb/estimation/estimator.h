@@ -31,10 +31,12 @@ struct Traits {
   bool unproven_weights = false;
   // It may repeat rows by their counts in a resample, which must then be whole numbers.
   bool whole_counts = false;
-  // It may be fitted to each of some groups of the rows.
-  bool by_groups = true;
+  // Why it cannot be fitted to each of some groups of the rows; empty if it can.
+  std::string not_by_groups;
   // It has a coefficient for each column, and a subset needs more units than that.
   bool fits_columns = false;
+  // The most in any model that it fits on the way, which b must suit as it must the entries.
+  uword coefficients = 0;
   // Subsets drawn by influence give the same few values, which averaging their quantiles would
   // blur.
   bool discrete = false;

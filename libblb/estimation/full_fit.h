@@ -33,6 +33,7 @@ struct FullData {
   // or of all but a few.
   std::function<bool(uword width, bool keeps_rows)> cluster_sums_pay;
   Monitor& monitor;
+  double absorbed = 0;  // the effects that were swept out of the columns
 
   const Shortcuts& shortcuts() const { return monitor.shortcuts(); }
 

@@ -15,7 +15,8 @@ struct SubsetData {
   const Influence* influence = nullptr;  // on the full-data estimate, if that is known
   bool drawn_by_influence = false;       // and is less than the whole
   bool matched = false;                  // so Estimates::score_sums will be used
-  bool trial = false;  // the rows only try the estimator out, so a failure is not the run's
+  bool trial = false;         // the rows only try the estimator out, so a failure is not the run's
+  bool keeps_failed = false;  // a coefficient that fails keeps its value, for predictions
 
   vec row_weights() const { return subset.units.for_rows(subset.units.weight); }
 

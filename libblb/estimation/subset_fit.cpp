@@ -2,6 +2,22 @@
 
 namespace blb {
 
+Reducer reducer_over(const Schema& schema, const Blocks& blocks, const vec& counts,
+                     Monitor& monitor) {
+  return {[&](const std::shared_ptr<const Pass>& pass) {
+    Totals totals;
+    Workspace work;
+    uword first = 0;
+    for (Block block : blocks) {
+      monitor.check();
+      block.weight %= counts.subvec(first, first + block.rows() - 1);
+      pass->add({schema, block, 0}, totals, work);
+      first += block.rows();
+    }
+    return totals;
+  }};
+}
+
 std::optional<Asymptotics> SubsetFit::asymptotics() const {
   if (data_.influence == nullptr || data_.influence->fidelity() == Fidelity::kProxy)
     return std::nullopt;

@@ -18,6 +18,10 @@ struct Estimates {
   mat score_sums{};                // as SubsetFit::score_sums(), if they come cheaply with the rest
 };
 
+// Passes over rows in memory, which have such counts. The arguments must outlive it.
+Reducer reducer_over(const Schema& schema, const Blocks& blocks, const vec& counts,
+                     Monitor& monitor);
+
 // An estimator on the rows of one subset.
 class SubsetFit {
  public:

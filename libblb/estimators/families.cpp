@@ -3,7 +3,7 @@
 #include "columns/rank_passes.h"
 #include "estimation/cluster_sums.h"
 #include "influence/score_pass.h"
-#include "mestimation/equation_estimator.h"
+#include "mestimation/snapshots.h"
 
 // Calls the function that the family's folder defines.
 #define BLB_FAMILY(name)           \
@@ -21,14 +21,16 @@ Registry& estimator_classes() {
     classes.add<ClusterSums>("cluster sums");
     classes.add<ClusterPass>("cluster pass");
 
-    register_equations(classes);
+    classes.add<ScoreSketch>("score sketch");
     BLB_FAMILY(callback);
     BLB_FAMILY(glm);
     BLB_FAMILY(groups);
+    BLB_FAMILY(instruments);
     BLB_FAMILY(moments);
     BLB_FAMILY(quantile_regression);
     BLB_FAMILY(quantiles);
     BLB_FAMILY(metrics);
+    BLB_FAMILY(stacked);
     return classes;
   }();
   return all;

@@ -12,6 +12,7 @@
 constexpr Kernels kTable{kName,
                          evaluate,
                          score_changes,
+                         inverse_link,
                          draw_counts,
                          product,
                          add_cross_product,

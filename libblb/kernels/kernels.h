@@ -99,6 +99,9 @@ struct Kernels {
   // values[i] = count[i] * (the score of row i at eta[i] + values[i], less that at eta[i])
   void (*score_changes)(const Likelihood& likelihood, size_t n, const CentredRows& rows,
                         const double* count, double* values);
+  // The inverse of the link, and its first two derivatives. Any of the three may be null, or `eta`.
+  void (*inverse_link)(Link link, size_t n, const double* eta, double* mu, double* slope,
+                       double* bend);
   // Returns the sum of the n draws.
   double (*draw_counts)(const AliasTable& table, LaneState& state, size_t n, double* counts);
 

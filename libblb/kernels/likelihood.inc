@@ -253,3 +253,12 @@ void score_changes(const Likelihood& likelihood, size_t n, const CentredRows& ro
                    const double* count, double* values) {
   BLB_SPECIALISE(score_changes_as, likelihood, n, rows, count, values)
 }
+
+void inverse_link(Link link, size_t n, const double* eta, double* mu, double* slope, double* bend) {
+  for (size_t i = 0; i < n; i += kLanes) {
+    const Mean mean = mean_at(link, load_up_to(eta + i, n - i));
+    if (mu != nullptr) store_up_to(mu + i, mean.mu, n - i);
+    if (slope != nullptr) store_up_to(slope + i, mean.slope, n - i);
+    if (bend != nullptr) store_up_to(bend + i, mean.bend, n - i);
+  }
+}

@@ -17,7 +17,9 @@ Estimates EquationSubset::report(const ResampleFits& fits) const {
   const mat values = basis().coefficients(fits.steps).eval().each_col() + estimate_;
   Estimates estimates{mat(basis().position.n_elem, values.n_cols), {}, {}, fits.flops};
   for (uword k = 0; k < values.n_cols; ++k) {
-    estimates.values.col(k) = without_failures(basis(), values.col(k), fits.failures[k]);
+    estimates.values.col(k) = data_.keeps_failed
+                                  ? vec(basis().scatter(mat(values.col(k))))
+                                  : without_failures(basis(), values.col(k), fits.failures[k]);
     estimates.failures.push_back(basis().scatter(fits.failures[k]));
   }
   return estimates;

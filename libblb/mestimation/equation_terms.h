@@ -25,9 +25,6 @@ struct EquationTerms : ClusterTerms {
   virtual const FullRoot& root() const = 0;
   // What a penalty takes from the summed scores at the root.
   virtual vec penalty() const { return filled(packed.size, 0); }
-  // For rows in the basis.
-  virtual void add_packed(const Block& block, const vec& weights, const RowTargets& targets,
-                          Workspace& work) const = 0;
   // Adds any penalty's Jacobian. Marks what is left undetermined, and is null if no step can be
   // taken.
   virtual Divisor divisor(const mat& jacobian, Failures& failures) const = 0;
@@ -47,7 +44,7 @@ struct EquationTerms : ClusterTerms {
 
   uword width() const final { return packed.width() + (corrected ? kSnapshots * packed.size : 0); }
   uword subset_width() const final { return packed.width(); }
-  RowChances rows_to_keep(Totals& overall, double unsummed) const final;
+  RowChances rows_to_keep(Totals& overall, double unsummed) const override;
   std::unique_ptr<SubsetFit> fit_subset(const SubsetData& data,
                                         const SummedSubset& summed) const final;
   void validate(const Schema& schema) const override;

@@ -2,34 +2,6 @@
 
 namespace blb {
 
-Blocks KeptRows::load(const SummedSubset& summed) {
-  const Subset& drawn = summed.drawn;
-  const uvec kept = arma::find(drawn.share > 0);
-  require_intact(!kept.is_empty());
-  weights_ = 1 / drawn.share(kept);
-  clusters_ = drawn.units;
-  for (uword& end : clusters_.row_end) {
-    end = static_cast<uword>(std::lower_bound(kept.begin(), kept.end(), end) - kept.begin());
-  }
-  const Subset rows{drawn.rows.pick({kept.begin(), kept.end()}), {}};
-  Blocks blocks = SubsetData{rows, monitor_}.blocks();
-  terms_.basis().apply(blocks);
-  sums_ = summed_terms(blocks, weights_);
-  return blocks;
-}
-
-mat KeptRows::summed_terms(const Blocks& blocks, const vec& weights) const {
-  mat sums(terms_.packed.width(), clusters_.size(), arma::fill::zeros);
-  Workspace work;
-  uword first = 0;
-  for (const Block& block : blocks) {
-    terms_.add_packed(block, weights.subvec(first, first + block.rows() - 1),
-                      targets_in(sums, clusters_, first, block.rows()), work);
-    first += block.rows();
-  }
-  return sums;
-}
-
 mat KeptRows::row_counts(const mat& counts) const {
   mat of_rows(weights_.n_elem, counts.n_cols, arma::fill::none);
   for (uword k = 0; k < counts.n_cols; ++k) {

@@ -23,8 +23,11 @@ class KeptRows {
 
  protected:
   // The first two must outlive it. `errors` are the coefficients' standard errors.
-  KeptRows(const EquationTerms& terms, Monitor& monitor, vec errors)
-      : terms_(terms), monitor_(monitor), errors_(std::move(errors)) {}
+  KeptRows(const EquationTerms& terms, Monitor& monitor, const SummedSubset& summed, vec errors)
+      : terms_(terms),
+        monitor_(monitor),
+        errors_(std::move(errors)),
+        kept_(summed.kept(weights_)) {}
 
   // How the rows take part in a bundle of resamples, of which k is one.
   struct Kernels {
@@ -41,21 +44,16 @@ class KeptRows {
   virtual void add_at(const vec& parameters, const vec& counts, mat& jacobian,
                       mat& scores) const = 0;
 
-  // For a constructor. Returns the rows in the basis.
-  Blocks load(const SummedSubset& summed);
-  // The packed terms of each cluster's rows, under these weights.
-  mat summed_terms(const Blocks& blocks, const vec& weights) const;
   // From those of the clusters.
   mat row_counts(const mat& counts) const;
 
   const EquationTerms& terms_;
   Monitor& monitor_;
   vec errors_;
-  Units clusters_;
   vec weights_;  // how many rows of its cluster each stands for
-
- private:
-  mat sums_;
+  Subset kept_;
+  const Units& clusters_ = kept_.units;
+  mat sums_;  // for a constructor to set: the packed terms of each cluster's rows, so weighted
 };
 
 }  // namespace blb

@@ -39,7 +39,7 @@ ResampleFits RowSubset::fit(const mat& counts, bool with_errors) const {
     return divide(fits.sums.cols(resamples) + change, resamples);
   };
   const auto alone = [&](uword k) { fit_alone(counts.colptr(k), k, fits); };
-  chord({basis(), step_errors_, updates, alone, contraction_}, started, fits);
+  if (!linear_) chord({basis(), step_errors_, updates, alone, contraction_}, started, fits);
   if (with_errors) fits.errors.set_size(arma::size(fits.steps));
   for (uword k = 0; k < fits.errors.n_cols; ++k) {
     fits.errors.col(k) = standard_errors(centre_ + fits.steps.col(k), counts.col(k));

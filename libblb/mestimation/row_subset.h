@@ -38,6 +38,7 @@ class RowSubset : public EquationSubset {
   mat inverse_;      // of the Jacobian at the centre; empty if no resample can move
   vec step_errors_;  // these two are as in ChordProblems
   double contraction_ = 0;
+  bool linear_ = false;  // the first steps are enough
 
  private:
   void fit_alone(const double* counts, uword k, ResampleFits& fits) const;

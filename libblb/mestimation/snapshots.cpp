@@ -9,7 +9,35 @@ constexpr uword kSketchBins = 256;
 // Snapshots lie a little further out than resamples do, so that few resamples are beyond them.
 constexpr double kSnapshotSpread = 1.3;
 
+// Enough to tell when a resample is separated.
+constexpr int64_t kFewestKeptRows = 3000;
+constexpr int64_t kKeptRowsPerCoefficient = 40;
+// Rows are added until their sampling error in a replicate is this many standard errors. Once
+// there are many, a larger error is accepted, which inflates a standard error by half a percent.
+constexpr double kWantedRowError = 0.03;
+constexpr double kManyKeptRows = 50000;
+constexpr double kLargestRowError = 0.1;
+
 }  // namespace
+
+RowChances fewest_rows(const Influence& influence, uword parameters, int64_t rows) {
+  const int64_t kept =
+      std::max(kFewestKeptRows, kKeptRowsPerCoefficient * static_cast<int64_t>(parameters));
+  const ImportanceScale scale = influence.importance_scale(kept, parameters);
+  return {static_cast<double>(kept) / static_cast<double>(rows), scale.factor,
+          static_cast<double>(kept) + scale.units};
+}
+
+RowChances enough_rows(const RowChances& fewest, double variance) {
+  if (!std::isfinite(variance)) return {1, 0, kInfinity};
+  const double wanted = std::min(variance / square(kWantedRowError), kManyKeptRows / fewest.rows);
+  const double times = std::max({1.0, wanted, variance / square(kLargestRowError)});
+  return {times * fewest.chance, times * fewest.importance_scale, times * fewest.rows};
+}
+
+vec sampling_variances(const RowChances& kept, const vec& importance) {
+  return 1 / arma::clamp(kept.importance_scale * importance, std::min(kept.chance, 1.0), 1) - 1;
+}
 
 Snapshots choose_snapshots(const std::shared_ptr<const Influence>& influence, const Basis& basis,
                            const FullRoot& root, const vec& least_errors, const Reducer& reduce) {
@@ -41,7 +69,7 @@ mat& ScoreSketch::bins(Totals& totals) const {
 }
 
 void ScoreSketch::add(const ScannedBlock& scanned, Totals& totals, Workspace& work) const {
-  const mat scores = influence->scores(scanned.block, work);
+  const mat scores = influence->scores_or_influence(scanned.block, work);
   mat& sums = bins(totals);
   require_intact(scores.n_cols == sums.n_rows);
   for (uword i = 0; i < scores.n_rows; ++i) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "columns/basis.h"
+#include "estimation/cluster_sums.h"
 #include "influence/influence.h"
 #include "mestimation/anchor.h"
 
@@ -23,6 +24,13 @@ struct Snapshots {
 // Takes a pass. No standard error is taken to be below its `least_errors`.
 Snapshots choose_snapshots(const std::shared_ptr<const Influence>& influence, const Basis& basis,
                            const FullRoot& root, const vec& least_errors, const Reducer& reduce);
+
+// The fewest rows to keep, of so many.
+RowChances fewest_rows(const Influence& influence, uword parameters, int64_t rows);
+// As many as it takes, if the fewest leave this `variance` in a replicate, in standard errors.
+RowChances enough_rows(const RowChances& fewest, double variance);
+// The variance that such sampling gives the weight of each row.
+vec sampling_variances(const RowChances& kept, const vec& importance);
 
 // For a regression on the remainders at the snapshots, which may be nearly dependent.
 Cholesky snapshot_factor(mat products);

@@ -8,11 +8,9 @@ namespace {
 // A column of means, and one of the sizes of their slopes.
 mat inverse_link(Link link, vec eta) {
   if (link == Link::kSqrt) eta = arma::abs(eta) + std::numeric_limits<double>::min();  // as in R
-  mat terms(eta.n_elem, 4);
-  kernels().evaluate({Variance::kConstant, link}, eta.n_elem, filled(eta.n_elem, 0).memptr(),
-                     filled(eta.n_elem, 1).memptr(), eta.memptr(),
-                     {terms.colptr(0), terms.colptr(1), terms.colptr(2), terms.colptr(3)}, false);
-  mat found = arma::join_rows(0 - terms.col(0), arma::sqrt(terms.col(3)));
+  mat found(eta.n_elem, 2);
+  kernels().inverse_link(link, eta.n_elem, eta.memptr(), found.colptr(0), found.colptr(1), nullptr);
+  found.col(1) = arma::abs(found.col(1));
   found.rows(arma::find_nan(eta)).fill(kNaN);
   return found;
 }

@@ -5,8 +5,8 @@ namespace {
 
 // The magic number spells "blbresul". Version 1 lacks the controls, and whether it is discrete.
 // Version 2 lacks the effects, version 3 the groups and the tests, version 4 effective units,
-// version 5 the noise, and version 6 the causes of notices.
-constexpr Format kResultFormat{0x6c75736572626c62ULL, 7, "result", nullptr, 1};
+// version 5 the noise, version 6 the causes of notices, and version 7 the reports.
+constexpr Format kResultFormat{0x6c75736572626c62ULL, 8, "result", nullptr, 1};
 
 void validate_result(const Result& result) {
   const uword size = result.size();
@@ -26,6 +26,9 @@ void validate_result(const Result& result) {
   }
   for (const Effects& effects : result.effects) {
     require_intact(effects.values.n_elem == effects.links.n_elem);
+  }
+  for (const Report& report : result.reports) {
+    require_intact(report.names.size() == report.values.n_rows);
   }
   for (const Notice& notice : result.notices) {
     require_intact(arma::all(notice.entries < size) && notice.remedy >= 0 &&

@@ -26,6 +26,18 @@ struct Effects {
   }
 };
 
+// A table of figures that are particular to an estimator.
+struct Report {
+  int32_t kind = 0;  // a blb_report, which says what the columns are
+  std::vector<std::string> names;
+  mat values;  // a row for each name
+
+  template <class Self, class Archive>
+  static void fields(Self& self, Archive& archive) {
+    archive(self.kind, self.names, self.values);
+  }
+};
+
 // What a run found. Standard errors and intervals are worked out from it on demand.
 struct Result {
   std::vector<std::string> names;
@@ -50,6 +62,7 @@ struct Result {
   mat tests;  // of a comparison, as z_tests() gives them for its differences; else empty
   vec noise;  // the standard errors' Monte Carlo error, if the resamples do not show it; else empty
 
+  std::vector<Report> reports;
   Timings timings;  // these three are not stored
   std::vector<Probes> probes;
   bool knows_influence = false;
@@ -77,6 +90,7 @@ struct Result {
     if (archive.version() >= 3) archive(self.effects);
     if (archive.version() >= 4) archive(self.groups, self.tests);
     if (archive.version() >= 6) archive(self.noise);
+    if (archive.version() >= 8) archive(self.reports);
   }
 };
 

@@ -97,6 +97,7 @@ Result transform_result(const Result& result, const Transform& function,
   out.names = std::move(names);
   out.summary.reset();
   out.effects.clear();
+  out.reports.clear();
   out.probes.clear();
   out.groups.clear();
   out.tests.reset();

@@ -48,7 +48,7 @@ class Analysis {
         context_(context),
         data_(source, estimator, options, context) {
     blank_.names = checked_names(*estimator, options, data_.schema());
-    blank_.b = first_b(data_, options, blank_.size());
+    blank_.b = first_b(data_, options, std::max(blank_.size(), estimator->traits().coefficients));
     check_b(blank_.b, data_, *estimator, options);
     // Clusters may turn out not to need their rows.
     if (!data_.schema().clustered) require_room(blank_.b, data_, options);

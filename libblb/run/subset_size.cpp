@@ -41,8 +41,8 @@ void check_b(int64_t b, const Dataset& data, const Estimator& estimator, const O
     fail(Fault::kArgument, "b = ", b, ", but it must be at most n, the ", n, " ",
          data.schema().unit_name(), " in use");
   }
-  const auto coefficients =
-      static_cast<int64_t>(estimator.traits().fits_columns ? data.schema().columns() : 0);
+  const auto coefficients = static_cast<int64_t>(
+      estimator.traits().fits_columns ? data.schema().columns() : estimator.traits().coefficients);
   if (b < n && b <= coefficients) {
     fail(Fault::kArgument, "b = ", b, ", but it must be above the number of coefficients, ",
          coefficients);

@@ -13,7 +13,7 @@ constexpr std::array<const char*, kShortcuts> kShortcutNames{
     "pilot",         "borrowed-hessian", "predicted-convergence",
     "extrapolation", "rate-start",       "automatic-lbfgs",
     "chord",         "leverage-rows",    "single-precision",
-    "cluster-sums"};
+    "cluster-sums",  "linear-term"};
 
 }  // namespace
 

@@ -23,8 +23,9 @@ enum class Shortcut : uint8_t {
   kLeverageRows,          // even where some rows need a Hessian of their own
   kSinglePrecision,       // for the changes in their gradients
   kClusterSums,           // in place of the rows of large clusters
+  kLinearTerm,            // alone, where probes show that the caller's equations need no more
 };
-constexpr size_t kShortcuts = static_cast<size_t>(Shortcut::kClusterSums) + 1;
+constexpr size_t kShortcuts = static_cast<size_t>(Shortcut::kLinearTerm) + 1;
 
 struct Shortcuts {
   std::bitset<kShortcuts> off;

@@ -38,17 +38,6 @@ check_probes_agree <- function(variables, one, other) {
   }
 }
 
-# Centring, ranking and lagging show anywhere; capping shows at the extremes, and imputing at an NA.
-telling_rows <- function(x) {
-  n <- NROW(x)
-  ends <- c(1L, (n + 1L) %/% 2L, n)
-  if (!is.atomic(x) || !is.null(dim(x))) {
-    return(ends)
-  }
-  size <- if (is.character(x)) match(x, unique(x)) else unclass(x)
-  unique(c(ends, which.min(size), which.max(size), if (anyNA(x)) which.max(is.na(x))))
-}
-
 evaluate_on_chunk <- function(variable, chunk) {
   value <- tryCatch(evaluate_variable(variable, chunk), error = function(error) {
     stop_blb(
@@ -63,12 +52,6 @@ evaluate_on_chunk <- function(variable, chunk) {
     )
   }
   value
-}
-
-# A matrix in which a factor is its labels, since its codes depend on the other rows.
-comparable <- function(value, rows = seq_len(NROW(value))) {
-  value <- take_rows(value, rows)
-  matrix(if (is.factor(value)) as.character(value) else unclass(value), length(rows))
 }
 
 check_same_values <- function(variable, rows, expected) {

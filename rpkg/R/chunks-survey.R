@@ -14,6 +14,7 @@
 #   orders      for each factor, the orders in which chunks had its levels
 #   groups      the labels of the clusters and strata, in order of appearance
 #   coded       the columns whose codes for missing values are fitted
+#   extents     of the inputs, where effects are wanted
 #   probe       of the latest chunk
 
 # Expressions see text as text, as they would in a data frame.
@@ -51,6 +52,7 @@ survey_chunk <- function(chunk, job) {
       distinct_labels(added_column(frame, name, job$own), name)
     }),
     coded = if (!is.null(job$model)) columns_with_fitted_codes(job$model, chunk, frame),
+    extents = if (!is.null(job$model[["effects"]]) && nrow(frame) > 0L) input_extents(frame),
     probe = probe
   ))
 }
@@ -72,6 +74,7 @@ merge_surveys <- function(one, other, job) {
     orders = combine_by_name(one$orders, other$orders, function(a, b) unique(c(a, b))),
     groups = Map(union, one$groups, other$groups),
     coded = union(one$coded, other$coded),
+    extents = combine_by_name(one$extents, other$extents, function(a, b) pmax(b, a %||% b)),
     probe = other$probe
   )
 }

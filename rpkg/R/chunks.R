@@ -9,8 +9,6 @@ coded_text <- function(text, codes = NULL) {
   structure(coded, levels = levels, class = c("blb_text", "factor"))
 }
 
-plain_text <- function(x) if (inherits(x, "blb_text")) levels(x)[x] else x
-
 encode_text <- function(chunk) {
   text <- vapply(chunk, function(x) is.character(x) && is.null(dim(x)), NA)
   replace_columns(chunk, which(text), function(x) coded_text(by_value(x)))

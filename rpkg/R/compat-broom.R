@@ -16,6 +16,8 @@ tidy_blb <- function(x, conf.int = FALSE, conf.level = 0.95, conf.type = "percen
   as_tidy(table)
 }
 
+tidy_effects <- function(x, ...) as_tidy(cbind(x$effects, tidy_blb(x, ...)[-1L]))
+
 glance_blb <- function(x, ...) {
   check_method_dots(...)
   model <- if (inherits(x, "blb_glm") && x$has_estimate) {

@@ -47,3 +47,22 @@ lent <- function(data) if (inherits(data, "data.table")) data.table::copy(data) 
 
 # Unlike as.double(), this does not copy a double that has attributes.
 as_doubles <- function(x) if (is.null(x) || is.double(x)) x else as.double(x)
+
+# Centring, ranking and lagging show anywhere; capping shows at the extremes, and imputing at an NA.
+telling_rows <- function(x) {
+  n <- NROW(x)
+  ends <- c(1L, (n + 1L) %/% 2L, n)
+  if (!is.atomic(x) || !is.null(dim(x))) {
+    return(ends)
+  }
+  size <- if (is.character(x)) match(x, unique(x)) else unclass(x)
+  unique(c(ends, which.min(size), which.max(size), if (anyNA(x)) which.max(is.na(x))))
+}
+
+# A matrix in which a factor is its labels, since its codes depend on the other rows.
+comparable <- function(value, rows = seq_len(NROW(value))) {
+  value <- take_rows(value, rows)
+  matrix(if (is.factor(value)) as.character(value) else unclass(value), length(rows))
+}
+
+plain_text <- function(x) if (inherits(x, "blb_text")) levels(x)[x] else x

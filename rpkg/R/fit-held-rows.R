@@ -5,6 +5,7 @@ held_fingerprint <- function(fit, threads = 1) {
   inputs <- fit[["task"]][c("arguments", "cluster", "strata", "inclusion")]
   inputs$weights <- fit[["task"]][["weights"]]
   inputs$by <- fit[["task"]][["by"]]
+  inputs$inputs <- fit[["inputs"]]
   .Call(C_fingerprint, list(fit[["model"]], fit[["data"]], inputs), threads)
 }
 

@@ -34,17 +34,18 @@ finish_fit <- function(fit, class) {
   fit$full_fit <- NULL
   left_out <- isTRUE(fit[["dropped"]]$rows > 0) || !is.null(fit$call[["subset"]])
   if (left_out && fit$strata > 1) fit$notices <- union(fit$notices, list(subpopulation_notice))
+  class(fit) <- c(class, "blb")
   fit$notices <- lapply(fit$notices, function(notice) {
     notice$text <- with_remedy(notice$text, notice$remedy, fit)
     notice[names(notice) != "remedy"]
   })
   signal_notices(fit$notices)
-  structure(fit, class = c(class, "blb"))
+  fit
 }
 
-# `remedy` is a blb_remedy. Studentizing after the fit needs its rows.
+# `remedy` is a blb_remedy.
 with_remedy <- function(text, remedy, fit) {
-  ready <- fit$has_studentized || !is.null(fit[["model"]] %||% fit[["data"]])
+  ready <- fit$has_studentized || can_run_again(fit)
   ask <- if (ready) "Ask" else "Fit again with control = blb_control(studentize = TRUE), and ask"
   remedies <- c(
     paste(ask, "for intervals of type \"studentized\", which cover best here."),
@@ -80,7 +81,28 @@ fit_arrays <- function(fit, ...) {
 
 fit_array <- function(fit, name) fit_arrays(fit, name)[[1L]]
 
-is_regression <- function(fit) inherits(fit, c("blb_glm", "blb_rq", "blb_by"))
+# The columns of each blb_report.
+report_columns <- list(
+  first_stage = c("F", "Robust F", "df1", "df2"), coefficients = "Estimate",
+  overlap = c("Rows", "Effective", "Min. propensity", "Max. propensity"),
+  balance = c("Unweighted", "Weighted")
+)
+
+# NULL if the result has none.
+fit_report <- function(result, name) {
+  rows <- .Call(C_result_report, result, name, length(report_columns[[name]]))
+  if (length(rows) > 0L) {
+    values <- do.call(rbind, lapply(rows, `[[`, 2L))
+    `dimnames<-`(values, list(vapply(rows, `[[`, "", 1L), report_columns[[name]]))
+  }
+}
+
+is_regression <- function(fit) inherits(fit, c("blb_glm", "blb_rq", "blb_by", "blb_iv"))
+
+# Studentizing after the fit needs its rows, and those of any instruments.
+can_run_again <- function(fit) {
+  !is.null(fit[["model"]] %||% fit[["data"]]) && !inherits(fit, "blb_iv")
+}
 
 term_names <- function(fit) names(fit$coefficients)
 

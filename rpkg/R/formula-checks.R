@@ -6,7 +6,7 @@ check_formula <- function(formula, env) {
   if (!inherits(formula, "formula")) stop_argument("formula", formula, "a formula, as in y ~ x")
   if (length(formula) != 3L) stop_blb("argument", "`formula` needs a response, as in y ~ x.")
   if (is_call_to(formula[[2L]], "~")) {
-    stop_blb("argument", "`formula` has two `~`, as for instruments, which blb() does not fit.")
+    stop_blb("argument", "`formula` has two `~`, as for instruments, which only blb() takes.")
   }
   if (is_call_to(formula[[2L]], "|") && is_call_to(formula[[2L]][[3L]], c("trials", "weights"))) {
     refuse_term(
@@ -93,7 +93,8 @@ refuse_bar <- function(term) {
   # Of nested groups, the outermost hold all the dependence.
   outermost <- attr(terms_of(carets_as_colons(term[[3L]])), "term.labels")[1L] %||% group
   refuse_term(
-    term, "is written as a random effect or an instrument, which blb() does not fit. For ",
+    term, "is written as a random effect, which blb() does not fit, or as ivreg() writes ",
+    "instruments, which blb() takes as y ~ x | d ~ z. For ",
     "standard errors that allow for groups of rows, give `cluster = ~", outermost, "`. For an ",
     "intercept in each group, add ", as_factors(term[[3L]]), ", or absorb it as in y ~ x | ", group,
     ". For a logical OR, write I(", deparse1(term[[2L]]), " | ", group, ")."

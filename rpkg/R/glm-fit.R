@@ -32,11 +32,31 @@ new_glm_fit <- function(run, model, call, settings) {
     df.null = full$observations - null_rank(run, fit, model),
     family = model$family, lambda = model$lambda
   ))
+  fit$inputs <- run$inputs
+  finish_fit(with_fingerprint(c(fit, absorbed_parts(run, model)), settings), "blb_glm")
+}
+
+absorbed_parts <- function(run, model) {
   if (!is.null(model$absorbed)) {
-    fit$absorbed <- model$absorbed
-    fit$absorbed_levels <- lapply(run$design$absorbed, `[[`, "levels")
+    list(absorbed = model$absorbed, absorbed_levels = lapply(run$design$absorbed, `[[`, "levels"))
   }
-  finish_fit(with_fingerprint(fit, settings), "blb_glm")
+}
+
+# Its frame and terms are those of the regressors.
+new_iv_fit <- function(run, model, formula, call, settings) {
+  fit <- new_fit(run$result, call, settings, run$design$entries)
+  regressors <- part_frame(run$frame %||% run$example, run$parts[[1L]])
+  run$terms <- attr(regressors, "terms")
+  run$frame <- if (!is.null(run$frame)) regressors
+  for (part in c("contrasts", "xlevels")) {
+    run$design[part] <- list(run$design[[part]][intersect(names(run$design[[part]]), names(regressors))])
+  }
+  full <- fit$full_fit[c("deviance", "pearson", "rank", "observations")]
+  fit <- c(fit, full, model_parts(run, model), absorbed_parts(run, model), list(
+    df.residual = full$observations - full$rank, family = model$family, formula = formula,
+    first_stage = fit_report(fit$result, "first_stage")
+  ))
+  finish_fit(with_fingerprint(fit, settings), "blb_iv")
 }
 
 # The models of groups have joint replicates, but no one likelihood or set of fitted values.

@@ -16,7 +16,14 @@ run_model_frame <- function(frame, model, settings, backend = "threads",
 run_model <- function(design, frame, model, settings, backend = "threads") {
   estimator <- built_in_model(model, settings)
   if (!is.null(estimator)) {
-    return(run_design(design, with_groups(estimator, design$groups), settings, backend))
+    estimator <- with_groups(c(estimator, design$estimator), design$groups)
+    return(run_design(design, estimator, settings, backend))
+  }
+  if (!is.null(design$estimator)) {
+    stop_blb(
+      "argument", "Effects need a family and link that are built in, and the ", model$family$family,
+      " family with the ", model$family$link, " link is not. Use blb_ee(), or blb_stat()."
+    )
   }
   if (!is.null(design$groups)) {
     stop_blb("argument", "`by` needs a family and link that are built in. Fit each group apart.")

@@ -19,22 +19,26 @@ run_model_source <- function(model, data, settings, backend) {
   wanted <- wanted_columns(c(formula_variables(model$formula), extras), every_column)
   with_source(data, wanted, settings, backend, function(chunks, session) {
     empty <- as_frame(lapply(setNames(nm = chunks$columns), function(name) logical()))
+    model <- with_dots_expanded(model, empty)
     model$formula <- terms(model$formula, data = empty)
     job <- model_job(model, extras, chunks$columns, session)
     frames <- survey_source(chunks, job, session, settings$one_pass)
     example <- example_frame(model, frames$survey())
-    design <- predictor_design(example, model$contrasts)
+    model <- with_variables(model, example, frames$survey()$extents)
+    job$model$variables <- model[["variables"]]
+    design <- column_design(example, model)
     inform_of_many_levels(design)
     job$xlev <- lapply(Filter(is.factor, bare_columns(example)), levels)
     job$model["contrasts"] <- list(design$contrasts)
     groups <- by_groups(model[["by"]], frames$survey()$examples)
     job$levels <- levels(groups$keyed)
     designs <- source_designs(frames, job, session)
-    run <- run_designs(designs, with_groups(estimator, groups$labels), settings, backend, session)
+    estimator <- with_groups(c(estimator, design$estimator), groups$labels)
+    run <- run_designs(designs, estimator, settings, backend, session)
     warn_of_fitted_codes(frames$survey()$coded)
     c(run, list(
       terms = attr(example, "terms"), design = design, dropped = survey_dropped(frames$survey()),
-      clustered = !is.null(model$cluster)
+      clustered = !is.null(model$cluster), parts = model[["parts"]], example = example
     ))
   })
 }
@@ -54,7 +58,7 @@ model_job <- function(model, extras, columns, session) {
   variables <- c(lapply(expressions, new_variable, environment(model$formula)), extras)
   new_job(variables, columns, session,
     model = model, frame = model_chunk_frame, own = length(expressions),
-    design = model_chunk_design, needs_survey = !is.null(model[["by"]])
+    design = model_chunk_design, needs_survey = !is.null(model[["by"]] %||% model[["effects"]])
   )
 }
 
@@ -69,6 +73,7 @@ without_releveling <- function(expr) {
 
 model_chunk_frame <- function(chunk, job) {
   frame <- apply_na_action(model_variables(job$model, chunk), job$model$na.action, 1)
+  if (moves_inputs(job$model)) frame <- with_inputs(frame, other_inputs(frame, chunk))
   encode_text(blank_unused(frame))
 }
 
@@ -88,6 +93,7 @@ example_frame <- function(model, survey) {
   # Neither a file nor a database has factors, so text stands for a factor response.
   if (is.character(frame[[1L]])) frame <- replace_columns(frame, 1L, as.factor)
   frame <- settle_levels(frame, NULL)
+  if (moves_inputs(model)) frame <- with_inputs(frame, other_inputs(frame, survey$examples))
   for (expr in as.list(attr(model$formula, "variables"))[-1L]) {
     if (is.call(expr) && identical(expr, without_releveling(expr))) {
       check_level_order(deparse1(expr), frame, survey)
@@ -107,5 +113,9 @@ run_formula <- function(model, data, settings, backend) {
   if (inherits(data, "blb_source")) {
     return(run_model_source(model, data, settings, backend))
   }
-  run_model_frame(model_frame(model, data, threads = settings$threads), model, settings, backend)
+  model <- with_dots_expanded(model, data)
+  frame <- model_frame(model, data, threads = settings$threads)
+  inputs <- other_inputs(frame, data)
+  if (moves_inputs(model)) frame <- with_inputs(frame, inputs)
+  c(run_model_frame(frame, model, settings, backend), list(parts = model[["parts"]], inputs = inputs))
 }

@@ -70,10 +70,13 @@ result_for <- function(fit, type) {
     list(studentize = TRUE, threads = thread_count(), progress = interactive())
   )
   if (drew_uniformly(fit)) settings$sampling <- "uniform"
-  rows <- held_rows(fit) %||% stop_blb(
-    "unavailable", "This fit does not hold its rows. For studentized intervals, fit it with ",
-    "`control = blb_control(studentize = TRUE)`."
-  )
+  if (!can_run_again(fit)) {
+    stop_blb(
+      "unavailable", "This fit does not hold its rows. For studentized intervals, fit it with ",
+      "`control = blb_control(studentize = TRUE)`."
+    )
+  }
+  rows <- held_rows(fit)
   if (is_regression(fit) && !inherits(fit, "blb_model")) {
     model <- fit[intersect(c("family", "lambda", "contrasts", "tau"), names(fit))]
     run_model_frame(rows, c(model, list(family = gaussian())), settings)$result

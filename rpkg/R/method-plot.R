@@ -71,26 +71,32 @@ draw_title <- function(text) {
   graphics::title(text, cex.main = 1, adj = if (wide) 1 else 0.5)
 }
 
+# Gives the labels as they fit a margin that it widens, with the settings from `before`.
+open_labelled_panel <- function(labels) {
+  # The panel's width is known only once it is open.
+  graphics::plot.new()
+  labels <- shorten(labels, 0.55 * graphics::par("fin")[[1L]] - 0.3)
+  margin <- max(graphics::strwidth(labels, "inches")) + 0.3
+  before <- graphics::par(mai = replace(graphics::par("mai"), 2L, margin))
+  graphics::par(new = TRUE)
+  structure(labels, before = before)
+}
+
 plot_intervals <- function(fit, at, level, type) {
   ends <- if (fit$has_estimate) {
     confint(fit, at, level, type)
   } else {
     cbind(0, interval_widths(fit, level, type)[at])
   }
-  # The panel's width is known only once it is open.
-  graphics::plot.new()
-  labels <- shorten(term_names(fit)[at], 0.55 * graphics::par("fin")[[1L]] - 0.3)
-  margin <- max(graphics::strwidth(labels, "inches")) + 0.3
-  before <- graphics::par(mai = replace(graphics::par("mai"), 2L, margin))
-  on.exit(graphics::par(before))
-  graphics::par(new = TRUE)
+  labels <- open_labelled_panel(term_names(fit)[at])
+  on.exit(graphics::par(attr(labels, "before")))
   estimate <- fit$coefficients[at]
   y <- rev(seq_along(at))
-  null <- as.numeric(identical(fit[["comparison"]]$type, "ratio"))
+  null <- as.numeric(identical(fit[["comparison"]]$type %||% fit[["effect_type"]], "ratio"))
   compared <- !is.null(fit[["comparison"]])
   measure <- if (fit$has_estimate) "Estimate" else "Width"
   graphics::plot(estimate, y,
-    type = "n", xlim = range(ends, estimate, if (compared) null, finite = TRUE),
+    type = "n", xlim = range(ends, estimate, if (compared || null == 1) null, finite = TRUE),
     ylim = c(0.5, length(at) + 0.5), yaxt = "n", ylab = "",
     xlab = if (compared) comparison_title(fit$comparison) else measure
   )

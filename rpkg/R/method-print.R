@@ -18,7 +18,8 @@ print.summary.blb <- function(x, digits = max(3L, getOption("digits") - 3L), ...
     cat("\n")
   }
   cat(
-    describe_estimates(x), ", with bootstrap standard errors and ",
+    describe_estimates(x), if (is.null(x[["treatment"]])) ", " else ",\n",
+    "with bootstrap standard errors and ",
     format(100 * x$level), "% ", sub("bca", "BCa", x$type), " intervals:\n",
     if (any(x$aliased)) paste0("(", sum(x$aliased), " not defined because of singularities)\n"),
     sep = ""
@@ -31,8 +32,10 @@ print.summary.blb <- function(x, digits = max(3L, getOption("digits") - 3L), ...
     print(cbind(x$coefficients[, "Std. Error", drop = FALSE], "Width" = x$width), digits = digits)
   }
   if (isTRUE(x$comparison$type != "difference")) cat("The z tests are of the differences.\n")
+  if (identical(x[["effect_type"]], "ratio")) cat("The z tests are against 1.\n")
   cat("\n")
-  if (!is.null(x$family)) print_model(x, max(5L, digits + 1L))
+  if (!is.null(x[["lambda"]])) print_model(x, max(5L, digits + 1L))
+  print_reports(x, digits)
   print_lines(c(describe_run(x), describe_precision(x$diagnostics), describe_dropped(x$dropped)))
   print_failures(x$diagnostics, x$resamples)
   print_notices(x$notices)
@@ -43,10 +46,40 @@ describe_estimates <- function(x) {
   if (!is.null(x$comparison)) {
     return(comparison_title(x$comparison))
   }
+  if (!is.null(x[["treatment"]])) {
+    by <- c(aipw = "the doubly robust estimator", ipw = "inverse weighting", gformula = "the g-formula")
+    return(paste0("The effect of ", x$treatment$name, " and the mean outcomes, by ", by[[x$treatment$adjustment]]))
+  }
+  if (!is.null(x[["effect_type"]])) {
+    return("Average effects")
+  }
   if (length(x$tau) == 1L) {
     return(paste("Coefficients at tau =", x$tau))
   }
   if (is.null(x$family %||% x$tau)) "Estimates" else "Coefficients"
+}
+
+# The worst before weighting come first.
+worst_balance <- function(balance, most) {
+  balance[utils::head(order(-abs(balance[, "Unweighted"])), most), , drop = FALSE]
+}
+
+# The tables that only some fits have.
+print_reports <- function(x, digits, most = 10L) {
+  show <- function(title, table) {
+    if (!is.null(table)) {
+      cat(title, ":\n", sep = "")
+      print(table, digits = digits)
+      cat("\n")
+    }
+  }
+  show("First stage", x[["first_stage"]])
+  show("Overlap", x[["overlap"]])
+  if (!is.null(x[["balance"]])) {
+    title <- "Balance, as standardised differences"
+    if (nrow(x$balance) > most) title <- paste0(title, " (the worst ", most, " of ", nrow(x$balance), ")")
+    show(title, round(worst_balance(x$balance, most), 3L))
+  }
 }
 
 print_call <- function(x) {

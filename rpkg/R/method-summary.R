@@ -14,7 +14,8 @@ summary.blb <- function(object, level = 0.95,
   kept <- c(
     "call", "rows", "n", "b", "s", "r", "resamples", "seed", "sampling", "method", "strata",
     "clustered", "dropped", "has_estimate", "notices", "family", "lambda", "deviance",
-    "null.deviance", "df.residual", "df.null", "aic", "settings", "tau", "comparison"
+    "null.deviance", "df.residual", "df.null", "aic", "settings", "tau", "comparison",
+    "first_stage", "overlap", "balance", "treatment", "effect_type"
   )
   structure(
     c(object[intersect(kept, names(object))], list(

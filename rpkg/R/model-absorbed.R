@@ -57,7 +57,7 @@ with_absorbed <- function(design, frame) {
   if (length(design$names) == 1L) {
     stop_blb("argument", "`formula` has no coefficient to estimate beside the absorbed effects.")
   }
-  for (part in c("terms", "names", "assign")) design[[part]] <- design[[part]][-1L]
+  for (part in c("terms", "names", "entries", "assign")) design[[part]] <- design[[part]][-1L]
   design$absorbed <- Map(function(labels, name) {
     codes <- group_codes(labels)
     list(codes = codes, levels = unname(labels[a_row_of_each(codes)]), name = name)

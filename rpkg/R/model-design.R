@@ -10,21 +10,6 @@
 #   extras    a named list of doubles that the estimator refers to by name; or absent
 #   absorbed  for each such factor, list(codes, levels = their labels, name); or absent
 
-# Also has `assign`, `contrasts` and `xlevels`, as a glm does, and measured predictors' `kinds`.
-# `levels` are those of all the `groups` of `by`, if the frame has only some.
-model_design <- function(frame, model, groups = frame_groups(frame), levels = NULL) {
-  by <- added_column(frame, "by")
-  c(
-    with_absorbed(predictor_design(frame, model$contrasts), frame),
-    response_design(frame, model$family),
-    list(labels = list(
-      response = names(frame)[[1L]],
-      weights = if (!is.null(model$weights)) short_label(model$weights, "weights")
-    )),
-    groups, group_design(by, levels %||% base::levels(by)), list(groups = attr(frame, "groups"))
-  )
-}
-
 short_label <- function(expr, otherwise) if (is.language(expr)) deparse1(expr) else otherwise
 
 predictor_design <- function(frame, contrasts = NULL) {

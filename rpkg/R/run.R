@@ -1,8 +1,12 @@
 # Runs the library. A run is list(result = the serialised result, timings).
 #
-# An estimator is a list that src/glue/estimator.h reads, in one of six forms, each with optional
+# An estimator is a list that src/glue/estimator.h reads, in one of these forms, each with optional
 # `names` for the entries of the estimate:
 #   family, link, theta, lambda, solver   a built-in GLM
+#   those, columns, effects               average effects in it: see R/model-effects.R
+#   those, treatment, propensity, adjustment, estimand   the effect of a treatment
+#   endogenous, instruments               two-stage least squares
+#   start, jacobian, prepare              R code for equations: see R/entry-ee.R
 #   tau                                   a quantile regression
 #   statistic                             a built-in statistic
 #   probs                                 built-in quantiles

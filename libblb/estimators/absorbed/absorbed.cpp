@@ -26,7 +26,9 @@ struct AbsorbedEstimator : Estimator {
   FullFit fit_full_data(const FullData& data) const override {
     FullFit fit = linear->fit_full_data(data);
     fit.assess = [this, assess = fit.assess](const FullData& clustered) {
-      Assessment found = assess(clustered);
+      FullData swept = clustered;
+      swept.absorbed = absorption->rank();
+      Assessment found = assess(swept);
       found.inflation = absorption->inflation();
       found.complete = [this, complete = found.complete](Result& result) {
         if (complete) complete(result);

@@ -47,12 +47,14 @@ Absorption::Absorption(const Table& original, Context& context)
   }
 }
 
+double Absorption::rank() const { return static_cast<double>(total_rank(connections_)); }
+
 void Absorption::find_inflation() {
   const vec& weights = swept_.weights();
   // A counted row's copies lie in one cluster, and so are one residual.
   const auto observations =
       static_cast<double>(weights.n_elem - std::count(weights.begin(), weights.end(), 0.0));
-  const double left = observations - static_cast<double>(total_rank(connections_));
+  const double left = observations - rank();
   if (left <= 0) {
     fail(Fault::kData, "the ", count_text(static_cast<int64_t>(total_rank(connections_))),
          " absorbed effects leave no residuals: absorb fewer factors");
@@ -68,8 +70,9 @@ void Absorption::find_inflation() {
   }
   if (inside.size() == nested_.size()) return;
   // A constant is not worth correcting for, here or in a model without effects.
-  const uword rank = std::max<uword>(1, total_rank(connect_levels(inside, weights, level_weights)));
-  inflation_ = std::sqrt(std::max(1.0, (observations - static_cast<double>(rank)) / left));
+  const uword nested =
+      std::max<uword>(1, total_rank(connect_levels(inside, weights, level_weights)));
+  inflation_ = std::sqrt(std::max(1.0, (observations - static_cast<double>(nested)) / left));
 }
 
 void Absorption::add_effects(Result& result) const {
@@ -89,16 +92,18 @@ void Absorption::add_effects(Result& result) const {
 
 void Absorption::withhold_held_up(const std::string& crossing, Result& result) const {
   if (held_up_.is_empty()) return;
-  result.withheld = arma::unique(arma::join_cols(result.withheld, held_up_));
+  // Columns after the coefficients' are instruments, on which they all rest.
+  const uvec entries = held_up_.max() < result.size() ? held_up_ : index_range(0, result.size());
+  result.withheld = arma::unique(arma::join_cols(result.withheld, entries));
   result.notices.push_back(
       {BLB_CAUSE_HELD_BY_EFFECTS,
-       text("There is no standard error for ", list_names(result, held_up_),
+       text("There is no standard error for ", list_names(result, entries),
             ". It varies in only a few clusters, and resamples without them would need the effects "
             "of ",
             crossing,
             " fitted anew. Give those as factors among the columns, and do not "
             "absorb them."),
-       held_up_});
+       entries});
 }
 
 void Absorption::add_notices(Result& result) const {
@@ -154,9 +159,8 @@ void Absorption::complete(Result& result) const {
   add_notices(result);
   if (!result.summary) return;
   add_effects(result);
-  const auto rank = static_cast<double>(total_rank(connections_));
-  result.summary->rank += rank;
-  result.summary->aic += 2 * rank;
+  result.summary->rank += rank();
+  result.summary->aic += 2 * rank();
 }
 
 }  // namespace blb

@@ -17,6 +17,7 @@ class Absorption {
   const Table& table() const { return swept_.table(); }
   // Effects that cross the clusters take this much out of the residuals that are resampled.
   double inflation() const { return inflation_; }
+  double rank() const;
   // Turns a result for table() into one for the original.
   void complete(Result& result) const;
 

@@ -13,19 +13,14 @@ class CallbackSubset : public SubsetFit {
       : SubsetFit(data),
         size_(static_cast<uword>(callback.size)),
         callback_(callback),
-        view_(data),
-        state_(callback.prepare ? callback.prepare(view_) : nullptr) {}
-
-  ~CallbackSubset() override {
-    if (callback_.prepare && callback_.release) callback_.release(state_);
-  }
+        prepared_(callback, data) {}
 
   Estimates resample(const mat& counts, bool /*with_errors*/) const override {
     Estimates estimates{mat(size_, counts.n_cols), {}, {}};
     for (uword k = 0; k < counts.n_cols; ++k) {
       data_.monitor.check();
       require_written("the estimator", estimates.values.colptr(k), size_, [&](double* estimate) {
-        callback_.estimate(state_, view_, counts.colptr(k), estimate);
+        callback_.estimate(prepared_.state, prepared_.view, counts.colptr(k), estimate);
       });
     }
     return estimates;
@@ -36,45 +31,10 @@ class CallbackSubset : public SubsetFit {
  private:
   uword size_;
   const CallbackEstimator& callback_;
-  SubsetView view_;
-  void* state_;
+  PreparedSubset prepared_;
 };
 
 }  // namespace
-
-SubsetView::SubsetView(const SubsetData& data)
-    : data_{data.subset, idle_}, rows_(data.subset.rows.size()) {
-  data_.trial = data.trial;
-  for (uword i = 0; i < rows_.size(); ++i) rows_[i] = data.subset.rows.number(i);
-}
-
-const double* SubsetView::matrix() const {
-  const std::lock_guard<std::mutex> lock(building_);
-  if (matrix_.is_empty() && columns() > 0) matrix_ = data_.matrix();
-  return matrix_.is_empty() ? nullptr : matrix_.memptr();
-}
-
-const mat& SubsetView::all_values() const {
-  const std::lock_guard<std::mutex> lock(building_);
-  if (values_.is_empty()) {
-    const uword columns = kSubsetRoles + data_.subset.rows.schema().extras.size();
-    values_ = data_.stacked(columns, [](const Block& block) -> mat {
-      return arma::join_rows(block.response, block.weight, block.offset, block.extras);
-    });
-  }
-  return values_;
-}
-
-const double* SubsetView::values(Role role) const {
-  const auto column = static_cast<uword>(role);
-  const bool held = column < kSubsetRoles && data_.subset.rows.schema().has(role);
-  return held ? all_values().colptr(column) : nullptr;
-}
-
-const double* SubsetView::extra(const std::string& name) const {
-  const std::optional<uword> column = data_.subset.rows.schema().extra(name);
-  return column ? all_values().colptr(kSubsetRoles + *column) : nullptr;
-}
 
 void register_callback(Registry& classes) {
   classes.add<CallbackEstimator>("callback");
@@ -82,12 +42,6 @@ void register_callback(Registry& classes) {
   classes.add<GuidePass>("guide sums");
   classes.add<GuidedInfluence>("guided influence");
   classes.add<GivenInfluence>("given influence");
-}
-
-std::vector<std::string> numbered_names(int64_t size) {
-  std::vector<std::string> names;
-  for (int64_t j = 1; j <= size; ++j) names.push_back(text("t", j));
-  return names;
 }
 
 std::vector<std::string> CallbackEstimator::entry_names(const Schema& /*schema*/) const {
@@ -101,7 +55,7 @@ std::unique_ptr<SubsetFit> CallbackEstimator::fit_subset(const SubsetData& data)
 
 Traits CallbackEstimator::traits() const {
   Traits offered;
-  offered.concurrency = calling_thread_only ? Concurrency::kNone : Concurrency::kSubsets;
+  offered.concurrency = concurrency();
   offered.influence = true;
   offered.any_rows = offered.unproven_weights = any_rows;
   offered.whole_counts = true;

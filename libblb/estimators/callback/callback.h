@@ -1,47 +1,16 @@
 // The caller's own estimator.
 #pragma once
 
-#include <functional>
-#include <memory>
-#include <mutex>
-
-#include "estimation/estimator.h"
+#include "estimation/caller.h"
 
 namespace blb {
 
-// What a callback sees of a subset.
-class SubsetView {
- public:
-  explicit SubsetView(const SubsetData& data);
-
-  const std::vector<int64_t>& rows() const { return rows_; }
-  uword columns() const { return data_.subset.rows.schema().columns(); }
-  bool trial() const { return data_.trial; }
-  // These are built on first use, and are null if there is no such thing.
-  const double* matrix() const;
-  const double* values(Role role) const;
-  const double* extra(const std::string& name) const;
-
- private:
-  const mat& all_values() const;
-
-  Monitor idle_;  // a callback must not be interrupted halfway
-  SubsetData data_;
-  std::vector<int64_t> rows_;
-  mutable std::mutex building_;
-  mutable mat matrix_;
-  mutable mat values_;  // response, weight, offset and extras
-};
-
 // Only its size travels in a plan, so a worker needs its own.
-struct CallbackEstimator : Estimator {
+struct CallbackEstimator : CallerEstimator {
   int64_t size = 0;
-  // Each throws if the caller's function fails.
+  // Throws if the caller's function fails.
   std::function<void(void* state, const SubsetView&, const double* weights, double* estimate)>
       estimate;
-  std::function<void*(const SubsetView&)> prepare;
-  std::function<void(void* state)> release;
-  bool calling_thread_only = false;
   bool any_rows = false;  // as in Traits, and also some twice
   // The extra columns that hold each row's influence: on the entries if it is exact, or else on
   // values that they depend on.
@@ -61,8 +30,5 @@ struct CallbackEstimator : Estimator {
     archive(self.size);
   }
 };
-
-// t1, t2, ...
-std::vector<std::string> numbered_names(int64_t size);
 
 }  // namespace blb

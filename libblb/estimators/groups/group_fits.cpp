@@ -2,7 +2,8 @@
 
 #include <map>
 
-#include "estimators/groups/shared_passes.h"
+#include "estimation/shared_passes.h"
+#include "estimators/groups/group_pass.h"
 #include "sampling/rule.h"
 
 namespace blb {
@@ -45,12 +46,18 @@ void for_each_group(std::vector<GroupFit>& groups, const std::string& extra, con
   for (const GroupFit& group : groups)
     rows.push_back((group.fit ? group.usable() : group.observations >= 2) ? group.rows : 0);
   data.first_pass.part(groups.size() - 1);  // so that no part moves while a fit refers to it
-  share_passes(data, extra, rows, [&](uword g, const Reducer& reduce) {
+  const auto together = [&](Passes passes) {
+    GroupPass pass;
+    pass.extra = extra;
+    pass.passes = std::move(passes);
+    return data.reduce(pass);
+  };
+  share_passes(data, rows, together, [&](uword g, const SharedData& shared) {
     GroupFit& group = groups[g];
     const bool partial = data.influence_b && group.b < group.units.units(group.rows);
-    use(group, {data.schema, group.rows, data.estimating, data.first_pass.part(g), reduce, nullptr,
-                group.units, data.frequencies, partial ? std::optional(group.b) : std::nullopt,
-                sums_pay, data.monitor});
+    use(group, {data.schema, group.rows, data.estimating, data.first_pass.part(g), shared.reduce,
+                nullptr, group.units, data.frequencies,
+                partial ? std::optional(group.b) : std::nullopt, sums_pay, data.monitor});
   });
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "estimation/estimator.h"
-#include "estimators/groups/groups.h"
+#include "estimators/groups/group_pass.h"
 
 namespace blb {
 

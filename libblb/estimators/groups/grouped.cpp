@@ -9,9 +9,6 @@
 namespace blb {
 namespace {
 
-// The influence of a block's rows on this many entries takes 40 MB.
-constexpr size_t kMostGroupedEntries = 20000;
-
 // Each one's clusters, or else its observations.
 vec group_sizes(const std::vector<GroupFit>& groups, bool in_clusters) {
   vec sizes(groups.size());
@@ -129,16 +126,8 @@ void register_groups(Registry& classes) {
 std::vector<std::string> GroupedEstimator::entry_names(const Schema& schema) const {
   groups_in(schema);
   const std::vector<std::string> within = statistic->shown_names(schema);
-  if (groups.size() * within.size() > kMostGroupedEntries) {
-    fail(Fault::kLimit, "the ", groups.size(), " groups would have ", groups.size() * within.size(),
-         " estimates in all; the limit is ", kMostGroupedEntries);
-  }
-  if (within.size() == 1) return groups;
-  std::vector<std::string> names;
-  for (const std::string& group : groups) {
-    for (const std::string& entry : within) names.push_back(text(group, ":", entry));
-  }
-  return names;
+  const std::vector<std::string> names = grouped_names(groups, within);
+  return within.size() == 1 ? groups : names;
 }
 
 std::unique_ptr<SubsetFit> GroupedEstimator::fit_subset(const SubsetData& data) const {

@@ -89,7 +89,7 @@ Traits QuantileRegression::traits() const {
   Traits offered = Traits::fitted();
   offered.fits_columns = offered.discrete = true;
   offered.given_estimate = false;
-  offered.by_groups = false;
+  offered.not_by_groups = "a quantile regression takes groups as columns";
   return offered;
 }
 

@@ -45,6 +45,22 @@ inline const Names<blb_statistic> kStatistics = {{"mean", BLB_MEAN},
                                                  {"recall", BLB_RECALL},
                                                  {"f1", BLB_F1}};
 
+inline const Names<blb_effect> kEffects = {{"slope", BLB_EFFECT_SLOPE},
+                                           {"difference", BLB_EFFECT_DIFFERENCE},
+                                           {"ratio", BLB_EFFECT_RATIO}};
+
+inline const Names<blb_adjustment> kAdjustments = {{"aipw", BLB_ADJUSTMENT_AIPW},
+                                                   {"ipw", BLB_ADJUSTMENT_IPW},
+                                                   {"gformula", BLB_ADJUSTMENT_GFORMULA}};
+
+inline const Names<blb_estimand> kEstimands = {{"ATE", BLB_ESTIMAND_ATE},
+                                               {"ATT", BLB_ESTIMAND_ATT}};
+
+inline const Names<blb_report> kReports = {{"first_stage", BLB_REPORT_FIRST_STAGE},
+                                           {"overlap", BLB_REPORT_OVERLAP},
+                                           {"balance", BLB_REPORT_BALANCE},
+                                           {"coefficients", BLB_REPORT_COEFFICIENTS}};
+
 inline const Names<blb_comparison> kComparisons = {{"difference", BLB_COMPARISON_DIFFERENCE},
                                                    {"ratio", BLB_COMPARISON_RATIO},
                                                    {"lift", BLB_COMPARISON_LIFT}};
@@ -99,6 +115,8 @@ inline const Names<blb_notice> kNotices = {{"separation", BLB_NOTICE_SEPARATION}
                                            {"denominator", BLB_NOTICE_DENOMINATOR},
                                            {"off_center", BLB_NOTICE_OFF_CENTER},
                                            {"aliased", BLB_NOTICE_ALIASED},
+                                           {"overlap", BLB_NOTICE_OVERLAP},
+                                           {"weak_instruments", BLB_NOTICE_WEAK_INSTRUMENTS},
                                            {"fallback", BLB_NOTICE_FALLBACK},
                                            {"uniform_fallback", BLB_NOTICE_UNIFORM_FALLBACK},
                                            {"no_estimate", BLB_NOTICE_NO_ESTIMATE},

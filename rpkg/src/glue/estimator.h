@@ -13,8 +13,21 @@ class Estimator {
       const Rcpp::NumericVector taus(element(description, "tau"));
       estimator_ =
           create<EstimatorHandle>(blb_estimator_quantile_regression, taus.begin(), taus.size());
+    } else if (has(description, "endogenous")) {
+      const auto endogenous = positions(description, "endogenous");
+      estimator_ = create<EstimatorHandle>(blb_estimator_instruments, endogenous.data(),
+                                           static_cast<int64_t>(endogenous.size()),
+                                           count(description, "instruments"));
+    } else if (has(description, "start")) {
+      const Rcpp::NumericVector start(element(description, "start"));
+      estimator_ =
+          create<EstimatorHandle>(blb_estimator_equations, equations<false>,
+                                  flag(description, "jacobian") ? equations<true> : nullptr, this,
+                                  start.begin(), start.size(), BLB_CALLBACK_CALLING_THREAD);
+      check(blb_estimator_set_prepare(estimator_.get(), prepare, release));
     } else if (has(description, "family")) {
       create_glm(description);
+      if (has(description, "columns")) create_effects(description);
     } else if (has(description, "prepare")) {
       estimator_ = create<EstimatorHandle>(blb_estimator_callback, estimate, this,
                                            count(description, "size"),
@@ -69,6 +82,35 @@ class Estimator {
     }
   }
 
+  // Around the GLM.
+  void create_effects(SEXP description) {
+    estimator_ =
+        create<EstimatorHandle>(blb_estimator_effects, get(), count(description, "columns"));
+    for (SEXP effect : Rcpp::List(element(description, "effects"))) {
+      const auto coefficients = positions(effect, "coefficients");
+      const Rcpp::NumericMatrix factors(element(effect, "factors"));
+      check(blb_estimator_add_effect(estimator_.get(), from_name(kEffects, element(effect, "type")),
+                                     utf8(element(effect, "names")).data(), factors.ncol(),
+                                     coefficients.data(), factors.nrow(),
+                                     positions(effect, "columns").data(), factors.begin()));
+    }
+    if (!has(description, "treatment")) return;
+    const auto columns = positions(description, "propensity");
+    estimator_ = create<EstimatorHandle>(
+        blb_estimator_treatment, get(), utf8(element(description, "treatment")).at(0),
+        columns.data(), static_cast<int64_t>(columns.size()),
+        from_name(kAdjustments, element(description, "adjustment")),
+        from_name(kEstimands, element(description, "estimand")));
+  }
+
+  // R numbers them from 1.
+  static std::vector<int64_t> positions(SEXP list, const char* name) {
+    std::vector<int64_t> found;
+    for (const int position : Rcpp::IntegerVector(element(list, name)))
+      found.push_back(position - 1);
+    return found;
+  }
+
   static Rcpp::List subset_to_list(const blb_subset* subset) {
     const int64_t size = blb_subset_size(subset);
     const int64_t* positions = blb_subset_rows(subset);
@@ -109,6 +151,19 @@ class Estimator {
       const Rcpp::NumericVector w(weights, weights + blb_subset_size(subset));
       const Rcpp::RObject returned = (*static_cast<Rcpp::Function*>(state))(w);
       copy_numbers(returned, values, count(self->description_, "size"));
+    });
+  }
+
+  // Their state is an R function of the parameters, and of whether the Jacobian is wanted.
+  template <bool kJacobian>
+  static int equations(void* user, void* state, const blb_subset* subset, const double* parameters,
+                       double* values) {
+    auto* self = static_cast<Estimator*>(user);
+    return self->guard_.protect([&] {
+      const int64_t size = Rf_xlength(element(self->description_, "start"));
+      const Rcpp::RObject returned = (*static_cast<Rcpp::Function*>(state))(
+          Rcpp::NumericVector(parameters, parameters + size), kJacobian);
+      copy_numbers(returned, values, size * (kJacobian ? size : blb_subset_size(subset)));
     });
   }
 

@@ -196,6 +196,24 @@ BLB_ROUTINE(result_arrays, (SEXP bytes, SEXP names)) {
   });
 }
 
+// For each row, its name and its `width` values.
+BLB_ROUTINE(result_report, (SEXP bytes, SEXP which, SEXP width)) {
+  return glue::entry([&] {
+    const glue::Result result(bytes);
+    Rcpp::List rows;
+    for (int64_t row = 0;; ++row) {
+      Rcpp::NumericVector values(Rf_asInteger(width));
+      const char* name = nullptr;
+      const blb_status status =
+          blb_result_report(result.get(), glue::from_name(glue::kReports, which), row, &name,
+                            values.begin(), values.size());
+      if (status == BLB_ERROR_UNAVAILABLE) return rows;
+      glue::check(status);
+      rows.push_back(Rcpp::List::create(Rcpp::String(name, CE_UTF8), glue::with_na(values)));
+    }
+  });
+}
+
 // A column of effects, and one of links.
 BLB_ROUTINE(result_effects, (SEXP bytes, SEXP factor, SEXP levels)) {
   return glue::entry([&] {

@@ -13,8 +13,10 @@ class GlmKeptRows final : public KeptRows {
  public:
   GlmKeptRows(const EquationTerms& terms, const GlmStartingPoint& full, const SummedSubset& summed,
               Monitor& monitor, const vec& errors)
-      : KeptRows(terms, monitor, errors),
-        fitted_{{}, {full.model, load(summed), &monitor}, {}, {}} {
+      : KeptRows(terms, monitor, summed, errors),
+        fitted_{{}, {full.model, SubsetData{kept_, monitor}.blocks(), &monitor}, {}, {}} {
+    full.model.basis.apply(fitted_.rows.blocks);
+    sums_ = summed_terms(full, weights_);
     fitted_.weight = row_counts(clusters_.weight);
     fitted_.units = {fitted_.weight, {}, {{0, weights_.n_elem, arma::accu(fitted_.weight)}}};
     fitted_.solution = {root_.parameters,
@@ -30,7 +32,7 @@ class GlmKeptRows final : public KeptRows {
     if (!high_.is_empty()) {
       vec only_high(weights_.n_elem, arma::fill::zeros);
       only_high(high_) = weights_(high_);
-      high_sums_ = summed_terms(rows_.blocks, only_high);
+      high_sums_ = summed_terms(full, only_high);
     }
     gradients_.emplace(rows_, root_.parameters, std::move(analysis.values));
   }
@@ -62,6 +64,21 @@ class GlmKeptRows final : public KeptRows {
   }
 
  private:
+  // The packed terms of each cluster's rows, under these weights.
+  mat summed_terms(const GlmStartingPoint& full, const vec& weights) const {
+    mat sums(terms_.packed.width(), clusters_.size(), arma::fill::zeros);
+    GlmBuffers work;
+    uword first = 0;
+    for (const Block& block : rows_.blocks) {
+      evaluate_at_root(full, block, work);
+      const vec own = weights.subvec(first, first + block.rows() - 1);
+      terms_.packed.add(block, work.score % own, work.curvature % own,
+                        targets_in(sums, clusters_, first, block.rows()));
+      first += block.rows();
+    }
+    return sums;
+  }
+
   // `low` has the packed terms of all but the rows of high leverage.
   Divisor start(const double* low, const double* counts, vec& step, Failures& failures) const {
     const mat hessian = terms_.packed.jacobian(low);

@@ -40,14 +40,7 @@ void add_remainders(const Block& block, const mat& values, const RowTargets& tar
                     uword offset) {
   const mat rows = values.t();
   for (uword i = 0; i < block.rows(); ++i) {
-    const auto add = [&](const double* x, uword count, uword stride, uword column) {
-      kernels().add_outer_product(kSnapshots, rows.colptr(i), {x, count, stride},
-                                  targets[i] + offset + column * kSnapshots);
-    };
-    if (block.dense.n_cols > 0) add(block.dense.memptr() + i, block.dense.n_cols, block.rows(), 0);
-    for (uword slot = 0; slot < block.slot_value.n_cols; ++slot) {
-      add(block.slot_value.colptr(slot) + i, 1, 0, block.slot_column.at(i, slot));
-    }
+    block.add_row(i, rows.colptr(i), kSnapshots, targets[i] + offset);
   }
 }
 

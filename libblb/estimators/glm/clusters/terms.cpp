@@ -8,13 +8,6 @@
 
 namespace blb {
 
-void GlmTerms::add_packed(const Block& block, const vec& weights, const RowTargets& targets,
-                          Workspace& work) const {
-  auto& buffers = work.get<GlmBuffers>();
-  evaluate_at_root(full, block, buffers);
-  packed.add(block, buffers.score % weights, buffers.curvature % weights, targets);
-}
-
 void GlmTerms::add(const Block& raw, const RowTargets& targets, Totals* overall,
                    Workspace& work) const {
   auto& buffers = work.get<GlmBuffers>();

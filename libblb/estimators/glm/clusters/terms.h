@@ -11,8 +11,6 @@ struct GlmTerms : EquationTerms {
   const Basis& basis() const override { return full.model.basis; }
   const FullRoot& root() const override { return full.root.value(); }
   vec penalty() const override { return full.model.penalty_times(root().parameters); }
-  void add_packed(const Block& block, const vec& weights, const RowTargets& targets,
-                  Workspace& work) const override;
   Divisor divisor(const mat& jacobian, Failures& failures) const override;
   std::unique_ptr<KeptRows> keep_rows(const SummedSubset& summed, Monitor& monitor,
                                       const vec& errors) const override;

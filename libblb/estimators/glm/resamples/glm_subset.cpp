@@ -16,18 +16,7 @@ constexpr double kLargestDrift = 1e-6;
 
 ModelChoice choose_own_model(const GlmSpec& spec, const Schema& schema, const Blocks& blocks,
                              const vec& weight, Monitor& monitor) {
-  const Reducer reduce{[&](const std::shared_ptr<const Pass>& pass) {
-    Totals totals;
-    Workspace work;
-    uword first = 0;
-    for (Block block : blocks) {
-      monitor.check();
-      block.weight %= weight.subvec(first, first + block.rows() - 1);
-      pass->add({schema, block, 0}, totals, work);
-      first += block.rows();
-    }
-    return totals;
-  }};
+  const Reducer reduce = reducer_over(schema, blocks, weight, monitor);
   GlmFirstPass pass;
   pass.spec = spec;
   Totals totals = reduce(pass);

@@ -1,23 +1,6 @@
-#include "estimators/groups/groups.h"
+#include "estimators/groups/group_pass.h"
 
 namespace blb {
-
-void Groups::list(const Block& block, Lists& lists) const {
-  lists.rows.resize(count);
-  for (const uword group : lists.present) lists.rows[group].clear();
-  lists.present.clear();
-  const double* numbers = block.extras.colptr(extra);
-  const auto end = static_cast<double>(count);
-  for (uword i = 0; i < block.rows(); ++i) {
-    const uword group = numbers[i] >= 0 && numbers[i] < end ? static_cast<uword>(numbers[i]) : 0;
-    if (static_cast<double>(group) != numbers[i]) {
-      fail(Fault::kData, "a row has the group number ", numbers[i], ", but the ", count,
-           " groups are numbered from 0");
-    }
-    if (lists.rows[group].empty()) lists.present.push_back(group);
-    lists.rows[group].push_back(i);
-  }
-}
 
 void GroupPass::add(const ScannedBlock& scanned, Totals& totals, Workspace& work) const {
   const Groups groups{scanned.schema.required_extra(extra), static_cast<uword>(passes.size())};

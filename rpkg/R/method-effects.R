@@ -1,0 +1,40 @@
+# Methods for average effects, a treatment's effect, and models with instruments.
+
+formula.blb_iv <- function(x, ...) x$formula
+
+print.blb_effects <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
+  print(summary(x), digits = digits, ...)
+  invisible(x)
+}
+
+plot.blb_effects <- function(x, which = "intervals", ...) NextMethod(which = which)
+
+plot.blb_treatment <- function(x, which = "balance", ...) {
+  if (!identical(which, "balance")) {
+    return(NextMethod())
+  }
+  check_no_dots(...)
+  if (is.null(x$balance)) {
+    stop_blb("unavailable", "There is no balance to plot, as there is no covariate or no estimate.")
+  }
+  plot_balance(x$balance)
+  invisible(x)
+}
+
+plot_balance <- function(balance, most = 30L) {
+  shown <- worst_balance(balance, most)
+  y <- rev(seq_len(nrow(shown)))
+  labels <- open_labelled_panel(rownames(shown))
+  on.exit(graphics::par(attr(labels, "before")))
+  graphics::plot(NA,
+    xlim = range(shown, -0.1, 0.1), ylim = c(-0.5, nrow(shown) + 0.5), yaxt = "n", ylab = "",
+    xlab = "Standardised difference, treated less untreated"
+  )
+  draw_title(paste0("Balance", if (nrow(balance) > most) paste0(" (worst ", most, " of ", nrow(balance), ")")))
+  graphics::abline(h = y, col = plot_colours[["band"]])
+  graphics::abline(v = c(-0.1, 0, 0.1), lty = c(3L, 2L, 3L), col = plot_colours[["guide"]])
+  graphics::axis(2L, y, labels, las = 1L, gap.axis = -1)
+  colours <- plot_colours[c("guide", "ink")]
+  graphics::matpoints(shown, cbind(y, y), pch = c(1L, 19L), col = colours)
+  graphics::legend("bottom", colnames(shown), pch = c(1L, 19L), col = colours, horiz = TRUE, bty = "n")
+}

@@ -1,0 +1,166 @@
+# A variable's effect as the library takes it: which columns each coefficient multiplies once the
+# variable is moved. See blb_estimator_add_effect() in blb.h.
+#
+# A moved part of a term is a sum of pieces. Each is a `part` with its `key`, or else a constant,
+# times a factor for each of its columns.
+
+own_piece <- function(parts, at, factors = rep(1, part_width(parts[[at]]))) {
+  list(part = parts[[at]], key = names(parts)[[at]], factors = factors)
+}
+
+# The columns and factors of a product of pieces, the first varying fastest.
+piece_product <- function(pieces, store) {
+  varying <- Filter(function(piece) !is.null(piece$part), pieces)
+  columns <- store$add(setNames(lapply(varying, `[[`, "part"), vapply(varying, `[[`, "", "key")))
+  at <- factors <- stride <- 1
+  for (piece in pieces) {
+    steps <- if (is.null(piece$part)) 0 * piece$factors else seq_along(piece$factors) - 1
+    at <- outer(c(at), stride * steps, `+`)
+    factors <- outer(c(factors), piece$factors)
+    stride <- stride * (max(steps) + 1)
+  }
+  cbind(columns[at], c(factors))
+}
+
+# Rows of coefficient, column and factor. `pieces_of(i, parts, at)` moves the part at that place in
+# a term, whose variable is number i. A derivative moves one part at a time.
+moved_terms <- function(design, frame, uses, store, pieces_of, derivative = FALSE) {
+  do.call(rbind, Map(function(parts, variables, positions) {
+    moving <- which(variables %in% uses)
+    do.call(rbind, lapply(if (derivative) moving else list(moving)[length(moving) > 0L], function(moved) {
+      sums <- lapply(seq_along(parts), function(at) {
+        if (at %in% moved) pieces_of(variables[[at]], parts, at) else list(own_piece(parts, at))
+      })
+      choices <- as.matrix(expand.grid(lapply(sums, seq_along)))
+      do.call(rbind, lapply(seq_len(nrow(choices)), function(k) {
+        cbind(positions, piece_product(Map(`[[`, sums, choices[k, ]), store))
+      }))
+    }))
+  }, design$terms, term_variables(frame), design$positions))
+}
+
+# `value` in the place of a part, which is coded as that was.
+new_piece <- function(value, parts, at, change) {
+  part <- parts[[at]]
+  if (is.list(part)) part$codes <- value else part <- unclass(value) + 0
+  list(part = part, key = paste(names(parts)[[at]], change), factors = rep(1, part_width(part)))
+}
+
+# A part's columns at the k-th of these values.
+constant_piece <- function(values, k, part) {
+  if (!is.list(part)) {
+    return(list(factors = as.double(unclass(take_rows(values, k)))))
+  }
+  level <- as.integer(values[[k]]) + is.logical(values)
+  list(factors = if (is.null(part$contrasts)) 1 * (seq_len(part$levels) == level) else part$contrasts[level, ])
+}
+
+moved_input <- function(frame, variable, i, x) {
+  evaluate_anew(frame, i, replace(frame_inputs(frame), variable$input, list(x)))
+}
+
+is_moved_itself <- function(frame, variable, i) {
+  is.null(variable[["input"]]) || is.name(frame_expressions(frame)[[i]])
+}
+
+# Of variable number i, by central differences that stay within the input's range.
+variable_slopes <- function(frame, variable, i) {
+  inputs <- frame_inputs(frame)
+  inputs <- inputs[intersect(names(inputs), names_read(frame_expressions(frame)[[i]]))]
+  ends <- variable$range
+  width <- diff(ends)
+  # Of a positive input, which may be under a logarithm, the step shrinks with each value.
+  least <- if (ends[[1L]] > 0) 1e-7 * width else max(min(width / 100, 1), 1e-5 * width)
+  slopes <- function(inputs, share) {
+    x <- inputs[[variable$input]]
+    step <- share * pmax(pmin(abs(unclass(x)), width), least)
+    sides <- list(pmax(unclass(x) - step, ends[[1L]]), pmin(unclass(x) + step, ends[[2L]]))
+    values <- lapply(sides, function(side) {
+      inputs[[variable$input]] <- `attributes<-`(side, attributes(x))
+      unclass(evaluate_anew(frame, i, inputs))
+    })
+    matrix((values[[2L]] - values[[1L]]) / pmax(sides[[2L]] - sides[[1L]], .Machine$double.xmin), length(x))
+  }
+  found <- slopes(inputs, 1e-6)
+  # At a jump the slope falls as the step grows.
+  steepest <- rep(apply(abs(found), 2L, which.max), 2L)
+  wider <- if (all(is.finite(found))) slopes(lapply(inputs, take_rows, steepest), 1e-5)
+  if (is.null(wider) || !isTRUE(max(abs(found)) <= 2 * max(abs(wider)))) {
+    refuse_term(
+      attr(attr(frame, "terms"), "variables")[[i + 1L]], "has no slope at some value of `",
+      variable$input, "`, where it jumps, is vertical or is missing. Make it a column of the data, ",
+      "or name the others as `variables`."
+    )
+  }
+  found
+}
+
+# `pieces_of` for each setting of a variable; for a slope, only that of the derivative.
+variable_settings <- function(variable, frame, type) {
+  if (!is.null(variable[["values"]])) {
+    return(lapply(seq_along(variable$values), function(k) {
+      function(i, parts, at) {
+        fixed <- variable$fixed[[as.character(i)]]
+        if (!is.null(fixed)) {
+          return(list(constant_piece(fixed, k, parts[[at]])))
+        }
+        value <- moved_input(frame, variable, i, rep(variable$values[k], nrow(frame)))
+        list(new_piece(value, parts, at, paste(variable$name, "=", variable$labels[[k]])))
+      }
+    }))
+  }
+  unit <- function(parts, at) 1 * (seq_len(part_width(parts[[at]])) == variable$column)
+  if (type == "slope") {
+    return(list(function(i, parts, at) {
+      if (is_moved_itself(frame, variable, i)) {
+        return(list(list(factors = unit(parts, at))))
+      }
+      list(new_piece(variable_slopes(frame, variable, i), parts, at, paste("by", variable$name)))
+    }))
+  }
+  lapply(0:1, function(step) {
+    function(i, parts, at) {
+      if (is_moved_itself(frame, variable, i)) {
+        kept <- 1 - variable$binary * unit(parts, at)
+        return(list(own_piece(parts, at, kept), list(factors = step * unit(parts, at))))
+      }
+      if (step == 0L) {
+        return(list(own_piece(parts, at)))
+      }
+      value <- moved_input(frame, variable, i, frame_inputs(frame)[[variable$input]] + 1)
+      list(new_piece(value, parts, at, paste("at", variable$name, "+ 1")))
+    }
+  })
+}
+
+# As marginaleffects names them.
+contrast_names <- function(labels, type) {
+  if (is.null(labels)) {
+    return(if (type == "slope") "dY/dX" else "mean(+1)")
+  }
+  sprintf(if (type == "ratio") "mean(%s) / mean(%s)" else "%s - %s", labels[-1L], labels[[1L]])
+}
+
+variable_effect <- function(variable, type, design, frame, store) {
+  labels <- variable[["labels"]] %||% if (variable$binary) c("0", "1")
+  if (is.null(labels) && type == "difference") type <- "slope"
+  maps <- lapply(variable_settings(variable, frame, type), function(pieces_of) {
+    moved_terms(design, frame, variable$uses, store, pieces_of, type == "slope")
+  })
+  # The other columns of a matrix have no slope in this one.
+  kept <- if (type == "slope") maps[[1L]][, 3L] != 0 else TRUE
+  column <- function(j) do.call(cbind, lapply(maps, function(map) map[kept, j]))
+  contrasts <- contrast_names(labels, type)
+  list(
+    type = type, term = variable$name, contrasts = contrasts,
+    names = paste(variable$name, contrasts), coefficients = maps[[1L]][kept, 1L],
+    columns = column(2L), factors = column(3L)
+  )
+}
+
+effects_design <- function(frame, model) {
+  design <- keyed_design(frame, model$contrasts)
+  store <- column_store(design)
+  effects <- lapply(model$variables, variable_effect, model$effects$type, design, frame, store)
+  c(store$design(), list(estimator = list(columns = length(design$names), effects = effects)))
+}
