@@ -66,7 +66,7 @@ install_in_conda_r() {
     rm -rf "$build/conda-r"
     quietly micromamba create --yes --prefix "$build/conda-r" --override-channels \
       --channel conda-forge r-base=4.5 r-fixest=0.14 r-data.table r-rcpp r-rcpparmadillo \
-      r-lubridate r-testthat r-utf8 r-withr r-zip bzip2 zlib
+      r-lubridate r-marginaleffects r-testthat r-utf8 r-withr r-zip bzip2 zlib
     # The time goes to fixest, not to blb, so optimising would only slow the build.
     printf 'CXX17 := ccache %s\nCXX17FLAGS = -O0\n' "\$(CXX17)" >"$build/conda-r/Makevars"
   fi

@@ -112,7 +112,18 @@ int64_t Rows::number(uword i) const {
   return sample_ == nullptr ? list_[i] : sample_->members()[static_cast<size_t>(list_[i])].row;
 }
 
+Rows Rows::loaded_from(const Blocks& blocks) const {
+  Rows same = *this;
+  same.loaded_ = &blocks;
+  return same;
+}
+
 void Rows::load(uword begin, Block& block) const {
+  if (loaded_ != nullptr) {
+    block = loaded_->at(begin / kBlockRows);
+    if (change_) change_(block);
+    return;
+  }
   const Selection rows{static_cast<int64_t>(begin), std::min(kBlockRows, size_ - begin),
                        list_.empty() ? nullptr : list_.data() + begin,
                        begin + 2 * kBlockRows <= size_};

@@ -73,6 +73,8 @@ class Rows {
   Rows pick(const std::vector<uword>& indices) const;
   // The same rows with each block changed, to suit a schema that must outlive them.
   Rows seen_as(const Schema& shown, std::function<void(Block&)> change) const;
+  // The same rows, which load as copies of these. All must outlive any loading.
+  Rows loaded_from(const Blocks& blocks) const;
   // Makes each a single observation: of weight 1, and with these responses unless there are none.
   void make_single(std::vector<double> responses);
 
@@ -84,6 +86,7 @@ class Rows {
   uword size_;
   bool single_ = false;
   std::vector<double> responses_;
+  const Blocks* loaded_ = nullptr;
   const Schema* shown_ = nullptr;
   std::function<void(Block&)> change_;
 };

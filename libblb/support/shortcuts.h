@@ -23,7 +23,7 @@ enum class Shortcut : uint8_t {
   kLeverageRows,          // even where some rows need a Hessian of their own
   kSinglePrecision,       // for the changes in their gradients
   kClusterSums,           // in place of the rows of large clusters
-  kLinearTerm,            // alone, where probes show that the caller's equations need no more
+  kLinearTerm,            // of a resample alone, where a few refits show that it is enough
 };
 constexpr size_t kShortcuts = static_cast<size_t>(Shortcut::kLinearTerm) + 1;
 

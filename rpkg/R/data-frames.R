@@ -66,3 +66,8 @@ comparable <- function(value, rows = seq_len(NROW(value))) {
 }
 
 plain_text <- function(x) if (inherits(x, "blb_text")) levels(x)[x] else x
+
+# Unlike attributes(), this leaves automatic row names unexpanded.
+attributes_of <- function(frame) {
+  replace(attributes(frame), "row.names", list(.row_names_info(frame, 0L)))
+}

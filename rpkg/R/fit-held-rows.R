@@ -37,8 +37,3 @@ own_column_list <- function(data) {
   kept[renamed] <- lapply(kept[renamed], c)
   `attributes<-`(bare_columns(data), kept)
 }
-
-# Unlike attributes(), this leaves automatic row names unexpanded.
-attributes_of <- function(frame) {
-  replace(attributes(frame), "row.names", list(.row_names_info(frame, 0L)))
-}

@@ -1,13 +1,33 @@
 # Methods for average effects, a treatment's effect, and models with instruments.
 
-formula.blb_iv <- function(x, ...) x$formula
+formula.blb_iv <- function(x, ...) `class<-`(x$formula, c("blb_iv_formula", "formula"))
+
+# update.formula() would take the instruments for the right side. As in fixest, that is the
+# exogenous terms, with any absorbed effects.
+update.blb_iv_formula <- function(object, new, ...) {
+  new <- as.formula(new)
+  if (has_instruments(new)) {
+    if ("." %in% all.vars(new)) {
+      stop_blb("argument", "To change the instruments, write the whole formula, with no dot.")
+    }
+    return(new)
+  }
+  class(object) <- "formula"
+  first <- as.formula(object[[2L]], environment(object))
+  first[[3L]] <- first[[3L]][[2L]]
+  if (!has_bar(first)) first[[3L]] <- call("|", first[[3L]], 1)
+  first <- update.blb_formula(first, new)
+  object[[2L]][[2L]] <- first[[2L]]
+  object[[2L]][[3L]][[2L]] <- first[[3L]]
+  object
+}
 
 print.blb_effects <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   print(summary(x), digits = digits, ...)
   invisible(x)
 }
 
-plot.blb_effects <- function(x, which = "intervals", ...) NextMethod(which = which)
+plot.blb_effects <- function(x, which = "intervals", ...) plot.blb(x, which, ...)
 
 plot.blb_treatment <- function(x, which = "balance", ...) {
   if (!identical(which, "balance")) {

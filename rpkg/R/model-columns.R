@@ -8,7 +8,7 @@ part_keys <- function(parts, variables) {
 }
 
 # For each of a design's terms, the positions of its parts' variables in the frame.
-term_variables <- function(frame) {
+part_variables <- function(frame) {
   coding <- factor_coding(frame)
   variables <- lapply(seq_len(ncol(coding)), function(term) which(coding[, term] > 0L))
   c(if (attr(attr(frame, "terms"), "intercept") == 1L) list(integer()), variables)
@@ -17,8 +17,8 @@ term_variables <- function(frame) {
 # The design of `frame`, whose parts have keys, and whose terms have their `positions`.
 keyed_design <- function(frame, contrasts) {
   design <- predictor_design(frame, contrasts[intersect(names(contrasts), names(frame))])
-  variables <- term_variables(frame)
-  if (!identical(lengths(design$terms), lengths(variables)) ||
+  variables <- part_variables(frame)
+  if (!identical(lengths(design$terms, FALSE), lengths(variables, FALSE)) ||
         sum(vapply(design$terms, term_width, 0)) != length(design$names)) {
     stop_blb("data", "The model's variables must be numbers, matrices, factors or logical.")
   }

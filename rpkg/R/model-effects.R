@@ -22,21 +22,21 @@ piece_product <- function(pieces, store) {
   cbind(columns[at], c(factors))
 }
 
-# Rows of coefficient, column and factor. `pieces_of(i, parts, at)` moves the part at that place in
+# Rows of coefficient, column and factor. `move(i, parts, at)` moves the part at that place in
 # a term, whose variable is number i. A derivative moves one part at a time.
-moved_terms <- function(design, frame, uses, store, pieces_of, derivative = FALSE) {
+moved_terms <- function(design, frame, uses, store, move, derivative = FALSE) {
   do.call(rbind, Map(function(parts, variables, positions) {
     moving <- which(variables %in% uses)
     do.call(rbind, lapply(if (derivative) moving else list(moving)[length(moving) > 0L], function(moved) {
       sums <- lapply(seq_along(parts), function(at) {
-        if (at %in% moved) pieces_of(variables[[at]], parts, at) else list(own_piece(parts, at))
+        if (at %in% moved) move(variables[[at]], parts, at) else list(own_piece(parts, at))
       })
       choices <- as.matrix(expand.grid(lapply(sums, seq_along)))
       do.call(rbind, lapply(seq_len(nrow(choices)), function(k) {
         cbind(positions, piece_product(Map(`[[`, sums, choices[k, ]), store))
       }))
     }))
-  }, design$terms, term_variables(frame), design$positions))
+  }, design$terms, part_variables(frame), design$positions))
 }
 
 # `value` in the place of a part, which is coded as that was.
@@ -95,7 +95,7 @@ variable_slopes <- function(frame, variable, i) {
   found
 }
 
-# `pieces_of` for each setting of a variable; for a slope, only that of the derivative.
+# `move` for each setting of a variable; for a slope, only that of the derivative.
 variable_settings <- function(variable, frame, type) {
   if (!is.null(variable[["values"]])) {
     return(lapply(seq_along(variable$values), function(k) {
@@ -144,8 +144,8 @@ contrast_names <- function(labels, type) {
 variable_effect <- function(variable, type, design, frame, store) {
   labels <- variable[["labels"]] %||% if (variable$binary) c("0", "1")
   if (is.null(labels) && type == "difference") type <- "slope"
-  maps <- lapply(variable_settings(variable, frame, type), function(pieces_of) {
-    moved_terms(design, frame, variable$uses, store, pieces_of, type == "slope")
+  maps <- lapply(variable_settings(variable, frame, type), function(move) {
+    moved_terms(design, frame, variable$uses, store, move, type == "slope")
   })
   # The other columns of a matrix have no slope in this one.
   kept <- if (type == "slope") maps[[1L]][, 3L] != 0 else TRUE

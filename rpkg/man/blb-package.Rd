@@ -12,8 +12,10 @@ as one from \code{b}.
 }
 \section{Where to start}{
 \tabular{ll}{
-  \code{\link{blb}} \tab linear and generalized linear models \cr
+  \code{\link{blb}} \tab linear and generalized linear models, and instruments \cr
   \code{\link{blb_rq}} \tab quantile regression \cr
+  \code{\link{blb_effects}}, \code{\link{blb_treatment}} \tab average effects, and a treatment's effect \cr
+  \code{\link{blb_ee}} \tab your own estimating equations \cr
   \code{\link{blb_model}}, \code{\link{vcovBLB}} \tab a model that another package has fitted \cr
   \code{\link{blb_stat}} \tab built-in statistics, and any function of rows \cr
   \code{\link{blb_boot}} \tab a call that was written for \code{boot::boot} \cr

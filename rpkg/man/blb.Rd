@@ -1,6 +1,7 @@
 \name{blb}
 \alias{blb}
 \alias{predict.blb_by}
+\alias{formula.blb_iv}
 \title{Bootstrap a Linear or Generalized Linear Model}
 \description{
 Fits a model as \code{\link{glm}} does, and gives it bootstrap standard errors and intervals by the
@@ -18,7 +19,7 @@ blb(formula, data, b = NULL, s = NULL, r = NULL, family = gaussian(),
 }
 \arguments{
   \item{formula, subset, na.action, offset, contrasts}{as for \code{\link{glm}}. See
-    \sQuote{Formulas and data} and \sQuote{Absorbed effects}.}
+    \sQuote{Formulas and data}, \sQuote{Absorbed effects} and \sQuote{Instruments}.}
   \item{data}{a data frame, list or environment; or a source that is read in chunks:
     \code{\link{blb_csv}}, \code{\link{blb_dbi}} or \code{\link{blb_chunks}}. See \link{blb_sources}.}
   \item{b}{the size of a subset. A whole number counts rows, or clusters if there are any. A number
@@ -120,6 +121,17 @@ not vary within the levels gets a message and the coefficient \code{NA}.
 the effects alone, and the residual degrees of freedom count them. What would need their standard
 errors or columns is refused: \code{se.fit}, \code{hatvalues} and the like, and \pkg{emmeans}.
 }
+\section{Instruments}{
+\code{y ~ x | d ~ z} is two-stage least squares, in which \code{d} is endogenous and \code{z} is its
+instrument. Each side may have several terms. With no other regressor write \code{y ~ 1 | d ~ z}, and to
+absorb effects \code{y ~ x | firm | d ~ z}. That is the spelling of \pkg{fixest}, but the coefficient is
+named \code{d}, and not \code{fit_d}. There can be no \code{family}, \code{ridge} or \code{by}.
+
+The fit has the class \code{c("blb_iv", "blb")}. \code{summary} shows its element \code{first_stage}, which
+has two F statistics for each endogenous column, given the others: the usual one, and one that allows for
+unequal variances and clusters. If either is below 10 there is a warning, since the estimate is then biased
+and has heavy tails. Fitted values, residuals and predictions use \code{d} itself.
+}
 \section{Sampling}{
 \describe{
   \item{\code{"influence"}}{A row with high leverage, or much influence on some coefficient, is more
@@ -167,7 +179,7 @@ Kleiner, A., Talwalkar, A., Sarkar, P. and Jordan, M. I. (2012). The Big Data Bo
 Rao, J. N. K. and Wu, C. F. J. (1988). Resampling inference with complex survey data.
 \emph{Journal of the American Statistical Association}, \bold{83}, 231--241.
 }
-\seealso{\code{\link{blb_stat}} for other estimators; \code{vignette("trust", "blb")}.}
+\seealso{\code{\link{blb_effects}} for average effects; \code{\link{blb_stat}} for other estimators; \code{vignette("trust", "blb")}.}
 \examples{
 fit <- blb(stations ~ mag + depth, quakes, family = poisson, seed = 1)
 summary(fit)

@@ -16,7 +16,7 @@ number for their exact \code{cause}, and the \code{values} that they quote. The 
     \code{NA}.}
   \item{\code{unassessable}}{The standard error is \code{NA} for another reason: over a quarter of the
     resamples failed for the coefficient, the full-data estimate or its variance is not finite, the approximation for
-    absorbed effects fails for it, or its group is too small or has only one class.}
+    absorbed effects fails for it, it is an effect that needs an aliased coefficient, or its group is too small or has only one class.}
   \item{\code{failures}}{Over 1\% of the resamples failed and were left out, so the standard error may
     be too small. Or too many failed for a studentized interval, which is then \code{NA}.}
   \item{\code{small_b}}{The subsets do not represent the data. Raise \code{b}.}
@@ -40,6 +40,9 @@ number for their exact \code{cause}, and the \code{values} that they quote. The 
     because copies of a row mislead it or the order of the rows matters. Or it merges the copies of a
     cluster.}
   \item{\code{aliased}}{A group of \code{by} lacks a coefficient, so that others mean something else there.}
+  \item{\code{overlap}}{The arms of a treatment are so unlike that their weights leave one of them an
+    effective sample of under a quarter of its rows.}
+  \item{\code{weak_instruments}}{A first stage's F statistic is below 10.}
   \item{\code{fixed_terms}}{A term such as \code{scale(x)} keeps its values from the full data, as it
     must in weighted subsets, so the standard errors leave out their uncertainty.}
   \item{\code{coarse}}{The estimate is not a smooth function of the weights. It is an extreme, such as
@@ -73,7 +76,7 @@ number for their exact \code{cause}, and the \code{values} that they quote. The 
   \item{\code{no_estimate}}{The fit has no full-data estimate.}
   \item{\code{absorbed_effects}}{Which effects are absorbed, and how they are resampled. It is only
     printed with the fit.}
-  \item{\code{positive_class}, \code{paired}}{Which class a score takes as positive, and that the
+  \item{\code{positive_class}, \code{paired}}{Which class a score takes as positive or which level is treated, and that the
     sides of a comparison are paired by row. These too are only printed.}
   \item{\code{subpopulation}}{Rows were left out of strata. This is only printed.}
   \item{\code{singletons}}{The absorbed effects fit some rows exactly.}

@@ -5,7 +5,8 @@
 \description{
 This page describes fits to data that are not in memory, and fits that are shared among processes or
 machines. \code{\link{blb_csv}}, \code{\link{blb_dbi}} and \code{\link{blb_chunks}} each make a
-\emph{source}, which \code{\link{blb}}, \code{\link{blb_rq}} and \code{\link{blb_stat}} accept as
+\emph{source}, which \code{\link{blb}}, \code{\link{blb_rq}}, \code{\link{blb_treatment}} and
+\code{\link{blb_stat}} accept as
 \code{data} and read chunk by chunk.
 }
 \section{Memory and disk}{

@@ -72,6 +72,7 @@ blb_status status_of(blb_status (*function)(Parameters...), Arguments... argumen
 
 int estimate_nothing(void*, void*, const blb_subset*, const double*, double*) { return 0; }
 int prepare_nothing(void*, const blb_subset*, void**) { return 0; }
+int no_equations(void*, void*, const blb_subset*, const double*, double*) { return 0; }
 int no_sets(void*, const blb_batch*, double*) { return 0; }
 int no_chunks(void*, int64_t, const blb_table**) { return 0; }
 int no_dispatch(void*, const blb_message*, blb_message*) { return 0; }
@@ -94,6 +95,41 @@ TEST_CASE("the version, the instruction set and the error text are always there"
   CHECK((set == "avx512" || set == "avx2" || set == "portable"));
   CHECK(blb_fail(nullptr) != 0);
   CHECK(blb_last_error() != nullptr);
+}
+
+TEST_CASE("estimators of effects refuse bad arguments") {
+  const Estimator model = glm(BLB_BINOMIAL);
+  const Estimator effects = effects_in(BLB_BINOMIAL);
+  const char* const name[] = {"name"};
+  const int64_t zeros[] = {0, 0};
+  const double one = 1;
+  blb_estimator* made = nullptr;
+  REFUSES_NULLS(blb_estimator_instruments, zeros, 1, 1, &made);
+  REFUSES_NULLS(blb_estimator_effects, model.get(), 1, &made);
+  REFUSES_NULLS(blb_estimator_treatment, effects.get(), "arm", zeros, 1, BLB_ADJUSTMENT_IPW,
+                BLB_ESTIMAND_ATT, &made);
+  REFUSES_NULLS(blb_estimator_equations, no_equations, nullptr, nullptr, &one, 1, 0, &made);
+  REFUSED(blb_estimator_instruments, zeros, 2, 2, &made);
+  REFUSED(blb_estimator_effects, effects.get(), 1, &made);
+  REFUSED(blb_estimator_treatment, model.get(), "arm", zeros, 1, 0, 0, &made);
+  REFUSED(blb_estimator_treatment, effects.get(), "arm", zeros, 1, 3, 0, &made);
+  REFUSED(blb_estimator_treatment, effects.get(), "arm", zeros, 1, 0, 2, &made);
+  REFUSED(blb_estimator_equations, no_equations, nullptr, nullptr, &kNaN, 1, 0, &made);
+  REFUSED(blb_estimator_equations, no_equations, nullptr, nullptr, &one, 1, 8, &made);
+  for (const int64_t size : {int64_t{-1}, int64_t{0}, kHuge}) {
+    CAPTURE(size);
+    FAILS(blb_estimator_instruments, zeros, 1, size, &made);
+    FAILS(blb_estimator_effects, model.get(), size, &made);
+    FAILS(blb_estimator_equations, no_equations, nullptr, nullptr, &one, size, 0, &made);
+    FAILS(blb_estimator_add_effect, effects.get(), 0, name, 1, zeros, size, zeros, &one);
+    FAILS(blb_estimator_add_effect, effects.get(), 1, name, size, zeros, 1, zeros, &one);
+  }
+  REFUSED(blb_estimator_add_effect, effects.get(), 3, name, 1, zeros, 1, zeros, &one);
+  REFUSED(blb_estimator_add_effect, effects.get(), 0, name, 1, &kHuge, 1, zeros, &one);
+  REFUSED(blb_estimator_add_effect, effects.get(), 0, name, 1, zeros, 1, zeros, &kNaN);
+  REFUSES_NULLS(blb_estimator_add_effect, effects.get(), BLB_EFFECT_SLOPE, name, 1, zeros, 1, zeros,
+                &one);
+  REFUSED(blb_estimator_treatment, effects.get(), "arm", zeros, 1, 0, 0, &made);
 }
 
 TEST_CASE("null is accepted where the header says so") {
@@ -332,6 +368,13 @@ TEST_CASE("runs and results refuse bad arguments") {
   for (const int64_t wrong : {-1, 2}) {
     REFUSED(blb_result_effects, absorbing.get(), wrong, lower, upper, p);
     REFUSED(blb_result_effects, absorbing.get(), 1, lower, upper, wrong);
+  }
+  const Result treated = result_from(sample_results().at("treatment"));
+  REFUSES_NULLS(blb_result_report, treated.get(), BLB_REPORT_BALANCE, 0, &text, lower, 2);
+  REFUSED(blb_result_report, treated.get(), 4, 0, &text, lower, 2);
+  REFUSED(blb_result_report, treated.get(), BLB_REPORT_BALANCE, 0, &text, lower, 1);
+  for (const int64_t row : {-1, 3}) {
+    FAILS(blb_result_report, treated.get(), BLB_REPORT_BALANCE, row, &text, lower, 2);
   }
   const Result grouped = result_from(sample_results().at("groups"));
   REFUSES_NULLS(blb_result_group, grouped.get(), 1, &text);

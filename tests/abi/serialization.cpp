@@ -82,7 +82,8 @@ TEST_CASE("a result of each format still reads as it did") {
        {BLB_FIXTURES "/result-1.0", BLB_FIXTURES "/result-1.2", BLB_FIXTURES "/result-1.2-effects",
         BLB_FIXTURES "/result-1.2-groups", BLB_FIXTURES "/result-1.2-ratios",
         BLB_FIXTURES "/result-1.3", BLB_FIXTURES "/result-1.3-parts",
-        BLB_FIXTURES "/result-1.3-advice", BLB_FIXTURES "/result-1.3-causes"}) {
+        BLB_FIXTURES "/result-1.3-advice", BLB_FIXTURES "/result-1.3-causes",
+        BLB_FIXTURES "/result-1.3-reports"}) {
     const Result stored = read_result(stem);
     check_close(contents(stored), read_contents(stem + ".txt"), 1e-12);
     check_identical(result_from(serialize(stored.get())), stored);
@@ -115,6 +116,15 @@ TEST_CASE("stored groups can still be compared, and stored ratios keep their tes
   const Result gaps =
       create<blb_result>(blb_result_compare, groups.get(), BLB_COMPARISON_DIFFERENCE, 0);
   CHECK(distance(array(ratios, BLB_P_VALUE), array(gaps, BLB_P_VALUE)) < 1e-12);
+}
+
+TEST_CASE("a stored treatment keeps its reports") {
+  const Result stored = read_result(BLB_FIXTURES "/result-1.3-reports");
+  const Values treated = report(stored, BLB_REPORT_OVERLAP, 1, 4);
+  CHECK(report(stored, BLB_REPORT_OVERLAP, 0, 4)[0] + treated[0] == 120);
+  CHECK(treated[1] < treated[0]);
+  const Values balance = report(stored, BLB_REPORT_BALANCE, 0, 2);
+  CHECK(std::abs(balance[1]) < balance[0]);
 }
 
 TEST_CASE("stored effects still read as they did") {

@@ -9,6 +9,7 @@ import subprocess
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -71,3 +72,21 @@ def test_c_r_and_python_agree(blb, matrix, c_program, case):
     assert_allclose(table_from("Rscript", HERE / "fit.R", path, ROWS, case, SEED), in_c, rtol=1e-8)
     # Another seed does not agree, so the comparison sees the resamples.
     assert np.abs(python_table(blb, data, case, SEED + 1) / in_c - 1).max() > 1e-5
+
+
+def python_effects(blb, rows):
+    fits = (
+        blb.glm("d ~ x + I(x**2) + z", rows, family="binomial", seed=1).effects(),
+        blb.treatment("y ~ x + z", "d ~ x", rows, seed=1),
+        blb.glm("y ~ z | d ~ x", rows, seed=1),
+        blb.ee(rows, lambda theta, d: d.y - np.exp(theta[0]), [0], seed=1),
+    )
+    return np.vstack([np.column_stack([fit.estimate, fit.se, fit.interval()]) for fit in fits])
+
+
+def test_effects_agree_in_r_and_python(blb, matrix, tmp_path):
+    rows = pd.DataFrame(matrix[0][:, [0, 1, 3, 5]], columns=["x", "z", "d", "y"])
+    rows.to_csv(tmp_path / "rows.csv", index=False)
+    in_r = table_from("Rscript", HERE / "effects.R", tmp_path / "rows.csv")
+    assert np.isfinite(in_r).all()
+    assert_allclose(python_effects(blb, rows), in_r, rtol=1e-6)

@@ -158,6 +158,22 @@ TEST_CASE("row terms are the deviance and its derivatives") {
   });
 }
 
+TEST_CASE("the inverse of a link comes with its two derivatives") {
+  for_every_likelihood([](const Kernels& kernel, const Likelihood& model,
+                          const EvaluatedRows& rows) {
+    std::vector<double> mu = rows.eta;
+    std::vector<double> slope(mu.size());
+    std::vector<double> bend(mu.size());
+    kernel.inverse_link(model.link, mu.size(), mu.data(), mu.data(), slope.data(), bend.data());
+    for (size_t i = 0; i < mu.size(); ++i) {
+      const auto at = [&](int k) { return scalar_mean(model.link, rows.eta[i] + k * kDifference); };
+      CHECK(std::abs(mu[i] - at(0)) < 1e-13);
+      CHECK(std::abs(slope[i] - (at(1) - at(-1)) / (2 * kDifference)) < 1e-8);
+      CHECK(std::abs(bend[i] - (at(1) - 2 * at(0) + at(-1)) / (kDifference * kDifference)) < 1e-6);
+    }
+  });
+}
+
 TEST_CASE("changes of score are right for short steps and long ones") {
   for_every_likelihood([](const Kernels& kernel, const Likelihood& model,
                           const EvaluatedRows& rows) {

@@ -4,6 +4,7 @@
 #include <mutex>
 
 #include "estimators/glm/glm.h"
+#include "estimators/stacked/stacked.h"
 #include "largest.h"
 #include "random.h"
 #include "results/measures.h"
@@ -106,8 +107,8 @@ class ModelRows {
   }
 
   // Sets `taken` to the shortcuts that the fit took.
-  Result fit(const ShortcutSet& off, ShortcutSet& taken,
-             Sampling sampling = Sampling::kDefault) const {
+  Result fit(const ShortcutSet& off, ShortcutSet& taken, Sampling sampling = Sampling::kDefault,
+             const SharedEstimator& other = {}) const {
     std::mutex mutex;
     Options options;
     options.b.count = model_.b;
@@ -119,7 +120,7 @@ class ModelRows {
                                  taken.set(static_cast<size_t>(shortcut));
                                }};
     taken.reset();
-    return run(&table_, std::make_shared<GlmEstimator>(model_.spec), options);
+    return run(&table_, other ? other : std::make_shared<GlmEstimator>(model_.spec), options);
   }
 
  private:
@@ -235,8 +236,33 @@ TEST_CASE("past 1,000 dense columns the change to L-BFGS changes no result") {
   check_same_resamples(fast, plain, arma::sqrt(plain.row_variance));
 }
 
+TEST_CASE("the linear term stands for refits on many rows, and not on few") {
+  const GlmSpec logistic = spec_of(Family::kBinomial, Link::kLogit);
+  auto slope = std::make_shared<StackedEstimator>();
+  slope->recipe.outcome = std::make_shared<GlmEstimator>(logistic);
+  slope->recipe.link = logistic.link;
+  slope->recipe.columns = 4;
+  Effect& effect = slope->recipe.effects.emplace_back();
+  effect.names = {"slope"};
+  effect.coefficients = {1};
+  effect.columns.zeros(1, 1);
+  effect.factors.ones(1, 1);
+  const ShortcutSet linear = shortcuts_named("linear-term");
+  for (const uword size : {300, 200000}) {
+    const ModelCase model{"slope", logistic,     size, 3, size > 300 ? 4000 : 300,
+                          "",      Twist::kNone, 50};
+    const ModelRows rows(model);
+    ShortcutSet taken;
+    const Result plain = rows.fit(linear, taken, Sampling::kDefault, slope);
+    const Result fast = rows.fit({}, taken, Sampling::kDefault, slope);
+    CHECK((taken & linear).any() == (size > 300));
+    const vec errors = arma::sqrt(plain.row_variance);
+    CHECK(largest_gap(all_deviations(fast), all_deviations(plain), errors) < 0.05);
+  }
+}
+
 TEST_CASE("every shortcut has a case that reaches it") {
-  ShortcutSet reached = shortcuts_named("automatic-lbfgs");
+  ShortcutSet reached = shortcuts_named("automatic-lbfgs,linear-term");
   for (const ModelCase& model : model_cases()) reached |= shortcuts_named(model.reaches);
   CHECK(reached.all());
   CHECK_THROWS_WITH(shortcuts_named("chord,cord"), "there is no shortcut named 'cord'");

@@ -3,7 +3,8 @@
 
 parts <- c("real", "coverage", "statistics", "statistic-coverage", "cluster-replicates",
            "cluster-coverage", "comparisons", "quantile-regressions", "fitted-models",
-           "comparison-coverage", "surveys", "rows", "further-rows", "row-coverage", "scores")
+           "comparison-coverage", "surveys", "rows", "further-rows", "row-coverage", "scores",
+           "effects", "effect-coverage")
 usage <- paste0("Rscript tests/studies/accuracy.R DATA_FOLDER [--cache=FOLDER] [--only=",
                 paste(parts, collapse = "|"), "] [--data-sets=1000]")
 
@@ -105,4 +106,15 @@ if ("row-coverage" %in% chosen$only) {
 if ("scores" %in% chosen$only) {
   scores <- import(file.path(here, "row-coverage.R"))$score_study(cached)
   command$print_table("Cross-validated scores", scores)
+}
+
+if ("effects" %in% chosen$only) {
+  effects <- import(file.path(here, "effects.R"))
+  command$print_table("Standard errors of effects", effects$real_study(cached))
+}
+
+if ("effect-coverage" %in% chosen$only) {
+  effects <- import(file.path(here, "effects.R"))
+  trials <- effects$coverage_study(as.integer(chosen[["data-sets"]]), cached)
+  command$print_table("Coverage of 95% intervals for effects", trials)
 }

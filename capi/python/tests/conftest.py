@@ -99,3 +99,27 @@ def python():
         )
 
     return run
+
+
+@pytest.fixture
+def study(rng):
+    """`d` is a confounded treatment, and `e` is endogenous with the instruments `u` and `v`."""
+    n = 3000
+    x, u, noise = rng.normal(size=(3, n))
+    firm, f = rng.integers(n // 5, size=n), rng.choice(["a", "b", "c"], n)
+    shock, v = rng.normal(size=n // 5)[firm], rng.exponential(size=n)
+    d = 1 * (rng.logistic(size=n) < 0.6 * x + 0.5 * (f == "c") + shock / 2 - 0.6)
+    y = x / 2 + d * (1 + x / 2) + shock + noise
+    rows = pd.DataFrame({"x": x, "u": u, "v": v, "f": f, "firm": firm, "d": d, "y": y})
+    return rows.assign(
+        z=rng.uniform(1, 3, n),
+        w=rng.uniform(0.5, 2, n),
+        g=rng.choice(["u", "v"], n),
+        e=u / 2 + v + noise + shock,
+        event=1 * (rng.logistic(size=n) < y - 0.5),
+    )
+
+
+@pytest.fixture(scope="session")
+def nhefs():
+    return pytest.importorskip("causaldata").nhefs_complete.load_pandas().data

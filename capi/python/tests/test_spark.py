@@ -90,6 +90,18 @@ def test_an_empty_partition_and_a_late_level_give_the_fit_in_memory(spark, frame
     assert spark.sparkContext._jsc.getPersistentRDDs().isEmpty()
 
 
+def test_effects_are_those_in_memory(study, distribute):
+    study = study[["y", "x", "f", "d", "e", "u", "firm"]]
+    schema = "y double, x double, f string, d long, e double, u double, firm long"
+    rows = distribute(schema, study[:1000], study[1000:])
+    for fit in (
+        lambda api, data: api.glm("d ~ x * f + I(x**2)", data, family="binomial", **FEW).effects(),
+        lambda api, data: api.treatment("y ~ x + f", "d ~ x", data, cluster="firm", **FEW),
+        lambda api, data: api.glm("y ~ x + f | e ~ u", data, **FEW),
+    ):
+        assert_same_to_rounding(fit(blb.spark, rows), fit(blb, study))
+
+
 def test_tasks_that_fail_once_are_retried_with_the_same_result(frame, distribute, tmp_path):
     driver, unrelated = os.getpid(), threading.Lock()
 

@@ -75,7 +75,9 @@ mat GlmInfluence::scores(const Block& raw, Workspace& work) const {
   const Block& block = model.basis.apply(raw, buffers.block);
   evaluate_rows(model, block, parameters, buffers);
   mat values = block.expanded();
-  values.each_col() %= buffers.score;
+  for (uword j = 0; j < values.n_cols; ++j) {
+    kernels().multiply(values.n_rows, values.colptr(j), buffers.score.memptr(), values.colptr(j));
+  }
   return values;
 }
 

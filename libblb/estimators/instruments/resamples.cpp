@@ -1,6 +1,7 @@
 #include "estimators/instruments/resamples.h"
 
 #include "linalg/products.h"
+#include "mestimation/linear_term.h"
 
 namespace blb {
 namespace {
@@ -14,17 +15,12 @@ class InstrumentSubset : public SubsetFit {
                     {counts.n_cols, Failures(entries_, Failure::kRankDeficient)},
                     {}};
     if (!stages_) return found;
-    if (data_.matched) found.score_sums.set_size(entries_, counts.n_cols);
-    std::vector<CrossProducts> all = sums_under(counts);
+
+    const std::vector<CrossProducts> all = sums_under(counts);
     for (uword k = 0; k < counts.n_cols; ++k) {
       data_.monitor.check();
-      CrossProducts& sums = all[k];
-      if (data_.matched) {
-        found.score_sums.col(k) =
-            dynamic_cast<const InstrumentInfluence&>(*data_.influence)
-                .of_sums({sums.gram - own_.gram, sums.product - own_.product});
-      }
-      found.values.col(k) = stages_->coefficients(steps(sums), entries_, found.failures[k]);
+
+      found.values.col(k) = stages_->coefficients(steps(all[k]), entries_, found.failures[k]);
       found.values(collinear_, uvec{k}).fill(kNaN);
     }
     return found;
@@ -69,9 +65,9 @@ class InstrumentSubset : public SubsetFit {
 class InstrumentRows final : public InstrumentSubset {
  public:
   InstrumentRows(const InstrumentSpec& spec, const std::optional<TwoStages>& full,
-                 const SubsetData& data)
+                 const SubsetData& data, Blocks blocks)
       : InstrumentSubset(data, data.subset.rows.schema().columns() - spec.excluded),
-        blocks_(data.blocks()) {
+        blocks_(std::move(blocks)) {
     stages_ = full ? full : own_stages(spec);
     if (!stages_) return;
     Workspace work;
@@ -125,27 +121,12 @@ class SummedInstruments final : public InstrumentSubset {
     anchor();
   }
 
-  std::optional<Asymptotics> asymptotics() const override {
-    mat influence(entries_, sums_.n_cols, arma::fill::none);
-    for (uword unit = 0; unit < sums_.n_cols; ++unit) {
-      influence.col(unit) = terms_.influence.of_sums(unpacked(sums_.colptr(unit)));
-    }
-    const Units& units = data_.subset.units;
-    Asymptotics found = cluster_sandwich(units, influence, units.weight);
-    found.error.reset();
-    return found;
-  }
-
  private:
-  CrossProducts unpacked(const double* sums) const {
-    return {terms_.packed.jacobian(sums), terms_.packed.scores(sums)};
-  }
-
   std::vector<CrossProducts> sums_under(const mat& counts) const override {
     const mat packed = sums_ * counts;
     std::vector<CrossProducts> sums;
     sums.reserve(counts.n_cols);
-    for (uword k = 0; k < counts.n_cols; ++k) sums.push_back(unpacked(packed.colptr(k)));
+    for (uword k = 0; k < counts.n_cols; ++k) sums.push_back(terms_.unpacked(packed.colptr(k)));
     return sums;
   }
 
@@ -158,7 +139,11 @@ class SummedInstruments final : public InstrumentSubset {
 std::unique_ptr<SubsetFit> fit_instrument_subset(const InstrumentSpec& spec,
                                                  const std::optional<TwoStages>& full,
                                                  const SubsetData& data) {
-  return std::make_unique<InstrumentRows>(spec, full, data);
+  Blocks blocks = data.blocks();
+  mat influence =
+      matched_influence(data, blocks, data.subset.rows.schema().columns() - spec.excluded);
+  return with_linear_term(std::make_unique<InstrumentRows>(spec, full, data, std::move(blocks)),
+                          data, std::move(influence), false);
 }
 
 void InstrumentTerms::add(const Block& block, const RowTargets& targets, Totals* /*overall*/,
@@ -169,7 +154,12 @@ void InstrumentTerms::add(const Block& block, const RowTargets& targets, Totals*
 
 std::unique_ptr<SubsetFit> InstrumentTerms::fit_subset(const SubsetData& data,
                                                        const SummedSubset& summed) const {
-  return std::make_unique<SummedInstruments>(*this, data, summed);
+  mat moves(summed.sums.n_cols, influence.direct.n_cols, arma::fill::none);
+  for (uword unit = 0; unit < moves.n_rows; ++unit) {
+    moves.row(unit) = influence.of_sums(unpacked(summed.sums.colptr(unit))).t();
+  }
+  return with_linear_term(std::make_unique<SummedInstruments>(*this, data, summed), data,
+                          std::move(moves), true);
 }
 
 void InstrumentTerms::validate(const Schema& schema) const {

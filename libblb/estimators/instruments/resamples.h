@@ -23,6 +23,10 @@ struct InstrumentTerms : ClusterTerms {
                                         const SummedSubset& summed) const override;
   void validate(const Schema& schema) const override;
 
+  CrossProducts unpacked(const double* sums) const {
+    return {packed.jacobian(sums), packed.scores(sums)};
+  }
+
   // Of the columns of residual_rows().
   static Basis columns_in(const TwoStages& stages) {
     return {stages.width(), stages.endogenous.n_elem + stages.instruments.dense,

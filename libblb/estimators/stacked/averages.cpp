@@ -97,11 +97,15 @@ mat Averages::evaluate(const Block& block, const mat& at, mat* partials) const {
   mat mu;
   block.multiply(at, mu);
   mat slope(arma::size(mu), arma::fill::none);
-  mat bend(arma::size(mu), arma::fill::none);
+  mat bend(partials != nullptr ? rows : 0, mu.n_cols, arma::fill::none);
+  std::vector<bool> derivatives(mu.n_cols);
+  for (const Summand& sum : sums)
+    derivatives[sum.derivative] = derivatives[sum.derivative] || sum.value == Summed::kSlope;
   for (uword q = 0; q < mu.n_cols; ++q) {
+    if (derivatives[q]) continue;
     if (predictors[q].offset) mu.col(q) += block.offset;
     kernels().inverse_link(predictors[q].link, rows, mu.colptr(q), mu.colptr(q), slope.colptr(q),
-                           bend.colptr(q));
+                           partials != nullptr ? bend.colptr(q) : nullptr);
   }
   const mat arms = arm_weights(block);
   const vec ones = filled(rows, 1);
@@ -133,7 +137,8 @@ mat Averages::evaluate(const Block& block, const mat& at, mat* partials) const {
       return;
     }
     vec weighed(rows, arma::fill::none);
-    weigh_column(rows, arm_of(t), slope.colptr(q), weighed.memptr());
+    weigh_column(rows, arm_of(t), derivatives[q] ? ones.memptr() : slope.colptr(q),
+                 weighed.memptr());
     weigh_column(rows, weighed.memptr(), value_of(sum), partial);
   });
   return values;
@@ -218,17 +223,17 @@ vec Averages::entries_from(const double* totals) const {
 
 void Averages::add_moves(const mat& tangents, const mat& changes, const uvec& group,
                          mat& moves) const {
-  for (const Quotient& part : quotients) {
-    double scale = 0;
-    double ratio = 0;
-    for (uword i = 0; i < changes.n_rows; ++i) {
-      if (i == 0 || group[i] != group[i - 1]) {
-        scale = 1 / tangents.at(part.denominator, group[i]);
-        ratio = tangents.at(part.numerator, group[i]) * scale;
-      }
-      moves.at(i, group[i] * each + part.entry) +=
-          part.sign * scale *
-          (changes.at(i, part.numerator) - ratio * changes.at(i, part.denominator));
+  for (uword first = 0, end = 0; first < changes.n_rows; first = end) {
+    const uword g = group[first];
+    while (end < changes.n_rows && group[end] == g) ++end;
+    for (const Quotient& part : quotients) {
+      const double scale = part.sign / tangents.at(part.denominator, g);
+      const double ratio = tangents.at(part.numerator, g) / tangents.at(part.denominator, g);
+      const double* __restrict numerators = changes.colptr(part.numerator);
+      const double* __restrict denominators = changes.colptr(part.denominator);
+      double* __restrict moved = moves.colptr(g * each + part.entry);
+      for (uword i = first; i < end; ++i)
+        moved[i] += scale * (numerators[i] - ratio * denominators[i]);
     }
   }
 }

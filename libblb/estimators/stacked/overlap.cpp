@@ -112,6 +112,11 @@ Overlap::Overlap(const Recipe& recipe, const FullData& data, Totals& totals)
         std::min(square(sums[kWH]) / sums[kWHH], square(sums[kExpectedWH]) / sums[kExpectedWHH]) /
         sums[kW];
   }
+  if (vec(totals.gathered(0)).max() < vec(totals.gathered(1)).min()) {
+    fail(Fault::kData, "the covariates tell exactly which rows have the treatment '",
+         recipe.treatment.value().extra,
+         "', so the arms do not overlap, and no effect can be told");
+  }
   if (shares.min() >= kLeastEffectiveShare) return;
   const uword worse = shares.index_min();
   const auto percent = std::floor(100 * shares.min());

@@ -3,26 +3,20 @@
 #include <deque>
 
 #include "estimators/stacked/lost_directions.h"
+#include "mestimation/linear_term.h"
 
 namespace blb {
 namespace {
 
 class StackSubset final : public SubsetFit {
  public:
-  StackSubset(Stack stack, const FullStack* full, const SubsetData& data)
+  StackSubset(Stack stack, const FullStack* full, const SubsetData& data, Blocks blocks)
       : SubsetFit(data), stack_(std::move(stack)), full_(full), expected_(data.row_weights()) {
+    // A model reads its rows once, as it is fitted.
+    const Subset loaded{data.subset.rows.loaded_from(blocks), data.subset.units};
     for (size_t m = 0; m < stack_.views.size(); ++m) {
-      Model& model = models_.emplace_back(stack_.views[m].apply(data.subset));
+      Model& model = models_.emplace_back(stack_.views[m].apply(loaded));
       model.fit = stack_.models[m]->fit_subset(model_data(data, model.subset));
-    }
-    Blocks blocks = data.blocks();
-    if (data.matched) {
-      Workspace work;
-      influence_.set_size(expected_.n_elem, averages_.entries());
-      for (uword k = 0; k < blocks.size(); ++k) {
-        influence_.rows(k * kBlockRows, k * kBlockRows + blocks[k].rows() - 1) =
-            data.influence->of(blocks[k], work);
-      }
     }
     hold(std::move(blocks), index_range(0, expected_.n_elem));
     if (full != nullptr && data.drawn_by_influence) {
@@ -40,7 +34,6 @@ class StackSubset final : public SubsetFit {
       fit_by_sums(*parts[m], first, summed,
                   models_.emplace_back(stack_.views[m].apply(summed.drawn)));
     }
-    influence_ = summed.sums.tail_rows(averages_.entries()).t();
     vec weights;
     const Subset kept = summed.kept(weights);
     const mat at = averages_.by_column(full.coefficients);
@@ -64,10 +57,8 @@ class StackSubset final : public SubsetFit {
   }
 
   Estimates resample(const mat& counts, bool /*with_errors*/) const override {
-    Estimates found = averaged(
-        stacked([&](const SubsetFit& fit) { return fit.resample(counts, false); }), counts);
-    if (data_.matched) found.score_sums = influence_.t() * (counts.each_col() - expected_);
-    return found;
+    return averaged(stacked([&](const SubsetFit& fit) { return fit.resample(counts, false); }),
+                    counts);
   }
 
   uword bundle_size() const override {
@@ -76,16 +67,6 @@ class StackSubset final : public SubsetFit {
                  std::max<uword>(averages_.columns * averages_.predictors.size(), missed_.n_rows);
     for (const Model& model : models_) size = std::min(size, model.fit->bundle_size());
     return std::clamp<uword>(size, 1, kBundleSize);
-  }
-
-  std::optional<Asymptotics> asymptotics() const override {
-    if (influence_.is_empty()) return SubsetFit::asymptotics();
-    Sandwich sandwich(data_.subset.units, influence_.n_cols);
-    sandwich.add(influence_, filled(influence_.n_rows, 1).memptr(), expected_.memptr());
-    Asymptotics found = sandwich.finish();
-    found.error.reset();
-    if (!missed_.is_empty()) found.row_variance.reset();
-    return found;
   }
 
  private:
@@ -288,24 +269,28 @@ class StackSubset final : public SubsetFit {
   std::deque<Model> models_;
   std::vector<Piece> pieces_;
   vec centre_;
-  mat tangents_;   // there
-  vec beyond_;     // what anchoring adds to the tangents of all groups; empty without it
-  mat missed_;     // and what each cluster adds, beyond its rows; empty unless it is summed
-  mat influence_;  // of what is counted, on the entries; empty unless it is needed often
+  mat tangents_;  // there
+  vec beyond_;    // what anchoring adds to the tangents of all groups; empty without it
+  mat missed_;    // and what each cluster adds, beyond its rows; empty unless it is summed
 };
 
 }  // namespace
 
 std::unique_ptr<SubsetFit> fit_stack_subset(Stack stack, const FullStack* full,
                                             const SubsetData& data) {
-  return std::make_unique<StackSubset>(std::move(stack), full, data);
+  Blocks blocks = data.blocks();
+  mat influence = matched_influence(data, blocks, stack.averages.entries());
+  return with_linear_term(
+      std::make_unique<StackSubset>(std::move(stack), full, data, std::move(blocks)), data,
+      std::move(influence), false);
 }
 
 std::unique_ptr<SubsetFit> fit_summed_stack(
     const Stack& stack, const FullStack& full,
     const std::vector<std::shared_ptr<const ClusterTerms>>& parts, const SubsetData& data,
     const SummedSubset& summed) {
-  return std::make_unique<StackSubset>(stack, full, parts, data, summed);
+  return with_linear_term(std::make_unique<StackSubset>(stack, full, parts, data, summed), data,
+                          summed.sums.tail_rows(stack.averages.entries()).t(), true);
 }
 
 }  // namespace blb

@@ -29,9 +29,11 @@ bool is_wholly_separated(const FullFit& model) {
          arma::any(failing(model.failures, Failure::kSeparated));
 }
 
-// Those of the models concern all entries or none, and two arms may have the same.
+// Those of the models concern all entries or none, and two arms may have the same. Whole counts
+// matter only to a likelihood, and effects have none.
 void take_notices(const std::vector<Notice>& own, uword entries, std::vector<Notice>& all) {
   for (Notice notice : own) {
+    if (notice.cause == BLB_CAUSE_FRACTIONAL_COUNTS) continue;
     const auto is_same = [&](const Notice& other) { return other.cause == notice.cause; };
     if (!notice.entries.is_empty()) notice.entries = index_range(0, entries);
     if (std::none_of(all.begin(), all.end(), is_same)) all.push_back(std::move(notice));
@@ -63,10 +65,7 @@ class StackFit {
         fail(models_[m].fault, "in ", model_text(views[m]), ", ", models_[m].refusal);
     }
     if (!data.estimating) return fit;
-    if (recipe.treatment && is_wholly_separated(models_.back())) {
-      fail(Fault::kData, "the covariates tell exactly which rows have the treatment '",
-           recipe.treatment->extra, "', so the arms do not overlap, and no effect can be told");
-    }
+
     const FullStack& full = known_.full.emplace(sum_tangents(data, fit.notices));
     const Averages& averages = stack_.averages;
     vec& estimate = fit.estimate.emplace();

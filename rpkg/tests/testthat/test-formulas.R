@@ -18,7 +18,7 @@ test_that("other packages' special terms are refused with blb's spelling", {
     "y ~ i(year)" = "factor(year)", "y ~ l(x, 1)" = "Add a column", "y ~ lag(x)" = "shift()",
     "y ~ I(x - stats::lag(x))" = "shift()", "y ~ x + stats::offset(z)" = "Write offset(z)",
     "Surv(z, event) ~ x" = "Poisson", "count | trials(year) ~ x" = "cbind(",
-    "y ~ x | z ~ w" = "two `~`"
+    "y ~ x ~ w" = "two `~`"
   )
   for (env in c(globalenv(), asNamespace("survival"))) {
     for (text in names(advice)) {

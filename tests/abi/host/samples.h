@@ -6,6 +6,7 @@
 #include <string>
 
 #include "callbacks.h"
+#include "effects.h"
 #include "shards.h"
 
 namespace host {
@@ -13,8 +14,8 @@ namespace host {
 using Samples = std::map<std::string, Bytes>;
 
 // "glm" has studentized errors, controls, an aliased column and a notice. With the effects of
-// "absorbed", the groups of "groups" and the tests of "ratios" and the noise of "parts", that is
-// every part of the format.
+// "absorbed", the groups of "groups" and the tests of "ratios", the noise of "parts" and the
+// reports of "treatment", that is every part of the format.
 inline Samples sample_results() {
   Rows rows(120, BLB_BINOMIAL);
   rows.clusters = runs_of(12, rows.n);
@@ -29,7 +30,10 @@ inline Samples sample_results() {
       create<blb_result>(blb_result_compare, groups.get(), BLB_COMPARISON_RATIO, 0);
   const Rows many(6000, BLB_GAUSSIAN);
   auto mean = [&](const Set& set) { return mean_on(many.y, set); };
-  return {{"parts", serialize(run(many.columns(), of_rows(mean), options).get())},
+  const Rows study = study_rows(120, BLB_GAUSSIAN);
+  const Result effect = run(study.model(), treatment(BLB_GAUSSIAN, BLB_ADJUSTMENT_AIPW), options);
+  return {{"treatment", serialize(effect.get())},
+          {"parts", serialize(run(many.columns(), of_rows(mean), options).get())},
           {"groups", serialize(groups.get())},
           {"ratios", serialize(ratios.get())},
           {"glm", serialize(run(table, glm(BLB_BINOMIAL), options).get())},
@@ -53,7 +57,14 @@ inline Samples sample_messages() {
   const double tau = 0.5;
   Shards banding(rows, {0, 40, 60});
   run(banding.source(), create<blb_estimator>(blb_estimator_quantile_regression, &tau, 1), options);
-  return {{"group-plan", grouping.last_plan},
+  const Rows study = study_rows(60, BLB_GAUSSIAN);
+  Shards stacking(study, {0, 40, 60});
+  run(stacking.source(), treatment(BLB_GAUSSIAN, BLB_ADJUSTMENT_AIPW), options);
+  Shards instrumenting(study, {0, 40, 60});
+  run(instrumenting.source(), instruments(), options);
+  return {{"stack-plan", stacking.last_plan},
+          {"instrument-plan", instrumenting.last_plan},
+          {"group-plan", grouping.last_plan},
           {"group-sum", grouping.last_sum},
           {"band-plan", banding.last_plan},
           {"plan", shards.last_plan},

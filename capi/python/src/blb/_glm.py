@@ -1,16 +1,21 @@
 """Generalised linear models."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, Literal, Unpack, cast
+from typing import Any, Literal, TypeVar, Unpack, cast
 
 from ._data.table import ABSORBED
 from ._ffi import abi
-from ._ffi.arguments import choice, number, without_none
+from ._ffi.arguments import choice, given_levels, number, texts, without_none
 from ._ffi.habits import either, spelt_family
 from ._ffi.library import call, create
-from ._ffi.options import Settings
+from ._ffi.options import Settings, seed_of
+from ._instruments import Instrumented, has_instruments
 from ._regression import Regression, fit, sorted_out
+from ._results.call import Call
 from ._results.result import Result
+from .errors import ArgumentError
+
+R = TypeVar("R", bound=Regression)
 
 _DEFAULT_LINKS = {
     "gaussian": "identity",
@@ -50,7 +55,8 @@ def glm(
     Args:
         x: A formula, or the predictors: an array, a sparse matrix, or data as below. Text and
             categorical columns are factors.
-        formula: As in statsmodels, with offset() and `| absorbed` as in R.
+        formula: As in statsmodels, with offset() and `| absorbed` as in R. Instruments are
+            written as in fixest: "y ~ x | d ~ z", or "y ~ x | firm | d ~ z".
         data: A data frame or a dict of columns. For data larger than memory: the path of a
             Parquet file or folder, an Arrow dataset, a polars LazyFrame, a DuckDB relation, or a
             function that returns an iterator of frames or of (x, y) pairs.
@@ -79,6 +85,28 @@ def glm(
     # R's name for it is one of Python's keywords.
     for other in ("lambda", "lambda_"):
         ridge = either("ridge", ridge, other, cast(dict[str, Any], settings).pop(other, None))
+    given = sorted_out(x, y, formula, data)
+    spec = {"family": family, "link": link, "theta": theta, "ridge": ridge, "solver": solver}
+    regression = glm_regression(Regression, spec)
+    roles = {"weights": weights, "offset": offset, "cluster": cluster, "strata": strata, "by": by}
+    roles = without_none(**roles) | _absorbed_roles(absorb)
+    labels = None if names is None else texts("names", names)
+    levels, settings["seed"] = given_levels(levels), seed_of(settings)
+    if given[0] is not None and has_instruments(given[0]):
+        if (family, regression.link, ridge or 0, by is None) != ("gaussian", "identity", 0, True):
+            raise ArgumentError(
+                "instruments are for one linear model, with no `family`, `ridge` or `by`"
+            )
+        regression = Instrumented(regression.estimator, "Two-stage least squares", family)
+        return fit(regression, given, roles, intercept, labels, levels, settings)
+    result = fit(regression, given, roles, intercept, labels, levels, settings)
+    own = {name: value for name, value in settings.items() if name not in ("threads", "progress")}
+    result._call = Call.of(spec, given, roles, (intercept, labels, levels), own)
+    return result
+
+
+def glm_regression(kind: type[R], spec: Mapping[str, Any]) -> R:
+    family, link, ridge = spec["family"], spec["link"], spec["ridge"]
     estimator = create(
         "estimator",
         "estimator_glm",
@@ -86,22 +114,13 @@ def glm(
         choice("link", "default" if link is None else link, abi.LINK),
     )
     call("estimator_set_ridge", estimator, 0 if ridge is None else number("ridge", ridge))
-    call("estimator_set_solver", estimator, choice("solver", solver, abi.SOLVER))
-    if theta is not None:
-        call("estimator_set_theta", estimator, number("theta", theta))
+    call("estimator_set_solver", estimator, choice("solver", spec["solver"], abi.SOLVER))
+    if spec["theta"] is not None:
+        call("estimator_set_theta", estimator, number("theta", spec["theta"]))
     link = _DEFAULT_LINKS.get(family, "log") if link in (None, "default") else link
     title = f"{family.replace('_', ' ').capitalize()} model with the {link} link"
     title += f" and a ridge penalty of {ridge:g}" if ridge else ""
-    roles = {"weights": weights, "offset": offset, "cluster": cluster, "strata": strata, "by": by}
-    return fit(
-        Regression(estimator, title, family, link),
-        sorted_out(x, y, formula, data),
-        roles | _absorbed_roles(absorb),
-        intercept,
-        names,
-        levels,
-        settings,
-    )
+    return kind(estimator, title, family, link)
 
 
 def _absorbed_roles(absorb: Any) -> dict[str, Any]:

@@ -1,9 +1,9 @@
-"""What `glm` and `rq` share: from their arguments, by way of a design, to a result."""
+"""What all regressions share: from their arguments, by way of a design, to a result."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -22,7 +22,7 @@ from ._results.notes import add_notes
 from ._results.predictor import Predictor
 from ._results.result import Result
 from ._results.run import run
-from ._sources.base import Data, Memory, refuse_lists_of_columns
+from ._sources.base import Data, Memory, anew, refuse_lists_of_columns
 from ._sources.opening import as_data
 from .errors import ArgumentError
 
@@ -30,13 +30,39 @@ if TYPE_CHECKING:
     from ._formula import Formula
 
 
-@dataclass(frozen=True)
+# Finds what a layout and a formula can learn from the data, in a reading of its own.
+Survey = Callable[[Layout, "Formula"], tuple[Layout, Any]]
+
+
+@dataclass
 class Regression:
+    """A subclass may add columns to the model's own, and tell its estimator of them."""
+
     estimator: Handle
     title: str
     family: str | None = None
     link: str = "identity"
     taus: tuple[float, ...] = ()
+    # For the names in a formula that are not columns, before the caller's.
+    scope: Mapping[str, Any] = field(default_factory=dict)
+
+    def parse(self, text: str, columns: list[str], roles: Mapping[str, str]) -> "Formula":
+        from ._formula import parse
+
+        return parse(text, columns, roles, {**callers_names(), **self.scope})
+
+    def prepare(
+        self, layout: Layout, formula: "Formula | None", survey: Survey
+    ) -> tuple[Layout, "Formula | None"]:
+        return layout, formula
+
+    def arrange(self, layout: Layout, formula: "Formula | None", design: Design) -> Design:
+        """The table's design, from the model's."""
+        return design
+
+    @property
+    def predicts(self) -> bool:
+        return True
 
 
 def sorted_out(x: Any, y: Any, formula: Any, data: Any) -> tuple[str | None, Any, Any]:
@@ -83,16 +109,26 @@ def fit(
         check_order(rows, y, regression.family, "weights" in roles)
         data = opened.enter_context(as_data(rows, settings))
         refuse_lists_of_columns(roles, data)
-        formula = None if text is None else _parsed(text, data, roles)
-        layout, formula = _designed(layout, data, formula, bool(intercept), labels)
+        formula = None if text is None else _parsed(regression, text, data, roles)
+
+        def survey(layout: Layout, formula: "Formula") -> tuple[Layout, Any]:
+            with as_data(anew(rows), settings) as again:
+                return _designed(layout, again, formula, True, labels)[:2]
+
+        layout, formula = regression.prepare(layout, formula, survey)
+        layout, formula, design = _designed(layout, data, formula, bool(intercept), labels)
+        layout = replace(layout, design=regression.arrange(layout, formula, design))
         source, groups = data.source(layout, guard), layout.levels.get(GROUPS)
         result = run(source, regression.estimator, options, guard, groups)
     result._title = f"{regression.title}: {text}" if text else regression.title
     result._null = 0.0
     add_notes(result, layout, data)
-    if groups:
+    if groups or not regression.predicts:
         return result
     absorbed = data.absorbed if isinstance(data, Memory) else {}
+    used = {coding.name for term in design.terms for coding in term}
+    shapes = {name: shape for name, shape in layout.shapes.items() if name in used}
+    layout = replace(layout, design=design, shapes=shapes)
     result._predictor = Predictor.of(layout, formula, regression.link, regression.taus, absorbed)
     _check_constant(result)
     return result
@@ -100,8 +136,8 @@ def fit(
 
 def _designed(
     layout: Layout, data: Data, formula: "Formula | None", intercept: bool, names: list[str] | None
-) -> tuple[Layout, "Formula | None"]:
-    """Both, with what they have learnt from the data."""
+) -> tuple[Layout, "Formula | None", Design]:
+    """Both, with what they have learnt from the data, and the model's design."""
     absorbs = any(role.startswith(ABSORBED) for role in (formula or layout).roles)
     if absorbs and not isinstance(data, Memory):
         raise ArgumentError("`absorb` needs the data in memory, not in chunks or on Spark")
@@ -121,12 +157,10 @@ def _designed(
         layout = data.settle(replace(layout, roles={}, levels=known))
         design = formula.design(layout)
     design = design.without_intercept() if absorbs else design
-    return replace(layout, design=design.renamed(names)), formula
+    return layout, formula, design.renamed(names)
 
 
-def _parsed(text: str, data: Data, roles: Mapping[str, Any]) -> "Formula":
-    from ._formula import parse
-
+def _parsed(regression: Regression, text: str, data: Data, roles: Mapping[str, Any]) -> "Formula":
     columns = data.columns()
     data.check_roles(roles)
     for role, given in roles.items():
@@ -135,7 +169,7 @@ def _parsed(text: str, data: Data, roles: Mapping[str, Any]) -> "Formula":
     named = {role: role_column(role, given) for role, given in roles.items()}
     if taken := _vectors(roles).keys() & columns:
         raise ArgumentError(f"{min(taken)!r} is blb's name for an argument; rename that column")
-    return parse(text, columns, named, callers_names())
+    return regression.parse(text, columns, named)
 
 
 def _vectors(roles: Mapping[str, Any]) -> dict[str, Any]:

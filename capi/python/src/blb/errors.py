@@ -105,5 +105,13 @@ class AliasedWarning(BlbWarning):
     """A group lacks a coefficient, so that others mean something else there."""
 
 
+class OverlapWarning(BlbWarning):
+    """Some rows have few like them in the other arm of a treatment."""
+
+
+class WeakInstrumentsWarning(BlbWarning):
+    """The instruments move an endogenous term too little for the bootstrap to be trusted."""
+
+
 class FallbackWarning(BlbWarning):
     """Parts would mislead, so the ordinary bootstrap is about to run. It is right, but slow."""

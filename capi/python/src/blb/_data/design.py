@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
 from math import prod
 from typing import Any
 
@@ -43,6 +44,8 @@ Term = tuple[Coding, ...]
 class Design:
     terms: Sequence[Term]
     names: Sequence[str]
+    # Variables that the estimator reads as extra columns.
+    extras: Sequence[Coding] = ()
 
     @classmethod
     def of_columns(
@@ -66,6 +69,11 @@ class Design:
                 own = [f"{name}[{suffix}]" for suffix in suffixes.get(name, ())]
                 names += own or column_names(name, shape)
         return cls(terms, names)
+
+    def positions(self) -> list[range]:
+        """Of each term's columns."""
+        ends = list(accumulate(map(width_of, self.terms), initial=0))
+        return [range(*pair) for pair in pairwise(ends)]
 
     def without_intercept(self) -> "Design":
         return Design(self.terms[1:], self.names[1:])
@@ -102,6 +110,36 @@ class Design:
                     table.add_numbers(name, converted[key])
             if len(term) > 1:
                 table.interact(len(term))
+        for coding in self.extras:
+            table.add_extra(coding.name, coding.read(columns[coding.name]).ravel())
+
+
+class Store:
+    """A design that takes further terms, and none twice."""
+
+    def __init__(self, design: Design) -> None:
+        self._terms, self._names = list(design.terms), list(design.names)
+        self._known = dict(zip(map(self._key, design.terms), design.positions(), strict=True))
+
+    @property
+    def design(self) -> Design:
+        return Design(self._terms, self._names)
+
+    def add(self, term: Term, names: Sequence[str] | None = None) -> range:
+        """The positions of its columns."""
+        if (key := self._key(term)) not in self._known:
+            self._known[key] = range(len(self._names), len(self._names) + width_of(term))
+            self._terms.append(term)
+            self._names += names or [":".join(c.name for c in term) or "1"] * width_of(term)
+        return self._known[key]
+
+    @staticmethod
+    def _key(term: Term) -> tuple[tuple[str, int], ...]:
+        return tuple((coding.name, coding.columns) for coding in term)
+
+
+def width_of(term: Term) -> int:
+    return prod(coding.columns for coding in term)
 
 
 def check_size(

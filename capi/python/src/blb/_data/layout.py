@@ -28,7 +28,7 @@ from .frames import count_rows, parts_of, require_beside
 from .guides import add_guide
 from .halves import halves
 from .labels import label_kind
-from .levels import Found, Levels, outcomes
+from .levels import Found, Levels, extents_of, outcomes
 from .reading import read_column
 from .table import LABEL_SETTERS, Table
 
@@ -85,6 +85,10 @@ class Layout:
     # Learnt from that pass: the most entries in a row of each sparse matrix.
     fullest: Mapping[str, int] = field(default_factory=dict)
     design: Design | None = None
+    # If effects are wanted: the columns whose range is needed, and from a pass the extents of all
+    # that hold numbers.
+    ranged: Collection[str] | None = None
+    extents: Mapping[str, Any] = field(default_factory=dict)
 
     def seeing(self, chunk: Any) -> "Layout":
         split = self._split(chunk)
@@ -107,11 +111,12 @@ class Layout:
         if stray := levels.keys() - {OUTCOMES, *terms}:
             raise ArgumentError(f"`levels` names {min(stray)!r}, which is not among {list(terms)}")
         sparse = [name for name, column in terms.items() if is_sparse(column)]
+        measured = [] if self.ranged is None else terms.keys() - {*factors, *levels, *sparse}
         return replace(
             self,
             levels=levels | {name: column.levels for name, column in factors.items()},
             shapes={name: shape_of(column) for name, column in terms.items()},
-            unsettled=(*factors, *sparse),
+            unsettled=(*factors, *sparse, *sorted(measured)),
             discrete={
                 name: column.dtype
                 for name, column in terms.items()
@@ -136,15 +141,23 @@ class Layout:
         return {
             name: Found.of(*split.roles[FACTOR_ROLES[name]])
             if name in FACTOR_ROLES
-            else Found.of(name, split.terms[name])
+            else self._found(name, split.terms[name])
             for name in self.unsettled
         }
+
+    def _found(self, name: str, column: Column) -> Found:
+        if self.ranged is None or name in self.levels:
+            return Found.of(name, column)
+        found = Found.of(name, column) if is_sparse(column) else Found()
+        return replace(found, extents=extents_of(name, column, name in self.ranged))
 
     def settled(self, survey: Levels) -> "Layout":
         levels, fullest = dict(self.levels), {}
         for name, found in survey.items():
             if found.fullest:
                 fullest[name] = found.fullest
+            elif found.extents is not None:
+                continue
             elif name == GROUPS:
                 levels[name] = found.groups()
             elif name == OUTCOMES:
@@ -157,7 +170,8 @@ class Layout:
                 if self.purpose == "model" and name in self.implied:
                     refuse_stray_words(name, found.present)
                 levels[name] = found.used_levels(name, levels[name])
-        return replace(self, levels=levels, unsettled=(), fullest=fullest)
+        extents = {name: found.extents for name, found in survey.items() if name not in levels}
+        return replace(self, levels=levels, unsettled=(), fullest=fullest, extents=extents)
 
     def table(self, chunk: Any) -> Table:
         split = self._split_as_first(chunk)

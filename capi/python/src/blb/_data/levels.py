@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import DataError, LimitError
-from .columns import as_coded, is_sparse, sort_levels
+from .columns import as_coded, as_measured, is_sparse, sort_levels
 
 _MOST_LEVELS = 1_000_000
 _YES_AND_NO = [("no", "yes"), ("n", "y"), ("false", "true"), ("f", "t")]
@@ -23,6 +23,8 @@ class Found:
     floats: bool = False
     # Of a sparse matrix instead: the most entries in a row.
     fullest: int = 0
+    # Of numbers whose effects are wanted: see extents_of().
+    extents: Any = None
 
     @classmethod
     def of(cls, name: str, column: Any) -> "Found":
@@ -49,6 +51,22 @@ class Found:
 Levels = dict[str, Found]
 
 
+def extents_of(name: str, column: Any, ranged: bool) -> Any:
+    """For each column: whether it has other values than 0 and 1, and if it is to be `ranged`, minus
+    the least and the greatest. Those of several chunks merge by their maximum."""
+    if is_sparse(column):
+        others = np.bincount(column.indices[~np.isin(column.data, (0, 1))], None, column.shape[1])
+        return np.array([others > 0, 0 * others, 0 * others], np.float64)
+    values = as_measured(name, column).reshape(len(column), -1)
+    found = np.zeros((3, values.shape[1]))
+    for rows in (slice(100), slice(None)):
+        for j in np.flatnonzero(found[0] == 0):
+            found[0, j] = not np.isin(values[rows, j], (0, 1)).all()
+    if ranged:
+        found[1:] = -values.min(axis=0), values.max(axis=0)
+    return found
+
+
 def unite(found: Levels, more: Levels) -> Levels:
     for name, levels in more.items():
         known = found.setdefault(name, Found())
@@ -56,6 +74,9 @@ def unite(found: Levels, more: Levels) -> Levels:
         known.order = max(known.order, levels.order, key=len)
         known.floats |= levels.floats
         known.fullest = max(known.fullest, levels.fullest)
+        if levels.extents is not None:
+            before = levels.extents if known.extents is None else known.extents
+            known.extents = np.maximum(before, levels.extents)
         if len(known.present) > _MOST_LEVELS:
             raise LimitError(f"{name!r} has over {_MOST_LEVELS:,} levels, too many for a factor")
     return found

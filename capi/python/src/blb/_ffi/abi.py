@@ -30,6 +30,10 @@ SOLVER = _numbered("auto newton lbfgs")
 STATISTIC = _numbered(
     "mean variance median correlation ratio auc average_precision precision recall f1"
 )
+EFFECT = _numbered("slope difference ratio")
+ADJUSTMENT = _numbered("aipw ipw gformula")
+ESTIMAND = _numbered("ate att")
+REPORT = _numbered("first_stage overlap balance coefficients")
 COMPARISON = _numbered("difference ratio lift")
 SAMPLING = _numbered("default uniform disjoint influence contiguous given")
 METHOD = _numbered("blb bootstrap b_out_of_n subsampling parts halves")
@@ -51,7 +55,8 @@ REMEDY = _numbered("none studentize freq bootstrap b_out_of_n correct_strata")
 CENTER = _numbered("full subsets")
 NOTICE = _numbered(
     "separation unconverged unassessable failures small_b zero_width cap_reached few_clusters "
-    "fractional_counts counted_weights unlike_copies coarse noisy denominator off_center aliased",
+    "fractional_counts counted_weights unlike_copies coarse noisy denominator off_center aliased "
+    "overlap weak_instruments",
     1,
 ) | _numbered(
     "uniform_fallback no_estimate absorbed_effects singletons absorbed_columns fallback",
@@ -70,6 +75,7 @@ reals = POINTER(real)
 chunk_fn = CFUNCTYPE(c_int, ptr, i64, POINTER(ptr))
 dispatch_fn = CFUNCTYPE(c_int, ptr, ptr, ptr)
 estimate_fn = CFUNCTYPE(c_int, ptr, ptr, ptr, reals, reals)
+equations_fn = CFUNCTYPE(c_int, ptr, ptr, ptr, reals, reals)
 prepare_fn = CFUNCTYPE(c_int, ptr, ptr, POINTER(ptr))
 release_fn = CFUNCTYPE(None, ptr, ptr)
 rows_fn = CFUNCTYPE(c_int, ptr, ptr, reals)
@@ -105,6 +111,11 @@ FALLIBLE: dict[str, list[Any]] = {
     "estimator_statistic": [enum, ptr],
     "estimator_quantiles": [ptr, i64, ptr],
     "estimator_quantile_regression": [ptr, i64, ptr],
+    "estimator_instruments": [ptr, i64, i64, ptr],
+    "estimator_effects": [ptr, i64, ptr],
+    "estimator_add_effect": [ptr, enum, ptr, i64, ptr, i64, ptr, ptr],
+    "estimator_treatment": [ptr, ptr, ptr, i64, enum, enum, ptr],
+    "estimator_equations": [equations_fn, equations_fn, ptr, ptr, i64, c_uint32, ptr],
     "estimator_callback": [estimate_fn, ptr, i64, c_uint32, ptr],
     "estimator_set_prepare": [ptr, prepare_fn, release_fn],
     "estimator_set_influence": [ptr, ptr, i64, c_int],
@@ -143,6 +154,7 @@ FALLIBLE: dict[str, list[Any]] = {
     "result_real": [ptr, enum, ptr],
     "result_array": [ptr, enum, ptr, i64],
     "result_effects": [ptr, i64, ptr, ptr, i64],
+    "result_report": [ptr, enum, i64, ptr, ptr, i64],
     "result_name": [ptr, i64, ptr],
     "result_group": [ptr, i64, ptr],
     "result_notice": [ptr, i64, ptr, ptr, ptr, i64],

@@ -3,7 +3,7 @@
 import ctypes
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -119,6 +119,11 @@ def c_text(text: str) -> bytes:
     if "\0" in text:
         raise errors.ArgumentError(f"the name {text!r} has a NUL character, which names may not")
     return text.encode(errors="backslashreplace")
+
+
+def c_integers(values: Iterable[int]) -> Any:
+    listed = list(values)
+    return (ctypes.c_int64 * len(listed))(*listed)
 
 
 def c_texts(texts: Sequence[str]) -> object:

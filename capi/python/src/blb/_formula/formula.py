@@ -36,10 +36,12 @@ class Formula:
     # Learnt from the data: the traits, and the variables that a row alone would not give again.
     traits: Mapping[str, Traits] = field(default_factory=dict)
     pooled: Sequence[str] = ()
+    # Further variables, for the columns that an estimator needs beside the model's.
+    others: Sequence[Variable] = ()
 
     @property
     def predictors(self) -> list[Variable]:
-        return list(dict.fromkeys(variable for term in self.terms for variable in term))
+        return list(dict.fromkeys(v for term in (*self.terms, self.others) for v in term))
 
     @property
     def variables(self) -> list[Variable]:
@@ -66,8 +68,15 @@ class Formula:
         traits = self.traits.items()
         return {name: list(own.levels) for name, own in traits if own.levels is not None}
 
-    def design(self, layout: Layout) -> Design:
-        return design_of([[v.name for v in term] for term in self.terms], layout, self.traits)
+    def design(self, layout: Layout, terms: Iterable[tuple[Variable, ...]] | None = None) -> Design:
+        """Of its own terms, unless others are given."""
+        names = [[v.name for v in term] for term in (self.terms if terms is None else terms)]
+        return design_of(names, layout, self.traits)
+
+    def joined(self, other: "Formula", *more: Variable) -> "Formula":
+        """With the predictors of the `other` among its others."""
+        others = [*self.others, *other.predictors, *more]
+        return replace(self, others=others, scope={**other.scope, **self.scope})
 
     def _applied_in_memory(self, data: Memory, vectors: Mapping[str, Any]) -> "Formula":
         rows = count_rows(data.given)
@@ -80,7 +89,7 @@ class Formula:
         for variable in self.variables:
             name = variable.name
             columns[name], traits[name], inputs = formula.evaluate(variable, parts, rows)
-            if variable.code and rows and variable not in self.roles["y"]:
+            if variable.needs_trial and rows and variable not in self.roles["y"]:
                 probe = Probe.of(inputs, columns[name])
                 if not probe.holds_alone(variable, formula.scope, traits[name].state):
                     pooled.append(name)
@@ -105,7 +114,7 @@ class Formula:
 
     def _probes(self, chunk: Any) -> dict[str, Probe]:
         parts, rows, probes = parts_of(chunk), count_rows(chunk), {}
-        for variable in filter(lambda variable: variable.code, self.variables):
+        for variable in filter(lambda variable: variable.needs_trial, self.variables):
             column, _, inputs = self.evaluate(variable, parts, rows)
             probes[variable.name] = Probe.of(inputs, column)
             if not probes[variable.name].holds_alone(variable, self.scope):
@@ -118,7 +127,7 @@ class Formula:
         for variable in self.variables:
             name = variable.name
             columns[name], traits[name], inputs = self.evaluate(variable, parts, rows)
-            if probes and variable.code:
+            if probes and variable.needs_trial:
                 together = probes[name].joined(Probe.of(inputs, columns[name]))
                 if not together.holds(variable, self.scope):
                     raise _depends_on_other_rows(variable)

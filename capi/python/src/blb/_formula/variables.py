@@ -60,6 +60,20 @@ class Variable:
         is_bare = self.name.isidentifier() and not keyword.iskeyword(self.name)
         return self.code or (self.name if is_bare else f"Q({self.name!r})")
 
+    @property
+    def needs_trial(self) -> bool:
+        """Of whether a row's value depends on that row alone."""
+        return self.code is not None
+
+    @property
+    def factored(self) -> str | None:
+        """The x of C(x)."""
+        tree, aliases = self._syntax
+        match tree:
+            case ast.Expression(ast.Call(ast.Name("C"), [ast.Name(name), *_])):
+                return aliases.get(name, name)
+        return None
+
     @cached_property
     def _syntax(self) -> tuple[ast.AST, dict[str, str]]:
         """Its tree, and the names that stand there for those in backticks or in Q()."""

@@ -18,6 +18,7 @@ class Summary:
     _columns: Mapping[str, Floats]
     _notes: Sequence[str]
     _most_rows: int | None = None
+    _tables: Sequence["Summary"] = ()
 
     def __repr__(self) -> str:
         head, *rows = self._cells()
@@ -28,7 +29,7 @@ class Summary:
         ]
         title = [self._title, ""] if self._title else []
         notes = (textwrap.fill(note, 100) for note in self._notes)
-        return "\n".join([*title, *lines, *self._left_out(), "", *notes])
+        return "\n".join([*title, *lines, *self._left_out(), "", *map(repr, self._tables), *notes])
 
     def _repr_html_(self) -> str:
         head, *rows = ([html.escape(cell) for cell in row] for row in self._cells())
@@ -37,10 +38,11 @@ class Summary:
             lines.append(f"<tr><th>{name}</th>" + "".join(f"<td>{c}</td>" for c in cells) + "</tr>")
         title = f"<p><b>{html.escape(self._title)}</b></p>" if self._title else ""
         notes = "<br/>".join(map(html.escape, [*self._left_out(), *self._notes]))
+        tables = "".join(table._repr_html_() for table in self._tables)
         # The classes keep a notebook from reading names with dollar signs as mathematics.
         return (
             f'<div class="tex2jax_ignore mathjax_ignore">{title}<table><thead>{lines[0]}</thead>'
-            f"<tbody>{''.join(lines[1:])}</tbody></table><p>{notes}</p></div>"
+            f"<tbody>{''.join(lines[1:])}</tbody></table>{tables}<p>{notes}</p></div>"
         )
 
     def _cells(self) -> list[list[str]]:

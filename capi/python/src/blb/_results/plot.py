@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from .._ffi.arguments import Floats
 from .._ffi.optional import need
 from ..errors import UnavailableError
 from .view import IntervalType, View
 
-KINDS = ("intervals", "trace", "replicates")
+KINDS = ("intervals", "trace", "replicates", "balance")
 # More would be unreadable.
 _MOST = {"intervals": 25, "trace": 25, "replicates": 1}
 _GUIDE = {"color": "0.55", "linewidth": 1, "zorder": 1}
@@ -23,6 +24,8 @@ def plot(
     type: IntervalType,
     ax: Any,
 ) -> Any:
+    if which == "balance":
+        return _balance(result, ax)
     names, se = result.names, result.se
     at = [k for k in chosen or range(len(names)) if not np.isnan(se[k])]
     if not at:
@@ -31,17 +34,48 @@ def plot(
         # The intercept's scale would flatten the others.
         at = [k for k in at if names[k].removeprefix("exp(").strip("()") != "Intercept"] or at
     shown = at if chosen else at[: _MOST[which]]
-    if ax is None:
-        height = 1.4 + 0.28 * len(shown) if which == "intervals" else 4
-        pyplot = need("matplotlib.pyplot", "plot()")
-        ax = pyplot.subplots(figsize=(6.4, height), layout="constrained")[1]
-    # matplotlib reads what stands between dollar signs as mathematics.
-    labels = [names[k].replace("$", r"\$") for k in shown]
+    ax = ax or _new_axes(len(shown) if which == "intervals" else None)
+    labels = [_escaped(names[k]) for k in shown]
     if which == "intervals":
         title = _intervals(ax, result, shown, labels, alpha, type)
     else:
         title = (_trace if which == "trace" else _replicates)(ax, result, shown, labels)
     ax.set_title(title + (f" (first {len(shown)} of {len(at)})" if shown != at else ""))
+    return ax
+
+
+def _new_axes(rows: int | None) -> Any:
+    size = 6.4, 4 if rows is None else 1.4 + 0.28 * rows
+    return need("matplotlib.pyplot", "plot()").subplots(figsize=size, layout="constrained")[1]
+
+
+def _escaped(name: str) -> str:
+    """matplotlib reads what stands between dollar signs as mathematics."""
+    return name.replace("$", r"\$")
+
+
+def worst_balance(result: View) -> tuple[list[str], Floats]:
+    """The worst before weighting come first."""
+    names, values = result._report("balance")
+    order = np.argsort(-np.abs(values[:, 0]), kind="stable")
+    return [names[k] for k in order], values[order]
+
+
+def _balance(result: View, ax: Any) -> Any:
+    names, values = worst_balance(result)
+    if not names:
+        raise UnavailableError("only blb.treatment() with covariates has a balance to plot")
+    rows = np.arange(min(len(names), _MOST["intervals"]))
+    ax = ax or _new_axes(len(rows))
+    for x in (-0.1, 0, 0.1):
+        ax.axvline(x, linestyle=":" if x else "--", **_GUIDE)
+    ax.plot(values[rows, 0], rows, "o", color="0.55", fillstyle="none", label="Unweighted")
+    ax.plot(values[rows, 1], rows, "o", label="Weighted")
+    ax.set_yticks(rows, [_escaped(names[k]) for k in rows])
+    ax.set(xlabel="Standardised difference, treated less untreated", ylim=(len(rows) - 0.5, -0.5))
+    ax.legend(fontsize="small")
+    worst = f" (worst {len(rows)} of {len(names)})" if len(rows) < len(names) else ""
+    ax.set_title(f"Balance{worst}")
     return ax
 
 

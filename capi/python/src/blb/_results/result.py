@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Unpack
 
 import numpy as np
 
@@ -13,26 +13,28 @@ from .._ffi.arguments import Floats, choice, number, refusal, texts, whole
 from .._ffi.guard import Guard
 from .._ffi.habits import ATTRIBUTE_HINTS
 from .._ffi.library import Handle, c_texts, call, deserialize, serialize
+from .._ffi.options import Settings
 from .._ffi.warnings import warn
 from .._functions.entries import Entries, Named, position_of
 from ..errors import FormatError, UnavailableError
+from .call import Call
 from .display import Summary
 from .notices import Notice
 from .plot import KINDS, plot
 from .predictor import Predictor
 from .summary import full_table, short_table
-from .view import SLIP, IntervalType, View, copied
+from .view import REPORT_COLUMNS, SLIP, IntervalType, View, copied
 
 if TYPE_CHECKING:
     import pandas
 
 Comparison = Literal["difference", "ratio", "lift"]
 
-_PICKLE_VERSION = 2
+_PICKLE_VERSION = 3
 
 
 class Result(View):
-    """An estimate and its bootstrap distribution. It holds none of the data, and pickles.
+    """An estimate and its bootstrap distribution. It pickles, without any of the data.
 
     Arrays are in the order of `names`, and statsmodels' names give pandas objects. NaN marks what
     is aliased or cannot be assessed.
@@ -41,6 +43,7 @@ class Result(View):
     # Pickles name the class, so its name must not depend on the private layout.
     __module__ = "blb"
     _dropped = 0
+    _effects_of: ClassVar[Callable[..., Result]]
 
     def __init__(self) -> None:
         raise TypeError("a Result comes from blb.glm() or blb.stat()")
@@ -87,6 +90,46 @@ class Result(View):
         """The rows that a formula left out for missing values."""
         return self._dropped
 
+    @property
+    def first_stage(self) -> pandas.DataFrame:
+        """With instruments: each endogenous column's F, usual and robust, and its freedom."""
+        return self._reported("first_stage", "a model with instruments")
+
+    @property
+    def overlap(self) -> pandas.DataFrame:
+        """Of a treatment: each arm's rows, their effective number, and their propensities."""
+        return self._reported("overlap", "blb.treatment()")
+
+    @property
+    def balance(self) -> pandas.DataFrame:
+        """Of a treatment: the covariates' standardised differences, before and after weighting."""
+        return self._reported("balance", "blb.treatment() with covariates")
+
+    def effects(
+        self,
+        variables: str | Iterable[str] | None = None,
+        by: Any = None,
+        type: Literal["difference", "ratio"] = "difference",
+        *,
+        data: Any = None,
+        cluster: Any = None,
+        strata: Any = None,
+        **settings: Unpack[Settings],
+    ) -> Result:
+        """A GLM's average slopes of numbers and contrasts of categories, on the response's scale.
+
+        It reads the fit's data again, so after a pickle it needs them as `data`. The standard
+        errors include the sampling of the covariates.
+
+        Args:
+            variables: Those to take effects of; by default, all.
+            by: Labels of groups to average within, as a vector or a column's name.
+            type: A "ratio" is of two mean predictions: for a number, at x + 1 and at x.
+            cluster: In place of the fit's, as are `strata` and the settings.
+        """
+        roles = {"by": by, "cluster": cluster, "strata": strata}
+        return Result._effects_of(self, variables, type, data, roles, settings)
+
     def conf_int(
         self, alpha: float = 0.05, type: IntervalType = "percentile", *, simultaneous: bool = False
     ) -> pandas.DataFrame:
@@ -124,7 +167,7 @@ class Result(View):
                 "only a result of blb.glm() without `by`, or of blb.rq(), from 1.2 on, can predict"
             )
         if new is None:
-            raise refusal("new", new, "the rows to predict, since a result holds none of the data")
+            raise refusal("new", new, "the rows to predict")
         from .prediction import predict
 
         if not isinstance(interval, bool):
@@ -136,7 +179,7 @@ class Result(View):
 
     def plot(
         self,
-        which: Literal["intervals", "trace", "replicates"] = "intervals",
+        which: Literal["intervals", "trace", "replicates", "balance"] | None = None,
         terms: str | Iterable[str] | None = None,
         *,
         alpha: float = 0.05,
@@ -145,9 +188,12 @@ class Result(View):
     ) -> Any:
         """Draws with matplotlib, and returns the Axes.
 
+        The default is "intervals", or for a treatment the "balance" of its covariates.
         "trace" shows the standard errors settling as subsets are added, and "replicates" the
         bootstrap distribution. By default the first few `terms` but the intercept are shown.
         """
+        if which is None:
+            which = "balance" if terms is None and self._report("balance")[0] else "intervals"
         choice("which", which, dict.fromkeys(KINDS, 0))
         chosen = None if terms is None else self._positions(terms)
         return plot(self, which, chosen, _alpha(alpha), type, ax)
@@ -241,11 +287,12 @@ class Result(View):
             "dropped": self._dropped,
             "null": self._null,
             "tests": self._inherited_tests,
+            "call": self._call and self._call.stored(),
             "predictor": self._predictor and self._predictor.stored(),
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if state.get("version") not in (1, _PICKLE_VERSION):
+        if state.get("version") not in range(1, _PICKLE_VERSION + 1):
             raise FormatError(
                 f"this pickled result has version {state.get('version')!r}, and this blb reads "
                 f"versions up to {_PICKLE_VERSION}; upgrade blb"
@@ -256,6 +303,14 @@ class Result(View):
             self._inherited_tests = state["tests"]
             self._notes = tuple(Notice(*note) for note in state["notes"])
             self._predictor = state["predictor"] and Predictor(**state["predictor"])
+        if state["version"] > 2:
+            self._call = state["call"] and Call(**state["call"])
+
+    def _reported(self, kind: str, maker: str) -> pandas.DataFrame:
+        names, values = self._report(kind)
+        if not names:
+            raise UnavailableError(f"only the full-data estimate of {maker} has a `{kind}`")
+        return _frame(values, names, REPORT_COLUMNS[kind])
 
     def _positions(self, terms: str | Iterable[str]) -> list[int]:
         names, wanted = self.names, [terms] if isinstance(terms, str) else texts("terms", terms)

@@ -8,9 +8,10 @@ import numpy as np
 from .._ffi.arguments import Floats
 from ..errors import UnavailableError
 from .display import Summary, describe_run
-from .view import IntervalType, View
+from .plot import worst_balance
+from .view import REPORT_COLUMNS, IntervalType, View
 
-_SHORT_ROWS = 50
+_SHORT_ROWS, _REPORTED_ROWS = 50, 10
 
 
 def short_table(result: View) -> Summary:
@@ -39,7 +40,8 @@ def full_table(result: View, alpha: float, type: IntervalType) -> Summary:
         ]
         notes += [", ".join(known) + "."] if known else []
     if result._integer("is_comparison"):
-        notes.append("The z tests are of the differences.")
+        are_effects = result._report("coefficients")[0]
+        notes.append(f"The z tests are {'against 1' if are_effects else 'of the differences'}.")
     elif result._inherited_tests:
         notes.append("The z tests are of the coefficients against 0, and so of these against 1.")
     elif "z" in columns and result._null is None:
@@ -48,7 +50,23 @@ def full_table(result: View, alpha: float, type: IntervalType) -> Summary:
         notes.append(
             f"Columns that are collinear with earlier ones have no coefficient: {aliased}."
         )
-    return Summary(result._title, result.names, columns, notes + _notices(result))
+    return Summary(
+        result._title, result.names, columns, notes + _notices(result), None, _reports(result)
+    )
+
+
+def _reports(result: View) -> list[Summary]:
+    titles = {
+        "first_stage": "First stage",
+        "overlap": "Overlap, with the propensity e",
+        "balance": "Balance, as standardised differences",
+    }
+    tables = []
+    for kind, title in titles.items():
+        names, values = worst_balance(result) if kind == "balance" else result._report(kind)
+        columns = dict(zip(REPORT_COLUMNS[kind], values.T, strict=True))
+        tables += [Summary(title, names, columns, (), _REPORTED_ROWS)] if names else []
+    return tables
 
 
 def _titled(result: View, alpha: float, type: IntervalType) -> dict[str, Floats]:

@@ -2,6 +2,7 @@
 
 import ctypes
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, Literal
 
 import numpy as np
@@ -13,6 +14,8 @@ from .._ffi.library import Handle, call, read, read_bytes
 from .._ffi.options import METHODS
 from .._ffi.warnings import warn
 from .._functions.entries import Entries
+from ..errors import UnavailableError
+from .call import Call
 from .notices import Notice, read_notice, with_remedy
 from .predictor import Predictor
 
@@ -21,6 +24,12 @@ Center = Literal["full", "subsets"]
 
 # No one means a level up to this, and it is what the other convention would make of one.
 SLIP = 0.1
+REPORT_COLUMNS = {
+    "first_stage": ("F", "robust F", "df1", "df2"),
+    "overlap": ("rows", "effective", "min. e", "max. e"),
+    "balance": ("unweighted", "weighted"),
+    "coefficients": ("estimate",),
+}
 _DIAGNOSTICS = (
     "bias",
     "monte_carlo_error",
@@ -39,6 +48,7 @@ class View:
     _title = ""
     _notes: tuple[Notice, ...] = ()
     _predictor: Predictor | None = None
+    _call: Call | None = None
     # The value that means no effect, if that is known.
     _null: float | None = None
     # Those of the coefficients, in the result for their exponentials.
@@ -102,6 +112,18 @@ class View:
     def diagnostics(self) -> dict[str, Floats]:
         """For each entry: how far its standard error can be trusted, and its failed resamples."""
         return {name: self._array(name, self._size) for name in _DIAGNOSTICS}
+
+    def _report(self, kind: str) -> tuple[list[str], Floats]:
+        """The names and the values of its rows, of which there may be none."""
+        names, rows = list[str](), list[Floats]()
+        with suppress(UnavailableError):
+            while True:
+                name, values = ctypes.c_char_p(), np.empty(len(REPORT_COLUMNS[kind]))
+                outputs = ctypes.byref(name), values.ctypes.data, len(values)
+                call("result_report", self._handle, abi.REPORT[kind], len(rows), *outputs)
+                names.append((name.value or b"").decode(errors="replace"))
+                rows.append(values)
+        return names, np.reshape(rows, (len(rows), len(REPORT_COLUMNS[kind])))
 
     def interval(
         self,

@@ -64,6 +64,10 @@ class Data(ABC):
     def if_complete(self, change: Callable[[Any], Any]) -> None:  # noqa: B027
         """A cheaper form of the last change, for the passes after one that dropped no row."""
 
+    def anew(self) -> Any:
+        """What gives the same rows, as they were before any change."""
+        return self
+
     def columns(self) -> list[str]:
         return self.on_first(lambda chunk: list(parts_of(chunk)))
 
@@ -211,6 +215,10 @@ class Chunks(Data):
             self._changes,
             filter(count_rows, chunks),
         )
+
+
+def anew(rows: Any) -> Any:
+    return rows.anew() if isinstance(rows, Data) else rows
 
 
 def among(columns: list[str], used: Collection[str]) -> list[str]:

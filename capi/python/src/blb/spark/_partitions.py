@@ -57,6 +57,9 @@ class Partitions(Data):
     def _cache(self, chunks: "RDD[bytes]") -> None:
         self._cached.append(chunks.persist(StorageLevel.MEMORY_AND_DISK))
 
+    def anew(self) -> "Partitions":
+        return Partitions(self._frame, self._threads, self._numeric)
+
     def columns(self) -> list[str]:
         return self._columns
 

@@ -1,0 +1,23 @@
+# blb, and the glm() that it is measured by.
+
+library(blb)
+source("common.R")
+options(blb.threads = 2)
+invisible(blb_effects(blb(assignment, rows[1:10000, ], family = binomial, seed = 1)))
+
+timed("effects", blb_effects(blb(assignment, rows, family = binomial, seed = 1)))
+timed("doubly_robust", blb_treatment(update(assignment, y ~ .), assignment, rows, seed = 1))
+timed("instruments", blb(instrumented, rows, seed = 1))
+timed("glm", glm(assignment, binomial, rows))
+
+# Inverse weighting: 21 scores and two means. A call on fewer rows comes only after the root.
+evaluations <- c(solving = 0, beyond = 0)
+weighting <- function(theta, d) {
+  stage <- if (nrow(d) < nrow(rows) || evaluations[["beyond"]] > 0) "beyond" else "solving"
+  evaluations[[stage]] <<- evaluations[[stage]] + nrow(d) / nrow(rows)
+  p <- drop(plogis(d$x %*% theta[-(1:2)]))
+  cbind(d$d / p * (d$y - theta[[1]]), (1 - d$d) / (1 - p) * (d$y - theta[[2]]), d$x * (d$d - p))
+}
+data <- replace(rows[c("y", "d")], "x", list(cbind(1, as.matrix(rows[covariates]))))
+timed("equations", blb_ee(data, weighting, numeric(23), seed = 1))
+for (stage in names(evaluations)) show(stage, evaluations[[stage]])
