@@ -11,8 +11,7 @@ blb <- function(formula, data, b = NULL, s = NULL, r = NULL, family = gaussian()
   backend <- check_choice(backend)
   method <- check_choice(method)
   sampling <- if (missing(sampling)) "default" else check_choice(sampling)
-  if (is.character(formula) && length(formula) == 1L) formula <- as.formula(formula, env)
-  sides <- if (inherits(formula, "formula") && has_instruments(formula)) split_instruments(formula)
+  sides <- instrument_sides(formula, env)
   # `weights`, `subset` and `offset` stay expressions, to be evaluated in the data.
   model <- list(
     formula = check_formula(sides$regressors %||% formula, env),
@@ -29,9 +28,11 @@ blb <- function(formula, data, b = NULL, s = NULL, r = NULL, family = gaussian()
   model$formula <- without_by(model$formula, model$by)
   settings <- new_settings(b, s, r, sampling, method, seed, threads, control, freq)
   if (!inherits(data, "blb_source")) model <- split_absorbed(model, data)
-  if (!is.null(sides)) model <- with_instruments(model, sides)
-  run <- run_formula(model, data, settings, backend)
-  if (is.null(sides)) new_glm_fit(run, model, call, settings) else new_iv_fit(run, model, formula, call, settings)
+  run <- run_formula(with_instruments(model, sides), data, settings, backend)
+  if (is.null(sides)) {
+    return(new_glm_fit(run, model, call, settings))
+  }
+  new_iv_fit(run, model, sides$whole, call, settings)
 }
 
 check_argument_order <- function(data, b) {

@@ -30,7 +30,8 @@ blb_ee <- function(data, equations, start, ..., jacobian = NULL, weights = NULL,
   )
   run <- run_design(rows$design, estimator, settings)
   fit <- new_fit(run$result, call, settings, names)
-  finish_fit(c(fit, list(dropped = dropped_rows(rows$frame), clustered = !is.null(cluster))), "blb_ee")
+  fit <- c(fit, list(dropped = dropped_rows(rows$frame), clustered = !is.null(cluster)))
+  finish_fit(fit, "blb_ee")
 }
 
 check_equation_arguments <- function(task, jacobian) {
@@ -51,16 +52,17 @@ equations_on <- function(task, jacobian, data, names) {
     rows <- lent(if (whole) data else subset_rows(data, subset$rows))
     function(theta, of_jacobian) {
       names(theta) <- names
+      on_rows <- function(fun, more = NULL) {
+        arguments <- c(more, task$arguments)
+        call_user(do.call(function(...) fun(theta, rows, ...), arguments, quote = TRUE))
+      }
       if (of_jacobian) {
-        weights <- if ("w" %in% names(formals(jacobian))) list(w = subset$weights %||% rep(1, NROW(rows)))
-        value <- call_user(do.call(function(...) jacobian(theta, rows, ...), c(weights, task$arguments), quote = TRUE))
+        weights <- list(w = subset$weights %||% rep(1, NROW(rows)))
+        value <- on_rows(jacobian, if ("w" %in% names(formals(jacobian))) weights)
         return(equation_matrix(value, "jacobian", length(theta), length(theta)))
       }
-      evaluate <- function() {
-        call_user(do.call(function(...) task$statistic(theta, rows, ...), task$arguments, quote = TRUE))
-      }
       # A search tries values that are out of range, so only the start's warnings are news.
-      value <- if (called) suppressWarnings(evaluate()) else evaluate()
+      value <- if (called) suppressWarnings(on_rows(task$statistic)) else on_rows(task$statistic)
       called <<- TRUE
       equation_matrix(value, "equations", NROW(rows), length(theta), !whole)
     }
@@ -70,11 +72,12 @@ equations_on <- function(task, jacobian, data, names) {
 equation_matrix <- function(value, name, rows, columns, on_some = FALSE) {
   if (is.data.frame(value)) value <- as.matrix(value)
   if (!(is.numeric(value) || is.logical(value)) || NROW(value) != rows || NCOL(value) != columns) {
+    size <- paste(NROW(value), "x", NCOL(value), "numbers")
     stop_blb(
-      "callback", "`", name, "` gave ",
-      if (is.numeric(value)) paste(NROW(value), "x", NCOL(value), "numbers") else describe_value(value),
+      "callback", "`", name, "` gave ", if (is.numeric(value)) size else describe_value(value),
       "; it must give ", rows, " x ", columns, ": a row for each ",
-      if (name == "jacobian") "equation" else "row of its data", ", and a column for each parameter.",
+      if (name == "jacobian") "equation" else "row of its data",
+      ", and a column for each parameter.",
       if (on_some) paste(
         " It also gets subsets, so it must take all that it uses from that argument, and text must",
         "be a factor if its levels make columns."

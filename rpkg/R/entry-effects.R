@@ -3,7 +3,9 @@ blb_effects <- function(fit, variables = NULL, by = NULL, type = c("difference",
                         backend = c("threads", "future"), control = NULL) {
   call <- match.call()
   check_effects_fit(fit)
-  if (is.character(by) && length(by) < fit$rows) by <- reformulate(sprintf("`%s`", by), env = parent.frame())
+  if (is.character(by) && length(by) < fit$rows) {
+    by <- reformulate(sprintf("`%s`", by), env = parent.frame())
+  }
   model <- list(
     formula = formula(fit$terms), family = fit$family, lambda = fit$lambda,
     contrasts = fit$contrasts, weights = weights_expression(fit), offset = fit$given_offset,
@@ -29,7 +31,8 @@ check_effects_fit <- function(fit) {
   if (!inherits(fit, "blb_glm")) {
     stop_blb(
       "argument", "`fit` must be one generalised linear model from blb(), without `by` or ",
-      "instruments. For effects in groups, put the groups in the formula and give them as `by` here."
+      "instruments. For effects in groups, put the groups in the formula and give them as ",
+      "`by` here."
     )
   }
   refuse_absorbing(fit, "An average effect")
@@ -102,15 +105,16 @@ labels_in_frame <- function(group, name, frame, fitted_data) {
     if (name == "by") by_groups(group, data) else list(keyed = group_labels(group, data, name))
   }
   inputs <- as_frame(frame_inputs(frame), nrow(frame))
-  is_own <- if (is_formula(group)) all(all.vars(group) %in% names(inputs)) else NROW(group) == nrow(frame)
+  is_own <- NROW(group) == nrow(frame)
+  if (is_formula(group)) is_own <- all(all.vars(group) %in% names(inputs))
   data <- if (is_own) inputs else checked_data(frame, fitted_data())
   labels <- labels_in(data)
   rows <- if (!is_own) rows_in(frame, data, length(labels$keyed))
   if (!is.null(rows)) labels$keyed <- labels$keyed[rows]
   if (anyNA(labels$keyed) || length(labels$keyed) != nrow(frame)) {
     stop_blb(
-      "data", "`", name, "` is missing in some rows of the fit. Give those a value, as addNA() does ",
-      "for a factor, or fit again without them."
+      "data", "`", name, "` is missing in some rows of the fit. Give those a value, as addNA() ",
+      "does for a factor, or fit again without them."
     )
   }
   labels
@@ -125,8 +129,8 @@ check_same_model <- function(fit, result) {
   if (length(refitted) != length(allowed) || .Call(C_result_facts, result)$rows != fit$rows ||
         any(abs(refitted - fit$coefficients) > allowed, na.rm = TRUE)) {
     stop_blb(
-      "data", "The data no longer give the fit's coefficients. Give the fit's own as `data`, or fit ",
-      "again."
+      "data", "The data no longer give the fit's coefficients. Give the fit's own as `data`, ",
+      "or fit again."
     )
   }
 }
@@ -139,6 +143,6 @@ new_effects_fit <- function(run, model, call, settings) {
     term = rep(vapply(effects, `[[`, "", "term"), lengths(contrasts)), contrast = unlist(contrasts)
   )
   if (!is.null(fit[["groups"]])) rows <- cbind(rows, group = rep(fit$groups, each = nrow(rows)))
-  fit <- c(fit, run[c("dropped", "clustered")], list(effects = rows, effect_type = model$effects$type))
-  finish_fit(fit, "blb_effects")
+  own <- list(effects = rows, effect_type = model$effects$type)
+  finish_fit(c(fit, run[c("dropped", "clustered")], own), "blb_effects")
 }

@@ -43,4 +43,4 @@ print.blb_compare <- function(x, digits = max(3L, getOption("digits") - 3L), ...
   invisible(x)
 }
 
-plot.blb_compare <- function(x, which = "intervals", ...) NextMethod(which = which)
+plot.blb_compare <- function(x, which = "intervals", ...) plot.blb(x, which, ...)

@@ -49,7 +49,8 @@ new_iv_fit <- function(run, model, formula, call, settings) {
   run$terms <- attr(regressors, "terms")
   run$frame <- if (!is.null(run$frame)) regressors
   for (part in c("contrasts", "xlevels")) {
-    run$design[part] <- list(run$design[[part]][intersect(names(run$design[[part]]), names(regressors))])
+    of_both <- run$design[[part]]
+    run$design[part] <- list(of_both[intersect(names(of_both), names(regressors))])
   }
   full <- fit$full_fit[c("deviance", "pearson", "rank", "observations")]
   fit <- c(fit, full, model_parts(run, model), absorbed_parts(run, model), list(

@@ -3,7 +3,7 @@
 run_model_source <- function(model, data, settings, backend) {
   right_side <- model$formula[[3L]]
   if (is_foreign_bar(right_side)) refuse_absorbing_source(right_side)
-  estimator <- built_in_model(model, settings) %||% stop_blb(
+  built_in_model(model, settings) %||% stop_blb(
     "argument", "The ", model$family$family, " family with the ", model$family$link, " link is ",
     "fitted by glm.fit(), which needs the data in memory. A source takes built-in families only."
   )
@@ -117,5 +117,6 @@ run_formula <- function(model, data, settings, backend) {
   frame <- model_frame(model, data, threads = settings$threads)
   inputs <- other_inputs(frame, data)
   if (moves_inputs(model)) frame <- with_inputs(frame, inputs)
-  c(run_model_frame(frame, model, settings, backend), list(parts = model[["parts"]], inputs = inputs))
+  run <- run_model_frame(frame, model, settings, backend)
+  c(run, list(parts = model[["parts"]], inputs = inputs))
 }

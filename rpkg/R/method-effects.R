@@ -50,11 +50,13 @@ plot_balance <- function(balance, most = 30L) {
     xlim = range(shown, -0.1, 0.1), ylim = c(-0.5, nrow(shown) + 0.5), yaxt = "n", ylab = "",
     xlab = "Standardised difference, treated less untreated"
   )
-  draw_title(paste0("Balance", if (nrow(balance) > most) paste0(" (worst ", most, " of ", nrow(balance), ")")))
+  draw_title(paste0("Balance", worst_note(balance, most)))
   graphics::abline(h = y, col = plot_colours[["band"]])
   graphics::abline(v = c(-0.1, 0, 0.1), lty = c(3L, 2L, 3L), col = plot_colours[["guide"]])
   graphics::axis(2L, y, labels, las = 1L, gap.axis = -1)
   colours <- plot_colours[c("guide", "ink")]
   graphics::matpoints(shown, cbind(y, y), pch = c(1L, 19L), col = colours)
-  graphics::legend("bottom", colnames(shown), pch = c(1L, 19L), col = colours, horiz = TRUE, bty = "n")
+  graphics::legend("bottom", colnames(shown),
+    pch = c(1L, 19L), col = colours, horiz = TRUE, bty = "n"
+  )
 }

@@ -47,8 +47,10 @@ describe_estimates <- function(x) {
     return(comparison_title(x$comparison))
   }
   if (!is.null(x[["treatment"]])) {
-    by <- c(aipw = "the doubly robust estimator", ipw = "inverse weighting", gformula = "the g-formula")
-    return(paste0("The effect of ", x$treatment$name, " and the mean outcomes, by ", by[[x$treatment$adjustment]]))
+    by <- switch(x$treatment$adjustment,
+      aipw = "the doubly robust estimator", ipw = "inverse weighting", gformula = "the g-formula"
+    )
+    return(paste0("The effect of ", x$treatment$name, " and the mean outcomes, by ", by))
   }
   if (!is.null(x[["effect_type"]])) {
     return("Average effects")
@@ -60,6 +62,10 @@ describe_estimates <- function(x) {
 }
 
 # The worst before weighting come first.
+worst_note <- function(balance, most) {
+  if (nrow(balance) > most) paste0(" (the worst ", most, " of ", nrow(balance), ")")
+}
+
 worst_balance <- function(balance, most) {
   balance[utils::head(order(-abs(balance[, "Unweighted"])), most), , drop = FALSE]
 }
@@ -76,8 +82,7 @@ print_reports <- function(x, digits, most = 10L) {
   show("First stage", x[["first_stage"]])
   show("Overlap", x[["overlap"]])
   if (!is.null(x[["balance"]])) {
-    title <- "Balance, as standardised differences"
-    if (nrow(x$balance) > most) title <- paste0(title, " (the worst ", most, " of ", nrow(x$balance), ")")
+    title <- paste0("Balance, as standardised differences", worst_note(x$balance, most))
     show(title, round(worst_balance(x$balance, most), 3L))
   }
 }

@@ -27,7 +27,8 @@ piece_product <- function(pieces, store) {
 moved_terms <- function(design, frame, uses, store, move, derivative = FALSE) {
   do.call(rbind, Map(function(parts, variables, positions) {
     moving <- which(variables %in% uses)
-    do.call(rbind, lapply(if (derivative) moving else list(moving)[length(moving) > 0L], function(moved) {
+    if (!derivative) moving <- list(moving)[length(moving) > 0L]
+    do.call(rbind, lapply(moving, function(moved) {
       sums <- lapply(seq_along(parts), function(at) {
         if (at %in% moved) move(variables[[at]], parts, at) else list(own_piece(parts, at))
       })
@@ -52,7 +53,7 @@ constant_piece <- function(values, k, part) {
     return(list(factors = as.double(unclass(take_rows(values, k)))))
   }
   level <- as.integer(values[[k]]) + is.logical(values)
-  list(factors = if (is.null(part$contrasts)) 1 * (seq_len(part$levels) == level) else part$contrasts[level, ])
+  list(factors = part$contrasts[level, ] %||% (1 * (seq_len(part$levels) == level)))
 }
 
 moved_input <- function(frame, variable, i, x) {
@@ -79,7 +80,8 @@ variable_slopes <- function(frame, variable, i) {
       inputs[[variable$input]] <- `attributes<-`(side, attributes(x))
       unclass(evaluate_anew(frame, i, inputs))
     })
-    matrix((values[[2L]] - values[[1L]]) / pmax(sides[[2L]] - sides[[1L]], .Machine$double.xmin), length(x))
+    run <- pmax(sides[[2L]] - sides[[1L]], .Machine$double.xmin)
+    matrix((values[[2L]] - values[[1L]]) / run, length(x))
   }
   found <- slopes(inputs, 1e-6)
   # At a jump the slope falls as the step grows.
@@ -88,8 +90,8 @@ variable_slopes <- function(frame, variable, i) {
   if (is.null(wider) || !isTRUE(max(abs(found)) <= 2 * max(abs(wider)))) {
     refuse_term(
       attr(attr(frame, "terms"), "variables")[[i + 1L]], "has no slope at some value of `",
-      variable$input, "`, where it jumps, is vertical or is missing. Make it a column of the data, ",
-      "or name the others as `variables`."
+      variable$input, "`, where it jumps, is vertical or is missing. Make it a column of the ",
+      "data, or name the others as `variables`."
     )
   }
   found

@@ -24,7 +24,7 @@ computed_from <- function(frame) {
   unique(unlist(lapply(Filter(is.call, used), names_read)))
 }
 
-# The positions in `data` of a frame's rows, or NULL if those are all. NA for any that are not there.
+# The positions in `data` of a frame's rows, or NULL if those are all. NA for any that it lacks.
 rows_in <- function(frame, data, count) {
   if (.row_names_info(frame) < 0L && nrow(frame) == count) {
     return(NULL)
@@ -76,7 +76,8 @@ input_extents <- function(frame) {
   Map(function(x, is_read) {
     vapply(seq_len(NCOL(x)), FUN.VALUE = numeric(3L), function(j) {
       values <- unclass(if (is.matrix(x)) x[, j] else x)
-      c(is.object(x) || !is_binary(values), c(-1, 1) * if (is_read) range(values, na.rm = TRUE) else 0)
+      ends <- if (is_read) range(values, na.rm = TRUE) else 0
+      c(is.object(x) || !is_binary(values), c(-1, 1) * ends)
     })
   }, inputs, names(inputs) %in% computed_from(frame))
 }
@@ -84,14 +85,18 @@ input_extents <- function(frame) {
 # Variable number i of the frame, with these inputs.
 evaluate_anew <- function(frame, i, inputs) {
   name <- names(frame)[[i]]
+  env <- environment(attr(frame, "terms"))
   value <- tryCatch(
-    suppressWarnings(eval(frame_expressions(frame)[[i]], inputs, environment(attr(frame, "terms")))),
+    suppressWarnings(eval(frame_expressions(frame)[[i]], inputs, env)),
     error = function(error) {
       stop_blb("data", "`", name, "` cannot be evaluated anew: ", conditionMessage(error))
     }
   )
   like <- .subset2(frame, i)
-  if (is.factor(like)) settle_factor(`attr<-`(value, "contrasts", NULL), levels(like), name) else value
+  if (!is.factor(like)) {
+    return(value)
+  }
+  settle_factor(`attr<-`(value, "contrasts", NULL), levels(like), name)
 }
 
 check_row_wise <- function(frame, i, inputs) {

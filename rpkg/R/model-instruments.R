@@ -2,16 +2,31 @@
 
 has_instruments <- function(formula) length(formula) == 3L && is_call_to(formula[[2L]], "~")
 
-# Gives the formulas of the `regressors`, with any bar of absorbed effects, and of the
-# `instruments`, the `endogenous` terms and the `excluded` ones.
-split_instruments <- function(formula) {
+# NULL for a formula that has none, or anything else.
+instrument_sides <- function(formula, env) {
+  if (is.character(formula) && length(formula) == 1L) formula <- as.formula(formula, env)
+  if (!inherits(formula, "formula") || !has_instruments(formula)) {
+    return(NULL)
+  }
+  check_instrument_spelling(formula)
+  c(split_instruments(formula), whole = formula)
+}
+
+check_instrument_spelling <- function(formula) {
   inner <- formula[[2L]]
   if (length(inner) != 3L || !has_bar(inner) || is_call_to(inner[[2L]], "~") || has_bar(formula)) {
     stop_blb(
       "argument", "`formula` has two `~`, as for instruments. Write y ~ x | d ~ z, where z is an ",
-      "instrument for d. With no x, write y ~ 1 | d ~ z, and to absorb effects y ~ x | firm | d ~ z."
+      "instrument for d. With no x, write y ~ 1 | d ~ z, and to absorb effects ",
+      "y ~ x | firm | d ~ z."
     )
   }
+}
+
+# Gives the formulas of the `regressors`, with any bar of absorbed effects, and of the
+# `instruments`, the `endogenous` terms and the `excluded` ones.
+split_instruments <- function(formula) {
+  inner <- formula[[2L]]
   before <- inner[[3L]][[2L]]
   absorbs <- is_call_to(before, "|")
   exogenous <- if (absorbs) before[[2L]] else before
@@ -42,8 +57,8 @@ term_sets <- function(formula) {
 check_instruments <- function(sides) {
   for (side in c("endogenous", "excluded")) {
     terms <- terms(sides[[side]], allowDotAsName = TRUE)
-    if (length(labels(terms)) == 0L || "." %in% all.vars(terms) ||
-          attr(terms, "intercept") == 0L || !is.null(attr(terms, "offset"))) {
+    has_more <- c("." %in% all.vars(terms), !attr(terms, "intercept"), attr(terms, "offset") > 0L)
+    if (length(labels(terms)) == 0L || any(has_more)) {
       refuse_term(
         sides[[side]][[2L]], "must name the ", sub("excluded", "instruments'", side), " terms, ",
         "and no more. Write an offset, or 0 for no intercept, before the first bar."
@@ -53,14 +68,18 @@ check_instruments <- function(sides) {
   sets <- unlist(lapply(unname(sides[c("exogenous", "endogenous", "excluded")]), term_sets))
   if (anyDuplicated(sets)) {
     stop_blb(
-      "argument", "`", names(sets)[anyDuplicated(sets)], "` is in two parts of `formula`. A term is ",
-      "exogenous, endogenous or an instrument. The exogenous ones are their own instruments."
+      "argument", "`", names(sets)[anyDuplicated(sets)], "` is in two parts of `formula`. ",
+      "A term is exogenous, endogenous or an instrument. The exogenous ones are their own ",
+      "instruments."
     )
   }
 }
 
 # `model$formula` is that of the regressors, without any bar.
 with_instruments <- function(model, sides) {
+  if (is.null(sides)) {
+    return(model)
+  }
   check_instruments(sides)
   check_formula(sides$instruments, environment(model$formula))
   if (!identical(unname(model$family[c("family", "link")]), list("gaussian", "identity")) ||

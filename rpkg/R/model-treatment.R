@@ -13,7 +13,7 @@ treatment_values <- function(x, name) {
     )
   }
   if (NCOL(x) != 1L || !(is_categorical(x) || is.numeric(x))) {
-    stop_blb("data", "The treatment `", name, "` must be 0 or 1, logical, or a factor of two levels.")
+    stop_blb("data", "The treatment `", name, "` must be 0 or 1, logical, or a two-level factor.")
   }
   as.double(unclass(x)) - is.factor(x)
 }
@@ -26,7 +26,8 @@ treatment_variable <- function(outcome, x, expr) {
   if (length(uses) == 0L) {
     return(NULL)
   }
-  values <- if (is.factor(x)) factor(levels(x), levels(x)) else if (is.logical(x)) c(FALSE, TRUE) else 0:1
+  values <- if (is.logical(x)) c(FALSE, TRUE) else 0:1
+  if (is.factor(x)) values <- factor(levels(x), levels(x))
   variable <- list(name = deparse1(expr), uses = uses)
   if (is.name(expr)) {
     variable$input <- as.character(expr)
@@ -39,7 +40,8 @@ treatment_variable <- function(outcome, x, expr) {
       "could not stay as it is when that changes. Make the treatment a column of the data."
     )
   }
-  c(variable, list(values = values, labels = as.character(values), fixed = setNames(list(values), uses)))
+  fixed <- setNames(list(values), uses)
+  c(variable, list(values = values, labels = as.character(values), fixed = fixed))
 }
 
 treatment_design <- function(frame, model) {
@@ -63,7 +65,8 @@ treatment_design <- function(frame, model) {
     list(variable_effect(variable, "difference", design, outcome, store))
   }
   estimator <- c(model$treatment, list(
-    columns = length(design$names), effects = effects, treatment = name, propensity = unlist(columns)
+    columns = length(design$names), effects = effects, treatment = name,
+    propensity = unlist(columns)
   ))
   c(with_levels_of(store$design(), propensity), list(
     estimator = estimator, extras = setNames(list(treated), name), arms = levels(x)

@@ -54,7 +54,8 @@ number_variables <- function(variable, x, extent) {
   names <- paste0(variable$name, if (NCOL(x) > 1L) colnames(x) %||% seq_len(ncol(x)))
   lapply(seq_along(names), function(j) {
     range <- c(-1, 1) * extent[2:3, j]
-    c(replace(variable, "name", names[[j]]), column = j, binary = extent[[1L, j]] == 0, list(range = range))
+    variable$name <- names[[j]]
+    c(variable, list(column = j, binary = extent[[1L, j]] == 0, range = range))
   })
 }
 
@@ -79,8 +80,9 @@ lone_variables <- function(i, frame) {
   }
   expr <- frame_expressions(frame)[[i]]
   within <- grepl(variable$name, names(frame)[predictor_columns(frame)], fixed = TRUE)
-  calls <- vapply(frame_expressions(frame)[predictor_columns(frame)], is_call_to, NA, c("$", "[", "[["))
-  if (!is_call_to(expr, c("$", "[", "[[")) || any(within & !calls)) refuse_effect_of(expr)
+  indexing <- c("$", "[", "[[")
+  calls <- vapply(frame_expressions(frame)[predictor_columns(frame)], is_call_to, NA, indexing)
+  if (!is_call_to(expr, indexing) || any(within & !calls)) refuse_effect_of(expr)
   number_variables(variable, x, rbind(apply(as.matrix(x), 2L, Negate(is_binary)), 0, 0))
 }
 
@@ -100,13 +102,14 @@ chosen_variables <- function(variables, wanted, frame, offset) {
   }
   variables <- variables[match(unique(wanted) %||% names, names)]
   expressions <- frame_expressions(frame)
-  offsets <- unlist(lapply(c(offset, expressions[attr(attr(frame, "terms"), "offset")]), names_read))
+  offsets <- c(offset, expressions[attr(attr(frame, "terms"), "offset")])
+  offsets <- unlist(lapply(offsets, names_read))
   inputs <- frame_inputs(frame)
   for (variable in Filter(function(variable) !is.null(variable[["input"]]), variables)) {
     if (variable$input %in% offsets) {
       stop_blb(
-        "argument", "`", variable$input, "` is in the offset too, which its effect would not move. ",
-        "Name the others as `variables`, or give the offset a copy of that column."
+        "argument", "`", variable$input, "` is in the offset too, which its effect would not ",
+        "move. Name the others as `variables`, or give the offset a copy of that column."
       )
     }
     for (i in variable$uses) {

@@ -128,7 +128,9 @@ scenarios <- list(
   ),
   "doubly robust, 30,000 rows, 1% treated" = list(
     truth = sum(chances * (plogis(steps) - plogis(steps - 1))),
-    draw = function() reference$treatment_case(y ~ x + z, binary_rows(30000, 4.8), binomial(), "aipw")
+    draw = function() {
+      reference$treatment_case(y ~ x + z, binary_rows(30000, 4.8), binomial(), "aipw")
+    }
   ),
   "weighting, 500 rows, poor overlap" = list(truth = 1, draw = function() {
     rows <- data.frame(x = rnorm(500))

@@ -13,7 +13,6 @@ from blb import errors
 from references import FEW, assert_close, assert_near, assert_same_to_rounding, ordinary_se
 
 
-
 def logit(formula, rows, **more):
     return blb.glm(formula, rows, family="quasibinomial", **FEW | more)
 
@@ -62,7 +61,9 @@ def test_errors_are_the_ordinary_bootstraps_with_weights_and_clusters(study, rng
         p = model.predict(x)
         return [np.average(p * (1 - p), weights=w) * model.params[1]]
 
-    fit = blb.glm("event ~ x + d", study, family="quasibinomial", weights="w", cluster="firm", seed=1)
+    fit = blb.glm(
+        "event ~ x + d", study, family="quasibinomial", weights="w", cluster="firm", seed=1
+    )
     found = fit.effects("x")
     assert_close(found.estimate, value(np.arange(600)), rtol=1e-6)
     assert_near(found, ordinary_se(value, 600, rng, 400), 400)

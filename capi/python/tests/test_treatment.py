@@ -38,7 +38,10 @@ def test_estimates_and_errors_are_delicatessens(study, estimator):
     psi, size = {
         "gformula": (lambda theta: equations.ee_gformula(theta, y, x, x1, x0), 9),
         "aipw": (lambda theta: equations.ee_aipw(theta, y, d, w, x, x1, x0), 13),
-        "ipw": (lambda theta: equations.ee_ipw_msm(theta, y, d, w, x[:, [0, 4]], "normal", "identity"), 6),
+        "ipw": (
+            lambda theta: equations.ee_ipw_msm(theta, y, d, w, x[:, [0, 4]], "normal", "identity"),
+            6,
+        ),
     }[estimator]
     reference = delicatessen.MEstimator(psi, np.zeros(size))
     reference.estimate()

@@ -1,8 +1,6 @@
 rows <- study_rows()
 few <- function(formula, data = rows, ...) quietly(blb(formula, data, s = 2, r = 20, seed = 1, ...))
-by_refits <- function(formula, ...) {
-  quietly(blb(formula, rows, method = "bootstrap", s = 1, r = 4, seed = 1, ...))
-}
+by_refits <- function(f, ...) blb(f, rows, method = "bootstrap", s = 1, r = 4, seed = 1, ...)
 
 test_that("effects go through interactions, polynomials, splines and other calls", {
   formulas <- c(
@@ -43,7 +41,7 @@ test_that("a replicate refits the model and averages over the resample's own row
   formula <- count ~ x * f + I(x^2)
   value <- function(d, w) plain_effects(formula, d, poisson, c("x", "f"), w, d$g)
   for (design in list(list(), list(cluster = ~firm), list(strata = ~f))) {
-    fit <- do.call(by_refits, c(list(formula, family = poisson, weights = rows$w), design))
+    fit <- quietly(do.call(by_refits, c(list(formula, family = poisson, weights = rows$w), design)))
     found <- quietly(blb_effects(fit, by = rows$g))
     expect_equal(unname(coef(found)), value(rows, rows$w), tolerance = 1e-6)
     do.call(expect_refits_by_counts, c(list(found, rows, value), design))
@@ -82,7 +80,8 @@ test_that("resamples that lack a row of great leverage move as far as a refit do
 test_that("counted rows give the effects of repeated ones", {
   cells <- aggregate(one ~ event + f + g + d, rows, sum)
   formula <- event ~ f * d + g
-  counted <- blb_effects(blb(formula, cells, family = binomial, weights = one, freq = TRUE, seed = 1))
+  counted <- blb(formula, cells, family = binomial, weights = one, freq = TRUE, seed = 1) |>
+    blb_effects()
   repeated <- blb_effects(blb(formula, rows, family = binomial, seed = 1))
   expect_equal(coef(counted), coef(repeated))
   expect_near(standard_errors(counted), standard_errors(repeated), 0.05)

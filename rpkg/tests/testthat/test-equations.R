@@ -4,7 +4,8 @@ logistic <- function(theta, d) {
   x * drop(d$event - plogis(x %*% theta))
 }
 few <- function(equations, start, data = rows, ...) {
-  quietly(blb_ee(data, equations, start, s = 2, r = 20, seed = 1, ...))
+  fit <- function() blb_ee(data, equations, start, s = 2, r = 20, seed = 1, ...)
+  quietly(fit()) # nolint: object_usage_linter.
 }
 
 test_that("a GLM's scores give its estimate, and its refits", {
@@ -29,9 +30,10 @@ test_that("a stack of equations has the built-in estimator's errors, in few eval
       (1 - d$d) / (1 - p) * (d$y - theta[["untreated"]])
     )
   }
+  start <- c(a = 0, b = 0, treated = 0, untreated = 0)
   for (cluster in list(NULL, ~firm, ~region)) {
     evaluated <- 0
-    fit <- blb_ee(data, weighting, c(a = 0, b = 0, treated = 0, untreated = 0), cluster = cluster, seed = 1)
+    fit <- blb_ee(data, weighting, start, cluster = cluster, seed = 1)
     own <- blb_treatment(y ~ 1, d ~ x, data, estimator = "ipw", cluster = cluster, seed = 1)
     expect_equal(coef(fit)[3:4], coef(own)[2:3], tolerance = 1e-8)
     expect_near(standard_errors(fit)[3:4], standard_errors(own)[2:3], 0.05)
@@ -42,7 +44,7 @@ test_that("a stack of equations has the built-in estimator's errors, in few eval
 test_that("a vector, extra arguments and awkward scales are taken", {
   for (scale in c(1e-9, 1, 1e9)) {
     x <- scale * rows$z
-    moments <- function(theta, d, power) cbind(d - theta[[1L]], (d - theta[[1L]])^power - theta[[2L]])
+    moments <- function(t, d, power) cbind(d - t[[1L]], (d - t[[1L]])^power - t[[2L]])
     fit <- blb_ee(x, moments, c(mean = 0, variance = 0), power = 2, seed = 1)
     expect_near(coef(fit), c(mean(x), mean((x - mean(x))^2)), 1e-7)
     expect_near(standard_errors(fit), c(sd(x), sd((x - mean(x))^2)) / sqrt(length(x)), 0.05)
@@ -65,7 +67,8 @@ test_that("a Jacobian that is given changes nothing, and a wrong one is refused"
     -crossprod(x, x * drop(dlogis(x %*% theta)))
   }
   expected <- resampled(few(logistic, numeric(3)))
-  expect_equal(vcov(few(logistic, numeric(3), jacobian = jacobian)), vcov(expected), tolerance = 1e-4)
+  found <- few(logistic, numeric(3), jacobian = jacobian)
+  expect_equal(vcov(found), vcov(expected), tolerance = 1e-4)
   expect_error(few(logistic, numeric(3), jacobian = function(...) 1.5 * jacobian(...)), "Jacobian")
   expect_error(few(logistic, numeric(3), jacobian = jacobian, weights = ~w), "theta, d, w")
 })
@@ -74,7 +77,7 @@ test_that("equations that cannot be solved are refused, with the cause", {
   expect_error(few(function(theta, d) d$z + theta^2, 1), "no root")
   expect_error(few(function(theta, d) d$z * exp(theta), 0), "no root")
   expect_error(few(function(theta, d) (d$x <= theta) - 0.5, 1), "jump")
-  expect_error(few(function(theta, d) cbind(1, rep(2, nrow(d))) * (d$y - sum(theta)), 1:2), "singular")
+  expect_error(few(function(theta, d) outer(d$y - sum(theta), 1:2), 1:2), "singular")
   expect_error(few(function(theta, d) d$x - log(theta), 0), "not finite in row 1")
   expect_error(few(function(theta, d) (d$x - mean(d$x))^2 - theta, 1), "among other rows")
   expect_error(few(function(theta, d) sum(d$x - theta), 0), "a row for each row")

@@ -33,7 +33,8 @@ test_that("errors on subsets are the ordinary bootstrap's", {
 })
 
 test_that("every kind of interval is offered", {
-  expect_intervals_agree(blb(y ~ x | e ~ v, rows, seed = 1, control = blb_control(studentize = TRUE)))
+  control <- blb_control(studentize = TRUE)
+  expect_intervals_agree(blb(y ~ x | e ~ v, rows, seed = 1, control = control))
 })
 
 test_that("absorbed effects give what their columns give", {

@@ -1,6 +1,7 @@
 rows <- study_rows()
 few <- function(formula = y ~ x + f, treatment = d ~ x + f, data = rows, ...) {
-  quietly(blb_treatment(formula, treatment, data, s = 2, r = 20, seed = 1, ...))
+  fit <- function() blb_treatment(formula, treatment, data, s = 2, r = 20, seed = 1, ...)
+  quietly(fit()) # nolint: object_usage_linter.
 }
 
 test_that("every estimator refits every model, for each kind of outcome", {
@@ -98,7 +99,8 @@ test_that("a source gives the effect of its rows", {
     found <- effect(sources[[backend]], strata = ~g, backend = backend)
     expect_equal(coef(found), coef(expected), tolerance = 1e-6)
     expect_equal(vcov(found), vcov(expected), tolerance = 1e-3)
-    expect_equal(found[c("overlap", "balance")], expected[c("overlap", "balance")], tolerance = 1e-6)
+    reports <- c("overlap", "balance")
+    expect_equal(found[reports], expected[reports], tolerance = 1e-6)
   }
 })
 

@@ -11,13 +11,13 @@ timed("instruments", blb(instrumented, rows, seed = 1))
 timed("glm", glm(assignment, binomial, rows))
 
 # Inverse weighting: 21 scores and two means. A call on fewer rows comes only after the root.
+data <- replace(rows[c("y", "d")], "x", list(cbind(1, as.matrix(rows[covariates]))))
 evaluations <- c(solving = 0, beyond = 0)
 weighting <- function(theta, d) {
-  stage <- if (nrow(d) < nrow(rows) || evaluations[["beyond"]] > 0) "beyond" else "solving"
-  evaluations[[stage]] <<- evaluations[[stage]] + nrow(d) / nrow(rows)
+  stage <- if (nrow(d) < nrow(data) || evaluations[["beyond"]] > 0) "beyond" else "solving"
+  evaluations[[stage]] <<- evaluations[[stage]] + nrow(d) / nrow(data)
   p <- drop(plogis(d$x %*% theta[-(1:2)]))
   cbind(d$d / p * (d$y - theta[[1]]), (1 - d$d) / (1 - p) * (d$y - theta[[2]]), d$x * (d$d - p))
 }
-data <- replace(rows[c("y", "d")], "x", list(cbind(1, as.matrix(rows[covariates]))))
 timed("equations", blb_ee(data, weighting, numeric(23), seed = 1))
 for (stage in names(evaluations)) show(stage, evaluations[[stage]])

@@ -95,7 +95,7 @@ def _row_of(coding: Coding, value: Any) -> Floats:
     level = list(coding.levels).index(value)
     if coding.contrasts is not None:
         return np.asarray(coding.contrasts[level])
-    return np.eye(1, coding.columns, level + coding.columns - len(coding.levels))[0]
+    return np.eye(1, coding.columns, level + coding.columns - len(coding.levels)).ravel()
 
 
 def _contrasts(values: Sequence[Any] | None, kind: str) -> list[str]:
