@@ -114,7 +114,7 @@ def test_what_cannot_be_predicted_is_said(shop):
         fit.predict(shop)
     with pytest.raises(errors.DataError, match="'g' has the value 'new', which is not one"):
         fit.predict({"g": ["new"], "outside": [1]})
-    with pytest.raises(errors.ArgumentError, match="holds none of the data"):
+    with pytest.raises(errors.ArgumentError, match="must be the rows to predict"):
         fit.predict()
     with pytest.raises(errors.UnavailableError, match=r"blb\.glm"):
         fit.transform(np.exp).predict(shop)
