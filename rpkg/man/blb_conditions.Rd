@@ -41,7 +41,7 @@ number for their exact \code{cause}, and the \code{values} that they quote. The 
     cluster.}
   \item{\code{aliased}}{A group of \code{by} lacks a coefficient, so that others mean something else there.}
   \item{\code{overlap}}{The arms of a treatment are so unlike that their weights leave one of them an
-    effective sample of under a quarter of its rows.}
+    effective sample of under a quarter of its rows, or under half if that is fewer than 150.}
   \item{\code{weak_instruments}}{A first stage's F statistic is below 10.}
   \item{\code{fixed_terms}}{A term such as \code{scale(x)} keeps its values from the full data, as it
     must in weighted subsets, so the standard errors leave out their uncertainty.}

@@ -5,6 +5,9 @@ namespace {
 
 // Weights that leave less of an arm than this are so skewed that intervals start to fall short.
 constexpr double kLeastEffectiveShare = 0.25;
+// With an effective sample below this size, they do so already at this share.
+constexpr double kSmallEffectiveSample = 150;
+constexpr double kLeastSmallShare = 0.5;
 
 // Sums over an arm, where w is the prior weight and h the balancing weight. The last two are of w h
 // and w h^2 as they are expected from the propensities of all rows, which shows the weights that
@@ -117,9 +120,12 @@ Overlap::Overlap(const Recipe& recipe, const FullData& data, Totals& totals)
          recipe.treatment.value().extra,
          "', so the arms do not overlap, and no effect can be told");
   }
-  if (shares.min() >= kLeastEffectiveShare) return;
-  const uword worse = shares.index_min();
-  const auto percent = std::floor(100 * shares.min());
+  const uvec is_small = shares % arms.values.col(0) < kSmallEffectiveSample;
+  const uvec poor =
+      arma::find(shares < kLeastEffectiveShare || (is_small && shares < kLeastSmallShare));
+  if (poor.is_empty()) return;
+  const uword worse = poor[vec(shares(poor)).index_min()];
+  const auto percent = std::floor(100 * shares[worse]);
   notices.push_back(
       {BLB_CAUSE_POOR_OVERLAP,
        text("The arms overlap poorly: some rows have few like them among the ", arms.names[worse],
@@ -130,7 +136,7 @@ Overlap::Overlap(const Recipe& recipe, const FullData& data, Totals& totals)
             "both arms have",
             worse == 1 ? ", or estimate the effect on the treated." : "."),
        index_range(0, 3),
-       {shares.min()}});
+       {shares[worse]}});
 }
 
 }  // namespace blb

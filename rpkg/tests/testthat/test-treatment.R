@@ -85,6 +85,14 @@ test_that("poor overlap is warned of, and good overlap is not", {
     fit <- with_warnings(blb_treatment(y ~ x, d ~ x, data, estimator = estimator, seed = 1))
     expect_match(conditionMessage(attr(fit, "warned")$overlap), "overlap")
   }
+  # These weights leave about 0.4 of the untreated, which is too little only in a small sample.
+  warns <- function(n) {
+    data <- withr::with_seed(1, transform(data.frame(x = rnorm(n)), y = rnorm(n), u = rlogis(n)))
+    data$d <- data$u < 1.1 * data$x
+    fit <- blb_treatment(y ~ 1, d ~ x, data, estimand = "ATT", s = 2, r = 20, seed = 1)
+    "overlap" %in% vapply(fit$notices, `[[`, "", "kind")
+  }
+  expect_identical(quietly(c(warns(400), warns(4000))), c(TRUE, FALSE))
 })
 
 test_that("a source gives the effect of its rows", {

@@ -7,4 +7,8 @@ instrumented <- as.formula(paste("y ~", paste(covariates, collapse = " + "), "| 
 
 show <- function(name, value) cat(name, value, "\n")
 
-timed <- function(name, work, scale = 1) show(name, scale * system.time(work)[["elapsed"]])
+# The least time, since a process's first run also pays for fresh memory.
+timed <- function(name, work, scale = 1, rounds = 5) {
+  work <- substitute(work)
+  show(name, scale * min(replicate(rounds, system.time(eval(work, globalenv()))[["elapsed"]])))
+}

@@ -2,9 +2,8 @@
 
 source("common.R")
 fixest::setFixest_nthreads(2)
-invisible(fixest::feols(instrumented, rows[1:10000, ], vcov = "hetero"))
 timed("feols", fixest::feols(instrumented, rows, vcov = "hetero"))
 
 tenth <- rows[seq_len(nrow(rows) / 10), ]
 invisible(loadNamespace("marginaleffects"))
-timed("marginaleffects", marginaleffects::avg_slopes(glm(assignment, binomial, tenth)), 10)
+timed("marginaleffects", marginaleffects::avg_slopes(glm(assignment, binomial, tenth)), 10, 1)

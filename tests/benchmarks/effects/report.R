@@ -1,12 +1,12 @@
-# Medians over the rounds, and ratios to the peers.
+# The times, and their ratios to the peers'.
 
-figures <- read.table(commandArgs(TRUE)[[1]])
-medians <- c(tapply(figures[[2]], figures[[1]], median))
+lines <- read.table(commandArgs(TRUE)[[1]])
+figures <- setNames(lines[[2]], lines[[1]])
 table <- data.frame(
   work = c("effects", "effects", "doubly_robust", "doubly_robust", "instruments", "equations"),
   peer = c("glm", "marginaleffects", "glm", "delicatessen", "feols", "glm")
 )
-table <- cbind(table, blb_seconds = medians[table$work], peer_seconds = medians[table$peer])
+table <- cbind(table, blb_seconds = figures[table$work], peer_seconds = figures[table$peer])
 print(cbind(table, ratio = table$blb_seconds / table$peer_seconds), digits = 3, row.names = FALSE)
-cat("\nEvaluations of the equations on all rows\n")
-print(round(medians[c("solving", "beyond")], 1))
+cat("\nThe equations' calls, as multiples of one on all rows\n")
+print(round(figures[c("on_all_rows", "on_subsets")], 1))
