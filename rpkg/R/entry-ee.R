@@ -44,6 +44,11 @@ check_equation_arguments <- function(task, jacobian) {
   }
 }
 
+subset_advice <- paste(
+  " It also gets subsets, so it must take all that it uses from its data, and text must be a",
+  "factor if its levels make columns."
+)
+
 # Gives the estimator's `prepare`. Its function gives the equations or their Jacobian.
 equations_on <- function(task, jacobian, data, names) {
   called <- FALSE
@@ -54,7 +59,10 @@ equations_on <- function(task, jacobian, data, names) {
       names(theta) <- names
       on_rows <- function(fun, more = NULL) {
         arguments <- c(more, task$arguments)
-        call_user(do.call(function(...) fun(theta, rows, ...), arguments, quote = TRUE))
+        call_user(withCallingHandlers(
+          do.call(function(...) fun(theta, rows, ...), arguments, quote = TRUE),
+          error = function(e) if (!whole) inform_blb("subset", "The function failed.", subset_advice)
+        ))
       }
       if (of_jacobian) {
         weights <- list(w = subset$weights %||% rep(1, NROW(rows)))
@@ -78,10 +86,7 @@ equation_matrix <- function(value, name, rows, columns, on_some = FALSE) {
       "; it must give ", rows, " x ", columns, ": a row for each ",
       if (name == "jacobian") "equation" else "row of its data",
       ", and a column for each parameter.",
-      if (on_some) paste(
-        " It also gets subsets, so it must take all that it uses from that argument, and text must",
-        "be a factor if its levels make columns."
-      )
+      if (on_some) subset_advice
     )
   }
   value

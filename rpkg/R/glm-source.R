@@ -3,10 +3,13 @@
 run_model_source <- function(model, data, settings, backend) {
   right_side <- model$formula[[3L]]
   if (is_foreign_bar(right_side)) refuse_absorbing_source(right_side)
-  built_in_model(model, settings) %||% stop_blb(
-    "argument", "The ", model$family$family, " family with the ", model$family$link, " link is ",
-    "fitted by glm.fit(), which needs the data in memory. A source takes built-in families only."
-  )
+  estimator <- built_in_model(model, settings)
+  if (is.null(estimator)) {
+    stop_blb(
+      "argument", "The ", model$family$family, " family with the ", model$family$link, " link is ",
+      "fitted by glm.fit(), which needs the data in memory. A source takes built-in families only."
+    )
+  }
   model$na.action <- row_wise_na_action(model$na.action %||% default_na_action(NULL))
   extras <- c(
     lapply(

@@ -17,6 +17,12 @@ split_absorbed <- function(model, data) {
   formula[[3L]] <- call("+", formula[[3L]][[2L]], 1)
   others <- if (is.list(data)) data[setdiff(names(data), all.vars(model$absorbed))]
   model$formula <- formula(terms(formula, data = others, simplify = TRUE))
+  if (any(labels(terms(model$absorbed)) %in% labels(terms(model$formula)))) {
+    inform_blb(
+      "instruments", "A term is on both sides of the bar, as for ivreg(). Here the bar absorbs ",
+      "effects. For instruments, write y ~ x | d ~ z."
+    )
+  }
   model
 }
 

@@ -65,7 +65,11 @@ with_dots_expanded <- function(model, data) {
   others <- c(all.vars(model$absorbed), all.vars(parts[[1L]][[2L]]))
   columns <- if (is.list(data)) unclass(data)[setdiff(names(data), others)]
   expanded <- function(part) {
-    if (!"." %in% all.vars(part)) part else formula(terms(part, data = columns, simplify = TRUE))
+    if (!"." %in% all.vars(part)) {
+      return(part)
+    }
+    # terms() warns of its own workings if a dot is followed by a name that the columns lack.
+    formula(suppressWarnings(terms(part, data = columns, simplify = TRUE)))
   }
   model$parts <- lapply(parts, expanded)
   model$formula <- joined_formula(model$parts)

@@ -145,6 +145,12 @@ contrast_names <- function(labels, type) {
 
 variable_effect <- function(variable, type, design, frame, store) {
   labels <- variable[["labels"]] %||% if (variable$binary) c("0", "1")
+  if (type == "ratio" && length(variable[["jumps"]]) > 0L) {
+    stop_blb(
+      "argument", "`", names(frame)[[variable$jumps[[1L]]]], "` jumps with `", variable$name,
+      "`, so that has no ratio. Name the others as `variables`."
+    )
+  }
   if (is.null(labels) && type == "difference") type <- "slope"
   maps <- lapply(variable_settings(variable, frame, type), function(move) {
     moved_terms(design, frame, variable$uses, store, move, type == "slope")

@@ -37,7 +37,8 @@ treatment_variable <- function(outcome, x, expr) {
   if (!is.null(other)) {
     refuse_term(
       expressions[[other]], "uses what the treatment `", deparse1(expr), "` is made of, so it ",
-      "could not stay as it is when that changes. Make the treatment a column of the data."
+      "could not stay as it is when that changes. Make the treatment a column of the data, and ",
+      "write only its name in `treatment`."
     )
   }
   fixed <- setNames(list(values), uses)

@@ -2,6 +2,7 @@
 #   name      as the effect is called
 #   input     the input that it moves; absent if it is a variable of the frame that moves alone
 #   uses      the positions in the frame of the variables that move with it
+#   jumps     those of factors that are cut from it
 #   values    for a contrast, its settings, with their `labels`; and in `fixed`, by position, the
 #             values there of those variables that have no other input
 #   column    otherwise, of a matrix; with the `range` of an input that calls read
@@ -25,7 +26,7 @@ frame_variables <- function(frame, extents) {
     uses <- used[vapply(reads[used], is.element, NA, el = name)]
     input_variables(frame, name, uses, extents[[name]])
   }))
-  moved <- unlist(lapply(variables, `[[`, "uses"))
+  moved <- unlist(lapply(variables, `[`, c("uses", "jumps")))
   variables <- c(variables, do.call(c, lapply(setdiff(used, moved), lone_variables, frame)))
   variables[order(vapply(variables, function(variable) min(variable$uses), 0))]
 }
@@ -44,8 +45,10 @@ input_variables <- function(frame, name, uses, extent) {
   if (!is.matrix(x) && extent[[1L]] == 0) {
     return(list(with_values(variable, frame, c(0, 1), c("0", "1"))))
   }
-  # A factor that is cut from a number has no slope in it, and moves alone.
-  variable$uses <- Filter(function(i) !is_categorical(.subset2(frame, i)), uses)
+  # A factor that is cut from a number has no slope in it. It moves alone only if no other term has
+  # that number, since it would otherwise contradict them.
+  variable$jumps <- Filter(function(i) is_categorical(.subset2(frame, i)), uses)
+  variable$uses <- setdiff(uses, variable$jumps)
   if (length(variable$uses) > 0L) number_variables(variable, x, extent)
 }
 

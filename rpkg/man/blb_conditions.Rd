@@ -72,6 +72,8 @@ number for their exact \code{cause}, and the \code{values} that they quote. The 
     will take. It comes before that starts, so a handler can stop the run.}
   \item{\code{backend}}{A function of rows is not sent to a cluster or to \pkg{future}'s workers.}
   \item{\code{weights}}{A function that failed was given weights in its \code{\dots}.}
+  \item{\code{subset}}{Your equations failed on a subset of the rows.}
+  \item{\code{instruments}}{A formula with a bar looks like one for \code{AER::ivreg}.}
   \item{\code{uniform_fallback}}{Influence sampling could not be used.}
   \item{\code{no_estimate}}{The fit has no full-data estimate.}
   \item{\code{absorbed_effects}}{Which effects are absorbed, and how they are resampled. It is only

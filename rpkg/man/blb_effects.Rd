@@ -35,8 +35,9 @@ prior weights, as they are there under \code{wts = TRUE}.
 The standard errors include the sampling of the covariates. Those of the delta method hold the covariates
 fixed, and so are smaller where the effect varies much between rows.
 
-An effect that needs an aliased coefficient is \code{NA}, with a warning. A term that jumps at some row, or
-that depends on other rows as \code{I(x - mean(x))} does, is refused; \code{scale()} and \code{poly()}
+An effect that needs an aliased coefficient is \code{NA}, with a warning. A slope leaves out jumps, such as that
+of \code{I(age > 65)}. Such a factor has contrasts of its own only if no other term uses its number. A numeric
+term that jumps exactly at some row's value, or that depends on other rows as \code{I(x - mean(x))} does, is refused; \code{scale()} and \code{poly()}
 keep the fit's constants, and are allowed.
 }
 \value{

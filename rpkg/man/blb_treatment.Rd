@@ -37,7 +37,8 @@ blb_treatment(formula, treatment, data, family = gaussian(),
 \code{\link{plot.blb}}. They come from the model of the treatment, whichever the estimator.
 
 There is a warning of poor overlap if the weights leave either arm an effective sample of under a quarter
-of its rows, or under half if that is fewer than 150.
+of its rows, or under half if that is fewer than 150. The warning takes the lesser of the table's figure and
+the one that all rows' propensities lead one to expect, which shows rows that have no like in the other arm.
 The estimate then rests on a few rows or on extrapolation, and no bootstrap's interval can be
 trusted. It is an error if the covariates tell the arms apart exactly.
 }

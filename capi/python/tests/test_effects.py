@@ -69,6 +69,20 @@ def test_errors_are_the_ordinary_bootstraps_with_weights_and_clusters(study, rng
     assert_near(found, ordinary_se(value, 600, rng, 400), 400)
 
 
+def test_contrasts_are_from_the_reference_that_the_formula_chose(study):
+    fit = blb.glm("y ~ C(f, Treatment('b'))", study, **FEW)
+    assert list(fit.effects().names) == ["f a - b", "f c - b"]
+    assert_close(fit.effects().estimate, fit.estimate[1:])
+
+
+def test_a_threshold_has_a_contrast_only_where_its_number_has_no_slope(study):
+    assert len(blb.glm("y ~ I(z > 2) + x", study, **FEW).effects().names) == 2
+    fit = blb.glm("y ~ z * I(z > 2)", study, **FEW)
+    assert list(fit.effects().names) == ["z dY/dX"]
+    with pytest.raises(errors.ArgumentError, match="no ratio"):
+        fit.effects(type="ratio")
+
+
 def test_a_matrix_has_the_effects_of_get_margeff(study):
     x = study[["x", "z", "d"]].to_numpy()
     found = blb.glm(x, study.event, family="binomial", **FEW).effects()

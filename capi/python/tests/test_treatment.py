@@ -76,6 +76,12 @@ def test_overlap_and_balance_are_shown_drawn_and_pickled(study):
     assert "x" in [label.get_text() for label in fit.plot().get_yticklabels()]
 
 
+@pytest.mark.parametrize("spelling", ["d ~ 1", "~d", "d"])
+def test_a_randomised_treatment_has_the_difference_of_means(study, spelling):
+    fit = blb.treatment("y ~ 1", spelling, study, **FEW)
+    assert_close(fit.estimate[0], study.groupby("d").y.mean().diff()[1])
+
+
 def test_poor_overlap_is_warned_of(study, rng):
     study["d"] = rng.logistic(size=len(study)) < 3 * study.x
     with pytest.warns(errors.BlbWarning) as caught:

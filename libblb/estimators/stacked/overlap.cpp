@@ -129,7 +129,7 @@ Overlap::Overlap(const Recipe& recipe, const FullData& data, Totals& totals)
   notices.push_back(
       {BLB_CAUSE_POOR_OVERLAP,
        text("The arms overlap poorly: some rows have few like them among the ", arms.names[worse],
-            ", whose weights leave an effective sample of ",
+            ", whose weights leave, or can be expected to leave, an effective sample of ",
             percent < 1 ? "under 1" : text(percent),
             "% of their number. The estimate rests on a few rows or on the outcome model's "
             "extrapolation, and its interval may be too short. Keep only the kinds of row that "

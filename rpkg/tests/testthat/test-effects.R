@@ -125,6 +125,13 @@ test_that("an effect that the data do not determine is missing, with a warning",
   expect_true(is.na(coef(quietly(blb_effects(few(y ~ f * g, empty))))[["g v - u"]]))
 })
 
+test_that("a threshold has a contrast only where its number has no slope", {
+  terms_of <- function(...) quietly(blb_effects(...))$effects$term
+  expect_identical(terms_of(few(y ~ I(z > 2) + x)), c("I(z > 2)", "x"))
+  expect_identical(terms_of(few(y ~ z * I(z > 2))), "z")
+  expect_error(terms_of(few(y ~ z * I(z > 2)), type = "ratio"), "no ratio")
+})
+
 test_that("what has no effect is refused by name", {
   expect_error(blb_effects(few(y ~ x), "z"), "must be among \"x\"")
   expect_error(blb_effects(few(y ~ 1)), "no variable")

@@ -83,6 +83,8 @@ test_that("equations that cannot be solved are refused, with the cause", {
   expect_error(few(function(theta, d) sum(d$x - theta), 0), "a row for each row")
   expect_error(few(function(theta, d) rows$x - theta, 0), "It also gets subsets")
   expect_error(few(function(theta, d) stop("my own"), 0), "my own")
+  on_all <- function(theta, d) if (nrow(d) < nrow(rows)) stop("my own") else d$x - theta
+  expect_message(expect_error(blb_ee(rows, on_all, 0, seed = 1), "my own"), "must be a factor")
   expect_error(few(logistic, numeric(3), in_chunks(rows)), "in memory")
   expect_error(blb_ee(rows, logistic), "`start`")
 })

@@ -83,6 +83,12 @@ test_that("a model that is not identified, or is misspelt, is refused", {
   expect_error(few(y ~ x | e + z ~ u), "instrument")
   expect_error(few(y ~ x | e ~ I(2 * x)), "instrument")
   expect_error(few(y ~ x | e ~ x + u), "`x` is in two parts")
+  expect_message(
+    blb(y ~ e + g | d + g, rows, s = 1, r = 5, seed = 1) |>
+      suppressMessages("blb_message_absorbed_columns") |>
+      suppressWarnings(),
+    "y ~ x | d ~ z", fixed = TRUE
+  )
   expect_error(few(y ~ e ~ u), "y ~ 1 | d ~ z", fixed = TRUE)
   expect_error(few(event ~ x | e ~ u, family = binomial), "one linear model")
 })

@@ -112,6 +112,11 @@ test_that("a source gives the effect of its rows", {
   }
 })
 
+test_that("a dot is the other columns, and never the outcome", {
+  fit <- expect_no_warning(few(y ~ ., d ~ . - y, rows[c("y", "x", "z", "d")]))
+  expect_equal(coef(fit), coef(few(y ~ x + z + d, d ~ x + z)))
+})
+
 test_that("a row that either model lacks is dropped from both", {
   data <- transform(rows, z = replace(z, 1:20, NA), x = replace(x, 21:30, NA))
   fit <- few(y ~ z, d ~ x, data)

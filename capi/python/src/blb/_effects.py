@@ -79,7 +79,7 @@ class Averaged(Regression):
 
         plain = [Variable(coding.name) for term in design.terms for coding in term]
         found = movers_of(model_variables(formula) if formula else plain, layout)
-        named = {_label(mover, design): mover for mover in found}
+        named = {_label(mover, design): _from_reference(mover, design) for mover in found}
         if not named:
             raise ArgumentError("the model has no variable to take effects of")
         if unknown := [name for name in self.wanted or () if name not in named]:
@@ -87,7 +87,22 @@ class Averaged(Regression):
         movers = [named[name] for name in dict.fromkeys(self.wanted or named)]
         if formula is not None:
             refuse_offsets(movers, formula)
+        if self.type == "ratio" and (mover := next((m for m in movers if m.jumps), None)):
+            raise ArgumentError(
+                f"{mover.jumps[0].name!r} jumps with {mover.name!r}, so that has no ratio; name "
+                "the others as `variables`"
+            )
         return movers
+
+
+def _from_reference(mover: "Mover", design: Design) -> "Mover":
+    """With its reference level first, if the formula chose one, as Treatment('b') does."""
+    own = {variable.name for variable in mover.uses if mover.is_itself(variable)}
+    for coding in (coding for term in design.terms for coding in term if coding.name in own):
+        if coding.contrasts is not None and mover.values is not None:
+            order = np.argsort(coding.contrasts.any(axis=1), kind="stable")
+            return replace(mover, values=[mover.values[k] for k in order])
+    return mover
 
 
 def _label(mover: "Mover", design: Design) -> str:
@@ -159,6 +174,6 @@ def _require_same_model(fitted: Result, coefficients: Any, found: Result) -> Non
         or (np.abs(refitted - coefficients) > allowed).any()
     ):
         raise DataError(
-            "the data no longer give the fit's rows and coefficients, or `by`, `cluster` or "
-            "`strata` is missing in some of its rows; give the fit's own as `data`, or fit again"
+            "either `by`, `cluster` or `strata` is missing in some rows of the fit, so fill those "
+            "in; or the data are no longer the fit's, so give those as `data`, or fit again"
         )

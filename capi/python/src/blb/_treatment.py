@@ -65,7 +65,8 @@ def treatment(
     if not isinstance(treatment, str):
         raise refusal("treatment", treatment, "a formula such as 'd ~ x + z'")
     regression = glm_regression(_Treated, spec)
-    regression.assignment = treatment if "~" in treatment else f"{treatment} ~ 1"
+    bare = treatment.strip().removeprefix("~")
+    regression.assignment = treatment if "~" in bare else f"{bare} ~ 1"
     regression.choices = (
         choice("estimator", estimator, abi.ADJUSTMENT),
         choice("estimand", estimand, {name.upper(): k for name, k in abi.ESTIMAND.items()}),
@@ -105,8 +106,8 @@ class _Treated(Averaged):
             assignment.roles.keys() - {"y", *named} or len(assignment.roles["y"]) > 1
         ):
             raise ArgumentError(
-                "these models absorb nothing, so write C() in place of a bar; and `treatment` has "
-                "one response, and no offset"
+                "`treatment` takes one response and no offset, and neither formula takes a bar; "
+                "write C() in place of one"
             )
         if set(outcome.roles["y"]) & {self.variable, *assignment.predictors}:
             raise ArgumentError(f"the outcome {min(responses)!r} must not be in `treatment`")
@@ -150,7 +151,8 @@ class _Treated(Averaged):
         if own.code and (others := [variable.name for variable in uses if variable != own]):
             raise ArgumentError(
                 f"{others[0]!r} uses what the treatment {own.name!r} is made of, so it could not "
-                "stay as it is when that changes; make the treatment a column of the data"
+                "stay as it is when that changes; make the treatment a column of the data, and write "
+                "only its name in `treatment`"
             )
         movers = [Mover(own.name, uses, self._arms(layout))] if uses else []
         refuse_offsets(movers, formula)

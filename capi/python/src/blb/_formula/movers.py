@@ -22,6 +22,7 @@ class Mover:
     column: int = 0
     binary: bool = False
     range: tuple[float, float] = (0, 0)
+    jumps: Sequence[Variable] = ()  # the factors that are cut from it
 
     def is_itself(self, variable: Variable) -> bool:
         """Whether the variable's values are the mover's own."""
@@ -62,7 +63,7 @@ def movers_of(variables: Sequence[Variable], layout: Layout) -> list[Mover]:
     for name in dict.fromkeys(name for names in inputs.values() for name in names):
         found += input_movers(name, [v for v in variables if name in inputs[v]], layout)
     for variable in variables:
-        if any(variable in mover.uses for mover in found):
+        if any(variable in (*mover.uses, *mover.jumps) for mover in found):
             continue
         if variable.name not in layout.levels:
             raise ArgumentError(
@@ -82,10 +83,11 @@ def input_movers(name: str, uses: Sequence[Variable], layout: Layout) -> Iterato
     if len(others) > 1 and any(variable.code for variable in uses):
         return
     for j, is_wider in enumerate(others):
-        # A factor that is cut from a number has no slope in it, and moves alone.
-        own = [v for v in uses if not is_wider or v.name not in layout.levels]
-        if own:
-            yield Mover(name, own, None, j, not is_wider, (-least[j], greatest[j]))
+        # A factor that is cut from a number has no slope in it. It moves alone only if no other
+        # term has that number, since it would otherwise contradict them.
+        jumps = [v for v in uses if is_wider and v.name in layout.levels]
+        if own := [v for v in uses if v not in jumps]:
+            yield Mover(name, own, None, j, not is_wider, (-least[j], greatest[j]), jumps)
 
 
 def refuse_offsets(movers: Sequence[Mover], formula: Formula) -> None:
