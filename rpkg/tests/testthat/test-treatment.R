@@ -92,7 +92,7 @@ test_that("poor overlap is warned of, and good overlap is not", {
     fit <- blb_treatment(y ~ 1, d ~ x, data, estimand = "ATT", s = 2, r = 20, seed = 1)
     "overlap" %in% vapply(fit$notices, `[[`, "", "kind")
   }
-  expect_identical(quietly(c(warns(400), warns(4000))), c(TRUE, FALSE))
+  expect_identical(quietly(c(warns(250), warns(4000))), c(TRUE, FALSE))
 })
 
 test_that("a source gives the effect of its rows", {

@@ -99,9 +99,8 @@ def _from_reference(mover: "Mover", design: Design) -> "Mover":
     """With its reference level first, if the formula chose one, as Treatment('b') does."""
     own = {variable.name for variable in mover.uses if mover.is_itself(variable)}
     for coding in (coding for term in design.terms for coding in term if coding.name in own):
-        if coding.contrasts is not None and mover.values is not None:
-            order = np.argsort(coding.contrasts.any(axis=1), kind="stable")
-            return replace(mover, values=[mover.values[k] for k in order])
+        if coding.levels is not None and coding.columns < len(coding.levels):
+            return replace(mover, values=coding.levels)
     return mover
 
 

@@ -151,8 +151,8 @@ class _Treated(Averaged):
         if own.code and (others := [variable.name for variable in uses if variable != own]):
             raise ArgumentError(
                 f"{others[0]!r} uses what the treatment {own.name!r} is made of, so it could not "
-                "stay as it is when that changes; make the treatment a column of the data, and write "
-                "only its name in `treatment`"
+                "stay as it is when that changes; make the treatment a column of the data, and "
+                "write only its name in `treatment`"
             )
         movers = [Mover(own.name, uses, self._arms(layout))] if uses else []
         refuse_offsets(movers, formula)
