@@ -61,7 +61,9 @@ equations_on <- function(task, jacobian, data, names) {
         arguments <- c(more, task$arguments)
         call_user(withCallingHandlers(
           do.call(function(...) fun(theta, rows, ...), arguments, quote = TRUE),
-          error = function(e) if (!whole) inform_blb("subset", "The function failed.", subset_advice)
+          error = function(error) {
+            if (!whole) inform_blb("subset", "The function failed.", subset_advice)
+          }
         ))
       }
       if (of_jacobian) {

@@ -42,5 +42,3 @@ print.blb_compare <- function(x, digits = max(3L, getOption("digits") - 3L), ...
   print(summary(x), digits = digits, ...)
   invisible(x)
 }
-
-plot.blb_compare <- function(x, which = "intervals", ...) plot.blb(x, which, ...)

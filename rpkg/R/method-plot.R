@@ -157,3 +157,5 @@ plot_replicates <- function(fit, term, level, most = 30L) {
     graphics::abline(h = confint(fit, term, level), lty = 2L)
   }
 }
+
+plot.blb_compare <- function(x, which = "intervals", ...) plot.blb(x, which, ...)
