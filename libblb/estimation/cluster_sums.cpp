@@ -82,9 +82,7 @@ void ClusterSums::validate(const Schema& schema) const {
 }
 
 Asymptotics cluster_sandwich(const Units& units, const mat& influence, const vec& counts) {
-  Sandwich sandwich(units, influence.n_rows);
-  sandwich.add(influence.t(), filled(units.size(), 1).memptr(), counts.memptr());
-  Asymptotics found = sandwich.finish();
+  Asymptotics found = sandwich_of(units, influence.t(), counts);
   found.row_variance.reset();
   return found;
 }

@@ -4,6 +4,10 @@
 
 namespace blb {
 
+vec precision_of(const vec& variance) {
+  return vec(1 / arma::sqrt(variance)).replace(kInfinity, 0);
+}
+
 vec largest_squares(const mat& moves, const vec& precision) {
   vec largest(moves.n_rows, arma::fill::zeros);
   for (uword j = 0; j < precision.n_elem; ++j) {
@@ -17,7 +21,7 @@ vec largest_squares(const mat& moves, const vec& precision) {
 vec Influence::importance(const Block& block, const vec& variance, Workspace& work) const {
   const mat influence = of(block, work);
   require_intact(influence.n_cols == variance.n_elem);
-  return largest_squares(influence, vec(1 / arma::sqrt(variance)).replace(kInfinity, 0));
+  return largest_squares(influence, precision_of(variance));
 }
 
 // A row that carries 1/factor of a variance is in every subset, and lighter ones are drawn so that

@@ -49,6 +49,8 @@ class Influence : public Portable {
   mat scores_or_influence(const Block& block, Workspace& work) const;
 };
 
+// One over each standard error, or 0 where that is 0.
+vec precision_of(const vec& variance);
 // For each row, the largest square of a column times its `precision`, where that is positive.
 vec largest_squares(const mat& moves, const vec& precision);
 

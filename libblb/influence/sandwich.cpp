@@ -59,4 +59,10 @@ Asymptotics Sandwich::finish() {
           3 * arma::square(variance_) / fourth_moment_};
 }
 
+Asymptotics sandwich_of(const Units& units, const mat& influence, const vec& counts) {
+  Sandwich sums(units, influence.n_cols);
+  sums.add(influence, filled(influence.n_rows, 1).memptr(), counts.memptr());
+  return sums.finish();
+}
+
 }  // namespace blb

@@ -42,4 +42,7 @@ class Sandwich {
   size_t stratum_ = 0;
 };
 
+// Of all the rows at once. Row i has that `influence`, and stands for counts[i] like it.
+Asymptotics sandwich_of(const Units& units, const mat& influence, const vec& counts);
+
 }  // namespace blb

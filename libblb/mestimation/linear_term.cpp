@@ -25,10 +25,8 @@ class LinearTermFit final : public SubsetFit {
         influence_(std::move(influence)),
         expected_(data.row_weights()),
         own_moves_(influence_.t() * expected_),
-        own_(refitted_->own()) {
-    Sandwich sandwich(data.subset.units, influence_.n_cols);
-    sandwich.add(influence_, filled(expected_.n_elem, 1).memptr(), expected_.memptr());
-    asymptotics_ = sandwich.finish();
+        own_(refitted_->own()),
+        asymptotics_(sandwich_of(data.subset.units, influence_, expected_)) {
     const Shortcuts& shortcuts = data.monitor.shortcuts();
     if (data.resampled && data.drawn_by_influence && shortcuts.allow(Shortcut::kLinearTerm) &&
         is_enough() && shortcuts.take(Shortcut::kLinearTerm)) {

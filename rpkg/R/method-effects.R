@@ -1,4 +1,4 @@
-# Methods for average effects, a treatment's effect, and models with instruments.
+# Methods for a treatment's effect, and for models with instruments.
 
 formula.blb_iv <- function(x, ...) `class<-`(x$formula, c("blb_iv_formula", "formula"))
 
@@ -21,13 +21,6 @@ update.blb_iv_formula <- function(object, new, ...) {
   object[[2L]][[3L]][[2L]] <- first[[3L]]
   object
 }
-
-print.blb_effects <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
-  print(summary(x), digits = digits, ...)
-  invisible(x)
-}
-
-plot.blb_effects <- function(x, which = "intervals", ...) plot.blb(x, which, ...)
 
 plot.blb_treatment <- function(x, which = "balance", ...) {
   if (!identical(which, "balance")) {

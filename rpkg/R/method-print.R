@@ -61,11 +61,11 @@ describe_estimates <- function(x) {
   if (is.null(x$family %||% x$tau)) "Estimates" else "Coefficients"
 }
 
-# The worst before weighting come first.
 worst_note <- function(balance, most) {
   if (nrow(balance) > most) paste0(" (the worst ", most, " of ", nrow(balance), ")")
 }
 
+# The worst before weighting come first.
 worst_balance <- function(balance, most) {
   balance[utils::head(order(-abs(balance[, "Unweighted"])), most), , drop = FALSE]
 }

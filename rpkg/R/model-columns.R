@@ -28,8 +28,6 @@ keyed_design <- function(frame, contrasts) {
   design
 }
 
-term_width <- function(parts) prod(vapply(parts, part_width, 0))
-
 # `add(parts, names)` gives the positions of a term's columns, and `design()` all so far.
 column_store <- function(design) {
   key_of <- function(parts) paste0("(", paste(names(parts), collapse = ":"), ")")

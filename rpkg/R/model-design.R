@@ -91,7 +91,7 @@ terms_in_place <- function(frame, probe) {
       variable_part(.subset2(frame, i), contrast)
     })
   })
-  widths <- vapply(parts, function(term) prod(vapply(term, part_width, 0)), 0)
+  widths <- vapply(parts, term_width, 0)
   if (all(widths > 0 & widths == tabulate(attr(probe, "assign"), length(parts)))) parts
 }
 
@@ -135,6 +135,8 @@ contrast_matrix <- function(levels, contrast) {
   empty <- structure(integer(), levels = levels, class = "factor", contrasts = contrast)
   as.matrix(contrasts(empty)) + 0
 }
+
+term_width <- function(parts) prod(vapply(parts, part_width, 0))
 
 part_width <- function(part) {
   if (is.list(part)) ncol(part$contrasts) %||% part$levels else if (is.null(part)) 0 else NCOL(part)

@@ -99,38 +99,49 @@ variable_slopes <- function(frame, variable, i) {
 
 # `move` for each setting of a variable; for a slope, only that of the derivative.
 variable_settings <- function(variable, frame, type) {
+  # By position in the frame, so that a variable in several terms is evaluated once.
+  evaluated <- function(is_known, value_of) {
+    at <- Filter(Negate(is_known), variable$uses)
+    replace(vector("list", length(frame)), at, lapply(at, value_of))
+  }
   if (!is.null(variable[["values"]])) {
+    fixed <- function(i) variable$fixed[[as.character(i)]]
     return(lapply(seq_along(variable$values), function(k) {
+      values <- evaluated(function(i) !is.null(fixed(i)), function(i) {
+        moved_input(frame, variable, i, rep(variable$values[k], nrow(frame)))
+      })
       function(i, parts, at) {
-        fixed <- variable$fixed[[as.character(i)]]
-        if (!is.null(fixed)) {
-          return(list(constant_piece(fixed, k, parts[[at]])))
+        if (is.null(values[[i]])) {
+          return(list(constant_piece(fixed(i), k, parts[[at]])))
         }
-        value <- moved_input(frame, variable, i, rep(variable$values[k], nrow(frame)))
-        list(new_piece(value, parts, at, paste(variable$name, "=", variable$labels[[k]])))
+        list(new_piece(values[[i]], parts, at, paste(variable$name, "=", variable$labels[[k]])))
       }
     }))
   }
   unit <- function(parts, at) 1 * (seq_len(part_width(parts[[at]])) == variable$column)
+  is_itself <- function(i) is_moved_itself(frame, variable, i)
   if (type == "slope") {
+    slopes <- evaluated(is_itself, function(i) variable_slopes(frame, variable, i))
     return(list(function(i, parts, at) {
-      if (is_moved_itself(frame, variable, i)) {
+      if (is_itself(i)) {
         return(list(list(factors = unit(parts, at))))
       }
-      list(new_piece(variable_slopes(frame, variable, i), parts, at, paste("by", variable$name)))
+      list(new_piece(slopes[[i]], parts, at, paste("by", variable$name)))
     }))
   }
+  stepped <- evaluated(is_itself, function(i) {
+    moved_input(frame, variable, i, frame_inputs(frame)[[variable$input]] + 1)
+  })
   lapply(0:1, function(step) {
     function(i, parts, at) {
-      if (is_moved_itself(frame, variable, i)) {
+      if (is_itself(i)) {
         kept <- 1 - variable$binary * unit(parts, at)
         return(list(own_piece(parts, at, kept), list(factors = step * unit(parts, at))))
       }
       if (step == 0L) {
         return(list(own_piece(parts, at)))
       }
-      value <- moved_input(frame, variable, i, frame_inputs(frame)[[variable$input]] + 1)
-      list(new_piece(value, parts, at, paste("at", variable$name, "+ 1")))
+      list(new_piece(stepped[[i]], parts, at, paste("at", variable$name, "+ 1")))
     }
   })
 }

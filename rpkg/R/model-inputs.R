@@ -18,9 +18,11 @@ names_read <- function(expr) {
   unique(unlist(lapply(arguments, names_read)))
 }
 
+used_predictors <- function(frame) setdiff(predictor_columns(frame), unused_predictors(frame))
+
 # Those that calls read, whether or not they are variables too.
 computed_from <- function(frame) {
-  used <- frame_expressions(frame)[setdiff(predictor_columns(frame), unused_predictors(frame))]
+  used <- frame_expressions(frame)[used_predictors(frame)]
   unique(unlist(lapply(Filter(is.call, used), names_read)))
 }
 

@@ -22,7 +22,7 @@ treatment_values <- function(x, name) {
 treatment_variable <- function(outcome, x, expr) {
   expressions <- frame_expressions(outcome)
   uses <- Filter(function(i) any(names_read(expressions[[i]]) %in% names_read(expr)),
-                 setdiff(predictor_columns(outcome), unused_predictors(outcome)))
+                 used_predictors(outcome))
   if (length(uses) == 0L) {
     return(NULL)
   }

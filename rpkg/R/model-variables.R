@@ -20,7 +20,7 @@ factored_name <- function(expr) {
 # `frame` has a row of every level. `extents` are those of all rows.
 frame_variables <- function(frame, extents) {
   inputs <- frame_inputs(frame)
-  used <- setdiff(predictor_columns(frame), unused_predictors(frame))
+  used <- used_predictors(frame)
   reads <- lapply(frame_expressions(frame), function(x) intersect(names_read(x), names(inputs)))
   variables <- do.call(c, lapply(unique(unlist(reads[used])), function(name) {
     uses <- used[vapply(reads[used], is.element, NA, el = name)]

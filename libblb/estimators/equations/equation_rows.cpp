@@ -180,15 +180,15 @@ mat unit_sums(const mat& values, const vec& counts, const uvec& unit_of_row, uwo
   return sums.t();
 }
 
-vec safe_errors(const mat& covariance, const vec& parameters) {
-  return arma::sqrt(arma::abs(covariance.diag())) + std::sqrt(kEpsilon) * arma::abs(parameters) +
+vec safe_errors(const vec& variance, const vec& parameters) {
+  return arma::sqrt(arma::abs(variance)) + std::sqrt(kEpsilon) * arma::abs(parameters) +
          std::numeric_limits<double>::min();
 }
 
 mat whitened_steps(const mat& covariance, const vec& parameters) {
   // A parameter that is a function of the others has no variance of its own.
   constexpr double kOwnVariance = 1e-6;
-  vec errors = safe_errors(covariance, parameters);
+  vec errors = safe_errors(covariance.diag(), parameters);
   errors.replace(std::numeric_limits<double>::min(), 1);
   mat correlation = covariance / (errors * errors.t());
   correlation.diag().fill(1 + kOwnVariance);

@@ -50,8 +50,8 @@ vec counted_sums(const mat& values, const vec& counts);
 // Each unit's column has those of its rows.
 mat unit_sums(const mat& values, const vec& counts, const uvec& unit_of_row, uword units);
 
-// Standard errors that are safe to divide by, from an estimate's covariance.
-vec safe_errors(const mat& covariance, const vec& parameters);
+// Standard errors that are safe to divide by, from an estimate's variances.
+vec safe_errors(const vec& variance, const vec& parameters);
 // Lower-triangular steps of a standard error, in each of which the equations are about as curved.
 mat whitened_steps(const mat& covariance, const vec& parameters);
 // Those to take differences over. `covariance` may be empty.

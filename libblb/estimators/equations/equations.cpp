@@ -37,7 +37,7 @@ class SolvedTerms final : public EquationTerms {
     const uword size = root_.parameters.n_elem;
     basis_ = {size, size, index_range(0, size)};
     packed = PackedTerms(size);
-    plan_rows(influence, safe_errors(arma::zeros(size, size), root_.parameters), data);
+    plan_rows(influence, safe_errors(filled(size, 0), root_.parameters), data);
     for (uword k = 0; k < kSnapshots; ++k) variance_ += remainder_variance(k, data);
   }
 

@@ -58,7 +58,7 @@ class CallerSubset final : public RowSubset {
     if (!data.resampled || !root_.converged()) return;
     inverse_ = root_.inverse;
     asymptotics_ = sandwich(scores_, inverse_, weight_);
-    step_errors_ = safe_errors(arma::diagmat(arma::square(asymptotics_->error)), centre_);
+    step_errors_ = safe_errors(arma::square(asymptotics_->error), centre_);
     anchor_ = {centre_, counted_sums(scores_, weight_), arma::zeros(arma::size(inverse_))};
     linear_ = data.drawn_by_influence && data.monitor.shortcuts().allow(Shortcut::kLinearTerm) &&
               is_nearly_linear() && data.monitor.shortcuts().take(Shortcut::kLinearTerm);
@@ -146,9 +146,7 @@ class CallerSubset final : public RowSubset {
   }
 
   Asymptotics sandwich(const mat& scores, const mat& inverse, const vec& counts) const {
-    Sandwich sums(data_.subset.units, inverse.n_rows);
-    sums.add(scores * inverse.t(), filled(scores.n_rows, 1).memptr(), counts.memptr());
-    return sums.finish();
+    return sandwich_of(data_.subset.units, scores * inverse.t(), counts);
   }
 
   EquationRows rows_;
@@ -166,8 +164,7 @@ class CallerKeptRows final : public KeptRows {
  public:
   CallerKeptRows(const EquationTerms& terms, const Equations& equations, const EquationRoot& full,
                  const SummedSubset& summed, Monitor& monitor, const vec& errors)
-      : KeptRows(terms, monitor, summed,
-                 safe_errors(arma::diagmat(arma::square(errors)), full.parameters)),
+      : KeptRows(terms, monitor, summed, safe_errors(arma::square(errors), full.parameters)),
         root_(full),
         rows_(equations, kept_, monitor),
         cluster_of_row_(arma::conv_to<uvec>::from(clusters_.unit_of_each_row())),

@@ -32,7 +32,7 @@ class DampedNewton {
       const bool fresh = root_.inverse.is_empty();
       if (fresh && !linearise()) break;
       jacobians += fresh ? 1 : 0;
-      errors_ = safe_errors(root_.covariance, root_.parameters);
+      errors_ = safe_errors(root_.covariance.diag(), root_.parameters);
       if (least_.is_empty()) least_ = kLeastErrorShare * errors_;
       errors_ += least_;
       root_.last_step = step_at(root_.parameters, scores_);

@@ -46,11 +46,9 @@ vec InstrumentInfluence::importance(const Block& block, const vec& variance,
   mat product;
   rows.multiply(inverse, product);
   const vec typical = vec(stages.sums.gram.diag()).head(through_first.n_rows) / stages.observations;
-  const vec outlying =
-      largest_squares(rows.dense, vec(1 / arma::sqrt(typical)).replace(kInfinity, 0)) % rows.weight;
-  return arma::max(
-      rows.weight % rows.row_products(product) % arma::clamp(outlying, 1, kInfinity),
-      largest_squares(of_rows(rows), vec(1 / arma::sqrt(variance)).replace(kInfinity, 0)));
+  const vec outlying = largest_squares(rows.dense, precision_of(typical)) % rows.weight;
+  return arma::max(rows.weight % rows.row_products(product) % arma::clamp(outlying, 1, kInfinity),
+                   largest_squares(of_rows(rows), precision_of(variance)));
 }
 
 void InstrumentInfluence::validate(const Schema& schema, uword entries) const {

@@ -62,8 +62,7 @@ vec StackInfluence::importance(const Block& block, const vec& variance, Workspac
   vec found(block.rows(), arma::fill::zeros);
   if (!variance.is_empty()) {
     require_intact(variance.n_elem == loadings.front().n_cols);
-    found = largest_squares(moves(block, summands, group, work),
-                            vec(1 / arma::sqrt(variance)).replace(kInfinity, 0)) /
+    found = largest_squares(moves(block, summands, group, work), precision_of(variance)) /
             static_cast<double>(variance.n_elem);
   }
   for (uword t = 0; t < averages.sums.size(); ++t) {

@@ -31,7 +31,7 @@ class Effects:
         self.store = Store(design)
 
     def add(self, mover: Mover, type: str, label: str) -> None:
-        values = mover.values or ((0, 1) if mover.binary else None)
+        values = mover.compared
         kind = "slope" if values is None and type == "difference" else type
         settings = range(1 if kind == "slope" else len(values or (0, 1)))
         maps = np.array([np.hstack(list(self._under(mover, kind, k))) for k in settings])

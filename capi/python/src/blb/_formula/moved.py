@@ -37,7 +37,8 @@ class Moved(Variable):
         if self.change == "slope":
             return self._slopes(at, inputs), Traits()
         column = at(x + 1 if self.change == "step" else x.where(x.isna(), self.value))
-        if (missing_rows(column) > missing_rows(at(x))).any():
+        missing = missing_rows(column)
+        if missing.any() and (missing > missing_rows(at(x))).any():
             raise DataError(f"{self.name!r} has no value in some rows")
         return column, Traits()
 

@@ -24,6 +24,11 @@ class Mover:
     range: tuple[float, float] = (0, 0)
     jumps: Sequence[Variable] = ()  # the factors that are cut from it
 
+    @property
+    def compared(self) -> Sequence[Any] | None:
+        """Its `values`, or 0 and 1 if it has only those."""
+        return self.values or ((0, 1) if self.binary else None)
+
     def is_itself(self, variable: Variable) -> bool:
         """Whether the variable's values are the mover's own."""
         return self.name in (variable.name, variable.factored)
@@ -37,8 +42,7 @@ class Mover:
             )
         state = formula.traits[variable.name].state
         base = Moved(f"{variable.name} at {self.name}", variable.code, self.name, state=state)
-        values = self.values or ((0, 1) if self.binary else ())
-        if values:
+        if values := self.compared:
             return [replace(base, name=f"{base.name} = {v}", change="set", value=v) for v in values]
         if type == "ratio":
             return [variable, replace(base, name=f"{base.name} + 1")]
