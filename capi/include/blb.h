@@ -147,11 +147,16 @@ BLB_API blb_status blb_table_add_guide_labels(blb_table* table, const int64_t* l
 BLB_API blb_status blb_table_set_clusters(blb_table* table, const int64_t* labels);
 BLB_API blb_status blb_table_set_strata(blb_table* table, const int64_t* labels);
 
+/* A second way of clustering, beside the table's clusters, as years are beside firms. The standard
+ * errors then allow for both. It needs a built-in estimator, and no strata. Since 1.3. */
+BLB_API blb_status blb_table_cross_clusters(blb_table* table, const int64_t* labels);
+
 /* A factor with an intercept for each level, which is swept out and gets no coefficient. Call it
- * once for each factor, and add no intercept. It needs a Gaussian GLM with the identity link or
- * instruments, and a source from this one table, whose columns the run copies. Without other
- * clusters, the levels of the first factor are the clusters. Codes are as in
- * blb_table_add_factor(). Since 1.2. */
+ * once for each factor, and add no intercept. It needs a GLM, its average effects or instruments,
+ * and a source from a table or chunks. Chunks are read once, and kept in a temporary file if they
+ * are large; a later one may have more levels. Without other clusters, the levels of the
+ * first factor are the clusters. Codes are as in blb_table_add_factor(). Since 1.2; for chunks, and
+ * models that are not linear, since 1.3. */
 BLB_API blb_status blb_table_absorb(blb_table* table, const int32_t* codes, int32_t first_code,
                                     int32_t levels, const char* name);
 
@@ -512,7 +517,7 @@ BLB_API blb_status blb_options_set_skip_estimate(blb_options* options, int skip)
  * resampled in place of the rows; in a binomial model each is a success or a failure. Zero: a row
  * is one observation, as by default, and BLB_NOTICE_COUNTED_WEIGHTS is not given. Since 1.2. */
 BLB_API blb_status blb_options_set_freq(blb_options* options, int freq);
-/* The most bytes for stored resamples, for the columns that effects are swept out of, and for
+/* The most bytes for stored resamples, for the sums of the levels of absorbed effects, and for
  * subset rows held at once; subsets that do not fit together take further passes. Default 4 GiB. */
 BLB_API blb_status blb_options_set_memory_limit(blb_options* options, int64_t bytes);
 /* A NULL function removes the callback. */
@@ -533,7 +538,7 @@ BLB_API blb_status blb_run(const blb_source* source, const blb_estimator* estima
 
 typedef enum blb_integer {
   BLB_SIZE = 0,  /* p, the length of the estimate */
-  BLB_ROWS = 1,  /* rows in the source */
+  BLB_ROWS = 1,  /* rows in the source, less any that absorbed effects drop */
   BLB_UNITS = 2, /* n: clusters if there are any, else rows */
   BLB_USED_B = 3,
   BLB_USED_S = 4,
@@ -622,23 +627,25 @@ typedef enum blb_notice {
   BLB_NOTICE_SMALL_B = 5,      /* the subsets do not stand for the data */
   BLB_NOTICE_ZERO_WIDTH = 6,   /* every resample gave the same estimate */
   BLB_NOTICE_CAP_REACHED = 7,
-  BLB_NOTICE_FEW_CLUSTERS = 8,       /* or too few units in a group or a stratum */
-  BLB_NOTICE_FRACTIONAL_COUNTS = 9,  /* a binomial or Poisson response is not whole counts */
-  BLB_NOTICE_COUNTED_WEIGHTS = 10,   /* as frequencies they would give other errors; since 1.2 */
-  BLB_NOTICE_UNLIKE_COPIES = 11,     /* a callback's weights do not act as copies; since 1.2 */
-  BLB_NOTICE_COARSE = 12,            /* the estimate jumps between a few rows; since 1.2 */
-  BLB_NOTICE_NOISY = 13,             /* a standard error rests on a few resamples; since 1.2 */
-  BLB_NOTICE_DENOMINATOR = 14,       /* one is zero, near it or negative; since 1.2 */
-  BLB_NOTICE_OFF_CENTER = 15,        /* resamples lie far from the estimate; since 1.3 */
-  BLB_NOTICE_ALIASED = 16,           /* a coefficient means something else in a group; since 1.3 */
-  BLB_NOTICE_OVERLAP = 17,           /* the arms of a treatment are too unlike; since 1.3 */
-  BLB_NOTICE_WEAK_INSTRUMENTS = 18,  /* since 1.3 */
+  BLB_NOTICE_FEW_CLUSTERS = 8,      /* or too few units in a group or a stratum */
+  BLB_NOTICE_FRACTIONAL_COUNTS = 9, /* a binomial or Poisson response is not whole counts */
+  BLB_NOTICE_COUNTED_WEIGHTS = 10,  /* as frequencies they would give other errors; since 1.2 */
+  BLB_NOTICE_UNLIKE_COPIES = 11,    /* a callback's weights do not act as copies; since 1.2 */
+  BLB_NOTICE_COARSE = 12,           /* the estimate jumps between a few rows; since 1.2 */
+  BLB_NOTICE_NOISY = 13,            /* a standard error rests on a few resamples; since 1.2 */
+  BLB_NOTICE_DENOMINATOR = 14,      /* one is zero, near it or negative; since 1.2 */
+  BLB_NOTICE_OFF_CENTER = 15,       /* resamples lie far from the estimate; since 1.3 */
+  BLB_NOTICE_ALIASED = 16,          /* a coefficient means something else in a group; since 1.3 */
+  BLB_NOTICE_OVERLAP = 17,          /* the arms of a treatment are too unlike; since 1.3 */
+  BLB_NOTICE_WEAK_INSTRUMENTS = 18, /* since 1.3 */
+  BLB_NOTICE_BIASED = 19,           /* absorbed effects bias the estimate or its error; since 1.3 */
   BLB_NOTICE_UNIFORM_FALLBACK = 100, /* influence sampling could not be used */
   BLB_NOTICE_NO_ESTIMATE = 101,
   BLB_NOTICE_ABSORBED_EFFECTS = 102, /* which, and how they are resampled; since 1.2 */
   BLB_NOTICE_SINGLETONS = 103,       /* rows that the effects fit exactly; since 1.2 */
   BLB_NOTICE_ABSORBED_COLUMNS = 104, /* columns that they leave nothing of; since 1.2 */
-  BLB_NOTICE_FALLBACK = 105          /* why parts were not used, as was announced; since 1.3 */
+  BLB_NOTICE_FALLBACK = 105,         /* why parts were not used, as was announced; since 1.3 */
+  BLB_NOTICE_TWO_WAY = 106           /* how many clusters each way has; since 1.3 */
 } blb_notice;
 
 /* Why a notice was given. A cause divided by 100 is its blb_notice. A notice stored before 1.3 has
@@ -677,6 +684,7 @@ typedef enum blb_cause {
   BLB_CAUSE_STRATUM_SHARE = 806,     /* b */
   BLB_CAUSE_POISSON_STRATA = 807,
   BLB_CAUSE_PLAIN_STRATA = 808, /* the share of the variance that is lost */
+  BLB_CAUSE_INDEFINITE = 809,
   BLB_CAUSE_FRACTIONAL_COUNTS = 901,
   BLB_CAUSE_COUNTS = 1001, /* the rows; the observations */
   BLB_CAUSE_SPLIT_SUCCESSES = 1002,
@@ -692,25 +700,31 @@ typedef enum blb_cause {
   BLB_CAUSE_MISLED_BY_COPIES = 1502,
   BLB_CAUSE_MERGED_COPIES = 1503,
   BLB_CAUSE_ALIASED_IN_GROUP = 1601,
-  BLB_CAUSE_POOR_OVERLAP = 1701,     /* the least share of an arm that its weights leave */
-  BLB_CAUSE_WEAK_INSTRUMENTS = 1801, /* the least F */
+  BLB_CAUSE_POOR_OVERLAP = 1701,          /* the least share of an arm that its weights leave */
+  BLB_CAUSE_WEAK_INSTRUMENTS = 1801,      /* the least F */
+  BLB_CAUSE_INCIDENTAL_PARAMETERS = 1901, /* the observations for each effect */
+  BLB_CAUSE_UNREFITTED_EFFECTS = 1902,    /* the share of the variance that two-way clusters miss */
   BLB_CAUSE_NO_INFLUENCE = 10001,
   BLB_CAUSE_NO_ESTIMATE = 10101,
-  BLB_CAUSE_ABSORBED_EFFECTS = 10201, /* the factor by which standard errors were raised */
+  BLB_CAUSE_ABSORBED_EFFECTS = 10201, /* the most that an error was multiplied by; the refits */
   BLB_CAUSE_SINGLETONS = 10301,       /* their number */
+  BLB_CAUSE_DROPPED_ROWS = 10302,     /* the singletons; the rows of perfectly fitted levels */
   BLB_CAUSE_ABSORBED_COLUMNS = 10401,
   BLB_CAUSE_NOT_BY_PARTS = 10501,
-  BLB_CAUSE_SHARED_IDENTIFIERS = 10502
+  BLB_CAUSE_SHARED_IDENTIFIERS = 10502,
+  BLB_CAUSE_TWO_WAY = 10601 /* the clusters of the way that has more, and of the other */
 } blb_cause;
 
 /* A remedy that each language spells in its own way. Since 1.3. */
 typedef enum blb_remedy {
   BLB_REMEDY_NONE = 0,
-  BLB_REMEDY_STUDENTIZE = 1,    /* studentized intervals cover best */
-  BLB_REMEDY_FREQ = 2,          /* say whether the weights are frequencies */
-  BLB_REMEDY_BOOTSTRAP = 3,     /* the ordinary bootstrap assesses it */
-  BLB_REMEDY_B_OUT_OF_N = 4,    /* so does that, or for jumps on data without ties, b out of n */
-  BLB_REMEDY_CORRECT_STRATA = 5 /* do without BLB_ROWS_PLAIN_STRATA */
+  BLB_REMEDY_STUDENTIZE = 1,     /* studentized intervals cover best */
+  BLB_REMEDY_FREQ = 2,           /* say whether the weights are frequencies */
+  BLB_REMEDY_BOOTSTRAP = 3,      /* the ordinary bootstrap assesses it */
+  BLB_REMEDY_B_OUT_OF_N = 4,     /* so does that, or for jumps on data without ties, b out of n */
+  BLB_REMEDY_CORRECT_STRATA = 5, /* do without BLB_ROWS_PLAIN_STRATA */
+  BLB_REMEDY_WILD = 6,           /* blb_result_wild() gives sounder tests and intervals */
+  BLB_REMEDY_WILD_OR_STUDENTIZE = 7
 } blb_remedy;
 
 BLB_API blb_status blb_result_integer(const blb_result* result, blb_integer which, int64_t* value);
@@ -719,8 +733,8 @@ BLB_API blb_status blb_result_real(const blb_result* result, blb_real which, dou
 BLB_API blb_status blb_result_array(const blb_result* result, blb_array which, double* values,
                                     int64_t length);
 /* For fitted values: the effects of the `length` levels of absorbed factor number `factor`, or NaN
- * for a level without weight. Only their sum over the factors has a meaning, and only for levels
- * whose `links` add up to 0; no rows connect the others. Since 1.2. */
+ * for a level without weight or dropped. Only their sum over the factors has a meaning, and only
+ * for levels whose `links` add up to 0; no rows connect the others. Since 1.2. */
 BLB_API blb_status blb_result_effects(const blb_result* result, int64_t factor, double* effects,
                                       double* links, int64_t length);
 /* Tables that only some estimators give, with the number of values in a row. Since 1.3. */
@@ -736,7 +750,10 @@ typedef enum blb_report {
    * and after weighting. The unit is the root of the arms' mean variance before, or for an ATT the
    * treated's. */
   BLB_REPORT_BALANCE = 2,
-  BLB_REPORT_COEFFICIENTS = 3 /* 1 for each column of the model that effects are taken in */
+  BLB_REPORT_COEFFICIENTS = 3, /* 1 for each column of the model that effects are taken in */
+  /* 2 for the mean of the rows' absorbed effects, which stands in for an intercept, and then for
+   * each coefficient: the estimate, and its covariance with that mean. */
+  BLB_REPORT_MEAN_EFFECT = 4
 } blb_report;
 
 /* Gives BLB_ERROR_UNAVAILABLE if the result has no such table, or that has no such `row`. */
@@ -796,10 +813,30 @@ BLB_API blb_status blb_result_wald(const blb_result* result, const double* contr
                                    int64_t given, const double* nulls, const double* covariance,
                                    double* test);
 
+typedef enum blb_wild_weights {
+  BLB_WILD_DEFAULT = 0,    /* Webb's below 12 clusters, and signs from there on */
+  BLB_WILD_RADEMACHER = 1, /* signs: all 2^clusters of them, if there are that many draws */
+  BLB_WILD_WEBB = 2
+} blb_wild_weights;
+
+/* The restricted wild cluster bootstrap of a GLM or of instruments, with clusters in one way. It
+ * tests that the `length` entries, times `contrast`, add up to `null`, and inverts that test for an
+ * interval. It writes six numbers: the estimate, its t value, the two-sided p-value, the ends of
+ * the interval, and the draws made. They depend on the run's seed. Since 1.3. */
+BLB_API blb_status blb_result_wild(const blb_result* result, const double* contrast, int64_t length,
+                                   double null, int64_t draws, double level,
+                                   blb_wild_weights weights, double* test);
+/* As blb_result_interval_warning(), if that test is not to be trusted. Since 1.3. */
+BLB_API blb_status blb_result_wild_warning(const blb_result* result, const double* contrast,
+                                           int64_t length, int64_t draws, double level,
+                                           blb_wild_weights weights, char* text, int64_t capacity,
+                                           int64_t* size);
+
 /* Predicts the table's rows, with any offset, from as many entries as it has columns, starting at
  * number `first`. An aliased one counts as 0. `values` is rows x 4: the mean under the inverse of
  * `link`, its standard error, and the ends of an interval that is normal on the link's scale. With
- * a `level` of 0 it is the means alone. Since 1.3. */
+ * a `level` of 0 it is the means alone. If the table absorbs the fit's factors, their effects are
+ * added, with their errors. Since 1.3. */
 BLB_API blb_status blb_result_predict(const blb_result* result, const blb_table* table,
                                       int64_t first, blb_link link, double level, double* values,
                                       int64_t length);

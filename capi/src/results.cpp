@@ -1,4 +1,5 @@
 // Reading, transforming and storing results.
+#include "clusters/wild.h"
 #include "convert.h"
 #include "estimators/callback/callback.h"
 #include "handles.h"
@@ -13,7 +14,7 @@ using namespace blb::capi;
 
 namespace {
 
-constexpr std::array<const char*, BLB_REMEDY_CORRECT_STRATA + 1> kRemedies{
+constexpr std::array<const char*, BLB_REMEDY_WILD_OR_STUDENTIZE + 1> kRemedies{
     "",
     " Ask for intervals of type BLB_STUDENTIZED, which cover best here. They need "
     "blb_options_set_studentize().",
@@ -22,7 +23,10 @@ constexpr std::array<const char*, BLB_REMEDY_CORRECT_STRATA + 1> kRemedies{
     " For such a difference, use BLB_METHOD_BOOTSTRAP.",
     " Or else use BLB_METHOD_BOOTSTRAP. On data without ties, BLB_METHOD_B_OUT_OF_N is a cheaper "
     "remedy for jumps.",
-    " A run without BLB_ROWS_PLAIN_STRATA allows for that."};
+    " A run without BLB_ROWS_PLAIN_STRATA allows for that.",
+    " blb_result_wild() gives sounder tests and intervals.",
+    " blb_result_wild() gives sounder tests and intervals. Or else ask for intervals of type "
+    "BLB_STUDENTIZED, which need blb_options_set_studentize()."};
 
 const Result& result_of(const blb_result* result) { return present(result, "result")->value; }
 
@@ -173,6 +177,11 @@ std::string warning_among(const blb_result* result, const blb_interval& type, do
                               level, entries_among(result, among, length), remedy);
 }
 
+vec contrast_of(const blb_result* result, const double* contrast, int64_t length) {
+  require_length(length, result_of(result).size());
+  return {present(contrast, "contrast"), result->value.size()};
+}
+
 void write_text(const std::string& words, char* text, int64_t capacity, int64_t* size) {
   write_sized(std::vector<char>(words.c_str(), words.c_str() + words.size() + 1), text, capacity,
               size);
@@ -224,7 +233,7 @@ blb_status blb_result_effects(const blb_result* result, int64_t factor, double* 
 blb_status blb_result_report(const blb_result* result, blb_report which, int64_t row,
                              const char** name, double* values, int64_t length) {
   return guarded([&] {
-    const int kind = checked<int>(which, BLB_REPORT_COEFFICIENTS, "which");
+    const int kind = checked<int>(which, BLB_REPORT_MEAN_EFFECT, "which");
     require(row >= 0, "row", row, "at least 0");
     present(name, "name");
     for (const Report& report : result_of(result).reports) {
@@ -346,6 +355,31 @@ blb_status blb_result_wald(const blb_result* result, const double* contrasts, in
         covariance != nullptr ? mat(covariance, size, size) : blb::covariance(result->value));
     write_values(vec{found.statistic, found.p_value, found.inflated ? 1.0 : 0.0},
                  present(test, "test"), 3);
+  });
+}
+
+blb_status blb_result_wild(const blb_result* result, const double* contrast, int64_t length,
+                           double null, int64_t draws, double level, blb_wild_weights weights,
+                           double* test) {
+  return guarded([&] {
+    const SingleThreadedBlas blas;
+    const WildSettings settings{null, draws, level,
+                                checked<WildWeights>(weights, BLB_WILD_WEBB, "weights")};
+    present(test, "test");
+    write_values(wild_test(result_of(result), contrast_of(result, contrast, length), settings),
+                 test, 6);
+  });
+}
+
+blb_status blb_result_wild_warning(const blb_result* result, const double* contrast, int64_t length,
+                                   int64_t draws, double level, blb_wild_weights weights,
+                                   char* text, int64_t capacity, int64_t* size) {
+  return guarded([&] {
+    const SingleThreadedBlas blas;
+    const WildSettings settings{0, draws, level,
+                                checked<WildWeights>(weights, BLB_WILD_WEBB, "weights")};
+    write_text(wild_warning(result_of(result), contrast_of(result, contrast, length), settings),
+               text, capacity, size);
   });
 }
 

@@ -1,11 +1,8 @@
 // Whole runs, and their stages on other machines.
 #include "convert.h"
-#include "estimators/absorbed/absorbed.h"
 #include "estimators/equations/equations.h"
-#include "estimators/glm/family.h"
-#include "estimators/glm/glm.h"
-#include "estimators/instruments/instruments.h"
 #include "handles.h"
+#include "panels/analysis.h"
 #include "parts/analysis.h"
 #include "parts/second_opinion.h"
 #include "passes/stages.h"
@@ -16,22 +13,19 @@ using namespace blb::capi;
 
 namespace {
 
-void require_absorbing(const blb_estimator& estimator, const Options& options) {
-  check_options(options, *estimator.value);
-  const auto* glm = dynamic_cast<const GlmEstimator*>(estimator.value.get());
-  const bool instrumented =
-      dynamic_cast<const InstrumentEstimator*>(estimator.value.get()) != nullptr;
-  if (!instrumented && (glm == nullptr || !is_linear(glm->spec))) {
-    fail(Fault::kArgument, "only a linear model can absorb effects, and this is ",
-         glm != nullptr                           ? model_name(glm->spec)
-         : estimator.value->traits().fits_columns ? "a quantile regression"
-                                                  : "a statistic or function");
+// Sets `first` to the source's table or first chunk, if it has one. What it gives back reads that
+// chunk only once, as a stream may not start again.
+Source peeked(const Source& source, const Table*& first) {
+  const auto* chunks = std::get_if<ChunkReader>(&source);
+  if (chunks == nullptr) {
+    const auto* table = std::get_if<const Table*>(&source);
+    first = table != nullptr && (*table)->rows() > 0 ? *table : nullptr;
+    return source;
   }
-  if (!estimator.groups.empty())
-    fail(Fault::kArgument, "a model with absorbed effects cannot be run by groups");
-  if (options.block) {
-    fail(Fault::kArgument, "absorbed effects are resampled by cluster, and take no block length");
-  }
+  first = (*chunks)(0);
+  return ChunkReader([chunks, held = first, fresh = std::make_shared<bool>(true)](int64_t index) {
+    return std::exchange(*fresh, false) ? held : (*chunks)(index);
+  });
 }
 
 }  // namespace
@@ -39,15 +33,15 @@ void require_absorbing(const blb_estimator& estimator, const Options& options) {
 blb_status blb_run(const blb_source* source, const blb_estimator* estimator,
                    const blb_options* options, blb_result** result) {
   return create(result, "result", [&] {
-    const Source& rows = present(source, "source")->value;
+    const Source& given = present(source, "source")->value;
     const SharedEstimator whole = whole_estimator(*present(estimator, "estimator"));
     const Options settings = options_or_defaults(options);
+    if (!estimator->rows) check_options(settings, *whole);
+    const Table* first = nullptr;
+    const Source rows = peeked(given, first);
+    if (first != nullptr && !first->absorbed().empty())
+      return run_panel(rows, *first, *whole, settings);
     const auto* table = std::get_if<const Table*>(&rows);
-    if (table != nullptr && (*table)->rows() > 0 && !(*table)->absorbed().empty()) {
-      require_absorbing(*estimator, settings);
-      const Absorbed absorbed = absorb(**table, whole, settings);
-      return run(absorbed.table, absorbed.estimator, settings);
-    }
     if (const auto* equations = dynamic_cast<const EquationEstimator*>(whole.get())) {
       if (table == nullptr) fail(Fault::kArgument, "equations need a source from one table");
       const auto on_table = std::make_shared<EquationEstimator>(*equations);
@@ -55,6 +49,11 @@ blb_status blb_run(const blb_source* source, const blb_estimator* estimator,
       return run(rows, on_table, settings);
     }
     if (!estimator->rows) return run(rows, whole, settings);
+    if (first != nullptr && first->schema().two_way) {
+      fail(Fault::kArgument,
+           "two-way clusters need each row's influence, which only a built-in model or statistic "
+           "has: cluster in one way");
+    }
     RowFunction function = *estimator->rows;
     function.groups = estimator->groups;
     function.group_column = estimator->group_column;

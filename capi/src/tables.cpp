@@ -106,6 +106,10 @@ blb_status blb_table_set_clusters(blb_table* table, const int64_t* labels) {
   return guarded([&] { table_of(table).set_clusters(rows_at(labels, "labels", table->value)); });
 }
 
+blb_status blb_table_cross_clusters(blb_table* table, const int64_t* labels) {
+  return guarded([&] { table_of(table).cross_clusters(rows_at(labels, "labels", table->value)); });
+}
+
 blb_status blb_table_set_strata(blb_table* table, const int64_t* labels) {
   return guarded([&] { table_of(table).set_strata(rows_at(labels, "labels", table->value)); });
 }

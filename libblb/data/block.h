@@ -28,6 +28,7 @@ struct Block {
   vec probability;
   std::vector<int64_t> cluster;
   std::vector<int64_t> stratum;
+  std::vector<int64_t> crossed_cluster;  // with two-way clusters, those that are not resampled
   // Only in a pass: a column for each guide that is a number, and for each that is a label.
   mat guide_numbers;
   arma::Mat<int64_t> guide_labels;

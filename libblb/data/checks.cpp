@@ -63,6 +63,7 @@ uint64_t checksum_rows(const Block& block, int64_t first_row) {
   };
   fold_integers(block.slot_column);
   fold_integers(block.cluster);
+  fold_integers(block.crossed_cluster);
   fold_integers(block.stratum);
   fold_integers(block.guide_labels);
   uint64_t checksum = 0;

@@ -23,6 +23,8 @@ class LabelSums {
   int64_t label(uword index) const { return index_.labels()[index]; }
   const double* sums(uword index) const { return &sums_[index * width_]; }
 
+  // A column for each label.
+  mat matrix() const { return {sums_.data(), width_, size()}; }
   std::optional<uword> find(int64_t label) const { return index_.find(label); }
   // The label's sums, which are zeros on first use and move with the next; null after an overflow.
   double* operator[](int64_t label) {

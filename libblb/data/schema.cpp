@@ -29,8 +29,9 @@ void Schema::require_same(const Schema& other) const {
   }
   bool same = arma::all(order == other.order) && dense == other.dense && slots == other.slots &&
               intercept == other.intercept && clustered == other.clustered &&
-              stratified == other.stratified && extras == other.extras &&
-              guide_numbers == other.guide_numbers && guide_labels == other.guide_labels;
+              stratified == other.stratified && two_way == other.two_way &&
+              extras == other.extras && guide_numbers == other.guide_numbers &&
+              guide_labels == other.guide_labels;
   for (size_t role = 0; role < kRoles; ++role) {
     same = same && roles[role].has_value() == other.roles[role].has_value();
   }

@@ -32,6 +32,8 @@ struct Schema {
   uword guide_labels = 0;
   bool clustered = false;
   bool stratified = false;
+  bool two_way = false;
+  bool rows_are_clusters = false;  // each sums one up, which matters only to messages
 
   uword columns() const { return order.n_elem; }
   // Doubles for one row: the columns, the response, weight and offset, and the extras.
@@ -47,7 +49,7 @@ struct Schema {
   std::optional<uword> extra(const std::string& name) const;
   uword required_extra(const std::string& name) const;
   uword guides() const { return guide_numbers + guide_labels; }
-  const char* unit_name() const { return clustered ? "clusters" : "rows"; }
+  const char* unit_name() const { return clustered || rows_are_clusters ? "clusters" : "rows"; }
 
   // Throws unless rows of the two can be mixed.
   void require_same(const Schema& other) const;
@@ -57,7 +59,7 @@ struct Schema {
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
     archive(self.order, self.dense, self.slots, self.intercept, self.names, self.roles, self.extras,
-            self.guide_numbers, self.guide_labels, self.clustered, self.stratified);
+            self.guide_numbers, self.guide_labels, self.clustered, self.stratified, self.two_way);
   }
 };
 

@@ -100,17 +100,10 @@ Schema Table::schema() const {
   schema.guide_numbers = guide_numbers_.size();
   schema.guide_labels = guide_labels_.size();
   schema.clustered = clusters_ != nullptr;
+  schema.two_way = crossed_clusters_ != nullptr;
+  schema.rows_are_clusters = rows_are_clusters_;
   schema.stratified = strata_ != nullptr;
   return schema;
-}
-
-Table Table::with_values(const double* columns, const double* response) const {
-  Table other = *this;
-  other.terms_ = {Term(Variable::matrix(columns, columns_, 1, rows_))};
-  other.values_[static_cast<size_t>(Role::kResponse)] = response;
-  other.values_[static_cast<size_t>(Role::kOffset)] = nullptr;
-  other.absorbed_.clear();
-  return other;
 }
 
 void Table::load_role(Role role, const Selection& rows, vec& out) const {
@@ -127,6 +120,7 @@ void Table::load_role(Role role, const Selection& rows, vec& out) const {
 
 void Table::load_labels(const Selection& rows, Block& block) const {
   load_integers(clusters_, rows, block.cluster);
+  load_integers(crossed_clusters_, rows, block.crossed_cluster);
   load_integers(strata_, rows, block.stratum);
   load_role(Role::kProbability, rows, block.probability);
 }

@@ -27,6 +27,8 @@ class Table {
   void add_guide(const double* values, int64_t step);
   void add_guide(const int64_t* labels);
   void set_clusters(const int64_t* labels) { clusters_ = labels; }
+  void cross_clusters(const int64_t* labels) { crossed_clusters_ = labels; }
+  void call_rows_clusters() { rows_are_clusters_ = true; }
   void set_strata(const int64_t* labels) { strata_ = labels; }
   void absorb(AbsorbedFactor factor) { absorbed_.push_back(std::move(factor)); }
   // One for each column.
@@ -40,8 +42,6 @@ class Table {
   const double* values(Role role) const { return values_[static_cast<size_t>(role)]; }
   const double* extra(const std::string& name) const { return extras_.at(name); }
   const AbsorbedFactors& absorbed() const { return absorbed_; }
-  // The same rows with these packed columns and response, and no offset or absorbed factor.
-  Table with_values(const double* columns, const double* response) const;
 
   // `schema` is this table's.
   void load(const Schema& schema, const Selection& rows, Block& block) const;
@@ -62,7 +62,9 @@ class Table {
   std::vector<Variable> guide_numbers_;
   std::vector<const int64_t*> guide_labels_;
   const int64_t* clusters_ = nullptr;
+  const int64_t* crossed_clusters_ = nullptr;
   const int64_t* strata_ = nullptr;
+  bool rows_are_clusters_ = false;
   AbsorbedFactors absorbed_;
   std::vector<std::string> names_;
 };

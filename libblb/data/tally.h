@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "data/label_index.h"
+#include "linalg/armadillo.h"
 
 namespace blb {
 
@@ -31,6 +32,11 @@ class Tally {
   void raise_to(const Tally& other, double factor);
 
   const std::vector<Entry>& entries() const { return entries_; }
+  vec amounts() const {
+    vec all(entries_.size());
+    for (uword k = 0; k < all.n_elem; ++k) all[k] = entries_[k].amount;
+    return all;
+  }
   bool has(int64_t label) const { return index_.find(label).has_value(); }
   // 0 if the label is absent.
   double amount_of(int64_t label) const {

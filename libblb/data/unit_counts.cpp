@@ -35,6 +35,7 @@ void UnitCounts::add(const Block& block, bool weighted) {
     }
   }
   stratified_ = !block.stratum.empty();
+  for (const int64_t label : block.crossed_cluster) ++*crossed_[label];
   if (block.cluster.empty()) {
     for (const int64_t label : block.stratum) strata_.add({label, 0, 0, 1});
     probabilities_ += arma::accu(block.probability);
@@ -48,6 +49,7 @@ void UnitCounts::add(const Block& block, bool weighted) {
 
 void UnitCounts::merge(const UnitCounts& other) {
   clusters_.merge(other.clusters_);
+  crossed_.merge(other.crossed_);
   strata_.merge(other.strata_);
   stratum_weights_.merge(other.stratum_weights_);
   weights_.total += other.weights_.total;

@@ -36,6 +36,8 @@ class UnitCounts {
   int64_t units(int64_t rows) const;
   // The rows of each cluster; empty if there are none.
   const Tally& clusters() const { return clusters_; }
+  // Likewise of the clusters that cross those, in no order.
+  const LabelSums& crossed_clusters() const { return crossed_; }
   // The units of each stratum; empty if there are no strata.
   const Tally& strata() const { return strata_; }
   const WeightSums& weights() const { return weights_; }
@@ -48,14 +50,15 @@ class UnitCounts {
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
-    archive(self.clusters_, self.strata_, self.stratum_weights_, self.weights_, self.stratified_,
-            self.probabilities_);
+    archive(self.clusters_, self.crossed_, self.strata_, self.stratum_weights_, self.weights_,
+            self.stratified_, self.probabilities_);
   }
 
  private:
   void add_weights(const Block& block);
 
   Tally clusters_;
+  LabelSums crossed_{1};
   Tally strata_;
   Tally stratum_weights_;
   WeightSums weights_;

@@ -5,6 +5,7 @@
 #include <array>
 
 #include "estimation/subset_fit.h"
+#include "results/result.h"
 
 namespace blb {
 
@@ -54,6 +55,8 @@ class ClusterTerms : public Portable {
   virtual RowChances rows_to_keep(Totals& /*overall*/, double /*unsummed*/) const { return {}; }
   // That of a row, if the terms put the rows in bins.
   virtual double binned_weight() const { return 0; }
+  // From a column of `sums` for every cluster, if these are a regression's terms.
+  virtual ClusterScores linearised(const mat& /*sums*/) const { return {}; }
   // `data` has `summed.clusters`. Both outlive the fit, as do these terms.
   virtual std::unique_ptr<SubsetFit> fit_subset(const SubsetData& data,
                                                 const SummedSubset& summed) const = 0;

@@ -69,9 +69,12 @@ struct Assessment {
   ScoreSums sums;
   // Set where they pay. They need an influence too, and then fit the subsets.
   std::shared_ptr<const ClusterTerms> cluster_terms;
+  // Of a regression in clusters, whether or not they pay: terms that are linearised() for the
+  // wild bootstrap.
+  std::shared_ptr<const ClusterTerms> linear_terms;
   Counting counting = Counting::kCopies;  // how a weight is read, if it counts observations
-  double inflation = 1;                   // of every deviation
-  uvec withheld;                          // entries that these clusters cannot assess
+
+  uvec withheld;  // entries that these clusters cannot assess
   std::vector<Notice> notices;
   // Adds to the result what is particular to the estimator.
   std::function<void(Result&)> complete;

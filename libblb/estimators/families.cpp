@@ -1,5 +1,6 @@
 #include "estimators/families.h"
 
+#include "clusters/two_way.h"
 #include "columns/rank_passes.h"
 #include "estimation/cluster_sums.h"
 #include "influence/score_pass.h"
@@ -18,6 +19,7 @@ Registry& estimator_classes() {
     classes.add<QrPass>("QR");
     classes.add<LengthPass>("lengths");
     classes.add<ScorePass>("scores");
+    classes.add<TwoWayPass>("two-way scores");
     classes.add<ClusterSums>("cluster sums");
     classes.add<ClusterPass>("cluster pass");
 

@@ -80,16 +80,6 @@ std::string why_not_parts(const Objection& objection, bool by_place, const Resul
   return text("The same rows in another order give other values of ", names);
 }
 
-std::string duration_text(double seconds) {
-  const auto counted = [](double count, const char* unit) {
-    const int64_t whole = std::max<int64_t>(1, std::llround(count));
-    return text(count_text(whole), " ", unit, whole > 1 ? "s" : "");
-  };
-  return seconds < 100    ? counted(seconds, "second")
-         : seconds < 6000 ? counted(seconds / 60, "minute")
-                          : counted(seconds / 3600, "hour");
-}
-
 void notice_kept_identifiers(const uvec& merged, bool halved, Result& result) {
   const char* const kept =
       "The statistic depends on the values that identify the clusters, so the copies of a cluster "
@@ -162,7 +152,8 @@ void notice_units(const Table& table, const Population& population, const RowFun
   const Schema schema = table.schema();
   if (options.estimate) notice_missing_estimates(*options.estimate, result.notices, result);
   notice_one_resample(result);
-  notice_few_clusters(population.cluster_sizes(), result.subsets.front().effective_units, result);
+  notice_few_clusters(population.cluster_sizes().amounts(), result.subsets.front().effective_units,
+                      result);
   notice_strata(schema, population, function.plain_strata, result);
   const WeightSums weights = sums_of_weights(table.values(Role::kWeight), population.rows());
   if (may_be_counts(weights, schema, options)) {

@@ -9,7 +9,6 @@ namespace blb {
 // Each starts a sentence, which goes on to say what is done instead.
 std::string why_too_few(const Population& population);
 std::string why_not_parts(const Objection& objection, bool by_place, const Result& result);
-std::string duration_text(double seconds);
 
 void notice_kept_identifiers(const uvec& merged, bool halved, Result& result);
 void notice_halves(const uvec& misled, Result& result);

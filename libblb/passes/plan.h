@@ -22,13 +22,14 @@ struct Plan {
   std::optional<Shape> shape;        // empty in the first pass, which checks and counts the rows
   std::shared_ptr<const Pass> pass;  // may be null
   std::optional<Draw> draw;
+  bool swapped = false;  // two-way clusters change places
 
   // Throws unless a deserialised plan is safe to carry out.
   void validate() const;
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
-    archive(self.estimator, self.shape, self.pass, self.draw);
+    archive(self.estimator, self.shape, self.pass, self.draw, self.swapped);
   }
 };
 

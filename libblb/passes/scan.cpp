@@ -52,6 +52,7 @@ class TableScanner {
       const Selection rows{first, std::min(kBlockRows, static_cast<uword>(end - first))};
       const int64_t number = block.first_number = first_row_ + first;
       table_.load_labels(rows, block);
+      if (plan_.swapped && schema_.two_way) block.cluster.swap(block.crossed_cluster);
       if (needs_values_) {
         table_.load(schema_, rows, block);
         table_.load_guides(rows, block);
@@ -115,8 +116,8 @@ void scan_table(const Plan& plan, const Table& table, int64_t first_row, Residen
   if (table.rows() == 0) return;
   if (!table.absorbed().empty()) {
     fail(Fault::kArgument,
-         "absorbed effects need all rows in one table, and cannot be swept out of a chunk source "
-         "or a dispatch source");
+         "absorbed effects need a table or a chunk source, every chunk of which has them, and not "
+         "a dispatch source");
   }
   require(first_row >= 0 && first_row <= INT64_MAX - 2 * kMaxRows, "first_row", first_row,
           "from 0 to 2^63 - 2^54");

@@ -18,20 +18,14 @@ constexpr double kLeastDesignEffect = 0.5;
 constexpr int64_t kFewestForAnInterval = 6;
 
 // Kish's effective number.
-double count_by_size(const Tally& sizes) {
-  double rows = 0;
-  double squares = 0;
-  for (const Tally::Entry& cluster : sizes.entries()) {
-    rows += cluster.amount;
-    squares += square(cluster.amount);
-  }
-  return square(rows) / squares;
+double count_by_size(const vec& sizes) {
+  return square(arma::accu(sizes)) / arma::dot(sizes, sizes);
 }
 
 }  // namespace
 
-uvec doubtful_entries(const Tally& sizes, const vec& effective, const vec& design_effects) {
-  if (static_cast<int64_t>(sizes.entries().size()) < kFewestClusters) return {};
+uvec doubtful_entries(const vec& sizes, const vec& effective, const vec& design_effects) {
+  if (static_cast<int64_t>(sizes.n_elem) < kFewestClusters) return {};
   return arma::find(effective >= kFewestByInfluence &&
                     (effective < std::min(kMostDoubtful, count_by_size(sizes) / 2) ||
                      design_effects < kLeastDesignEffect));
@@ -41,8 +35,10 @@ bool only_large_in_doubt(const vec& apart_from_size, const vec& design_effects) 
   return arma::all(apart_from_size >= kMostDoubtful && design_effects >= kLeastDesignEffect);
 }
 
-void notice_few_clusters(const Tally& sizes, const vec& effective, Result& result) {
-  if (sizes.entries().empty()) return;
+void notice_few_clusters(const vec& sizes, const vec& effective, Result& result) {
+  if (sizes.is_empty()) return;
+  const auto count = static_cast<int64_t>(sizes.n_elem);
+  const bool wild = result.cluster_scores && count >= kFewestForAnInterval;
   // Without `advice` of its own, it advises studentizing.
   const auto add = [&](blb_cause code, const std::string& cause, std::vector<double> values,
                        uvec entries, const char* advice = nullptr) {
@@ -53,23 +49,24 @@ void notice_few_clusters(const Tally& sizes, const vec& effective, Result& resul
          text(cause, ", so standard errors tend to be too small, and z tests reject too often.",
               advice != nullptr ? advice : ""),
          std::move(entries), std::move(values),
-         advice != nullptr ? BLB_REMEDY_NONE : BLB_REMEDY_STUDENTIZE});
+         advice != nullptr ? (wild ? BLB_REMEDY_WILD : BLB_REMEDY_NONE)
+                           : (wild ? BLB_REMEDY_WILD_OR_STUDENTIZE : BLB_REMEDY_STUDENTIZE)});
   };
   const double by_size = count_by_size(sizes);
   const uvec all = index_range(0, result.size());
-  const std::string only = text("There are only ", result.units, " clusters");
-  if (result.units < kFewestForAnInterval) {
-    add(BLB_CAUSE_FEW_CLUSTERS, only, values_of(result.units), all,
+  const std::string only = text("There are only ", count, " clusters");
+  if (count < kFewestForAnInterval) {
+    add(BLB_CAUSE_FEW_CLUSTERS, only, values_of(count), all,
         " No type of interval can be trusted with so few.");
-  } else if (by_size < std::min(kFewestBySize, static_cast<double>(result.units) / 2)) {
+  } else if (by_size < std::min(kFewestBySize, static_cast<double>(count) / 2)) {
     add(BLB_CAUSE_UNEQUAL_CLUSTERS,
-        text("A few of the ", count_text(result.units),
+        text("A few of the ", count_text(count),
              " clusters hold most of the rows, and they count as about ", std::llround(by_size),
              " equal ones"),
-        values_of(result.units, by_size), all,
+        values_of(count, by_size), all,
         R"( Keep to intervals of the default type, "percentile", which cover best here.)");
-  } else if (result.units < kFewestClusters) {
-    add(BLB_CAUSE_FEW_CLUSTERS, only, values_of(result.units), all);
+  } else if (count < kFewestClusters) {
+    add(BLB_CAUSE_FEW_CLUSTERS, only, values_of(count), all);
   } else if (const uvec few = arma::find(effective < kFewestByInfluence); !few.is_empty()) {
     add(BLB_CAUSE_CARRYING_CLUSTERS,
         text("A few clusters carry most of the variance of ", list_names(result, few)),

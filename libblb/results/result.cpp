@@ -5,8 +5,21 @@ namespace {
 
 // The magic number spells "blbresul". Version 1 lacks the controls, and whether it is discrete.
 // Version 2 lacks the effects, version 3 the groups and the tests, version 4 effective units,
-// version 5 the noise, version 6 the causes of notices, and version 7 the reports.
-constexpr Format kResultFormat{0x6c75736572626c62ULL, 8, "result", nullptr, 1};
+// version 5 the noise, version 6 the causes of notices, version 7 the reports, and version
+// 8 the scores of clusters and the errors of effects.
+constexpr Format kResultFormat{0x6c75736572626c62ULL, 9, "result", nullptr, 1};
+
+void validate_scores(const ClusterScores& sums, uword entries) {
+  const uword size = sums.scores.n_rows;
+  const uword clusters = sums.scores.n_cols;
+  require_intact(size > 0 && clusters > 1 &&
+                 arma::size(sums.entries) == arma::size(entries, size) &&
+                 arma::size(sums.jacobians) == arma::size(size * size, clusters));
+  if (sums.left.is_empty()) return;
+  const uword rank = sums.left.n_rows / size;
+  require_intact(arma::size(sums.left) == arma::size(rank * size, clusters) &&
+                 arma::size(sums.right) == arma::size(rank * (size + 1), clusters));
+}
 
 void validate_result(const Result& result) {
   const uword size = result.size();
@@ -25,14 +38,19 @@ void validate_result(const Result& result) {
                    subset.controls.n_cols == result.subsets.front().controls.n_cols);
   }
   for (const Effects& effects : result.effects) {
-    require_intact(effects.values.n_elem == effects.links.n_elem);
+    const uword levels = effects.values.n_elem;
+    require_intact(
+        effects.links.n_elem == levels &&
+        (effects.variances.is_empty() || (effects.variances.n_elem == levels &&
+                                          arma::size(effects.slopes) == arma::size(size, levels))));
   }
+  if (result.cluster_scores) validate_scores(*result.cluster_scores, size);
   for (const Report& report : result.reports) {
     require_intact(report.names.size() == report.values.n_rows);
   }
   for (const Notice& notice : result.notices) {
     require_intact(arma::all(notice.entries < size) && notice.remedy >= 0 &&
-                   notice.remedy <= BLB_REMEDY_CORRECT_STRATA);
+                   notice.remedy <= BLB_REMEDY_WILD_OR_STUDENTIZE);
   }
 }
 

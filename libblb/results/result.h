@@ -19,10 +19,14 @@ namespace blb {
 struct Effects {
   vec values;
   vec links;  // as in Connections
+  // These two are empty in a result from before they were kept.
+  mat slopes;     // coefficients x levels: how far the effects fall as each coefficient rises
+  vec variances;  // at given coefficients. Those of a row's levels add up.
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
     archive(self.values, self.links);
+    if (archive.version() >= 9) archive(self.slopes, self.variances);
   }
 };
 
@@ -35,6 +39,30 @@ struct Report {
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
     archive(self.kind, self.names, self.values);
+  }
+};
+
+// A regression's equations at its estimate, summed in each cluster: all that the wild bootstrap
+// needs. They are in parameters of their own. The last four members have a column for each cluster.
+struct ClusterScores {
+  mat entries;           // from those parameters; NaN for an aliased one
+  bool partial = false;  // absorbed effects cross the clusters, and what they pass on is not known
+  mat scores;
+  mat jacobians;
+  // Such effects take left' right from the scores of one cluster, for the residuals of another.
+  // `left` has a block for each parameter, and `right` one for each and then the residuals'.
+  mat left;
+  mat right;
+
+  ClusterScores() = default;
+  ClusterScores(mat to_entries, uword clusters)
+      : entries(std::move(to_entries)),
+        scores(entries.n_cols, clusters),
+        jacobians(entries.n_cols * entries.n_cols, clusters) {}
+
+  template <class Self, class Archive>
+  static void fields(Self& self, Archive& archive) {
+    archive(self.entries, self.partial, self.scores, self.jacobians, self.left, self.right);
   }
 };
 
@@ -63,6 +91,7 @@ struct Result {
   vec noise;  // the standard errors' Monte Carlo error, if the resamples do not show it; else empty
 
   std::vector<Report> reports;
+  std::optional<ClusterScores> cluster_scores;
   Timings timings;  // these three are not stored
   std::vector<Probes> probes;
   bool knows_influence = false;
@@ -91,6 +120,7 @@ struct Result {
     if (archive.version() >= 4) archive(self.groups, self.tests);
     if (archive.version() >= 6) archive(self.noise);
     if (archive.version() >= 8) archive(self.reports);
+    if (archive.version() >= 9) archive(self.cluster_scores);
   }
 };
 

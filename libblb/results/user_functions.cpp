@@ -98,6 +98,7 @@ Result transform_result(const Result& result, const Transform& function,
   out.summary.reset();
   out.effects.clear();
   out.reports.clear();
+  out.cluster_scores.reset();
   out.probes.clear();
   out.groups.clear();
   out.tests.reset();
@@ -127,8 +128,9 @@ Result transform_result(const Result& result, const Transform& function,
       Notice& own = out.notices.emplace_back(notice);
       own.text = text("This affects ", list_names(out, entries), ". ", notice.text);
       own.entries = entries;
-      // A function of the estimate has no such interval.
-      if (own.remedy == BLB_REMEDY_STUDENTIZE) own.remedy = BLB_REMEDY_NONE;
+      // A function of the estimate has no such intervals.
+      if (own.remedy == BLB_REMEDY_STUDENTIZE || own.remedy >= BLB_REMEDY_WILD)
+        own.remedy = BLB_REMEDY_NONE;
     }
   }
   return out;

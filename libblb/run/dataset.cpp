@@ -19,19 +19,6 @@ bool suits_one_pass(const Options& options) {
          options.sampling != Sampling::kDisjoint;
 }
 
-void check_weights(const Schema& schema, const WeightSums& weights, bool frequencies) {
-  if (!frequencies) return;
-  const std::string name = schema.name(Role::kWeight);
-  if (weights.fractional) {
-    fail(Fault::kData, "column '", name, "' has the value ", *weights.fractional,
-         ", but with freq the weights count observations, and must be whole numbers");
-  }
-  if (weights.total > static_cast<double>(kMaxRows)) {
-    fail(Fault::kLimit, "column '", name, "' counts ", weights.total,
-         " observations; the limit is 2^53");
-  }
-}
-
 CountLaw choose_law(const Options& options, const vec& strata, const Traits& offered) {
   if (options.block) return CountLaw::kStationary;
   if (options.poisson_counts) return CountLaw::kPoisson;
@@ -50,16 +37,28 @@ Reply ask(const Dispatcher& dispatch, const Plan& plan, Reply empty) {
 
 }  // namespace
 
+void check_weights(const Schema& schema, const WeightSums& weights, bool frequencies) {
+  if (!frequencies) return;
+  const std::string name = schema.name(Role::kWeight);
+  if (weights.fractional) {
+    fail(Fault::kData, "column '", name, "' has the value ", *weights.fractional,
+         ", but with freq the weights count observations, and must be whole numbers");
+  }
+  if (weights.total > static_cast<double>(kMaxRows)) {
+    fail(Fault::kLimit, "column '", name, "' counts ", weights.total,
+         " observations; the limit is 2^53");
+  }
+}
+
 Dataset::Dataset(const Source& source, SharedEstimator estimator, const Options& options,
-                 Context& context)
+                 Context& context, Way way)
     : source_(source),
       estimator_(std::move(estimator)),
       context_(context),
       by_influence_(affords_influence(source, options, estimator_->traits())),
       estimating_(by_influence_ || (options.estimating() && estimator_->traits().full_fit)) {
   context.monitor.report(Stage::kScan, 0, 0);
-  const Plan plan{
-      estimator_, {}, estimator_->first_pass(estimating_, context.monitor.shortcuts()), {}};
+  Plan plan{estimator_, {}, estimator_->first_pass(estimating_, context.monitor.shortcuts()), {}};
   const auto* chunks = std::get_if<ChunkReader>(&source);
   if (chunks != nullptr && !estimating_ && suits_one_pass(options)) {
     first_ = draw_in_first_pass(plan, *chunks, options, context);
@@ -68,6 +67,12 @@ Dataset::Dataset(const Source& source, SharedEstimator estimator, const Options&
     first_ = scan(plan);
   }
   if (!first_.schema) fail(Fault::kData, "the data have no rows");
+  const bool fewer =
+      unit_counts().clusters().entries().size() < unit_counts().crossed_clusters().size();
+  if (first_.schema->two_way && fewer == (way == Way::kMany)) {
+    plan.swapped = swapped_ = true;
+    first_ = scan(plan);
+  }
   first_.unit_counts.finish();
   shape_ = {*first_.schema, first_.ranges};
   const bool frequencies = options.frequencies.value_or(false) && schema().has(Role::kWeight);
@@ -112,7 +117,7 @@ Scan Dataset::scan(const Plan& plan) {
 }
 
 Totals Dataset::reduce(std::shared_ptr<const Pass> pass) {
-  return scan({estimator_, shape_, std::move(pass), {}}).totals;
+  return scan({estimator_, shape_, std::move(pass), {}, swapped_}).totals;
 }
 
 std::vector<TaskResult> Dataset::dispatch_batch(const Dispatcher& dispatch, const Plan& plan) {
@@ -165,7 +170,7 @@ std::vector<TaskResult> Dataset::run(const SharedEstimator& estimator, Draw draw
     const bool drawn = !shared && !first_.samples.empty();
     const double batch = drawn ? static_cast<double>(first_.samples.size()) : fitting;
     draw.count = static_cast<int64_t>(std::min(batch, static_cast<double>(end - draw.first)));
-    for (TaskResult& answer : run_batch({estimator, shape_, nullptr, draw}))
+    for (TaskResult& answer : run_batch({estimator, shape_, nullptr, draw, swapped_}))
       in_order.push_back(std::move(answer));
   }
   return in_order;

@@ -5,12 +5,18 @@
 
 namespace blb {
 
+// Of two-way clusters: whether the way that has more of them is resampled, or the other.
+enum class Way : uint8_t { kMany, kFew };
+
+// Throws unless frequency weights are whole.
+void check_weights(const Schema& schema, const WeightSums& weights, bool frequencies);
+
 // A source whose first pass has been made. It carries out the further passes of a run, here or by
 // dispatch, and checks that each saw the same rows. The arguments must outlive it.
 class Dataset {
  public:
-  Dataset(const Source& source, SharedEstimator estimator, const Options& options,
-          Context& context);
+  Dataset(const Source& source, SharedEstimator estimator, const Options& options, Context& context,
+          Way way = Way::kMany);
 
   const Schema& schema() const { return shape_.schema; }
   const RowRanges& ranges() const { return shape_.ranges; }
@@ -55,6 +61,7 @@ class Dataset {
   Shape shape_;
   double unit_rows_ = 1;
   int64_t passes_ = 0;
+  bool swapped_ = false;  // as in Plan
   bool resampling_ = false;
   bool by_influence_;
   bool estimating_;

@@ -141,7 +141,7 @@ void add_clusters(Dataset& data, const AssessedFit& fit, mat clusters, Influence
     design_effects = powers.col(0) / fit.sums.row_variance;
   }
   found.effective_clusters = without_failed(counts, fit.failures);
-  const uvec doubtful = doubtful_entries(sizes, found.effective_clusters, design_effects);
+  const uvec doubtful = doubtful_entries(sizes.amounts(), found.effective_clusters, design_effects);
   if (doubtful.is_empty()) return;
   const bool sampled = only_large_in_doubt(apart_from_size(doubtful), design_effects(doubtful));
   const vec by_rows = effective_by_rows(data, fit, counts.n_elem, sampled);

@@ -1,5 +1,7 @@
 #include "run/large_clusters.h"
 
+#include "clusters/wild.h"
+
 namespace blb {
 namespace {
 
@@ -97,6 +99,27 @@ SummedClusters sum_large_clusters(Dataset& data, const Assessment& fit, int64_t 
     sums->total += vec(sums->large.sums(index.value()), width);
   }
   return {std::move(thinning), std::move(sums)};
+}
+
+std::optional<ClusterScores> cluster_scores(Dataset& data, const Assessment& fit,
+                                            const SummedClusters& summed, uword entries) {
+  const Schema& schema = data.schema();
+  if (!fit.linear_terms || !schema.clustered || schema.two_way || schema.stratified ||
+      !keeps_cluster_scores(static_cast<uword>(data.units()), entries)) {
+    return std::nullopt;
+  }
+  LabelSums sums;
+  if (summed.thinning && summed.thinning->all) {
+    sums = summed.sums->large;
+  } else {
+    ClusterPass pass;
+    pass.terms = fit.linear_terms;
+    pass.large = data.unit_counts().clusters();
+    Totals totals = data.reduce(std::make_shared<ClusterPass>(pass));
+    sums = std::move(pass.of_large(totals));
+  }
+  sums.sort();
+  return fit.linear_terms->linearised(sums.matrix());
 }
 
 }  // namespace blb

@@ -17,4 +17,8 @@ struct SummedClusters {
 // For a fit that has cluster terms.
 SummedClusters sum_large_clusters(Dataset& data, const Assessment& fit, int64_t b);
 
+// For the wild bootstrap, if the fit suits it. Takes a pass, unless all clusters are `summed`.
+std::optional<ClusterScores> cluster_scores(Dataset& data, const Assessment& fit,
+                                            const SummedClusters& summed, uword entries);
+
 }  // namespace blb

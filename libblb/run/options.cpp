@@ -37,6 +37,10 @@ void check_options(const Options& options, const Estimator& estimator) {
 
 void check_options(const Options& options, const Schema& schema, uword entries) {
   const bool given = schema.has(Role::kProbability);
+  refuse_if(schema.two_way && !schema.clustered,
+            "a table with crossed clusters needs clusters too");
+  refuse_if(schema.two_way && (schema.stratified || given),
+            "two-way clusters cannot be combined with strata or inclusion probabilities");
   refuse_if(options.block && (schema.clustered || schema.stratified || given),
             "a block length cannot be combined with clusters, strata or inclusion probabilities");
   refuse_if(

@@ -43,9 +43,8 @@ ResampleSettings RuleMaker::resampling(int64_t b) const {
   if (!options_.r) resampling.stopping = options_.stopping_r;
   resampling.studentize = options_.studentize;
   resampling.matched = sums_.matching.has_value();
-  resampling.scale = fit_.inflation;
   if (is_rescaled(options_.method)) {
-    resampling.scale *=
+    resampling.scale =
         std::pow(static_cast<double>(b) / static_cast<double>(data_.units()), options_.rate);
     resampling.center = fit_.estimate.value_or(vec());
   }

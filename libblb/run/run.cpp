@@ -1,5 +1,6 @@
 #include "run/run.h"
 
+#include "clusters/two_way.h"
 #include "results/few_clusters.h"
 #include "results/measures.h"
 #include "results/notices.h"
@@ -42,17 +43,18 @@ bool has_settled(const Result& smaller, const Result& larger) {
 class Analysis {
  public:
   Analysis(const Source& source, const SharedEstimator& estimator, const Options& options,
-           Context& context, std::optional<FullFit>& fit)
+           Context& context, std::optional<FullFit>& fit, Way way = Way::kMany)
       : estimator_(*estimator),
         options_(options),
         context_(context),
-        data_(source, estimator, options, context) {
+        data_(source, estimator, options, context, way) {
     blank_.names = checked_names(*estimator, options, data_.schema());
     blank_.b = first_b(data_, options, std::max(blank_.size(), estimator->traits().coefficients));
     check_b(blank_.b, data_, *estimator, options);
     // Clusters may turn out not to need their rows.
     if (!data_.schema().clustered) require_room(blank_.b, data_, options);
     fit_ = full_estimate(data_, estimator, options, blank_.b, context.monitor, fit);
+    if (data_.schema().two_way) require_two_way();
     if (fit_.cluster_terms) summed_ = sum_large_clusters(data_, fit_, blank_.b);
     require_room(blank_.b, data_, options);
     sums_ = sum_influence(data_, options, blank_.size(), blank_.b < data_.units(), fit_);
@@ -78,7 +80,10 @@ class Analysis {
     if (subsets_disagree(result) && maker.screen_after_run(result.b)) {
       result = at(maker, widened(result.b));
     }
-    notice_few_clusters(data_.unit_counts().clusters(), sums_.effective_clusters, result);
+    result.cluster_scores = cluster_scores(data_, fit_, summed_, result.size());
+    if (!data_.schema().two_way)
+      notice_few_clusters(data_.unit_counts().clusters().amounts(), sums_.effective_clusters,
+                          result);
     notice_unresolved(sums_.unresolved, result);
     add_run_notices(data_, estimator_, options_, fit_, result);
     notice_noise(result);
@@ -88,7 +93,37 @@ class Analysis {
     return result;
   }
 
+  // For a `result` of resample(). `other()` gives that of the way with fewer clusters.
+  void cross(const std::function<Result()>& other, Result& result) {
+    TwoWayPass pass;
+    pass.influence = fit_.influence;
+    pass.entries = result.size();
+    pass.clusters = static_cast<uword>(data_.units());
+    pass.sums = {fit_.influence->score_count(pass.entries), data_.rows()};
+    Totals totals = data_.reduce(std::make_shared<TwoWayPass>(pass));
+    TwoWayVariances variances(
+        pass.sums, totals, fit_.influence->of_scores(arma::eye(pass.sums.width, pass.sums.width)));
+    if (fit_.influence->fidelity() != Fidelity::kExact)
+      variances.scale_to({covariance(result), covariance(other())});
+    if (!sums_.effective_clusters.is_empty())
+      variances.effective = arma::min(variances.effective, sums_.effective_clusters);
+    make_two_way(variances, data_.unit_counts().crossed_clusters().matrix().t(), result);
+    result.passes = data_.passes();
+  }
+
+  bool two_way() const { return data_.schema().two_way; }
+
  private:
+  void require_two_way() const {
+    if (fit_.influence && fit_.influence->fidelity() != Fidelity::kProxy) return;
+    fail(Fault::kArgument, "two-way clusters need each row's influence, ",
+         !estimator_.traits().full_fit ? "which only a built-in model or statistic has"
+         : fit_.why_no_influence.empty()
+             ? "which comes with the full-data estimate and the default sampling and method"
+             : "and " + fit_.why_no_influence,
+         ": cluster in one way");
+  }
+
   // An estimator that rests on few units also depends on some that screening cannot find: those
   // that make up its denominators. Their noise inflates the standard errors, by half as much at
   // twice b.
@@ -156,6 +191,10 @@ std::vector<Result> run_clusterings(const std::vector<Source>& sources,
     Analysis analysis(source, estimator, options, context, fit);
     context.timings.estimate = watch.lap();
     results.push_back(analysis.resample());
+    if (!analysis.two_way()) continue;
+    analysis.cross(
+        [&] { return Analysis(source, estimator, options, context, fit, Way::kFew).resample(); },
+        results.back());
   }
   return results;
 }

@@ -20,7 +20,9 @@ enum class Purpose : uint8_t {
   kThinning = 10,
   kParts = 11,
   kFunction = 12,
-  kShuffle = 13
+  kShuffle = 13,
+  kRecolouring = 14,
+  kWild = 15
 };
 
 // A stream depends on what it is for, never on the thread or machine that uses it.

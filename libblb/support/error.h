@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <locale>
@@ -60,6 +61,16 @@ inline std::string count_text(int64_t count) {
   std::string digits = text(count);
   for (size_t end = digits.size(); end > 3; end -= 3) digits.insert(end - 3, ",");
   return digits;
+}
+
+inline std::string duration_text(double seconds) {
+  const auto counted = [](double count, const char* unit) {
+    const int64_t whole = std::max<int64_t>(1, std::llround(count));
+    return text(count_text(whole), " ", unit, whole > 1 ? "s" : "");
+  };
+  return seconds < 100    ? counted(seconds, "second")
+         : seconds < 6000 ? counted(seconds / 60, "minute")
+                          : counted(seconds / 3600, "hour");
 }
 
 inline std::string size_text(double bytes) {

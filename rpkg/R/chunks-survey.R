@@ -13,6 +13,8 @@
 #   examples    rows of the source in which every level of every factor occurs, and their `labels`
 #   orders      for each factor, the orders in which chunks had its levels
 #   groups      the labels of the clusters and strata, in order of appearance
+#   absorbed    likewise of each absorbed factor
+#   is_or       whether the bar that seemed to absorb effects joins two binary variables
 #   coded       the columns whose codes for missing values are fitted
 #   extents     of the inputs, where effects are wanted
 #   probe       of the latest chunk
@@ -30,7 +32,8 @@ survey_chunk <- function(chunk, job) {
   frame <- job$frame(chunk, job)
   columns <- bare_columns(frame)
   added <- seq_along(frame) > job$own
-  grouping <- added & names(frame) %in% paste0("(", grouping_arguments, ")")
+  grouping <- added & names(frame) %in% paste0("(", grouping_columns, ")")
+  grouping <- grouping | (added & startsWith(names(frame), absorbed_prefix) & !is.null(job$model))
   coded <- if (is.null(job$model)) added & names(frame) == group_extra else !grouping
   modelled <- if (nrow(frame) > 0L) columns[coded]
   groups <- if (nrow(frame) > 0L) columns[grouping]
@@ -48,9 +51,11 @@ survey_chunk <- function(chunk, job) {
     orders = lapply(Filter(function(x) !inherits(x, "blb_text"), factors), function(x) {
       list(levels(x)[tabulate(x, nlevels(x)) > 0L])
     }),
-    groups = lapply(grouping_arguments, function(name) {
+    groups = lapply(grouping_columns, function(name) {
       distinct_labels(added_column(frame, name, job$own), name)
     }),
+    absorbed = if (!is.null(job$model)) lapply(absorbed_columns(frame), distinct_labels, "formula"),
+    is_or = may_be_logical_or(job$model[["unsplit"]], chunk),
     coded = if (!is.null(job$model)) columns_with_fitted_codes(job$model, chunk, frame),
     extents = if (!is.null(job$model[["effects"]]) && nrow(frame) > 0L) input_extents(frame),
     probe = probe
@@ -73,6 +78,8 @@ merge_surveys <- function(one, other, job) {
     labels = combine_by_name(one$labels, lapply(other$labels, `[`, new), c),
     orders = combine_by_name(one$orders, other$orders, function(a, b) unique(c(a, b))),
     groups = Map(union, one$groups, other$groups),
+    absorbed = Map(union, one$absorbed, other$absorbed),
+    is_or = one$is_or && other$is_or,
     coded = union(one$coded, other$coded),
     extents = combine_by_name(one$extents, other$extents, function(a, b) pmax(b, a %||% b)),
     probe = other$probe
@@ -108,16 +115,12 @@ distinct_labels <- function(labels, name) {
   labels
 }
 
-# The `cluster` and `strata` of a design, numbered over the whole source.
+# The clusters and strata of a design, numbered over the whole source.
 settled_groups <- function(frame, job) {
   Map(function(name, known) {
     labels <- added_column(frame, name, job$own)
-    if (is.factor(labels)) {
-      match(levels(labels), known)[labels]
-    } else if (!is.null(labels)) {
-      match(unclass(labels), known)
-    }
-  }, grouping_arguments, job$groups)
+    if (!is.null(labels)) codes_among(labels, known)
+  }, grouping_columns, job$groups)
 }
 
 survey_dropped <- function(survey) {

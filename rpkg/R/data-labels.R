@@ -34,6 +34,23 @@ group_codes <- function(labels) {
   codes %||% match(labels, unique(labels))
 }
 
+codes_among <- function(labels, known) {
+  if (is.factor(labels)) match(levels(labels), known)[labels] else match(unclass(labels), known)
+}
+
+# The values in keys from value_keys(), with `between` them.
+key_values <- function(keys, between) {
+  Encoding(keys) <- "bytes"
+  parts <- list()
+  while (any(nzchar(keys))) {
+    space <- regexpr(" ", keys, fixed = TRUE, useBytes = TRUE)
+    end <- space + as.integer(substr(keys, 1L, space - 1L))
+    parts <- c(parts, list(substr(keys, space + 1L, end)))
+    keys <- substring(keys, end + 2L)
+  }
+  `Encoding<-`(do.call(paste, c(parts, sep = between)), "UTF-8")
+}
+
 a_row_of_each <- function(codes) replace(integer(max(0L, codes)), codes, seq_along(codes))
 
 is_nested <- function(inner, outer) all(outer == outer[a_row_of_each(inner)][inner])

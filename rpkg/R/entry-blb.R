@@ -27,7 +27,7 @@ blb <- function(formula, data, b = NULL, s = NULL, r = NULL, family = gaussian()
   check_argument_order(data, b)
   model$formula <- without_by(model$formula, model$by)
   settings <- new_settings(b, s, r, sampling, method, seed, threads, control, freq)
-  if (!inherits(data, "blb_source")) model <- split_absorbed(model, data)
+  model <- split_absorbed(model, data)
   run <- run_formula(with_instruments(model, sides), data, settings, backend)
   if (is.null(sides)) {
     return(new_glm_fit(run, model, call, settings))
@@ -43,12 +43,4 @@ check_argument_order <- function(data, b) {
       "blb(y ~ x, data, family = binomial)."
     )
   }
-}
-
-# The variables of `by` are constant in a group, so a dot leaves them out.
-without_by <- function(formula, by) {
-  for (name in if ("." %in% all.vars(formula) && is_formula(by)) all.vars(by)) {
-    formula[[3L]] <- call("-", formula[[3L]], as.name(name))
-  }
-  formula
 }

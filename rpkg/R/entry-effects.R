@@ -8,6 +8,7 @@ blb_effects <- function(fit, variables = NULL, by = NULL, type = c("difference",
   }
   model <- list(
     formula = formula(fit$terms), family = fit$family, lambda = fit$lambda,
+    absorbed = fit[["absorbed"]],
     contrasts = fit$contrasts, weights = weights_expression(fit), offset = fit$given_offset,
     cluster = check_group(cluster), strata = check_group(strata), by = check_group(by),
     effects = list(wanted = check_texts(variables, "variables"), type = check_choice(type))
@@ -35,7 +36,6 @@ check_effects_fit <- function(fit) {
       "`by` here."
     )
   }
-  refuse_absorbing(fit, "An average effect")
   need_estimate(fit, "An average effect")
 }
 
@@ -80,8 +80,10 @@ effects_frame <- function(fit, model, fitted_data) {
     inputs <- other_inputs(frame, checked_data(frame, fitted_data()))
   }
   frame <- with_inputs(frame, inputs)
-  for (name in names(Filter(Negate(is.null), model[c(grouping_arguments, "by")]))) {
-    labels <- labels_in_frame(model[[name]], name, frame, fitted_data)
+  if (!is.null(model$cluster)) frame[["(second cluster)"]] <- NULL
+  groups <- c(cluster_ways(model$cluster), model[c("strata", "by")])
+  for (name in names(Filter(Negate(is.null), groups))) {
+    labels <- labels_in_frame(groups[[name]], name, frame, fitted_data)
     frame <- with_columns(frame, setNames(list(labels$keyed), paste0("(", name, ")")))
     if (name == "by") attr(frame, "groups") <- labels$labels
   }

@@ -19,7 +19,7 @@ blb_rq <- function(formula, data, tau = 0.5, b = NULL, s = NULL, r = NULL, weigh
   )
   if (missing(data)) data <- environment(model$formula)
   settings <- new_settings(b, s, r, sampling, method, seed, threads, control, freq)
-  if (!inherits(data, "blb_source")) model <- split_absorbed(model, data)
+  model <- split_absorbed(model, data)
   run <- run_formula(model, data, settings, backend)
   fit <- new_fit(run$result, call, settings, if (length(tau) == 1L) run$design$names)
   fit <- c(fit, fit$full_fit[c("rank", "observations")], model["tau"], model_parts(run, model))

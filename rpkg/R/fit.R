@@ -47,8 +47,10 @@ finish_fit <- function(fit, class) {
 with_remedy <- function(text, remedy, fit) {
   ready <- fit$has_studentized || can_run_again(fit)
   ask <- if (ready) "Ask" else "Fit again with control = blb_control(studentize = TRUE), and ask"
+  studentized <- " for intervals of type \"studentized\""
+  wild <- "blb_wild() gives sounder tests and intervals."
   remedies <- c(
-    paste(ask, "for intervals of type \"studentized\", which cover best here."),
+    paste0(ask, studentized, ", which cover best here."),
     paste(
       "Set freq = TRUE if that is what they are, or freq = FALSE if the rows are the independent",
       "units."
@@ -58,7 +60,9 @@ with_remedy <- function(text, remedy, fit) {
       "Or else use method = \"bootstrap\". On data without ties, method = \"bofn\" is a cheaper",
       "remedy for jumps."
     ),
-    "blb_stat() allows for that."
+    "blb_stat() allows for that.",
+    wild,
+    paste0(wild, " ", ask, studentized, " as another way.")
   )
   paste(c(text, remedies[remedy]), collapse = " ")
 }
@@ -85,7 +89,7 @@ fit_array <- function(fit, name) fit_arrays(fit, name)[[1L]]
 report_columns <- list(
   first_stage = c("F", "Robust F", "df1", "df2"), coefficients = "Estimate",
   overlap = c("Rows", "Effective", "Min. propensity", "Max. propensity"),
-  balance = c("Unweighted", "Weighted")
+  balance = c("Unweighted", "Weighted"), mean_effect = c("Estimate", "Covariance")
 )
 
 # NULL if the result has none.

@@ -117,12 +117,11 @@ is_logical_or <- function(bar, formula, data) {
     is_operand(bar[[2L]]) && is_operand(bar[[3L]])
 }
 
-# The checks that depend on the variables' values. Data in memory have lost an absorbing bar by now.
+# The checks that depend on the variables' values. An absorbing bar is gone by now.
 check_term_values <- function(formula, data) {
   terms <- formula_terms(formula)
   for (bar in Filter(function(term) is_call_to(term, "|"), terms)) {
-    if (is_logical_or(bar, formula, data)) next
-    if (is_absorbing_bar(bar, formula)) refuse_absorbing_source(bar) else refuse_bar(bar)
+    if (!is_logical_or(bar, formula, data)) refuse_bar(bar)
   }
   for (call in do.call(c, lapply(terms, calls_within, "lag"))) {
     if (identical(called_function(call, environment(formula)), stats::lag)) {
@@ -171,11 +170,4 @@ as_factors <- function(groups) {
 
 as_factor <- function(variables) {
   paste0(if (length(variables) > 1L) "interaction(" else "factor(", toString(variables), ")")
-}
-
-refuse_absorbing_source <- function(bar) {
-  refuse_term(
-    bar, "absorbs effects, which needs the data in memory, and these come from a source. ",
-    without_absorbing(bar)
-  )
 }

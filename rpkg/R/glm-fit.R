@@ -1,8 +1,8 @@
 # What a regression's fit holds.
 
 # Absorbed effects take the intercept's place in the null model.
-null_rank <- function(run, fit, model) {
-  if (is.null(model$absorbed)) {
+null_rank <- function(run, fit) {
+  if (is.null(run$design$absorbed)) {
     return(attr(run$terms, "intercept"))
   }
   fit$full_fit$rank - sum(!is.na(fit$coefficients))
@@ -29,7 +29,7 @@ new_glm_fit <- function(run, model, call, settings) {
   }, fit$notices)
   fit <- c(fit, full, model_parts(run, model), list(
     df.residual = full$observations - full$rank,
-    df.null = full$observations - null_rank(run, fit, model),
+    df.null = full$observations - null_rank(run, fit),
     family = model$family, lambda = model$lambda
   ))
   fit$inputs <- run$inputs
@@ -37,7 +37,7 @@ new_glm_fit <- function(run, model, call, settings) {
 }
 
 absorbed_parts <- function(run, model) {
-  if (!is.null(model$absorbed)) {
+  if (!is.null(run$design$absorbed)) {
     list(absorbed = model$absorbed, absorbed_levels = lapply(run$design$absorbed, `[[`, "levels"))
   }
 }

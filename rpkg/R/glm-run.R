@@ -19,6 +19,12 @@ run_model <- function(design, frame, model, settings, backend = "threads") {
     estimator <- with_groups(c(estimator, design$estimator), design$groups)
     return(run_design(design, estimator, settings, backend))
   }
+  if (!is.null(design$absorbed)) {
+    stop_blb(
+      "argument", "Absorbed effects need a family and link that are built in. Give the factors ",
+      "as terms, with factor(), in place of the bar."
+    )
+  }
   if (!is.null(design$estimator)) {
     stop_blb(
       "argument", "Effects need a family and link that are built in, and the ", model$family$family,

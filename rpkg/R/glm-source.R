@@ -1,8 +1,8 @@
 # blb() on a source.
 
 run_model_source <- function(model, data, settings, backend) {
-  right_side <- model$formula[[3L]]
-  if (is_foreign_bar(right_side)) refuse_absorbing_source(right_side)
+  given <- model
+  check_absorbing_backend(model$absorbed, backend)
   estimator <- built_in_model(model, settings)
   if (is.null(estimator)) {
     stop_blb(
@@ -16,20 +16,23 @@ run_model_source <- function(model, data, settings, backend) {
       Filter(Negate(is.null), unname(model[c("weights", "subset", "offset")])),
       new_variable, environment(model$formula)
     ),
-    group_arguments(model[intersect(c(grouping_arguments, "by"), names(model))])
+    group_arguments(model[intersect(c(grouping_arguments, "by", "absorbed"), names(model))])
   )
   every_column <- "." %in% all.vars(model$formula)
   wanted <- wanted_columns(c(formula_variables(model$formula), extras), every_column)
-  with_source(data, wanted, settings, backend, function(chunks, session) {
+  run <- with_source(data, wanted, settings, backend, function(chunks, session) {
     empty <- as_frame(lapply(setNames(nm = chunks$columns), function(name) logical()))
     model <- with_dots_expanded(model, empty)
     model$formula <- terms(model$formula, data = empty)
     job <- model_job(model, extras, chunks$columns, session)
     frames <- survey_source(chunks, job, session, settings$one_pass)
+    if (frames$survey()$is_or) {
+      return(NULL)
+    }
     example <- example_frame(model, frames$survey())
     model <- with_variables(model, example, frames$survey()$extents)
     job$model$variables <- model[["variables"]]
-    design <- column_design(example, model)
+    design <- source_design(example, model, frames$survey()$absorbed)
     inform_of_many_levels(design)
     job$xlev <- lapply(Filter(is.factor, bare_columns(example)), levels)
     job$model["contrasts"] <- list(design$contrasts)
@@ -41,9 +44,28 @@ run_model_source <- function(model, data, settings, backend) {
     warn_of_fitted_codes(frames$survey()$coded)
     c(run, list(
       terms = attr(example, "terms"), design = design, dropped = survey_dropped(frames$survey()),
-      clustered = !is.null(model$cluster), parts = model[["parts"]], example = example
+      clustered = !is.null(model$cluster %||% model$absorbed), parts = model[["parts"]],
+      example = example
     ))
   })
+  run %||% run_model_source(with_logical_or(given), data, settings, backend)
+}
+
+with_logical_or <- function(model) {
+  model$formula <- model$unsplit
+  model[setdiff(names(model), c("unsplit", "absorbed"))]
+}
+
+# That of the columns, with the `known` levels of any absorbed factors.
+source_design <- function(example, model, known) {
+  design <- with_absorbed(column_design(example, model), example, known)
+  for (name in names(design$absorbed)) {
+    like <- absorbed_columns(example)[[name]]
+    levels <- known[[name]]
+    if (!is.factor(like)) attributes(levels) <- attributes(unname(like))
+    design$absorbed[[name]]$levels <- levels
+  }
+  design
 }
 
 row_wise_na_action <- function(action) {
@@ -83,7 +105,7 @@ model_chunk_frame <- function(chunk, job) {
 model_chunk_design <- function(frame, job) {
   attr(frame, "terms") <- job$model$formula
   frame <- suppressWarnings(settle_levels(frame, job$xlev), classes = "blb_warning_contrasts")
-  design <- model_design(frame, job$model, settled_groups(frame, job), job$levels)
+  design <- model_design(frame, job$model, settled_groups(frame, job), job$levels, job$absorbed)
   # All chunks must have trials or none, whatever their own counts.
   counts <- .subset2(frame, 1L)
   if (NCOL(counts) == 2L && !is.null(job$model$weights)) design$trials <- rowSums(counts)

@@ -33,10 +33,11 @@ model.frame.blb_glm <- function(formula, ..., data = NULL, subset = NULL,
     action <- na.action %||% eval(formula$call$na.action, environment(formula$terms))
     return(settle_levels(match.fun(action %||% default_na_action(data))(frame), formula$xlevels))
   }
-  held_rows(formula) %||% stop_blb(
+  frame <- held_rows(formula) %||% stop_blb(
     "unavailable", "This fit read its rows from a source and does not hold them. ",
     "Give the rows you want to predict() as `newdata`."
   )
+  without_perfect_fits(formula, frame)
 }
 
 # The call has only ..1 where a wrapper passed its arguments on, but is all that version 1.1 kept.
@@ -60,7 +61,7 @@ weights.blb_glm <- function(object, type = c("prior", "working"), ...) {
   }
   frame <- model.frame(object)
   prior <- response_design(frame, object$family)$weights %||% rep(1, nrow(frame))
-  naresid(object$na.action, setNames(as.vector(prior), row.names(frame)))
+  naresid(attr(frame, "na.action"), setNames(as.vector(prior), row.names(frame)))
 }
 
 labels.blb_glm <- function(object, ...) {
@@ -97,5 +98,5 @@ residuals.blb_glm <- function(object,
     working = (y - mu) / family$mu.eta(eta),
     response = y - mu
   )
-  naresid(object$na.action, setNames(values, names(eta)))
+  naresid(attr(frame, "na.action"), setNames(values, names(eta)))
 }

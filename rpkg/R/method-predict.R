@@ -15,7 +15,6 @@ predict.blb_glm <- function(object, newdata = NULL, type = c("link", "response",
   pad <- function(values) napredict(attr(frame, "na.action"), values)
   if (type == "terms") {
     check_choice(interval, "none")
-    refuse_absorbing(object, "A prediction by terms")
     return(term_contributions(object, frame, terms, se.fit, pad))
   }
   link <- linear_predictor(object, frame, level[any(se.fit, interval == "confidence")])
@@ -81,29 +80,33 @@ check_same_units <- function(fitted, given) {
 # `values` numbers at a time.
 linear_predictor <- function(fit, frame, level = NULL, values = 2^22) {
   need_estimate(fit, "A fitted value")
-  if (length(level) > 0L) refuse_absorbing(fit, "The standard error of a prediction")
   n <- nrow(frame)
   offset <- rep_len(as.double(model.offset(frame) %||% 0), n)
-  if (is_absorbing(fit)) offset <- offset + absorbed_effects(fit, frame)
+  factors <- if (is_absorbing(fit)) absorbed_design(fit, frame)
+  # The library adds the effects where it gives their errors.
+  if (is_absorbing(fit)) offset <- offset + absorbed_effects(fit, factors) * (length(level) == 0L)
   size <- ceiling(values / length(fit$coefficients))
   found <- matrix(NA_real_, n, 1L + 3L * length(level))
   for (first in seq(1, by = size, length.out = ceiling(n / size))) {
     rows <- first:min(n, first + size - 1)
     x <- frame_matrix(fit, take_rows(frame, rows))
-    found[rows, ] <- predict_rows(fit, x, level, offset[rows])
+    absorbed <- lapply(factors, function(factor) {
+      replace(factor, "codes", list(pmax(factor$codes[rows], 1L, na.rm = TRUE)))
+    })
+    found[rows, ] <- predict_rows(fit, x, level, offset[rows], absorbed)
   }
   columns <- lapply(seq_len(ncol(found)), function(j) setNames(found[, j], row.names(frame)))
   setNames(columns, c("fit", "se", "lower", "upper")[seq_along(columns)])
 }
 
 # Those columns, for each row of `x` times the coefficients.
-predict_rows <- function(fit, x, level = NULL, offset = NULL) {
+predict_rows <- function(fit, x, level = NULL, offset = NULL, absorbed = NULL) {
   aliased <- is_aliased(fit)
   if (any(aliased)) x[, aliased] <- 0
   if (length(level) == 0L) {
     return(x %*% replace(fit$coefficients, aliased, 0) + offset %||% 0)
   }
-  design <- list(rows = nrow(x), terms = list(list(x)), offset = offset)
+  design <- list(rows = nrow(x), terms = list(list(x)), offset = offset, absorbed = absorbed)
   .Call(C_result_predict, predicting_result(fit), design, level)
 }
 
@@ -128,7 +131,8 @@ term_contributions <- function(fit, frame, terms, se, pad) {
     pad(matrix(as.double(unlist(columns)), nrow(x), dimnames = list(rownames(x), names(columns))))
   }
   parts <- by_term(function(x) predict_rows(fit, x))
-  attr(parts, "constant") <- c(predict_rows(fit, t(means)))
+  mean_effect <- fit_report(fit_result(fit), "mean_effect")[1L] %||% 0
+  attr(parts, "constant") <- c(predict_rows(fit, t(means))) + mean_effect
   if (!se) {
     return(parts)
   }

@@ -4,26 +4,31 @@
 # Moves what follows the bar to `absorbed`, a one-sided formula.
 split_absorbed <- function(model, data) {
   formula <- model$formula
-  if (!has_bar(formula) || is_logical_or(formula[[3L]], formula, data)) {
+  unread <- inherits(data, "blb_source")
+  if (!has_bar(formula) || (!unread && is_logical_or(formula[[3L]], formula, data))) {
     return(model)
   }
-  if (!identical(unname(model$family[c("family", "link")]), list("gaussian", "identity"))) {
-    stop_blb(
-      "argument", "Only a linear model can absorb effects, and this is the ", model$family$family,
-      " family with the ", model$family$link, " link. ", without_absorbing(formula[[3L]])
-    )
-  }
+  # Only all the rows of a source can show that the bar is a logical OR.
+  if (unread) model$unsplit <- formula
   model$absorbed <- absorbed_formula(formula[[3L]][[3L]], environment(formula))
   formula[[3L]] <- call("+", formula[[3L]][[2L]], 1)
-  others <- if (is.list(data)) data[setdiff(names(data), all.vars(model$absorbed))]
-  model$formula <- formula(terms(formula, data = others, simplify = TRUE))
-  if (any(labels(terms(model$absorbed)) %in% labels(terms(model$formula)))) {
+  model$formula <- if (unread && "." %in% all.vars(formula)) {
+    without_by(formula, model$absorbed)
+  } else {
+    others <- if (is.list(data) && !unread) data[setdiff(names(data), all.vars(model$absorbed))]
+    formula(terms(formula, data = others, simplify = TRUE))
+  }
+  if (any(labels(terms(model$absorbed)) %in% labels(terms(model$formula, allowDotAsName = TRUE)))) {
     inform_blb(
       "instruments", "A term is on both sides of the bar, as for ivreg(). Here the bar absorbs ",
       "effects. For instruments, write y ~ x | d ~ z."
     )
   }
   model
+}
+
+may_be_logical_or <- function(formula, data) {
+  !is.null(formula) && is_logical_or(formula[[3L]], formula, data)
 }
 
 absorbed_formula <- function(right_side, env) {
@@ -54,19 +59,39 @@ absorbed_columns <- function(frame) {
   setNames(columns, plain_column_names(names(columns)))
 }
 
-# Puts the absorbed factors in the place of the design's intercept.
-with_absorbed <- function(design, frame) {
+# Puts the absorbed factors in the place of the design's intercept. `known` has all their levels,
+# if the frame has only some.
+with_absorbed <- function(design, frame, known = NULL) {
   columns <- absorbed_columns(frame)
   if (length(columns) == 0L) {
     return(design)
   }
-  if (length(design$names) == 1L) {
+  if (length(design$assign) == 1L) {
     stop_blb("argument", "`formula` has no coefficient to estimate beside the absorbed effects.")
   }
-  for (part in c("terms", "names", "entries", "assign")) design[[part]] <- design[[part]][-1L]
+  design <- without_intercept(design)
   design$absorbed <- Map(function(labels, name) {
-    codes <- group_codes(labels)
-    list(codes = codes, levels = unname(labels[a_row_of_each(codes)]), name = name)
+    codes <- if (is.null(known)) group_codes(labels) else codes_among(labels, known[[name]])
+    levels <- if (is.null(known)) unname(labels[a_row_of_each(codes)])
+    list(codes = codes, count = length(levels %||% known[[name]]), levels = levels, name = name)
   }, columns, names(columns))
+  design
+}
+
+without_intercept <- function(design) {
+  ones <- lapply(design[c("terms", "names")], `[`, 1L)
+  for (part in c("terms", "names", "entries", "assign")) design[[part]] <- design[[part]][-1L]
+  effects <- design$estimator[["effects"]]
+  if (is.null(effects)) {
+    return(design)
+  }
+  # Effects use a column of ones for constants, so it goes last.
+  design[names(ones)] <- Map(c, design[names(ones)], ones)
+  design$estimator$columns <- design$estimator$columns - 1L
+  design$estimator$effects <- lapply(effects, function(effect) {
+    effect$coefficients <- effect$coefficients - 1
+    effect$columns <- (effect$columns - 2) %% length(design$names) + 1
+    effect
+  })
   design
 }

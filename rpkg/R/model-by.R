@@ -67,3 +67,11 @@ with_groups <- function(estimator, levels) {
   }
   c(estimator, list(groups = levels, group_extra = group_extra))
 }
+
+# The variables of `by` are constant in a group, so a dot leaves them out.
+without_by <- function(formula, by) {
+  for (name in if ("." %in% all.vars(formula) && is_formula(by)) all.vars(by)) {
+    formula[[3L]] <- call("-", formula[[3L]], as.name(name))
+  }
+  formula
+}

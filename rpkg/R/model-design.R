@@ -6,9 +6,9 @@
 #   names     of the model matrix's columns
 #   response, weights, offset, trials, inclusion   doubles, or absent
 #   labels    a list of the user's names for those five, for error messages
-#   cluster, strata                                integer codes, or absent
+#   cluster, crossed, strata                       integer codes, or absent
 #   extras    a named list of doubles that the estimator refers to by name; or absent
-#   absorbed  for each such factor, list(codes, levels = their labels, name); or absent
+#   absorbed  for each such factor, list(codes, count and labels of its levels, name); or absent
 
 short_label <- function(expr, otherwise) if (is.language(expr)) deparse1(expr) else otherwise
 
@@ -65,7 +65,7 @@ check_model_size <- function(frame, most_levels = 1e4, most_columns = 1e6) {
 
 absorbing_advice <- function(name) {
   if (is.null(tryCatch(str2lang(name), error = function(error) NULL))) name <- quoted(name, "`")
-  paste0("A linear model can absorb it, as in y ~ x | ", name, ", in a fraction of the time.")
+  paste0("A model can absorb it, as in y ~ x | ", name, ", in a fraction of the time.")
 }
 
 # Said before the run, whose time grows with the cube of the columns.

@@ -13,9 +13,9 @@ model_frame <- function(model, data, xlev = NULL, threads = 1) {
 model_variables <- function(model, data) {
   used <- unlist(lapply(model[c("formula", "weights", "subset", "offset")], all.vars))
   by <- by_groups(model[["by"]], data)
-  groups <- list(
-    cluster = group_labels(model$cluster, data, "cluster"),
-    strata = group_labels(model$strata, data, "strata"), by = by$keyed
+  groups <- c(
+    lapply(cluster_ways(model$cluster), group_labels, data, "cluster"),
+    list(strata = group_labels(model$strata, data, "strata"), by = by$keyed)
   )
   extras <- Filter(Negate(is.null), c(model[c("weights", "subset", "offset")], groups))
   extras <- c(extras, absorbed_labels(model$absorbed, data))

@@ -35,8 +35,28 @@ added_column <- function(frame, name, own = length(attr(attr(frame, "terms"), "v
 
 grouping_arguments <- c(cluster = "cluster", strata = "strata")
 
+# The frame's columns for those, by their names in a design.
+grouping_columns <- c(grouping_arguments, crossed = "second cluster")
+
 frame_groups <- function(frame, ...) {
-  lapply(grouping_arguments, function(name) group_codes(added_column(frame, name, ...)))
+  lapply(grouping_columns, function(name) group_codes(added_column(frame, name, ...)))
+}
+
+# What labels each of the clusters' columns. Two terms, or a list of two vectors, are two ways.
+cluster_ways <- function(cluster) {
+  ways <- if (is_formula(cluster) && length(cluster) == 2L) {
+    lapply(labels(terms(cluster)), stats::reformulate, env = environment(cluster))
+  } else if (is.list(cluster) && !inherits(cluster, "POSIXlt")) {
+    as.list(cluster)
+  }
+  if (length(ways) > 2L) {
+    stop_blb(
+      "argument", "`cluster` has ", length(ways), " ways, but rows are clustered in at most two. ",
+      "Write ~ a:b for the combinations of two variables."
+    )
+  }
+  if (length(ways) == 0L) ways <- list(cluster)
+  setNames(ways[1:2], grouping_columns[c("cluster", "crossed")])
 }
 
 # The labels that `group`, a one-sided formula or a vector, gives to the rows of `data`.
@@ -69,8 +89,9 @@ group_variables <- function(group, data, name) {
   }
   if (name == "cluster" && count > 1L) {
     stop_blb(
-      "argument", "`cluster` is ", deparse1(group), "; it must have one term, as rows are ",
-      "clustered one way only. Write ~ a:b for the combinations of two variables."
+      "argument", "`cluster` is ", deparse1(group), "; it must have one term, as only blb()'s ",
+      "own models and built-in statistics take two-way clusters. Write ~ a:b for the combinations ",
+      "of two variables."
     )
   }
   if (is.matrix(data)) data <- as.data.frame(data)

@@ -86,7 +86,8 @@ with_instruments <- function(model, sides) {
         model$lambda != 0 || !is.null(model[["by"]])) {
     stop_blb("argument", "Instruments are for one linear model, with no `family`, `ridge` or `by`.")
   }
-  if (has_bar(model$formula)) refuse_absorbing_source(model$formula[[3L]])
+  if (has_bar(model$formula)) refuse_bar(model$formula[[3L]])
+  model$unsplit <- NULL
   if (!is.null(model$absorbed)) sides$instruments[[3L]] <- call("+", sides$instruments[[3L]], 1)
   model$parts <- list(model$formula, sides$instruments)
   model$sides <- lapply(sides[c("endogenous", "excluded")], term_sets)

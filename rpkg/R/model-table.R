@@ -27,11 +27,13 @@ with_variables <- function(model, frame, extents = input_extents(frame)) {
 }
 
 # Also has `assign`, `contrasts` and `xlevels`, as a glm does, and measured predictors' `kinds`.
-# `levels` are those of all the `groups` of `by`, if the frame has only some.
-model_design <- function(frame, model, groups = frame_groups(frame), levels = NULL) {
+# `levels` are those of all the `groups` of `by`, and `absorbed` those of each such factor, if
+# the frame has only some.
+model_design <- function(frame, model, groups = frame_groups(frame), levels = NULL,
+                         absorbed = NULL) {
   by <- added_column(frame, "by")
   c(
-    with_absorbed(column_design(frame, model), frame),
+    with_absorbed(column_design(frame, model), frame, absorbed),
     response_design(frame, model$family),
     list(labels = list(
       response = names(frame)[[1L]],

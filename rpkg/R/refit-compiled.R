@@ -32,8 +32,9 @@ compiled_fit <- function(model, request, settings) {
   backend <- request$backend
   if (!is.null(request$data)) model$data <- model$call$data <- request$data
   frame <- settle_levels(columns_by_value(model.frame(model)), NULL)
-  for (name in grouping_arguments) {
-    labels <- labels_of_fitted_rows(model, frame, request[[name]], name, request$locals)
+  groups <- c(cluster_ways(request[["cluster"]]), list(strata = request[["strata"]]))
+  for (name in names(groups)) {
+    labels <- labels_of_fitted_rows(model, frame, groups[[name]], name, request$locals)
     if (is.null(labels)) next
     frame[[length(frame) + 1L]] <- labels
     names(frame)[[length(frame)]] <- paste0("(", name, ")")

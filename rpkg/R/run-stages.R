@@ -75,11 +75,15 @@ on_rows <- function(estimator, shipped) {
   estimator
 }
 
+check_absorbing_backend <- function(absorbed, backend) {
+  if (backend == "future" && !is.null(absorbed)) {
+    stop_argument("backend", backend, "\"threads\" for a model with absorbed effects")
+  }
+}
+
 run_design <- function(design, estimator, settings, backend = "threads") {
+  check_absorbing_backend(design$absorbed, backend)
   if (backend == "future") {
-    if (!is.null(design$absorbed)) {
-      stop_argument("backend", backend, "\"threads\" for a model with absorbed effects")
-    }
     return(run_design_future(design, estimator, settings))
   }
   run_routine(

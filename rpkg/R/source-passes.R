@@ -7,7 +7,8 @@ survey_source <- function(chunks, job, session, one_pass) {
     frames <- surveying_stream(chunks, job)
     frames$read_until(2)
     seen <- frames$survey()
-    complete <- isTRUE(job$needs_survey) || length(c(seen$labels, unlist(seen$groups))) > 0L
+    complete <- isTRUE(job$needs_survey) ||
+      length(c(seen$labels, seen$absorbed, unlist(seen$groups))) > 0L
     if (!complete || !one_pass) {
       if (complete) frames$read_until(Inf)
       check_survey_rows(frames$survey())
@@ -60,7 +61,7 @@ surveying_stream <- function(chunks, job) {
 # Gives the stream `read` of the designs and, if these are in the cache, their `files` and `rows`.
 source_designs <- function(frames, job, session) {
   survey <- frames$survey()
-  job$groups <- survey$groups
+  job[c("groups", "absorbed")] <- list(survey$groups, survey$absorbed)
   if (is.null(frames$files)) {
     return(list(read = function(i) {
       frame <- frames$read(i)

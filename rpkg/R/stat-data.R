@@ -8,8 +8,11 @@ statistic_rows <- function(task, data, threads = 1) {
   # boot() leaves it to the statistic to pick rows, so its data may be anything.
   if (is.null(task$stype)) check_statistic_data(data)
   groups <- by_groups(task[["by"]], data)
-  extras <- lapply(setNames(nm = row_arguments), function(name) {
-    values <- if (name == "by") groups$keyed else group_labels(task[[name]], data, name)
+  given <- lapply(setNames(nm = row_arguments), function(name) task[[name]])
+  given <- c(cluster_ways(given$cluster), given[-1L])
+  extras <- lapply(setNames(nm = names(given)), function(column) {
+    name <- sub("second ", "", column, fixed = TRUE)
+    values <- if (name == "by") groups$keyed else group_labels(given[[column]], data, name)
     if (!is.null(values) && length(values) != NROW(data)) {
       stop_argument(name, values, paste("a formula, or a value for each of", NROW(data), "rows"))
     }

@@ -24,7 +24,9 @@ stop_core <- function(status, text) {
 }
 
 # These are no news, or were announced, and are left to the print-out.
-printed_notices <- c("absorbed_effects", "positive_class", "paired", "subpopulation", "fallback")
+printed_notices <- c(
+  "absorbed_effects", "positive_class", "paired", "subpopulation", "fallback", "two_way"
+)
 
 signal_notices <- function(notices) {
   for (notice in notices) {

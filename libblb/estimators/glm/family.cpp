@@ -118,6 +118,14 @@ void check_response(const GlmSpec& spec, const ScannedBlock& scanned) {
   }
 }
 
+Notice fractional_counts(const Schema& schema) {
+  return {BLB_CAUSE_FRACTIONAL_COUNTS,
+          text("The response '", schema.name(Role::kResponse),
+               "' does not give whole counts. The estimates and standard errors hold, but the "
+               "likelihood and AIC do not: a quasi family suits such data."),
+          {}};
+}
+
 double link_function(Link link, double mu) {
   switch (link) {
     case Link::kLog:

@@ -3,6 +3,7 @@
 
 #include "data/pass.h"
 #include "estimators/glm/spec.h"
+#include "results/notice.h"
 
 namespace blb {
 
@@ -23,6 +24,9 @@ bool can_diverge(const GlmSpec& spec);
 bool is_power_link(Link link);
 
 void check_response(const GlmSpec& spec, const ScannedBlock& scanned);
+
+// For a response that should be whole counts, and is not.
+Notice fractional_counts(const Schema& schema);
 
 double link_function(Link link, double mu);
 // glm()'s first guess at a row's mean. `mean` stands in where the link cannot take that.

@@ -124,7 +124,7 @@ FullFit fit_glm(const GlmSpec& spec, const GlmSums& sums, const FullData& data,
     Assessment found = common;
     GlmStartingPoint taken = point;
     if (point.root && clustered.schema.clustered) {
-      found.cluster_terms = glm_cluster_terms(point, at, found.influence, clustered);
+      add_cluster_terms(point, at, clustered, found);
     }
     if (!clustered.influence_b || found.cluster_terms) taken.root.reset();
     found.for_subsets = starting_from(std::move(taken));

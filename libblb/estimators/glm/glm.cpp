@@ -109,14 +109,7 @@ FullFit GlmEstimator::fit_full_data(const FullData& data) const {
     };
     return found;
   };
-  if (sums.fractional) {
-    fit.notices.push_back(
-        {BLB_CAUSE_FRACTIONAL_COUNTS,
-         text("The response '", data.schema.name(Role::kResponse),
-              "' does not give whole counts. The estimates and standard errors hold, but the "
-              "likelihood and AIC do not: a quasi family suits such data."),
-         {}});
-  }
+  if (sums.fractional) fit.notices.push_back(fractional_counts(data.schema));
   return fit;
 }
 

@@ -6,7 +6,27 @@
 namespace blb {
 namespace {
 
-// As R's logLik() has it, for whole counts.
+double null_deviance(const GlmModel& model, const GlmSums& sums, const FullData& data,
+                     const Evaluation& at) {
+  if (!model.basis.intercept || !data.schema.has(Role::kOffset))
+    return at.statistics[kConstantDeviance];
+  GlmModel null = model;
+  null.spec.ridge = 0;
+  null.basis = Basis(data.schema, {*data.schema.intercept});
+  NewtonSettings settings = newton_settings(model.spec, data.shortcuts());
+  settings.final_curvature = Curvature::kNone;
+  const Objective objective = objective_by_passes(null, data.reduce);
+  const vec rate{std::log(sums.response / sums.exposure)};
+  Solution solution;
+  if (rate.is_finite() && data.shortcuts().take(Shortcut::kRateStart)) {
+    solution = newton(objective, settings, rate, {});
+  }
+  if (!solution.converged) solution = newton_from_scratch(null, objective, settings);
+  return solution.converged ? solution.last.statistics[kDeviance] : kNaN;
+}
+
+}  // namespace
+
 double log_likelihood(const GlmSpec& spec, const GlmSums& sums, double deviance) {
   switch (spec.family) {
     case Family::kGaussian:
@@ -29,27 +49,6 @@ double log_likelihood(const GlmSpec& spec, const GlmSums& sums, double deviance)
       return sums.constants - deviance / 2;
   }
 }
-
-double null_deviance(const GlmModel& model, const GlmSums& sums, const FullData& data,
-                     const Evaluation& at) {
-  if (!model.basis.intercept || !data.schema.has(Role::kOffset))
-    return at.statistics[kConstantDeviance];
-  GlmModel null = model;
-  null.spec.ridge = 0;
-  null.basis = Basis(data.schema, {*data.schema.intercept});
-  NewtonSettings settings = newton_settings(model.spec, data.shortcuts());
-  settings.final_curvature = Curvature::kNone;
-  const Objective objective = objective_by_passes(null, data.reduce);
-  const vec rate{std::log(sums.response / sums.exposure)};
-  Solution solution;
-  if (rate.is_finite() && data.shortcuts().take(Shortcut::kRateStart)) {
-    solution = newton(objective, settings, rate, {});
-  }
-  if (!solution.converged) solution = newton_from_scratch(null, objective, settings);
-  return solution.converged ? solution.last.statistics[kDeviance] : kNaN;
-}
-
-}  // namespace
 
 ModelSummary summarise(const GlmModel& model, const GlmSums& sums, const FullData& data,
                        const Evaluation& at) {

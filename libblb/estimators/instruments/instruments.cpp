@@ -18,6 +18,7 @@ Assessment assess_instruments(const InstrumentEstimator& known, const mat& used,
   terms->influence = {stages, entries};
   terms->packed = {InstrumentTerms::columns_in(stages), used};
   found.influence = std::make_shared<InstrumentInfluence>(terms->influence);
+  found.linear_terms = terms;
   if (data.cluster_sums_pay(terms->width(), false)) found.cluster_terms = std::move(terms);
   ModelSummary summary;
   summary.deviance = summary.pearson = stages.squares;

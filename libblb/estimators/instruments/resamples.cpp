@@ -162,6 +162,23 @@ std::unique_ptr<SubsetFit> InstrumentTerms::fit_subset(const SubsetData& data,
                           std::move(moves), true);
 }
 
+// The first stage's fitted values are held, as the instruments of the second.
+ClusterScores InstrumentTerms::linearised(const mat& sums) const {
+  const TwoStages& stages = influence.stages;
+  const Basis& basis = stages.regressors;
+  const mat entries = basis.scatter(basis.coefficients(arma::eye(basis.size(), basis.size())));
+  const mat regressors = arma::join_cols(stages.of_residuals, stages.of_instruments);
+  const arma::span z = stages.instrument_part();
+  ClusterScores found(entries.head_rows(influence.direct.n_cols), sums.n_cols);
+  for (uword g = 0; g < sums.n_cols; ++g) {
+    const CrossProducts own = unpacked(sums.colptr(g));
+    found.scores.col(g) = stages.of_instruments.t() * own.product(z);
+    found.jacobians.col(g) =
+        arma::vectorise(stages.of_instruments.t() * own.gram.rows(z) * regressors);
+  }
+  return found;
+}
+
 void InstrumentTerms::validate(const Schema& schema) const {
   influence.validate(schema, influence.direct.n_cols);
   packed.validate(columns_in(influence.stages));

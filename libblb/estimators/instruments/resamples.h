@@ -21,6 +21,7 @@ struct InstrumentTerms : ClusterTerms {
            Workspace& work) const override;
   std::unique_ptr<SubsetFit> fit_subset(const SubsetData& data,
                                         const SummedSubset& summed) const override;
+  ClusterScores linearised(const mat& sums) const override;
   void validate(const Schema& schema) const override;
 
   CrossProducts unpacked(const double* sums) const {

@@ -40,13 +40,6 @@ void take_notices(const std::vector<Notice>& own, uword entries, std::vector<Not
   }
 }
 
-// Those of ratios, which are marked by 1s, are against 1.
-void test_ratios(const uvec& ratios, Result& result) {
-  Result shifted = result;
-  shifted.estimate.value() -= arma::conv_to<vec>::from(ratios);
-  result.tests = z_tests(shifted);
-}
-
 // The fit of a stack to the full data.
 class StackFit {
  public:
@@ -199,6 +192,12 @@ class StackFit {
 };
 
 }  // namespace
+
+void test_ratios(const uvec& ratios, Result& result) {
+  Result shifted = result;
+  shifted.estimate.value() -= arma::conv_to<vec>::from(ratios);
+  result.tests = z_tests(shifted);
+}
 
 void register_stacked(Registry& classes) {
   classes.add<StackedEstimator>("stack");

@@ -28,4 +28,7 @@ struct StackedEstimator : Estimator {
   }
 };
 
+// Sets the z tests. Those of ratios, which are marked by 1s, are against 1.
+void test_ratios(const uvec& ratios, Result& result);
+
 }  // namespace blb

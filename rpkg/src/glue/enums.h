@@ -59,7 +59,8 @@ inline const Names<blb_estimand> kEstimands = {{"ATE", BLB_ESTIMAND_ATE},
 inline const Names<blb_report> kReports = {{"first_stage", BLB_REPORT_FIRST_STAGE},
                                            {"overlap", BLB_REPORT_OVERLAP},
                                            {"balance", BLB_REPORT_BALANCE},
-                                           {"coefficients", BLB_REPORT_COEFFICIENTS}};
+                                           {"coefficients", BLB_REPORT_COEFFICIENTS},
+                                           {"mean_effect", BLB_REPORT_MEAN_EFFECT}};
 
 inline const Names<blb_comparison> kComparisons = {{"difference", BLB_COMPARISON_DIFFERENCE},
                                                    {"ratio", BLB_COMPARISON_RATIO},
@@ -96,6 +97,9 @@ inline const Names<blb_interval> kIntervals = {{"percentile", BLB_PERCENTILE},
                                                {"bca", BLB_BCA},
                                                {"studentized", BLB_STUDENTIZED}};
 
+inline const Names<blb_wild_weights> kWildWeights = {
+    {"default", BLB_WILD_DEFAULT}, {"rademacher", BLB_WILD_RADEMACHER}, {"webb", BLB_WILD_WEBB}};
+
 inline const Names<blb_center> kCenters = {{"full", BLB_CENTER_FULL},
                                            {"subsets", BLB_CENTER_SUBSETS}};
 
@@ -117,6 +121,8 @@ inline const Names<blb_notice> kNotices = {{"separation", BLB_NOTICE_SEPARATION}
                                            {"aliased", BLB_NOTICE_ALIASED},
                                            {"overlap", BLB_NOTICE_OVERLAP},
                                            {"weak_instruments", BLB_NOTICE_WEAK_INSTRUMENTS},
+                                           {"biased", BLB_NOTICE_BIASED},
+                                           {"two_way", BLB_NOTICE_TWO_WAY},
                                            {"fallback", BLB_NOTICE_FALLBACK},
                                            {"uniform_fallback", BLB_NOTICE_UNIFORM_FALLBACK},
                                            {"no_estimate", BLB_NOTICE_NO_ESTIMATE},

@@ -133,6 +133,16 @@ class Result {
   ResultHandle result_;
 };
 
+// `function` is blb_result_interval_warning() or its like.
+template <class Function, class... Arguments>
+Rcpp::String words(const Function& function, Arguments... arguments) {
+  int64_t size = 0;
+  check(function(arguments..., nullptr, 0, &size));
+  std::vector<char> text(size);
+  check(function(arguments..., text.data(), size, &size));
+  return {text.data(), CE_UTF8};
+}
+
 // An R function that the library calls for `length` values at a time.
 struct Callback {
   Rcpp::Function function;
@@ -252,15 +262,8 @@ BLB_ROUTINE(result_interval_warnings, (SEXP bytes, SEXP type, SEXP level, SEXP t
   return glue::entry([&] {
     const glue::Result result(bytes);
     const auto words = [&](const auto& function, auto... arguments) {
-      const auto read = [&](char* text, int64_t capacity) {
-        int64_t size = 0;
-        glue::check(function(result.get(), glue::from_name(glue::kIntervals, type),
-                             Rf_asReal(level), arguments..., text, capacity, &size));
-        return size;
-      };
-      std::vector<char> text(read(nullptr, 0));
-      read(text.data(), static_cast<int64_t>(text.size()));
-      return Rcpp::String(text.data(), CE_UTF8);
+      return glue::words(function, result.get(), glue::from_name(glue::kIntervals, type),
+                         Rf_asReal(level), arguments...);
     };
     blb_remedy remedy{};
     const Rcpp::String joint =
@@ -277,6 +280,28 @@ BLB_ROUTINE(result_wald, (SEXP bytes, SEXP contrasts, SEXP given, SEXP covarianc
                                 Rf_asInteger(given), nullptr,
                                 Rcpp::NumericVector(covariance).begin(), test.begin()));
     return glue::with_na(test);
+  });
+}
+
+// For each row of `contrasts`: the values of blb_result_wild(), and the words of any warning.
+BLB_ROUTINE(result_wild,
+            (SEXP bytes, SEXP contrasts, SEXP nulls, SEXP draws, SEXP level, SEXP weights)) {
+  return glue::entry([&] {
+    const glue::Result result(bytes);
+    const auto count = static_cast<int64_t>(Rf_asReal(draws));
+    const auto kind = glue::from_name(glue::kWildWeights, weights);
+    Rcpp::NumericMatrix rows(contrasts);
+    Rcpp::List tests(rows.nrow());
+    for (int k = 0; k < rows.nrow(); ++k) {
+      const Rcpp::NumericVector contrast = rows.row(k);
+      Rcpp::NumericVector test(6);
+      glue::check(blb_result_wild(result.get(), contrast.begin(), contrast.size(),
+                                  REAL_RO(nulls)[k], count, Rf_asReal(level), kind, test.begin()));
+      tests[k] = Rcpp::List::create(
+          glue::with_na(test), glue::words(blb_result_wild_warning, result.get(), contrast.begin(),
+                                           contrast.size(), count, Rf_asReal(level), kind));
+    }
+    return tests;
   });
 }
 

@@ -24,6 +24,9 @@ class Table {
     if (has(design, "cluster")) {
       check(blb_table_set_clusters(table_.get(), widen(element(design, "cluster"))));
     }
+    if (has(design, "crossed")) {
+      check(blb_table_cross_clusters(table_.get(), widen(element(design, "crossed"))));
+    }
     if (has(design, "strata")) {
       check(blb_table_set_strata(table_.get(), widen(element(design, "strata"))));
     }
@@ -72,7 +75,7 @@ class Table {
 
   void absorb(SEXP factor) {
     check(blb_table_absorb(table_.get(), integers(element(factor, "codes")), 1,
-                           Rf_length(element(factor, "levels")),
+                           static_cast<int32_t>(count(factor, "count")),
                            utf8(element(factor, "name")).at(0)));
   }
 

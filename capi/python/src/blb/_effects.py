@@ -8,7 +8,7 @@ import numpy as np
 
 from ._data.design import Design
 from ._data.layout import Layout
-from ._data.table import ABSORBED
+from ._data.table import CROSSED
 from ._ffi.arguments import choice, refusal, texts, without_none
 from ._ffi.library import create
 from ._ffi.options import Settings
@@ -129,8 +129,6 @@ def effects(
             "only a result of blb.glm() from 1.3 on, without `by` or instruments, has effects; for "
             "effects in groups, put the groups in the formula and give them as `by` here"
         )
-    if predictor.absorbed or any(role.startswith(ABSORBED) for role in call.roles):
-        raise UnavailableError("average effects are not available with absorbed ones; write C()")
     coefficients = result.estimate
     regression = glm_regression(Averaged, call.spec)
     choice("type", type, {"difference": 0, "ratio": 1})
@@ -155,7 +153,10 @@ def effects(
 
 
 def _roles(call: Call, given: Mapping[str, Any]) -> dict[str, Any]:
-    roles = {**call.roles, **call.vectors, **given}
+    roles = {**call.roles, **call.vectors}
+    if "cluster" in given:
+        roles.pop(CROSSED, None)
+    roles |= given
     if lost := [role for role, value in roles.items() if value is None]:
         raise UnavailableError(
             f"the fit's `{lost[0]}` was a vector, which a pickle does not hold; fit again, or give "

@@ -13,6 +13,7 @@ from ._instruments import Instrumented, has_instruments
 from ._regression import Regression, fit, sorted_out
 from ._results.call import Call
 from ._results.result import Result
+from ._sources.base import with_two_ways
 from .errors import ArgumentError
 
 R = TypeVar("R", bound=Regression)
@@ -68,11 +69,11 @@ def glm(
         intercept: Whether to put a column of ones first.
         weights: Prior weights. For the binomial, the trials of which `y` is the share.
         offset: Added to the linear predictor.
-        cluster: Labels of groups that are resampled whole.
+        cluster: Labels of groups that are resampled whole, or a list of two such for two-way
+            clusters.
         strata: Labels of groups whose sizes every resample keeps.
-        absorb: Labels of a factor, or a list of such factors, whose effects a linear model on
-            data in memory sweeps out. They replace the intercept, and the first is the default
-            of `cluster`.
+        absorb: Labels of a factor, or a list of such factors, whose effects are swept out. They
+            replace the intercept, and the first is the default of `cluster`.
         names: A name for each coefficient but the intercept.
         levels: A factor's levels by its column's name, the reference first.
         ridge: Adds ridge * (sum of squared coefficients but the intercept) to the deviance.
@@ -89,7 +90,7 @@ def glm(
     spec = {"family": family, "link": link, "theta": theta, "ridge": ridge, "solver": solver}
     regression = glm_regression(Regression, spec)
     roles = {"weights": weights, "offset": offset, "cluster": cluster, "strata": strata, "by": by}
-    roles = without_none(**roles) | _absorbed_roles(absorb)
+    roles = with_two_ways(without_none(**roles)) | _absorbed_roles(absorb)
     labels = None if names is None else texts("names", names)
     levels, settings["seed"] = given_levels(levels), seed_of(settings)
     if given[0] is not None and has_instruments(given[0]):

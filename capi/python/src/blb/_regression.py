@@ -22,7 +22,7 @@ from ._results.notes import add_notes
 from ._results.predictor import Predictor
 from ._results.result import Result
 from ._results.run import run
-from ._sources.base import Data, Memory, anew, refuse_lists_of_columns
+from ._sources.base import Data, anew, refuse_lists_of_columns, with_two_ways
 from ._sources.opening import as_data
 from .errors import ArgumentError
 
@@ -98,7 +98,7 @@ def fit(
     settings: Settings,
 ) -> Result:
     text, rows, y = given
-    roles = without_none(y=y, **roles)
+    roles = with_two_ways(without_none(y=y, **roles))
     labels = None if names is None else texts("names", names)
     if not flag("intercept", intercept) and text is not None:
         raise refusal("intercept", intercept, "left out with a formula; write 'y ~ 0 + x'")
@@ -125,11 +125,10 @@ def fit(
     add_notes(result, layout, data)
     if groups or not regression.predicts:
         return result
-    absorbed = data.absorbed if isinstance(data, Memory) else {}
     used = {coding.name for term in design.terms for coding in term}
     shapes = {name: shape for name, shape in layout.shapes.items() if name in used}
     layout = replace(layout, design=design, shapes=shapes)
-    result._predictor = Predictor.of(layout, formula, regression.link, regression.taus, absorbed)
+    result._predictor = Predictor.of(layout, formula, regression.link, regression.taus)
     _check_constant(result)
     return result
 
@@ -139,8 +138,6 @@ def _designed(
 ) -> tuple[Layout, "Formula | None", Design]:
     """Both, with what they have learnt from the data, and the model's design."""
     absorbs = any(role.startswith(ABSORBED) for role in (formula or layout).roles)
-    if absorbs and not isinstance(data, Memory):
-        raise ArgumentError("`absorb` needs the data in memory, not in chunks or on Spark")
     if formula is None:
         layout = data.settle(layout)
         design = Design.of_columns(

@@ -31,7 +31,7 @@ from ._results.notes import add_notes, note, note_shared_loss
 from ._results.notices import Notice
 from ._results.result import Result
 from ._results.run import run
-from ._sources.base import Data, Memory, refuse_lists_of_columns, row_numbers
+from ._sources.base import Data, Memory, refuse_lists_of_columns, row_numbers, with_two_ways
 from ._sources.opening import Source, as_data
 from .errors import ArgumentError, DataError
 
@@ -75,7 +75,8 @@ def stat(
         estimate: The statistic on all rows, if you have it. Without it, a function on chunks
             gives standard errors and widths but no intervals.
         cluster: Labels of groups that are resampled whole. It, `strata`, `inclusion`,
-            `weights` and `by` are each a vector or the name of a column.
+            `weights` and `by` are each a vector or the name of a column. A built-in statistic
+            also takes a list of two for two-way clusters.
         strata: Labels of groups whose sizes every resample keeps.
         inclusion: Each row's chance of being in a subset, in place of b.
         names: A name for each entry of the estimate.
@@ -110,6 +111,8 @@ def stat(
     roles = without_none(
         cluster=cluster, strata=strata, inclusion=inclusion, weights=weights, by=by
     )
+    if not callable(statistic):
+        roles = with_two_ways(roles)
     skips = bool(settings.get("one_pass"))
     # Whoever gives the estimate may have a function that is too slow on many rows.
     checked = known is None and not skips

@@ -40,15 +40,23 @@ std::unique_ptr<KeptRows> GlmTerms::keep_rows(const SummedSubset& summed, Monito
   return keep_glm_rows(*this, full, summed, monitor, errors);
 }
 
+ClusterScores GlmTerms::linearised(const mat& sums) const {
+  const uword size = packed.size;
+  ClusterScores found(basis().scatter(basis().coefficients(arma::eye(size, size))), sums.n_cols);
+  found.scores = sums.head_rows(size);
+  for (uword g = 0; g < sums.n_cols; ++g)
+    found.jacobians.col(g) = arma::vectorise(packed.jacobian(sums.colptr(g)));
+  return found;
+}
+
 void GlmTerms::validate(const Schema& schema) const {
   full.validate(schema);
   require_intact(full.root.has_value());
   EquationTerms::validate(schema);
 }
 
-std::shared_ptr<const ClusterTerms> glm_cluster_terms(
-    const GlmStartingPoint& full, const Evaluation& at,
-    const std::shared_ptr<const Influence>& influence, const FullData& data) {
+void add_cluster_terms(const GlmStartingPoint& full, const Evaluation& at, const FullData& data,
+                       Assessment& found) {
   // With less of the rows in every cluster, a resample moves too little to need the correction.
   constexpr double kLeastCorrectedShare = 0.003;
   auto terms = std::make_shared<GlmTerms>();
@@ -56,16 +64,18 @@ std::shared_ptr<const ClusterTerms> glm_cluster_terms(
   const FullRoot& root = terms->root();
   terms->packed = {full.model.basis, arma::abs(root.jacobian) + arma::abs(at.meat)};
   terms->exact = fits_exactly(full.model, at);
+  if (full.model.spec.ridge == 0) found.linear_terms = std::make_shared<GlmTerms>(*terms);
   const bool curved = !terms->exact && !is_linear(full.model.spec);
   for (const Tally::Entry& cluster : data.units.clusters().entries()) {
     if (cluster.amount >= kLeastCorrectedShare * static_cast<double>(data.rows)) {
       terms->corrected = curved;
     }
   }
-  if (!data.cluster_sums_pay(terms->width(), curved)) return nullptr;
+  if (!data.cluster_sums_pay(terms->width(), curved)) return;
   if (curved)
-    terms->plan_rows(influence, least_errors(full.model.basis, root.inverse, at.dispersion), data);
-  return terms;
+    terms->plan_rows(found.influence, least_errors(full.model.basis, root.inverse, at.dispersion),
+                     data);
+  found.cluster_terms = std::move(terms);
 }
 
 }  // namespace blb

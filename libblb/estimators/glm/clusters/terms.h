@@ -16,6 +16,7 @@ struct GlmTerms : EquationTerms {
                                       const vec& errors) const override;
   void add(const Block& raw, const RowTargets& targets, Totals* overall,
            Workspace& work) const override;
+  ClusterScores linearised(const mat& sums) const override;
   void validate(const Schema& schema) const override;
 
   template <class Self, class Archive>
@@ -25,9 +26,9 @@ struct GlmTerms : EquationTerms {
   }
 };
 
-// Null unless they pay. `at` is the evaluation at the root, with a summary.
-std::shared_ptr<const ClusterTerms> glm_cluster_terms(
-    const GlmStartingPoint& full, const Evaluation& at,
-    const std::shared_ptr<const Influence>& influence, const FullData& data);
+// Sets the terms of a fit that has its influence. `at` is the evaluation at the root, with a
+// summary.
+void add_cluster_terms(const GlmStartingPoint& full, const Evaluation& at, const FullData& data,
+                       Assessment& found);
 
 }  // namespace blb

@@ -154,7 +154,7 @@ def check_size(
         if len(levels[name]) > _MOST_LEVELS:
             raise LimitError(
                 f"{name!r} has {len(levels[name]):,} levels; the limit is {_MOST_LEVELS:,}. If it "
-                "identifies rows or groups, leave it out or give it as `cluster`. A linear model "
+                "identifies rows or groups, leave it out or give it as `cluster`. A model "
                 "can absorb it, after a | in the formula or as `absorb`, in a fraction of the time"
             )
     columns = {":".join(term): prod(widths[name] for name in term) for term in terms}

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._ffi.arguments import Floats
 from ..errors import ArgumentError, DataError
+from .absorbed import AbsorbedLevels
 from .columns import (
     Coded,
     Column,
@@ -30,7 +31,7 @@ from .halves import halves
 from .labels import label_kind
 from .levels import Found, Levels, extents_of, outcomes
 from .reading import read_column
-from .table import LABEL_SETTERS, Table
+from .table import ABSORBED, LABEL_SETTERS, Table
 
 # The keys of two roles among the levels. The first also names the extra column of the groups.
 GROUPS, OUTCOMES = "(by)", "(response)"
@@ -85,6 +86,8 @@ class Layout:
     # Learnt from that pass: the most entries in a row of each sparse matrix.
     fullest: Mapping[str, int] = field(default_factory=dict)
     design: Design | None = None
+    # By their roles. They grow with each table.
+    absorbed: Mapping[str, AbsorbedLevels] = field(default_factory=dict)
     # If effects are wanted: the columns whose range is needed, and from a pass the extents of all
     # that hold numbers.
     ranged: Collection[str] | None = None
@@ -133,7 +136,12 @@ class Layout:
             kinds=kinds_in(split),
             implied=tuple(name for name, column in factors.items() if not column.declared),
             role_names={role: name for role, (name, _) in roles.items()},
-            label_kinds={role: label_kind(*roles[role]) for role in roles if role in LABEL_SETTERS},
+            label_kinds={
+                role: label_kind(*roles[role])
+                for role in roles
+                if role in LABEL_SETTERS or role.startswith(ABSORBED)
+            },
+            absorbed={role: AbsorbedLevels() for role in roles if role.startswith(ABSORBED)},
         )
 
     def levels_in(self, chunk: Any) -> Levels:
@@ -186,6 +194,9 @@ class Layout:
                 roles["y"] = name, as_codes(name, response, self.levels[OUTCOMES])
             else:
                 roles["y"] = name, as_measured(name, response)
+        for role, levels in self.absorbed.items():
+            name, labels = roles.pop(role)
+            table.absorb(name, levels.codes(name, labels), len(levels.labels))
         set_roles(table, roles, self.levels.get(GROUPS, ()))
         return table
 

@@ -13,7 +13,13 @@ from ..errors import DataError
 from .columns import Column, as_numbers
 from .labels import as_labels
 
-LABEL_SETTERS = {"cluster": "table_set_clusters", "strata": "table_set_strata"}
+# The role of the second of two ways of clustering.
+CROSSED = "cluster[1]"
+LABEL_SETTERS = {
+    "cluster": "table_set_clusters",
+    CROSSED: "table_cross_clusters",
+    "strata": "table_set_strata",
+}
 # Starts the role of each absorbed factor.
 ABSORBED = "absorb"
 _ROLES = abi.ROLE | {"y": abi.ROLE["response"], "inclusion": abi.ROLE["probabilities"]}
@@ -23,8 +29,6 @@ class Table(Handle):
     def __init__(self, rows: int) -> None:
         super().__init__("table")
         self.rows = rows
-        # The labels of each absorbed factor's levels, by its role.
-        self.absorbed: dict[str, NDArray[np.int64]] = {}
         call("table_create", rows, self.output)
 
     def add_intercept(self) -> None:
@@ -81,14 +85,11 @@ class Table(Handle):
     def add_guide_labels(self, name: str, labels: NDArray[np.int64]) -> None:
         call("table_add_guide_labels", self, self._borrow(name, labels))
 
+    def absorb(self, name: str, codes: NDArray[np.int32], levels: int) -> None:
+        call("table_absorb", self, self._borrow(name, codes), 0, max(1, levels), c_text(name))
+
     def set_role(self, role: str, name: str, column: Column) -> None:
         """`role` is the argument of `glm` or `stat` that gave the column."""
-        if role.startswith(ABSORBED):
-            levels, codes = np.unique(as_labels(name, column), return_inverse=True)
-            self.absorbed[role] = levels
-            address = self._borrow(name, codes.astype(np.int32))
-            call("table_absorb", self, address, 0, max(1, len(levels)), c_text(name))
-            return
         if role in LABEL_SETTERS:
             call(LABEL_SETTERS[role], self, self._borrow(name, as_labels(name, column)))
             return

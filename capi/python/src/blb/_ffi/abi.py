@@ -51,15 +51,18 @@ ARRAY = _numbered(
     "subset_estimates subset_standard_errors trace deviations z_value p_value acceleration"
 )
 INTERVAL = _numbered("percentile basic normal bca studentized")
-REMEDY = _numbered("none studentize freq bootstrap b_out_of_n correct_strata")
+REMEDY = _numbered(
+    "none studentize freq bootstrap b_out_of_n correct_strata wild wild_or_studentize"
+)
+WILD = _numbered("default rademacher webb")
 CENTER = _numbered("full subsets")
 NOTICE = _numbered(
     "separation unconverged unassessable failures small_b zero_width cap_reached few_clusters "
     "fractional_counts counted_weights unlike_copies coarse noisy denominator off_center aliased "
-    "overlap weak_instruments",
+    "overlap weak_instruments biased",
     1,
 ) | _numbered(
-    "uniform_fallback no_estimate absorbed_effects singletons absorbed_columns fallback",
+    "uniform_fallback no_estimate absorbed_effects singletons absorbed_columns fallback two_way",
     FIRST_INFORMATIVE_NOTICE,
 )
 
@@ -98,6 +101,7 @@ FALLIBLE: dict[str, list[Any]] = {
     "table_add_guide": [ptr, ptr, i64],
     "table_add_guide_labels": [ptr, ptr],
     "table_set_clusters": [ptr, ptr],
+    "table_cross_clusters": [ptr, ptr],
     "table_set_strata": [ptr, ptr],
     "table_absorb": [ptr, ptr, i32, i32, ptr],
     "table_set_names": [ptr, ptr, i64],
@@ -159,6 +163,8 @@ FALLIBLE: dict[str, list[Any]] = {
     "result_group": [ptr, i64, ptr],
     "result_notice": [ptr, i64, ptr, ptr, ptr, i64],
     "result_cause": [ptr, i64, ptr, ptr, ptr, ptr, ptr],
+    "result_wild": [ptr, ptr, i64, real, i64, real, enum, ptr],
+    "result_wild_warning": [ptr, ptr, i64, i64, real, enum, ptr, i64, ptr],
     "result_predict": [ptr, ptr, i64, enum, real, ptr, i64],
     "result_simultaneous": [ptr, enum, enum, real, ptr, ptr, ptr, i64],
     "result_width": [ptr, enum, real, ptr, i64],

@@ -8,6 +8,7 @@ import numpy as np
 from .._ffi import abi
 from .._ffi.library import Handle, call, read
 
+_WILD = "The result's wild() gives sounder tests and intervals."
 _REMEDIES = {
     "studentize": 'Ask for intervals of type="studentized", which cover best here.',
     "freq": "Set freq=True if that is what they are, or freq=False if the rows are the "
@@ -16,6 +17,8 @@ _REMEDIES = {
     "b_out_of_n": 'Or else use method="bootstrap". On data without ties, method="bofn" is a '
     "cheaper remedy for jumps.",
     "correct_strata": "blb.stat() allows for that.",
+    "wild": _WILD,
+    "wild_or_studentize": 'Ask for intervals of type="studentized" as another way.',
 }
 
 
@@ -40,8 +43,10 @@ def with_remedy(result: Handle, text: str, remedy: int) -> str:
     name = abi.name_of(abi.REMEDY, remedy)
     words = _REMEDIES.get(name, "")
     studentized = read(ctypes.c_int64, "result_integer", result, abi.INTEGER["has_studentized"])
-    if name == "studentize" and not studentized:
+    if name.endswith("studentize") and not studentized:
         words = f"Fit again with studentize=True, and a{words[1:]}"
+    if name == "wild_or_studentize":
+        words = f"{_WILD} {words}"
     return f"{text} {words}".rstrip()
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_scalar
 
+from .._data.absorbed import codes_among
 from .._data.columns import (
     TIMES,
     Coded,
@@ -43,10 +44,6 @@ def predict(
     result: View, model: Predictor, new: Any, offset: Any, on_link: bool, alpha: float | None
 ) -> Any:
     """Intervals, unless `alpha` is None."""
-    if alpha is not None and model.absorbed:
-        raise UnavailableError(
-            "absorbed effects have no standard errors, so predictions have none; write C() instead"
-        )
     _warn_of_doubts(result, model)
     new = _as_rows(new, model)
     with as_data(new, {}, reads_once=True) as data:
@@ -162,7 +159,9 @@ def _predicted(
     fullest = {name: Found.of(name, c).fullest for name, c in columns.items() if is_sparse(c)}
     terms = [tuple(Coding(**coding) for coding in term) for term in model.terms]
     Design(terms, ()).add_to(table, columns, fullest)
-    table.set_role("offset", _OFFSET, _fixed_part(result, model, columns, len(complete)))
+    offsets = (as_numbers(name, columns[name]).reshape(table.rows) for name in model.offsets)
+    table.set_role("offset", _OFFSET, sum(offsets, np.zeros(table.rows)))
+    _absorb(result, model, columns, table)
     for k, plane in enumerate(found):
         where = table, k * result._size // len(found), abi.LINK[link], level
         call("result_predict", result._handle, *where, values.ctypes.data, values.size)
@@ -170,23 +169,16 @@ def _predicted(
     return found
 
 
-def _fixed_part(result: View, model: Predictor, columns: Mapping[str, Column], rows: int) -> Floats:
-    """The offsets and the absorbed effects."""
-    total = np.zeros((2, rows))
-    for name in model.offsets:
-        total[0] += as_numbers(name, columns[name]).reshape(rows)
+def _absorb(result: View, model: Predictor, columns: Mapping[str, Column], table: Table) -> None:
+    links = np.zeros(table.rows)
     for factor, (name, known) in enumerate(model.absorbed):
-        labels = as_labels(name, columns[name])
-        at = np.searchsorted(known, labels).clip(max=len(known) - 1)
-        if (new := np.flatnonzero(known[at] != labels)).size:
+        codes = codes_among(known, as_labels(name, columns[name]))
+        if (new := np.flatnonzero(codes < 0)).size:
             column = columns[name][new[:1]]
             (level,) = (column.objects() if isinstance(column, Coded) else column).tolist()
             raise DataError(f"{name!r} has the value {level!r}, which is not one of its levels")
-        # Each level's effect, and its link to the levels of the other factors.
-        effects = np.empty((2, len(known)))
-        addresses = (row.ctypes.data for row in effects)
-        call("result_effects", result._handle, factor, *addresses, len(known))
-        total += effects[:, at]
-    if total[1].any():
+        table.absorb(name, codes, len(known))
+        effects, own = result._effects(factor, len(known))[:, codes]
+        links += own + 0 * effects
+    if (np.abs(links) > 0).any():
         warn("no fitted rows connect some rows' absorbed levels, so those get NaN")
-    return np.where(total[1] == 0, total[0], np.nan)

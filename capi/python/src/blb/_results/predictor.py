@@ -12,7 +12,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._data.layout import Layout, role_column
-from .._data.table import ABSORBED
 
 if TYPE_CHECKING:
     from .._formula import Formula
@@ -39,6 +38,8 @@ class Predictor:
     scope: Mapping[str, Any] = field(default_factory=dict)
     # The scope after a pickle: each a module's name, or a pickle of its own.
     stored_scope: Mapping[str, str | bytes] = field(default_factory=dict)
+    # What those labels of the absorbed variables stand for.
+    levels: Sequence[NDArray[Any]] = ()
 
     @classmethod
     def of(
@@ -47,7 +48,6 @@ class Predictor:
         formula: "Formula | None",
         link: str,
         taus: Sequence[float],
-        absorbed: Mapping[str, NDArray[np.int64]],
     ) -> "Predictor":
         terms = [
             [
@@ -61,8 +61,9 @@ class Predictor:
         else:
             names = {role: [v.name for v in variables] for role, variables in formula.roles.items()}
         kinds = {name: kind for name, kind in layout.kinds.items() if name in layout.shapes}
-        effects = [(names[role][0], absorbed[role]) for role in names if role.startswith(ABSORBED)]
+        effects = [(names[role][0], levels.labels) for role, levels in layout.absorbed.items()]
         predictor = cls(link, taus, terms, layout.shapes, kinds, names.get("offset", []), effects)
+        predictor = replace(predictor, levels=[own.values for own in layout.absorbed.values()])
         if formula is None:
             return predictor
         needed = set(predictor.variables)

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 Comparison = Literal["difference", "ratio", "lift"]
 
-_PICKLE_VERSION = 3
+_PICKLE_VERSION = 4
 
 
 class Result(View):
@@ -129,6 +129,42 @@ class Result(View):
         """
         roles = {"by": by, "cluster": cluster, "strata": strata}
         return Result._effects_of(self, variables, type, data, roles, settings)
+
+    def fixef(self) -> dict[str, pandas.Series[float]]:
+        """Each absorbed factor's effects. Only their sums over the factors have a meaning."""
+        import pandas
+
+        model = self._predictor
+        if model is None or not model.levels:
+            raise UnavailableError("only a model that absorbs effects, from 1.3 on, has them")
+        return {
+            name: pandas.Series(self._effects(k, len(levels))[0], levels).dropna().sort_index()
+            for k, ((name, _), levels) in enumerate(zip(model.absorbed, model.levels, strict=True))
+        }
+
+    def wild(
+        self,
+        parm: Any = None,
+        null: float | Iterable[float] = 0,
+        draws: int = 9999,
+        level: float = 0.95,
+        weights: Literal["rademacher", "webb"] | None = None,
+    ) -> pandas.DataFrame:
+        """Tests and intervals by the restricted wild cluster bootstrap, for few clusters.
+
+        The frame has a row for each test, and the columns estimate, pvalue, lower and upper.
+
+        Args:
+            parm: A coefficient's name or position; a contrast, as text such as "x - 2 * z" or a
+                dict of weights; a list of those; or an array with a row of weights for each test.
+                By default, every coefficient.
+            null: The value that is tested, or one for each test.
+            draws: Signs are all enumerated instead if that takes no more.
+            weights: By default Webb's below 12 clusters, and Rademacher's signs from there on.
+        """
+        from .wild import wild
+
+        return wild(self, parm, null, draws, level, weights)
 
     def conf_int(
         self, alpha: float = 0.05, type: IntervalType = "percentile", *, simultaneous: bool = False

@@ -125,6 +125,12 @@ class View:
                 rows.append(values)
         return names, np.reshape(rows, (len(rows), len(REPORT_COLUMNS[kind])))
 
+    def _effects(self, factor: int, levels: int) -> Floats:
+        """Those of an absorbed factor's levels, and then their links to other factors' levels."""
+        found = np.empty((2, levels))
+        call("result_effects", self._handle, factor, *(row.ctypes.data for row in found), levels)
+        return found
+
     def interval(
         self,
         level: float = 0.95,

@@ -65,7 +65,8 @@ class Source(Chunks):
         return super().survey(layout)
 
     def source(self, layout: Layout, guard: Guard, function: Function | None = None) -> Handle:
-        if self._settings.get("one_pass") or self._settings.get("method") not in (None, "blb"):
+        reads_once = self._settings.get("one_pass") or layout.absorbed
+        if reads_once or self._settings.get("method") not in (None, "blb"):
             return super().source(layout, guard)
         threads = self._settings.get("threads")
         return spilling_source(

@@ -15,7 +15,7 @@ from .._data.levels import Levels, unite
 from .._ffi.guard import Guard
 from .._ffi.library import Handle
 from .._functions.function import Function
-from .._sources.base import Data, among
+from .._sources.base import Data, among, chunk_source
 from .._sources.stages import dispatch_source
 from ..errors import ArgumentError, BlbError
 from ._batches import attempt, checked, pack, packed, unpack, vector_entries
@@ -92,6 +92,10 @@ class Partitions(Data):
 
     def source(self, layout: Layout, guard: Guard, function: Function | None = None) -> Handle:
         sizes = self._sizes or self._count(lambda chunk: Levels())[0]
+        if layout.absorbed:
+            # Effects take too many passes for a job each, so the rows come to the driver.
+            chunks = filter(count_rows, map(unpack, self._packed.toLocalIterator()))
+            return chunk_source(lambda: map(layout.table, chunks), guard)
         # Consecutive numbers give the subsets that the same rows would give in memory.
         first_rows = list(accumulate(sizes, initial=0))
         jobs = Jobs(self._packed, first_rows, layout, function, self._threads)

@@ -1,0 +1,267 @@
+#include "clusters/wild.h"
+
+#include "sampling/stream.h"
+#include "support/numeric.h"
+
+namespace blb {
+namespace {
+
+constexpr uword kMostWildClusters = 10000;
+constexpr uword kMostKeptValues = uword{1} << 20U;
+constexpr int64_t kMostDraws = 10000000;
+// With fewer, signs give too few distinct draws (Webb 2023, Canadian Journal of Economics 56).
+constexpr uword kFewestForSigns = 12;
+// With fewer clusters behind it, a test's size is far from its level.
+constexpr double kFewestCarriers = 3;
+constexpr uword kFewestWildClusters = 5;
+constexpr uword kDrawsAtOnce = 256;
+// A draw that gives the data back has their own t value, but for rounding.
+constexpr double kTie = 1e-9;
+
+const ClusterScores& scores_of(const Result& result) {
+  if (result.cluster_scores) return *result.cluster_scores;
+  fail(Fault::kUnavailable,
+       "the wild bootstrap needs one linear or generalised linear model, fitted by this version "
+       "of blb with clusters in one way, and without strata, groups or a penalty. It takes up to ",
+       count_text(kMostWildClusters),
+       " clusters, and their number times the squared number of "
+       "coefficients up to ",
+       count_text(kMostKeptValues), ": absorb any large factor");
+}
+
+// One combination of the coefficients. With the null at a distance d below its estimate, the
+// clusters' scores are those at the estimate, plus d times their Jacobians times `restriction`.
+struct Contrast {
+  const ClusterScores& sums;
+  uword size;
+  uword clusters;
+  double estimate = kNaN;
+  mat inverse;
+  vec direction;  // times a score, the influence on the combination
+  vec restriction;
+  mat leverages;  // clusters x parameters: `direction` times each Jacobian
+
+  Contrast(const Result& result, const vec& weights)
+      : sums(scores_of(result)), size(sums.scores.n_rows), clusters(sums.scores.n_cols) {
+    const uvec used = arma::find(weights != 0);
+    if (used.is_empty() || !weights.is_finite())
+      fail(Fault::kArgument, "a contrast must be finite, and not all zero");
+    for (const Notice& notice : result.notices) {
+      if (notice.kind() <= BLB_NOTICE_UNCONVERGED && arma::any(weights(notice.entries) != 0))
+        return;
+    }
+    const vec own = sums.entries.rows(used).t() * weights(used);
+    const mat total = arma::reshape(arma::sum(sums.jacobians, 1), size, size);
+    const vec scales = 1 / arma::sqrt(arma::abs(total.diag()));
+    const mat units = scales * scales.t();
+    if (!own.is_finite() || !units.is_finite() || !arma::inv(inverse, total % units)) return;
+    inverse %= units;
+    estimate = arma::dot(result.full_estimate()(used), weights(used));
+    direction = inverse.t() * own;
+    restriction = direction / arma::dot(direction, own);
+    leverages.set_size(clusters, size);
+    for (uword g = 0; g < clusters; ++g) leverages.row(g) = direction.t() * jacobian(g);
+  }
+
+  mat jacobian(uword g) const { return {sums.jacobians.colptr(g), size, size}; }
+
+  // Adds up each cluster's blocks of `stacked`, times these factors.
+  mat combined(const mat& stacked, const vec& factors) const {
+    const uword rank = sums.left.n_rows / size;
+    mat total(rank, clusters, arma::fill::zeros);
+    for (uword j = 0; rank > 0 && j < factors.n_elem; ++j)
+      total += factors[j] * stacked.rows(j * rank, (j + 1) * rank - 1);
+    return total;
+  }
+};
+
+// The part of a draw that one set of the clusters' residuals makes.
+class WildTerm {
+ public:
+  // `factors` say what those residuals are made of, for ClusterScores::right.
+  WildTerm(const Contrast& contrast, const mat& scores, const vec& factors)
+      : influence_(scores.t() * contrast.direction),
+        after_(arma::join_rows(contrast.leverages,
+                               contrast.combined(contrast.sums.left, contrast.direction).t())),
+        before_(arma::join_cols(contrast.inverse * scores,
+                                contrast.combined(contrast.sums.right, factors))) {
+    if (2 * before_.n_rows > contrast.clusters) after_ *= std::exchange(before_, mat());
+  }
+
+  const vec& influence() const { return influence_; }
+  // Each cluster's influence after the refit. `weights` is clusters x draws.
+  mat refitted(const mat& weights) const {
+    return weights.each_col() % influence_ -
+           after_ * (before_.is_empty() ? weights : mat(before_ * weights));
+  }
+
+ private:
+  vec influence_;
+  mat after_;
+  mat before_;  // empty once it is part of that
+};
+
+class Draws {
+ public:
+  Draws(uword clusters, const WildSettings& settings, uint64_t seed)
+      : clusters_(clusters),
+        signs_(settings.weights == WildWeights::kDefault
+                   ? clusters >= kFewestForSigns
+                   : settings.weights == WildWeights::kRademacher),
+        enumerated_(signs_ && std::ldexp(1, static_cast<int>(clusters)) <=
+                                  static_cast<double>(settings.draws)),
+        count_(enumerated_ ? uword{1} << clusters : static_cast<uword>(settings.draws)),
+        stream_(stream_key(seed, Purpose::kWild, 0)) {}
+
+  uword count() const { return count_; }
+
+  mat next(uword first, uword count) {
+    const std::array<double, 6> webb{-std::sqrt(1.5), -1, -std::sqrt(0.5),
+                                     std::sqrt(0.5),  1,  std::sqrt(1.5)};
+    mat weights(clusters_, count, arma::fill::none);
+    if (!signs_) return weights.imbue([&] { return webb.at(stream_.below(webb.size())); });
+    for (uword k = 0; k < count; ++k) {
+      uint64_t bits = 0;
+      for (uword g = 0; g < clusters_; ++g, bits >>= 1U) {
+        if (g % 64 == 0) bits = enumerated_ ? first + k : stream_.bits();
+        weights.at(g, k) = 2 * static_cast<double>(bits & 1U) - 1;
+      }
+    }
+    return weights;
+  }
+
+ private:
+  uword clusters_;
+  bool signs_;
+  bool enumerated_;
+  uword count_;
+  Stream stream_;
+};
+
+// A draw's estimate is linear in the distance of the null, and its variance quadratic. So five
+// numbers for each give the p-value of any null.
+class WildDistribution {
+ public:
+  WildDistribution(const Contrast& contrast, Draws draws) : terms_(draws.count(), 5) {
+    const WildTerm own(contrast, contrast.sums.scores,
+                       arma::join_cols(filled(contrast.size, 0), vec{1.0}));
+    error_ = arma::norm(own.influence());
+    const vec step = error_ * contrast.restriction;
+    mat moved(contrast.size, contrast.clusters);
+    for (uword g = 0; g < contrast.clusters; ++g) moved.col(g) = contrast.jacobian(g) * step;
+    const WildTerm imposed(contrast, moved, step);
+    for (uword first = 0; first < draws.count(); first += kDrawsAtOnce) {
+      const mat weights = draws.next(first, std::min(kDrawsAtOnce, draws.count() - first));
+      const mat one = own.refitted(weights);
+      const mat other = imposed.refitted(weights);
+      for (uword k = 0; k < weights.n_cols; ++k) {
+        terms_.row(first + k) = arma::rowvec{
+            arma::dot(weights.col(k), own.influence()),
+            arma::dot(weights.col(k), imposed.influence()), arma::dot(one.col(k), one.col(k)),
+            2 * arma::dot(one.col(k), other.col(k)), arma::dot(other.col(k), other.col(k))};
+      }
+    }
+  }
+
+  double error() const { return error_; }
+
+  // For the null at which the data have this t value.
+  double p_value(double t) const {
+    const double bound = t * t * (1 + kTie);
+    uword beyond = 0;
+    for (uword k = 0; k < terms_.n_rows; ++k) {
+      const double variance = terms_.at(k, 2) + t * (terms_.at(k, 3) + t * terms_.at(k, 4));
+      beyond += square(terms_.at(k, 0) + t * terms_.at(k, 1)) > bound * variance ? 1 : 0;
+    }
+    return t == 0 ? 1 : static_cast<double>(beyond) / static_cast<double>(terms_.n_rows);
+  }
+
+  // The nearest t value on the side of `sign` at which the test rejects.
+  double critical(double sign, double size) const {
+    constexpr double kFurthest = 1e8;
+    constexpr double kGrowth = 1.5;
+    constexpr int kHalvings = 24;
+    const auto accepts = [&](double t) { return p_value(t) > size + kCountSlack; };
+    double inside = 0;
+    double outside = sign;
+    while (accepts(outside)) {
+      if (std::abs(outside) > kFurthest) return sign * kInfinity;
+      inside = std::exchange(outside, kGrowth * outside);
+    }
+    for (int k = 0; k < kHalvings; ++k) {
+      const double middle = (inside + outside) / 2;
+      (accepts(middle) ? inside : outside) = middle;
+    }
+    return (inside + outside) / 2;
+  }
+
+ private:
+  mat terms_;
+  double error_ = 0;
+};
+
+void check_wild(const WildSettings& settings) {
+  require(std::isfinite(settings.null), "null", settings.null, "finite");
+  require(settings.level > 0 && settings.level < 1, "level", settings.level, "between 0 and 1");
+  require(settings.draws > 0 && settings.draws <= kMostDraws, "draws", settings.draws,
+          "from 1 to 10,000,000");
+}
+
+}  // namespace
+
+bool keeps_cluster_scores(uword clusters, uword parameters) {
+  return clusters <= kMostWildClusters && clusters * parameters * parameters <= kMostKeptValues;
+}
+
+vec wild_test(const Result& result, const vec& contrast, const WildSettings& settings) {
+  check_wild(settings);
+  const Contrast tested(result, contrast);
+  const Draws draws(tested.clusters, settings, result.seed);
+  vec found{tested.estimate, kNaN, kNaN, kNaN, kNaN, static_cast<double>(draws.count())};
+  if (std::isnan(tested.estimate)) return found;
+  const WildDistribution distribution(tested, draws);
+  const double error = distribution.error();
+  if (!(error > 0)) return found;
+  found[1] = (tested.estimate - settings.null) / error;
+  found[2] = distribution.p_value(found[1]);
+  found[3] = tested.estimate - error * distribution.critical(1, 1 - settings.level);
+  found[4] = tested.estimate - error * distribution.critical(-1, 1 - settings.level);
+  return found;
+}
+
+std::string wild_warning(const Result& result, const vec& contrast, const WildSettings& settings) {
+  check_wild(settings);
+  const Contrast tested(result, contrast);
+  if (std::isnan(tested.estimate)) return "It has no finite estimate, so it is not tested.";
+  if (tested.clusters < kFewestWildClusters) {
+    return text("With only ", tested.clusters,
+                " clusters, the wild bootstrap cannot be trusted either.");
+  }
+  const vec shares = tested.leverages * tested.restriction;
+  const double carriers = 1 / arma::dot(shares, shares);
+  if (carriers < kFewestCarriers) {
+    return text("Its information comes from the equivalent of ", std::round(10 * carriers) / 10,
+                " clusters, as when only one or two are treated. The wild bootstrap fails there "
+                "too: its test seldom rejects, or rejects far too often if the treated clusters "
+                "are unlike the others. No bootstrap can assess such an effect.");
+  }
+  const uword draws = Draws(tested.clusters, settings, 0).count();
+  // A draw and its negative are one.
+  if (static_cast<double>(draws) * (1 - settings.level) < 4) {
+    return text("There are only ", draws, " draws, which is too few for the level ", settings.level,
+                ". Ask for more, with Webb's weights.");
+  }
+  for (const Notice& notice : result.notices) {
+    if (notice.kind() == BLB_NOTICE_WEAK_INSTRUMENTS || notice.kind() == BLB_NOTICE_BIASED)
+      return "The fit warned that its estimate is biased, and the wild bootstrap does not remove "
+             "that.";
+  }
+  return !tested.sums.partial
+             ? ""
+             : "The absorbed effects that cross the clusters are too many to refit in each draw, "
+               "so "
+               "the p-value is somewhat too small. Absorb only factors that are nested in the "
+               "clusters, and give the others as terms.";
+}
+
+}  // namespace blb
