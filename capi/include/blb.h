@@ -816,7 +816,7 @@ BLB_API blb_status blb_result_wald(const blb_result* result, const double* contr
 typedef enum blb_wild_weights {
   BLB_WILD_DEFAULT = 0,    /* Webb's below 12 clusters, and signs from there on */
   BLB_WILD_RADEMACHER = 1, /* signs: all 2^clusters of them, if there are that many draws */
-  BLB_WILD_WEBB = 2
+  BLB_WILD_WEBB = 2        /* with each cluster's residuals from a fit to the others */
 } blb_wild_weights;
 
 /* The restricted wild cluster bootstrap of a GLM or of instruments, with clusters in one way. It

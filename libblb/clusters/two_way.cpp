@@ -94,13 +94,16 @@ TwoWayVariances::TwoWayVariances(const TwoWaySums& sums, Totals& totals, const m
               arma::sum(arma::square(squares), 1);
 }
 
-// The way with the greater variance says most about the scale, since ties can leave the other none.
-void TwoWayVariances::scale_to(const std::array<mat, 2>& resampled) {
-  vec scales(of[0].n_rows);
-  for (uword j = 0; j < scales.n_elem; ++j) {
-    const size_t way = of[1](j, j) > 2 * of[0](j, j) ? 1 : 0;
-    scales[j] = of.at(way)(j, j) > 0 ? std::sqrt(resampled.at(way)(j, j) / of.at(way)(j, j)) : 0;
-  }
+// Ties can hold a quantile still under one way, while the other moves it further.
+void TwoWayVariances::scale_to(const Result& result, const std::function<Result()>& other) {
+  constexpr double kMostUnmoved = 0.05;
+  vec scales = standard_errors(result) / arma::sqrt(of[0].diag());
+  const mat deviations = all_deviations(result);
+  const vec unmoved = arma::mean(arma::conv_to<mat>::from(deviations == 0)).t();
+  const uvec held = arma::find(unmoved > kMostUnmoved && of[1].diag() > of[0].diag());
+  if (!held.is_empty())
+    scales(held) = vec(standard_errors(other()) / arma::sqrt(of[1].diag()))(held);
+  scales(arma::find_nonfinite(scales)).zeros();
   for (mat& variance : of) variance %= scales * scales.t();
 }
 

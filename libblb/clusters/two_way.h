@@ -57,8 +57,9 @@ struct TwoWayVariances {
 
   // `map` turns scores into influence.
   TwoWayVariances(const TwoWaySums& sums, Totals& totals, const mat& map);
-  // For an influence that is known up to scale, given the bootstrap's covariance under each way.
-  void scale_to(const std::array<mat, 2>& resampled);
+  // For an influence that is known up to scale, given the result for the way with more clusters.
+  // `other()` gives that for the other way.
+  void scale_to(const Result& result, const std::function<Result()>& other);
 };
 
 // Turns a result for the way with more clusters, which has no notice of few, into that for both.

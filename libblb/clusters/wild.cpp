@@ -15,8 +15,6 @@ constexpr uword kFewestForSigns = 12;
 constexpr double kFewestCarriers = 3;
 constexpr uword kFewestWildClusters = 5;
 constexpr uword kDrawsAtOnce = 256;
-// A draw that gives the data back has their own t value, but for rounding.
-constexpr double kTie = 1e-9;
 
 const ClusterScores& scores_of(const Result& result) {
   if (result.cluster_scores) return *result.cluster_scores;
@@ -36,6 +34,8 @@ struct Contrast {
   uword size;
   uword clusters;
   double estimate = kNaN;
+  vec own;    // its weights, in the parameters
+  mat total;  // of the Jacobians
   mat inverse;
   vec direction;  // times a score, the influence on the combination
   vec restriction;
@@ -50,8 +50,8 @@ struct Contrast {
       if (notice.kind() <= BLB_NOTICE_UNCONVERGED && arma::any(weights(notice.entries) != 0))
         return;
     }
-    const vec own = sums.entries.rows(used).t() * weights(used);
-    const mat total = arma::reshape(arma::sum(sums.jacobians, 1), size, size);
+    own = sums.entries.rows(used).t() * weights(used);
+    total = arma::reshape(arma::sum(sums.jacobians, 1), size, size);
     const vec scales = 1 / arma::sqrt(arma::abs(total.diag()));
     const mat units = scales * scales.t();
     if (!own.is_finite() || !units.is_finite() || !arma::inv(inverse, total % units)) return;
@@ -65,26 +65,52 @@ struct Contrast {
 
   mat jacobian(uword g) const { return {sums.jacobians.colptr(g), size, size}; }
 
-  // Adds up each cluster's blocks of `stacked`, times these factors.
-  mat combined(const mat& stacked, const vec& factors) const {
+  // Adds up each cluster's blocks of `stacked`, times its column of `factors`.
+  mat combined(const mat& stacked, const mat& factors) const {
     const uword rank = sums.left.n_rows / size;
-    mat total(rank, clusters, arma::fill::zeros);
-    for (uword j = 0; rank > 0 && j < factors.n_elem; ++j)
-      total += factors[j] * stacked.rows(j * rank, (j + 1) * rank - 1);
-    return total;
+    mat sum(rank, clusters, arma::fill::zeros);
+    for (uword j = 0; rank > 0 && j < factors.n_rows; ++j)
+      sum += stacked.rows(j * rank, (j + 1) * rank - 1).eval().each_row() % factors.row(j);
+    return sum;
+  }
+
+  // How far below the estimate lies the restricted fit that gives each cluster its residuals: for a
+  // null at the estimate, and then for each unit of its distance. If `jackknifed`, that fit is of
+  // the other clusters (MacKinnon, Nielsen and Webb 2023, Journal of Applied Econometrics 38).
+  std::array<mat, 2> restricted_fits(bool jackknifed) const {
+    constexpr double kLeastSingularValue = 1e-10;
+    std::array<mat, 2> steps{mat(size, clusters), arma::repmat(restriction, 1, clusters)};
+    vec scales = 1 / arma::sqrt(arma::abs(total.diag()));
+    scales = arma::join_cols(scales, vec{1 / arma::norm(own % scales)});
+    const mat units = scales * scales.t();
+    for (uword g = 0; jackknifed && g < clusters; ++g) {
+      const mat bordered = arma::join_cols(arma::join_rows(total - jacobian(g), own),
+                                           arma::join_rows(own.t(), mat(1, 1)));
+      const mat solver =
+          mat(arma::pinv(bordered % units, kLeastSingularValue) % units).head_rows(size);
+      steps[0].col(g) = solver.head_cols(size) * sums.scores.col(g);
+      steps[1].col(g) = solver.tail_cols(1);
+    }
+    return steps;
   }
 };
 
 // The part of a draw that one set of the clusters' residuals makes.
 class WildTerm {
  public:
-  // `factors` say what those residuals are made of, for ClusterScores::right.
-  WildTerm(const Contrast& contrast, const mat& scores, const vec& factors)
-      : influence_(scores.t() * contrast.direction),
-        after_(arma::join_rows(contrast.leverages,
-                               contrast.combined(contrast.sums.left, contrast.direction).t())),
-        before_(arma::join_cols(contrast.inverse * scores,
-                                contrast.combined(contrast.sums.right, factors))) {
+  // They are the fit's own times `share`, plus each cluster's columns times its column of `steps`.
+  WildTerm(const Contrast& contrast, double share, const mat& steps) {
+    const ClusterScores& sums = contrast.sums;
+    mat scores = share * sums.scores;
+    for (uword g = 0; g < contrast.clusters; ++g)
+      scores.col(g) += contrast.jacobian(g) * steps.col(g);
+    influence_ = scores.t() * contrast.direction;
+    const mat left =
+        contrast.combined(sums.left, arma::repmat(contrast.direction, 1, contrast.clusters));
+    const mat right =
+        contrast.combined(sums.right, arma::join_cols(steps, filled(contrast.clusters, share).t()));
+    after_ = arma::join_rows(contrast.leverages, left.t());
+    before_ = arma::join_cols(contrast.inverse * scores, right);
     if (2 * before_.n_rows > contrast.clusters) after_ *= std::exchange(before_, mat());
   }
 
@@ -114,6 +140,7 @@ class Draws {
         stream_(stream_key(seed, Purpose::kWild, 0)) {}
 
   uword count() const { return count_; }
+  bool are_signs() const { return signs_; }
 
   mat next(uword first, uword count) {
     const std::array<double, 6> webb{-std::sqrt(1.5), -1, -std::sqrt(0.5),
@@ -143,18 +170,19 @@ class Draws {
 class WildDistribution {
  public:
   WildDistribution(const Contrast& contrast, Draws draws) : terms_(draws.count(), 5) {
-    const WildTerm own(contrast, contrast.sums.scores,
-                       arma::join_cols(filled(contrast.size, 0), vec{1.0}));
-    error_ = arma::norm(own.influence());
-    const vec step = error_ * contrast.restriction;
-    mat moved(contrast.size, contrast.clusters);
-    for (uword g = 0; g < contrast.clusters; ++g) moved.col(g) = contrast.jacobian(g) * step;
-    const WildTerm imposed(contrast, moved, step);
+    error_ = arma::norm(contrast.sums.scores.t() * contrast.direction);
+    // Webb's weights are for the fewest clusters, whose own residuals are much too small.
+    const std::array<mat, 2> steps = contrast.restricted_fits(!draws.are_signs());
+    const WildTerm own(contrast, 1, steps[0]);
+    const WildTerm imposed(contrast, 0, error_ * steps[1]);
     for (uword first = 0; first < draws.count(); first += kDrawsAtOnce) {
       const mat weights = draws.next(first, std::min(kDrawsAtOnce, draws.count() - first));
       const mat one = own.refitted(weights);
       const mat other = imposed.refitted(weights);
       for (uword k = 0; k < weights.n_cols; ++k) {
+        // Equal weights give the data's own t value, which rounding must not put beyond itself.
+        if (std::equal(weights.begin_col(k) + 1, weights.end_col(k), weights.begin_col(k)))
+          continue;
         terms_.row(first + k) = arma::rowvec{
             arma::dot(weights.col(k), own.influence()),
             arma::dot(weights.col(k), imposed.influence()), arma::dot(one.col(k), one.col(k)),
@@ -167,7 +195,7 @@ class WildDistribution {
 
   // For the null at which the data have this t value.
   double p_value(double t) const {
-    const double bound = t * t * (1 + kTie);
+    const double bound = t * t;
     uword beyond = 0;
     for (uword k = 0; k < terms_.n_rows; ++k) {
       const double variance = terms_.at(k, 2) + t * (terms_.at(k, 3) + t * terms_.at(k, 4));

@@ -296,12 +296,14 @@ class PanelAnalysis {
     make_two_way(variances, panel_.crossed_clusters.matrix().t(), result);
   }
 
-  void describe(Result& result) const {
+  void describe(Result& result) {
     if (!averages_) {
       if (add_first_stage_) add_first_stage_(result);
-      result.summary = summarise_panel(data_, fit_, influence_);
       result.reports.push_back(report_mean_effect(tangents_.values[0], influence_, result));
-      result.effects = describe_effects(data_, fit_);
+      // The fit of the effects alone needs the room of the rows' weights.
+      const vec level_weights = std::exchange(fit_.levels, nullptr)->diagonal;
+      result.summary = summarise_panel(data_, fit_, influence_);
+      result.effects = describe_effects(data_, fit_, level_weights);
       return;
     }
     std::vector<std::string> names = panel_.rows.schema().column_names();

@@ -1,6 +1,7 @@
 #include "panels/description.h"
 
 #include "estimators/glm/family.h"
+#include "estimators/glm/likelihood_constants.h"
 #include "estimators/glm/summary.h"
 #include "linalg/cholesky.h"
 #include "results/measures.h"
@@ -44,7 +45,8 @@ Totals sum_level_scores(const CountedPanel& data, const PanelFit& fit) {
 
 // Of each effect, were the others known. No resample varies a nested one, so its rows are taken as
 // independent.
-void add_variances(const CountedPanel& data, const PanelFit& fit, std::vector<Effects>& all) {
+void add_variances(const CountedPanel& data, const PanelFit& fit, const vec& level_weights,
+                   std::vector<Effects>& all) {
   const Panel& panel = data.panel;
   Totals totals = sum_level_scores(data, fit);
   const double rows = panel.sums.value().observations;
@@ -52,7 +54,7 @@ void add_variances(const CountedPanel& data, const PanelFit& fit, std::vector<Ef
   bool has_common = false;
   for (size_t k = 0; k < all.size(); ++k) {
     const arma::span own = panel.rows.levels_of(k);
-    const vec weights = fit.levels->diagonal(own);
+    const vec weights = level_weights(own);
     vec squares = totals.sum(0, 2, panel.rows.levels())(0, own).t();
     vec freedom = arma::clamp(totals.sum(0, 2, panel.rows.levels())(1, own).t() - 1, 0, kInfinity);
     double common = 0;
@@ -73,29 +75,45 @@ void add_variances(const CountedPanel& data, const PanelFit& fit, std::vector<Ef
   }
 }
 
-// The first level of each later factor has the effect 0, in each set that is connected.
-void normalise(const Connections& connections, std::vector<Effects>& all) {
+// Of a binomial model whose counts are not whole, as R has it.
+double rounded_log_likelihood(const CountedPanel& data, const PanelFit& fit) {
+  const auto add = [](const SweptRows& rows, Totals& totals) {
+    const Block& block = rows.block;
+    const vec& trials = block.trials.is_empty() ? block.weight : block.trials;
+    for (const uword i : uvec(arma::find(block.weight % trials > 0))) {
+      totals.sum(0, 1)[0] +=
+          block.weight[i] / trials[i] *
+          binomial_log_mass(block.response[i], trials[i], block.response[i] - rows.residual[i]);
+    }
+  };
+  return scan_panel(data, fit, {add}).sum(0, 1)[0];
+}
+
+// Each later factor's effects have the mean 0 over the rows of each set that is connected.
+void normalise(const Panel& panel, std::vector<Effects>& all) {
   vec& first = all.front().values;
   for (size_t k = 1; k < all.size(); ++k) {
-    const std::vector<uint32_t>& sets = connections.sets[k - 1];
-    vec shifts = filled(sets.size(), kNaN);
-    for (uword l = 0; l < all[k].values.n_elem; ++l) {
-      double& shift = shifts[sets[first.n_elem + l]];
-      if (std::isnan(shift)) shift = all[k].values[l];
-      all[k].values[l] -= shift;
-    }
-    for (uword l = 0; l < first.n_elem; ++l) first[l] += shifts[sets[l]];
+    const std::vector<uint32_t>& sets = panel.connections.sets[k - 1];
+    const vec weights = panel.level_weights(panel.rows.levels_of(k));
+    vec& own = all[k].values;
+    mat sums(2, sets.size(), arma::fill::zeros);
+    for (const uword l : uvec(arma::find(weights > 0)))
+      sums.col(sets[first.n_elem + l]) += weights[l] * vec{own[l], 1};
+    const arma::rowvec means = sums.row(0) / sums.row(1);
+    for (uword l = 0; l < own.n_elem; ++l) own[l] -= means[sets[first.n_elem + l]];
+    for (uword l = 0; l < first.n_elem; ++l) first[l] += means[sets[l]];
   }
 }
 
 }  // namespace
 
-std::vector<Effects> describe_effects(const CountedPanel& data, const PanelFit& fit) {
+std::vector<Effects> describe_effects(const CountedPanel& data, const PanelFit& fit,
+                                      const vec& level_weights) {
   const Panel& panel = data.panel;
   const uword size = fit.columns.size();
   const mat to_slopes = fit.columns.composition.head_cols(panel.model.coefficients()).t();
   std::vector<Effects> all(panel.nested.size());
-  add_variances(data, fit, all);
+  add_variances(data, fit, level_weights, all);
   for (size_t k = 0; k < all.size(); ++k) {
     const arma::span own = panel.rows.levels_of(k);
     const mat of_columns = fit.effects(arma::span(0, size - 1), own);
@@ -106,7 +124,7 @@ std::vector<Effects> describe_effects(const CountedPanel& data, const PanelFit& 
     all[k].links = panel.connections.links(own);
     all[k].slopes = to_slopes * of_columns;
   }
-  normalise(panel.connections, all);
+  normalise(panel, all);
   return all;
 }
 
@@ -121,7 +139,9 @@ ModelSummary summarise_panel(const CountedPanel& data, const PanelFit& fit,
   summary.observations = panel.sums.value().observations;
   if (panel.model.instruments) return summary;
   summary.null_deviance = deviance_of_effects(data, fit);
-  summary.log_likelihood = log_likelihood(spec, panel.sums.value(), summary.deviance);
+  summary.log_likelihood = spec.family == Family::kBinomial && panel.sums.value().fractional
+                               ? rounded_log_likelihood(data, fit)
+                               : log_likelihood(spec, panel.sums.value(), summary.deviance);
   summary.aic = 2 * (summary.rank + (is_bounded(spec) ? 0 : 1) - summary.log_likelihood);
   return summary;
 }

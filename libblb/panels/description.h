@@ -6,8 +6,9 @@
 
 namespace blb {
 
-// With what predictions need for their errors. Takes a pass.
-std::vector<Effects> describe_effects(const CountedPanel& data, const PanelFit& fit);
+// With what predictions need for their errors, given the levels' working weights. Takes a pass.
+std::vector<Effects> describe_effects(const CountedPanel& data, const PanelFit& fit,
+                                      const vec& level_weights);
 
 ModelSummary summarise_panel(const CountedPanel& data, const PanelFit& fit,
                              const PanelInfluence& influence);

@@ -103,8 +103,7 @@ class Analysis {
     Totals totals = data_.reduce(std::make_shared<TwoWayPass>(pass));
     TwoWayVariances variances(
         pass.sums, totals, fit_.influence->of_scores(arma::eye(pass.sums.width, pass.sums.width)));
-    if (fit_.influence->fidelity() != Fidelity::kExact)
-      variances.scale_to({covariance(result), covariance(other())});
+    if (fit_.influence->fidelity() != Fidelity::kExact) variances.scale_to(result, other);
     if (!sums_.effective_clusters.is_empty())
       variances.effective = arma::min(variances.effective, sums_.effective_clusters);
     make_two_way(variances, data_.unit_counts().crossed_clusters().matrix().t(), result);

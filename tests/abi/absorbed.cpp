@@ -39,17 +39,56 @@ TEST_CASE("absorbed effects give the same result on any number of threads") {
                   run(rows.model(), glm(BLB_GAUSSIAN), options_for(2, 10, 3)));
 }
 
+TEST_CASE("a Poisson model is the same on any threads, and from chunks that go to a file") {
+  // So few clusters have their effects refitted.
+  for (const int64_t cluster_rows : {12, 4800}) {
+    Rows rows = panel_rows(3200);
+    for (double& y : rows.y) y = std::floor(std::exp(y / 4));
+    rows.clusters = runs_of(cluster_rows, rows.n);
+    const Result expected = run(rows.model(), glm(BLB_POISSON), options_for(2, 5, 1));
+    check_identical(run(rows.model(), glm(BLB_POISSON), options_for(2, 5, 3)), expected);
+    Chunks chunks(rows, 7000);
+    const Options cramped = options_for(2, 5, 2);
+    ok(blb_options_set_memory_limit(cramped.get(), 10000000));
+    check_identical(run(chunks.source(), glm(BLB_POISSON), cramped), expected);
+  }
+}
+
+TEST_CASE("two ways of clustering have the variance of each, less that of their cells") {
+  Rows rows(3000, BLB_GAUSSIAN);
+  const std::vector<int64_t> firms = runs_of(50, rows.n);
+  std::vector<int64_t> years(rows.n);
+  std::vector<int64_t> cells(rows.n);
+  for (int64_t i = 0; i < rows.n; ++i) {
+    years[i] = i % 20;
+    cells[i] = 20 * firms[i] + years[i];
+    rows.x[i] += std::sin(firms[i]) + std::cos(years[i]);
+  }
+  // A mean's matched resamples have the sandwich's variance.
+  const auto variance = [&](const std::vector<int64_t>& one, const std::vector<int64_t>* other) {
+    rows.clusters = one;
+    const Table table = rows.columns();
+    if (other != nullptr) ok(blb_table_cross_clusters(table.get(), other->data()));
+    return array(run(table, statistic(BLB_MEAN), options_for(4, 50)), BLB_COVARIANCE)[0];
+  };
+  const double expected =
+      variance(firms, nullptr) + variance(years, nullptr) - variance(cells, nullptr);
+  CHECK(variance(firms, &years) == doctest::Approx(expected).scale(0));
+  CHECK(variance(years, &firms) == doctest::Approx(expected).scale(0));
+}
+
 TEST_CASE("what cannot absorb effects is refused by name") {
   Rows rows = panel_rows(60);
   const Options options = options_for(2, 10);
   const Estimator linear = glm(BLB_GAUSSIAN);
-  check_fails(try_run(rows.model(), glm(BLB_POISSON), options), BLB_ERROR_ARGUMENT,
-              "only a linear model");
-  Chunks chunks(rows, 300);
-  check_fails(try_run(chunks.source(), linear, options), BLB_ERROR_ARGUMENT, "a chunk source");
+  check_fails(try_run(rows.model(), statistic(BLB_MEAN), options), BLB_ERROR_ARGUMENT,
+              "only one linear or generalised linear model");
+  Shards shards(rows, {0, 300, rows.n});
+  check_fails(try_run(shards.source(), linear, options), BLB_ERROR_CALLBACK,
+              "not a dispatch source");
   const Options cramped = options_for(2, 10);
-  ok(blb_options_set_memory_limit(cramped.get(), 20000));
-  check_fails(try_run(rows.model(), linear, cramped), BLB_ERROR_LIMIT, "a copy of the 3 columns");
+  ok(blb_options_set_memory_limit(cramped.get(), 9000));
+  check_fails(try_run(rows.model(), linear, cramped), BLB_ERROR_LIMIT, "64 absorbed levels");
   rows.absorbed["year"][5] = -1;
   check_fails(try_run(rows.model(), linear, options), BLB_ERROR_DATA, "'year' has the code -1");
 }

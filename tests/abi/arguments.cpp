@@ -173,6 +173,8 @@ TEST_CASE("tables and sources refuse bad arguments") {
   REFUSES_NULLS(blb_table_add_guide_labels, table, labels);
   REFUSES_NULLS(blb_table_set_clusters, table, labels);
   REFUSES_NULLS(blb_table_set_strata, table, labels);
+  const Table crossed = create<blb_table>(blb_table_create, 2);
+  REFUSES_NULLS(blb_table_cross_clusters, crossed.get(), labels);
   const Table absorbing = create<blb_table>(blb_table_create, 2);
   REFUSES_NULLS(blb_table_absorb, absorbing.get(), codes, 0, 2, "firm");
   REFUSED(blb_table_absorb, absorbing.get(), codes, 0, 0, "firm");
@@ -407,6 +409,16 @@ TEST_CASE("runs and results refuse bad arguments") {
   REFUSES_NULLS(blb_result_wald, result, contrast, 1, 0, nullptr, nullptr, lower);
   REFUSED(blb_result_wald, result, contrast, 0, 0, nullptr, nullptr, lower);
   REFUSED(blb_result_wald, result, contrast, 1, 1, nullptr, nullptr, lower);
+  const Result panel = run(panel_rows(6).model(), glm(BLB_GAUSSIAN), options_for(2, 10));
+  const double slope[] = {1, 0, 0};
+  double test[6];
+  int64_t words = 0;
+  REFUSES_NULLS(blb_result_wild, panel.get(), slope, 3, 0, 99, 0.9, BLB_WILD_DEFAULT, test);
+  REFUSED(blb_result_wild, panel.get(), slope, 2, 0, 99, 0.9, BLB_WILD_DEFAULT, test);
+  REFUSED(blb_result_wild, panel.get(), slope, 3, 0, 0, 0.9, BLB_WILD_DEFAULT, test);
+  REFUSED(blb_result_wild, panel.get(), slope, 3, 0, 99, 1, BLB_WILD_DEFAULT, test);
+  REFUSES_NULLS(blb_result_wild_warning, panel.get(), slope, 3, 99, 0.9, BLB_WILD_WEBB, nullptr, 0,
+                &words);
   Values means(100);
   REFUSES_NULLS(blb_result_predict, result, table.get(), 0, BLB_LINK_LOG, 0, means.data(), 100);
   REFUSED(blb_result_predict, result, table.get(), 1, BLB_LINK_LOG, 0, means.data(), 100);

@@ -83,7 +83,7 @@ TEST_CASE("a result of each format still reads as it did") {
         BLB_FIXTURES "/result-1.2-groups", BLB_FIXTURES "/result-1.2-ratios",
         BLB_FIXTURES "/result-1.3", BLB_FIXTURES "/result-1.3-parts",
         BLB_FIXTURES "/result-1.3-advice", BLB_FIXTURES "/result-1.3-causes",
-        BLB_FIXTURES "/result-1.3-reports"}) {
+        BLB_FIXTURES "/result-1.3-reports", BLB_FIXTURES "/result-1.3-panel"}) {
     const Result stored = read_result(stem);
     check_close(contents(stored), read_contents(stem + ".txt"), 1e-12);
     check_identical(result_from(serialize(stored.get())), stored);
@@ -125,6 +125,29 @@ TEST_CASE("a stored treatment keeps its reports") {
   CHECK(treated[1] < treated[0]);
   const Values balance = report(stored, BLB_REPORT_BALANCE, 0, 2);
   CHECK(std::abs(balance[1]) < balance[0]);
+}
+
+TEST_CASE("a stored panel keeps its wild bootstrap, and the errors of its effects") {
+  const Result stored = read_result(BLB_FIXTURES "/result-1.3-panel");
+  const Rows rows = panel_rows(6);
+  const Result fresh = run(rows.model(), glm(BLB_GAUSSIAN), options_for(2, 10));
+  const auto wild = [](const Result& result) {
+    const Values contrast{0, 1, -1};
+    Values test(6);
+    ok(blb_result_wild(result.get(), contrast.data(), 3, 0, 999, 0.8, BLB_WILD_RADEMACHER,
+                       test.data()));
+    return test;
+  };
+  CHECK(distance(wild(stored), wild(fresh)) < 1e-6);
+  CHECK(wild(stored)[5] == 64);
+  Values found(4 * rows.n);
+  const auto predict = [&](const Result& result) {
+    return blb_result_predict(result.get(), rows.model().get(), 0, BLB_LINK_IDENTITY, 0.95,
+                              found.data(), length(found));
+  };
+  ok(predict(stored));
+  CHECK(found[rows.n] > 0.2);  // 12 rows of a firm leave its effect an error of about 0.29
+  CHECK(predict(read_result(BLB_FIXTURES "/result-1.2-effects")) == BLB_ERROR_UNAVAILABLE);
 }
 
 TEST_CASE("stored effects still read as they did") {

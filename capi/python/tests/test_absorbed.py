@@ -50,11 +50,7 @@ def test_a_column_that_the_effects_absorb_is_named(panel):
     assert "do not determine a coefficient for size" in " ".join(str(fit).split())
 
 
-def test_other_families_sources_and_missing_labels_are_refused(panel):
-    with pytest.raises(errors.ArgumentError, match=r"only a linear model.*[pP]oisson"):
-        blb.glm(panel, "y", absorb="firm", family="poisson")
-    with pytest.raises(errors.ArgumentError, match="in memory"):
-        blb.glm(lambda: iter([panel]), "y", absorb="firm")
+def test_missing_labels_are_refused(panel):
     with pytest.raises(errors.DataError, match="firm"):
         blb.glm(panel.assign(firm=panel.firm.where(panel.index != 3)), "y", absorb="firm")
 

@@ -350,3 +350,13 @@ def test_a_streams_output_is_read_through_spark(spark, shop, tmp_path):
         blb.glm("y ~ z", out)
     fit = blb.spark.glm("y ~ z", spark.read.parquet(out), **FEW)
     assert_same_to_rounding(fit, blb.glm("y ~ z", rows, **FEW))
+
+
+def test_absorbed_effects_and_two_ways_are_as_in_memory(spark, rng):
+    firm, year, count = rng.integers(60, size=(3, 3000))
+    rows = pd.DataFrame({"x": rng.normal(size=3000), "y": count, "firm": firm, "year": year})
+    frame = spark.createDataFrame(rows)
+    for formula, cluster in [("y ~ x | firm + year", None), ("y ~ x", ["firm", "year"])]:
+        settings = {"family": "poisson", "cluster": cluster, "seed": 1}
+        expected = blb.glm(formula, rows, **settings)
+        assert_close(blb.spark.glm(formula, frame, **settings).se, expected.se, 1e-6)

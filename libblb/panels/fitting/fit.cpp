@@ -116,8 +116,10 @@ class PanelNewton {
     }
     // The next is predicted to be as much smaller again.
     const double next = decrement * std::min(1.0, decrement / previous);
-    return next <= kEstimateDecrement * dispersion && previous > 0 &&
-           (fit_.observed || !fit_.concave || linear_);
+    // Steps by the expected curvature shrink slowly, so the last leaves more.
+    constexpr double kForSlowSteps = 1e-4;
+    return next <= kEstimateDecrement * (fit_.concave ? 1 : kForSlowSteps) * dispersion &&
+           previous > 0 && (fit_.observed || !fit_.concave || linear_);
   }
 
   // As glm() does, the first step fits the linear predictor of means that are near the responses.

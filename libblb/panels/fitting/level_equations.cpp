@@ -49,9 +49,8 @@ void LevelEquations::multiply(const vec& effects, vec& sums, Monitor& monitor) c
     sums = diagonal % effects;
     return;
   }
-  const auto add = factors == 2   ? multiply_page<2>
-                   : factors == 3 ? multiply_page<3>
-                                  : multiply_any_page;
+  const std::array fixed{multiply_page<2>, multiply_page<3>, multiply_page<4>};
+  const auto add = factors - 2 < fixed.size() ? fixed.at(factors - 2) : multiply_any_page;
   sums.zeros(effects.n_elem);
   PanelRows::Reader reader(rows_);
   Spool<double>::Page buffer;

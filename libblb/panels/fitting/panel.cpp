@@ -65,7 +65,8 @@ void for_kept_rows(const Panel& panel, Monitor& monitor, const Use& use) {
 }
 
 void sum_responses(Panel& panel, Monitor& monitor) {
-  const Schema& schema = panel.rows.schema();
+  Schema schema = panel.rows.schema();
+  if (panel.dropped_rows() > 0) schema.roles[static_cast<size_t>(Role::kWeight)] = "weights";
   GlmFirstPass pass;
   pass.spec = panel.model.spec;
   pass.products = false;

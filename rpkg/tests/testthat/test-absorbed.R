@@ -42,13 +42,27 @@ test_that("nested effects give the replicates of refits with new effects", {
   expect_equal(c(blb_replicates(fit)), c(finite(blb_replicates(refits))), tolerance = 1e-8)
 })
 
-test_that("effects that cross the clusters are allowed for, however few rows each has", {
-  # Pairs of rows lose half of their variance to their effect.
-  estimates <- withr::with_seed(1, replicate(60, {
-    rows <- data.frame(x = rnorm(1000), y = rnorm(1000), pair = 1:500, id = sample(250, 1000, TRUE))
-    standard_errors(blb(y ~ x | pair, rows, cluster = ~id, s = 2))
-  }))
-  expect_near(mean(estimates), 1 / sqrt(500), 0.03)
+test_that("effects that cross the clusters get the errors of refits, however few rows each has", {
+  # Most workers stay in one firm, and their rows owe nothing to its effect.
+  rows <- withr::with_seed(1, data.frame(
+    worker = 1:1500, x = rnorm(3000), y = rnorm(3000),
+    firm = sample(600, 1500, TRUE) + c(0, 1)[1 + (seq_len(3000) > 2700)] * sample(99, 3000, TRUE)
+  ))
+  for (moving in list(rows, transform(rows, firm = firm + (worker %% 2) * (seq_along(x) > 1500)))) {
+    # Each worker's difference takes out that effect, and leaves a regression on the firms.
+    change <- function(values) values[1:1500, , drop = FALSE] - values[1501:3000, , drop = FALSE]
+    firms <- change(Matrix::sparse.model.matrix(~ 0 + factor(firm), moving))
+    both <- change(as.matrix(moving[c("x", "y")]))
+    refits <- withr::with_seed(1, replicate(1000, {
+      root <- sqrt(tabulate(sample(1500, replace = TRUE), 1500))
+      gram <- Matrix::crossprod(root * firms) + Matrix::Diagonal(ncol(firms), 1e-9)
+      left <- root * (both - firms %*% Matrix::solve(gram, Matrix::crossprod(firms, root^2 * both)))
+      sum(left[, 1] * left[, 2]) / sum(left[, 1]^2)
+    }))
+    # The reference has an error of 2.2%, and blb one of 1.5%.
+    fit <- quietly(blb(y ~ x | worker + firm, moving, seed = 1))
+    expect_near(standard_errors(fit), c(x = sd(refits)), 0.08)
+  }
 })
 
 test_that("the print-out names the effects, the default clusters and what is approximated", {
@@ -82,7 +96,8 @@ test_that("predictions need levels that were fitted, and connected", {
   expect_warning(values <- predict(fit, new), "connect", class = "blb_warning_rank_deficient")
   expect_identical(unname(is.na(values)), c(FALSE, TRUE, TRUE))
   expect_data_error(predict(fit, transform(new, firm = 999)), "`firm` has new levels")
-  expect_error(predict(fit, se.fit = TRUE), "absorbed", class = "blb_error_unavailable")
+  errors <- suppressWarnings(predict(fit, new, se.fit = TRUE))$se.fit
+  expect_identical(unname(is.na(errors)), c(FALSE, TRUE, TRUE))
 })
 
 test_that("update(), drop1() and step() keep the effects", {
@@ -109,19 +124,17 @@ test_that("update() adds and removes effects", {
   expect_identical(updated(fit, . ~ . | 0), "y ~ x")
 })
 
-test_that("a treatment of few clusters gets no standard error from crossing effects", {
+test_that("a treatment of few clusters is assessed as with the years' indicators", {
   treating <- function(firms) transform(panel, treated = firm <= firms & year > 2005)
-  for (firms in 1:3) {
-    fit <- with_warnings(blb(y ~ x + treated | firm + year, treating(firms), seed = 1))
-    expect_identical(attr(fit, "warned")$unassessable$terms, "treatedTRUE")
-    expect_identical(unname(is.na(standard_errors(fit))), c(FALSE, TRUE))
-  }
-  # With more of them, or with an outlier in one, the absorbed years act as their indicators do.
+  fit <- with_warnings(blb(y ~ x + treated | firm + year, treating(1), seed = 1))
+  expect_identical(attr(fit, "warned")$unassessable$terms, "treatedTRUE")
+  expect_identical(unname(is.na(standard_errors(fit))), c(FALSE, TRUE))
   outlying <- transform(panel, treated = replace(z, 1L, 100))
-  for (rows in list(treating(8), outlying)) {
-    absorbed <- quietly(blb(y ~ x + treated | firm + year, rows, seed = 1))
+  for (rows in list(treating(3), treating(8), outlying)) {
+    absorbed <- with_warnings(blb(y ~ x + treated | firm + year, rows, seed = 1))
     exact <- quietly(blb(y ~ x + treated + factor(year) | firm, rows, seed = 1))
     expect_near(standard_errors(absorbed), standard_errors(exact)[1:2], 0.08)
+    expect_match(flagged_terms(absorbed), "^treated")
   }
 })
 
@@ -135,12 +148,13 @@ test_that("effects that dwarf the rest of the response leave its coefficients", 
   expect_equal(fit(I(y + 1e8 * firm) ~ x | firm), fit(y ~ x | firm), tolerance = 1e-5)
 })
 
-test_that("other families, sources and back ends are refused by name", {
+test_that("other estimators and back ends are refused by name", {
   withr::local_seed(1)
   refused <- function(expr, words) expect_error(expr, words, class = "blb_error_argument")
-  refused(blb(event ~ x | firm, panel, family = binomial), "binomial family.*factor\\(firm\\)")
-  refused(blb(y ~ x | firm, in_chunks(panel)), "in memory")
-  refused(blb(y ~ x + z | firm, in_chunks(panel)), "in memory")
+  refused(blb(abs(y) ~ x | firm, panel, family = quasi("log", "mu")), "built in")
+  refused(blb_rq(y ~ x | firm, panel), "quantile regression")
+  refused(blb(y ~ x | firm, panel, by = ~g), "by groups")
+  refused(blb(y ~ x | firm, in_chunks(panel), backend = "future"), "absorbed effects")
   refused(blb(y ~ x | firm, panel, backend = "future"), "absorbed effects")
   refused(blb(y ~ x | firm[z], panel), "only intercepts")
 })

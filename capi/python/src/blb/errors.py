@@ -113,5 +113,9 @@ class WeakInstrumentsWarning(BlbWarning):
     """The instruments move an endogenous term too little for the bootstrap to be trusted."""
 
 
+class BiasedWarning(BlbWarning):
+    """Absorbed effects bias the estimate, or its standard error."""
+
+
 class FallbackWarning(BlbWarning):
     """Parts would mislead, so the ordinary bootstrap is about to run. It is right, but slow."""

@@ -37,7 +37,7 @@ def wild(
         where = row.ctypes.data, len(row)
         call("result_wild", result._handle, *where, constant + value, *settings, test.ctypes.data)
         if text := result._words("result_wild_warning", *where, *settings):
-            warn(f"For {name!r}: {text}", (name,), "wild")
+            warn(f"For {name!r}: {text}", (name,), "few_clusters")
     columns = ["estimate", "pvalue", "lower", "upper"]
     return pd.DataFrame(tests[:, [0, 2, 3, 4]], [name for name, _, _ in contrasts], columns)
 
@@ -47,15 +47,12 @@ def _listed(parm: Any, size: int) -> list[Any]:
     if isinstance(parm, str | Mapping | pd.Series) or not hasattr(parm, "__len__"):
         return [parm]
     listed = list(parm)
-    are_numbers = all(np.isscalar(one) and not isinstance(one, str) for one in listed)
     if not listed:
         raise refusal("parm", parm, "one or more coefficients or contrasts")
-    if are_numbers and len(listed) == size:
-        are_whole = all(isinstance(one, int | np.integer) for one in listed)
-        is_unit = size == 2 and not isinstance(parm, range)
-        if is_unit or not are_whole or sorted(listed) != list(range(size)):
-            return [listed]
-    return listed
+    if not all(np.isscalar(one) and not isinstance(one, str) for one in listed):
+        return listed
+    are_positions = all(isinstance(one, int | np.integer) and 0 <= one < size for one in listed)
+    return listed if are_positions and len(set(listed)) == len(listed) else [listed]
 
 
 def _contrast(given: Any, names: Sequence[str]) -> Contrast:
@@ -68,7 +65,7 @@ def _contrast(given: Any, names: Sequence[str]) -> Contrast:
     elif isinstance(given, str):
         row[position_of(given, names)] = 1
     elif np.ndim(given) == 0 and whole("parm", given) < len(names):
-        row[given] = 1
+        row[int(given)] = 1
     elif np.shape(given) == row.shape:
         row[:] = vector("parm", given)
     else:
