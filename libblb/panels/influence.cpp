@@ -10,7 +10,8 @@ class RowInfluence {
  public:
   RowInfluence(const CountedPanel& data, const PanelFit& fit, const Tangents& others)
       : others_(others) {
-    constexpr double kTolerance = 1e-8;
+    // Only rows that the effects separate would need more steps, and they have no scores.
+    constexpr Nearness kNearness{1e-8, 0, 0, 0, 500};
     const WorkingColumns& columns = fit.columns;
     const mat projection =
         NormalEquations(columns, fit.gram, fit.product, fit.parameters).projection;
@@ -20,7 +21,7 @@ class RowInfluence {
     direct_ = projection * outputs;
     gram_inverse_ = Cholesky(fit.gram, fit.gram.diag()).inverse();
     if (!others.values.is_empty())
-      of_levels_ = fit.levels->solve(others.by_level, {kTolerance}, data.threads, data.monitor).t();
+      of_levels_ = fit.levels->solve(others.by_level, kNearness, data.threads, data.monitor).t();
     if (!columns.instruments || columns.instruments->n_elem <= columns.parameters) return;
     // With more instruments than are needed, a row also moves the estimate through the first stage.
     const uvec& z = *columns.instruments;

@@ -16,7 +16,9 @@ double sign_of(uint64_t bits, uword which) {
 
 // Trials x levels: how far the effects move when each cluster's count rises or falls by one.
 mat trial_moves(const CountedPanel& data, const PanelFit& fit) {
-  constexpr double kTolerance = 1e-2;
+  constexpr double kTolerance = 1e-4;
+  // Levels that hardly any weight connects would take long to solve for.
+  constexpr double kRidge = 1e-4;
   const Panel& panel = data.panel;
   // Many clusters leave a small remainder, or else one that many levels share in.
   const uword trials = panel.cluster_count() >= 500 && panel.rows.rows() > 100000 ? 2 : 12;
@@ -32,7 +34,9 @@ mat trial_moves(const CountedPanel& data, const PanelFit& fit) {
   mat scores = scan_panel(data, fit, {add, trials * panel.rows.levels()})
                    .sum(0, trials, panel.rows.levels())
                    .t();
-  return fit.levels->solve(std::move(scores), {kTolerance}, data.threads, data.monitor).t();
+  return fit.levels
+      ->solve(std::move(scores), {kTolerance, 0, 0, kRidge}, data.threads, data.monitor)
+      .t();
 }
 
 }  // namespace

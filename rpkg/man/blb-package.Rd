@@ -14,6 +14,7 @@ as one from \code{b}.
 \tabular{ll}{
   \code{\link{blb}} \tab linear and generalized linear models, and instruments \cr
   \code{\link{blb_rq}} \tab quantile regression \cr
+  \code{\link{blb_wild}} \tab tests and intervals for few clusters \cr
   \code{\link{blb_effects}}, \code{\link{blb_treatment}} \tab average effects, and a treatment's effect \cr
   \code{\link{blb_ee}} \tab your own estimating equations \cr
   \code{\link{blb_model}}, \code{\link{vcovBLB}} \tab a model that another package has fitted \cr

@@ -42,7 +42,10 @@ blb(formula, data, b = NULL, s = NULL, r = NULL, family = gaussian(),
     weighted together. \code{~firm:year} and \code{~firm^year} both mean the combinations of two
     variables. With few clusters, every subset has all of them, as in the ordinary cluster bootstrap.
     Large clusters are replaced by sums over their rows, so their size costs little. If there are few
-    clusters, or a few dominate, a warning says which type of interval covers best.}
+    clusters, or a few dominate, a warning says which type of interval covers best, and names
+    \code{\link{blb_wild}}. Two terms, as in \code{~firm + year}, or a list of two vectors, give
+    two-way clusters, with the covariance \eqn{V_1 + V_2 - V_{12}}{V1 + V2 - V12}. Those need a built-in model or
+    statistic, and no strata.}
   \item{strata}{a one-sided formula or a vector. Every resample keeps the size of each stratum.
     Strata of up to 50 rows or clusters are drawn as by Rao and Wu, so the standard errors are a
     survey's, without a correction for a finite population. A cluster must lie in one stratum; if
@@ -99,27 +102,29 @@ if they have changed. Fit to \code{data.table::copy(data)} if the data will chan
 fit with \code{ascii = TRUE}, which rounds them.
 }
 \section{Absorbed effects}{
-\code{y ~ x | firm + year} gives a linear model an intercept for each firm and for each year, and
+\code{y ~ x | firm + year} gives a model an intercept for each firm and for each year, and
 \code{firm^year} or \code{firm:year} one for each combination, also of numbers. There may be
-millions. These fixed effects are \emph{absorbed}: their least-squares fit is subtracted from the other
-columns, and they are not reported. The coefficients are those of
-\code{y ~ x + factor(firm) + factor(year)}. The data must be in memory, and other families are
-refused. \code{update} treats each side of the bar separately: \code{. ~ . | . - year} drops one factor,
-and \code{. ~ . | 0} all.
+millions. These fixed effects are \emph{absorbed}: they are fitted, but get no columns. The
+coefficients are those of \code{y ~ x + factor(firm) + factor(year)}. Any built-in family takes them,
+from data in memory or a source. \code{update} treats each side of the bar separately:
+\code{. ~ . | . - year} drops one factor, and \code{. ~ . | 0} all.
 
-The clusters are the levels of the first factor, unless you give \code{cluster}. Resamples are exact
-for a factor whose levels each lie in one cluster. The effects of any other factor keep their
-full-data values in every resample, which is right to first order, and the standard errors are raised
-for the degrees of freedom that they take. The print-out says which applies. This approximation fails
-for a predictor that is non-zero in only a few clusters, as when three firms are treated. Such a
-predictor gets a warning and no standard error; write \code{y ~ x + factor(year) | firm} instead.
+The clusters are the levels of the first factor, unless you give \code{cluster}. The standard errors
+are those of a bootstrap that refits all effects. Where an approximation would be out by more than a
+few percent, hundreds of resamples are really refitted, which takes longer. The print-out says
+which was done.
 
-Rows that the effects fit exactly (singletons) are kept, and counted in a message. A column that does
-not vary within the levels gets a message and the coefficient \code{NA}.
+As in \pkg{fixest}, rows that the effects fit perfectly are dropped, and counted in a message: those
+alone in their level (singletons), and those of a level whose counts are all 0, or whose binomial
+responses are all 0 or all 1. A linear model keeps its singletons. A column that does not vary
+within the levels gets a message and the coefficient \code{NA}. A binomial model with few rows for each
+effect is biased, and gets a warning.
 
-\code{fitted}, \code{residuals} and \code{predict} include the effects. The null deviance is that of
-the effects alone, and the residual degrees of freedom count them. What would need their standard
-errors or columns is refused: \code{se.fit}, \code{hatvalues} and the like, and \pkg{emmeans}.
+\code{nlme::fixef}, which is also the \code{fixef} of \pkg{fixest} and \pkg{lme4}, gives the effects.
+Those of each factor after the first have the mean 0 over the rows. \code{fitted}, \code{residuals},
+\code{predict}, \code{\link{blb_effects}} and \pkg{emmeans} include them, and their errors. The null
+deviance is that of the effects alone, and the residual degrees of freedom count them. What would need
+their columns is refused, as are \code{hatvalues} and the like. \code{vignette("panels")} has an example.
 }
 \section{Instruments}{
 \code{y ~ x | d ~ z} is two-stage least squares, in which \code{d} is endogenous and \code{z} is its
@@ -156,7 +161,7 @@ and allows neither \code{ridge} nor a source read in chunks.
 }
 \section{Limits}{
 A factor that is not absorbed may have 10,000 levels, and a model 1,000,000 columns. The stored
-resamples, the rows of a subset, and the columns of a model with absorbed effects must each fit in
+resamples, the rows of a subset, and the sums for the levels of absorbed effects must each fit in
 \code{memory_limit}: see \code{\link{blb_control}}. Work past a limit is refused before it starts.
 }
 \value{

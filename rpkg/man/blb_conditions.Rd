@@ -15,8 +15,8 @@ number for their exact \code{cause}, and the \code{values} that they quote. The 
   \item{\code{unconverged}}{The fit to the full data did not converge, so the standard errors are
     \code{NA}.}
   \item{\code{unassessable}}{The standard error is \code{NA} for another reason: over a quarter of the
-    resamples failed for the coefficient, the full-data estimate or its variance is not finite, the approximation for
-    absorbed effects fails for it, it is an effect that needs an aliased coefficient, or its group is too small or has only one class.}
+    resamples failed for the coefficient, the full-data estimate or its variance is not finite, 
+    it is an effect that needs an aliased coefficient, or its group is too small or has only one class.}
   \item{\code{failures}}{Over 1\% of the resamples failed and were left out, so the standard error may
     be too small. Or too many failed for a studentized interval, which is then \code{NA}.}
   \item{\code{small_b}}{The subsets do not represent the data. Raise \code{b}.}
@@ -43,6 +43,9 @@ number for their exact \code{cause}, and the \code{values} that they quote. The 
   \item{\code{overlap}}{The arms of a treatment are so unlike that their weights leave one of them an
     effective sample of under a quarter of its rows, or under half if that is fewer than 150.}
   \item{\code{weak_instruments}}{A first stage's F statistic is below 10.}
+  \item{\code{biased}}{A binomial model has too few rows for each absorbed effect; or with two-way clusters, effects that are
+    nested in neither take over a tenth of the rows.}
+  \item{\code{wild}}{\code{\link{blb_wild}} is not to be trusted here either.}
   \item{\code{fixed_terms}}{A term such as \code{scale(x)} keeps its values from the full data, as it
     must in weighted subsets, so the standard errors leave out their uncertainty.}
   \item{\code{coarse}}{The estimate is not a smooth function of the weights. It is an extreme, such as
@@ -81,7 +84,8 @@ number for their exact \code{cause}, and the \code{values} that they quote. The 
   \item{\code{positive_class}, \code{paired}}{Which class a score takes as positive or which level is treated, and that the
     sides of a comparison are paired by row. These too are only printed.}
   \item{\code{subpopulation}}{Rows were left out of strata. This is only printed.}
-  \item{\code{singletons}}{The absorbed effects fit some rows exactly.}
+  \item{\code{singletons}}{The absorbed effects fit some rows exactly, which are dropped unless the model is linear.}
+  \item{\code{two_way}}{How many clusters each of two ways has. This is only printed.}
   \item{\code{absorbed_columns}}{The absorbed effects explain a column entirely, so its coefficient
     is \code{NA}.}
   \item{\code{many_levels}}{A factor has 500 levels or more, and may be faster to absorb.}

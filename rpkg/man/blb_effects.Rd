@@ -13,8 +13,8 @@ blb_effects(fit, variables = NULL, by = NULL, type = c("difference", "ratio"),
             backend = c("threads", "future"), control = NULL)
 }
 \arguments{
-  \item{fit}{a fit from \code{\link{blb}} with a built-in family, and without \code{by}, instruments or
-    absorbed effects.}
+  \item{fit}{a fit from \code{\link{blb}} with a built-in family, and without \code{by} or instruments. Any
+    absorbed effects are resampled too, and the rows that they drop are left out of the averages.}
   \item{variables}{the names of the variables to take effects of. The default is all of them.}
   \item{by}{names of columns, a one-sided formula or a vector. The effects are averaged within each of
     its groups, which share the one model.}

@@ -41,7 +41,8 @@ normal ones; \code{\link{confint.blb}} has the other types.
 \code{estfun} and \code{bread} give what they give for a \code{glm}, so \code{vcovHC} and
 \code{vcovCL} give their own formulas' covariances, to compare with the bootstrap's.
 
-These, \pkg{emmeans} and \pkg{ggeffects} do not take a fit with absorbed effects.
+These do not take a fit with absorbed effects. For \pkg{emmeans}, the mean of the rows' effects is the
+intercept of such a fit.
 }
 \seealso{\code{\link{vcovBLB}}, for packages that take a covariance matrix.}
 \examples{

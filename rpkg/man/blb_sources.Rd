@@ -36,7 +36,8 @@ A source differs from a data frame in these ways:
   \item \code{weights}, \code{subset} and \code{offset} must be computed from the columns, and
     \code{cluster}, \code{strata} and \code{inclusion} must be formulas.
   \item The family must be built in, and \code{na.action} may only drop rows or fail.
-  \item Effects cannot be absorbed: \code{y ~ x | firm} is refused.
+  \item A model that absorbs effects copies its columns, to a temporary file in \env{TMPDIR} if they are
+    large. Only the levels must fit in memory.
   \item A statistic written in R gets a data frame. It is never called on all rows, so it has
     intervals only if you give \code{estimate}.
   \item The fit holds no rows: it has no \code{fitted()} or \code{residuals()}, and \code{predict()}

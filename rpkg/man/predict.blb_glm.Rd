@@ -29,8 +29,9 @@ A vector, or with \code{interval} a matrix with columns \code{fit}, \code{lwr} a
 error is \code{NA} if the row involves a coefficient that has none. Limits are also \code{NA} if they
 span a pole of the link.
 
-With absorbed effects, there are predictions for the levels that were fitted, but no standard errors,
-limits or terms.
+With absorbed effects, there are predictions for the levels that were fitted, and \code{NA} for those that
+were dropped. The standard errors include each effect's own, for which the rows of a level that lies in
+one cluster are taken as independent. They are too small for a combination of levels that few rows connect.
 }
 \examples{
 fit <- blb(mag > 5 ~ stations, quakes, family = binomial, seed = 1)

@@ -17,7 +17,13 @@ constexpr int kMostAliasRounds = 6;
 // the second.
 constexpr double kExactSweep = 1e-12;
 constexpr double kRoughSweep = 1e-3;
+constexpr double kFinalSweep = 1e-10;
 constexpr double kResampleSweep = 1e-5;
+// Rows that the effects separate lose their weight, and leave levels all but unconnected. Their
+// steps are slow to solve for and change nothing, so a fit ends at this share of the deviance.
+constexpr double kIdleDecrement = 1e-7;
+// Newton's next step makes up for a solution that is cut short at so many.
+constexpr int kMostStepsInNewton = 200;
 // A direction is lost below this share of the information that it had at first. A resample's rough
 // sweeps leave more of one.
 constexpr double kLostShare = 1e-7;
@@ -97,7 +103,7 @@ class PanelNewton {
 
   double tolerance(double share_of_deviance) const {
     if (aim_ == Aim::kResample) return kResampleSweep;
-    return linear_ ? kExactSweep : std::clamp(square(share_of_deviance), kExactSweep, kRoughSweep);
+    return linear_ ? kExactSweep : std::clamp(square(share_of_deviance), kFinalSweep, kRoughSweep);
   }
 
   bool has_converged(const PanelSums& at, double own, double decrement) {
@@ -115,7 +121,8 @@ class PanelNewton {
                                                kResampleDecrement * dispersion));
     }
     // The next is predicted to be as much smaller again.
-    const double next = decrement * std::min(1.0, decrement / previous);
+    const double next = (decrement <= kIdleDecrement * at.deviance && !linear_ ? own : decrement) *
+                        std::min(1.0, decrement / previous);
     // Steps by the expected curvature shrink slowly, so the last leaves more.
     constexpr double kForSlowSteps = 1e-4;
     return next <= kEstimateDecrement * (fit_.concave ? 1 : kForSlowSteps) * dispersion &&
@@ -182,8 +189,11 @@ class PanelNewton {
     mat solutions(arma::size(residuals), arma::fill::none);
     parallel_for(size + 1, data_.threads, data_.monitor, [&](size_t task) {
       const uword j = size - task;
-      if (fit_.levels->solve(residuals.colptr(j), solutions.colptr(j), nearness(j, at, share),
-                             data_.monitor))
+      Nearness near = nearness(j, at, share);
+      const bool in_newton = !linear_ && !starting_;
+      if (in_newton) near.most_steps = kMostStepsInNewton;
+      if (fit_.levels->solve(residuals.colptr(j), solutions.colptr(j), near, data_.monitor) ||
+          in_newton)
         return;
       fail(Fault::kNumeric,
            "the absorbed effects did not converge, as few rows connect the factors' levels: absorb "
@@ -208,7 +218,9 @@ class PanelNewton {
 
   Nearness nearness(uword column, const PanelSums& at, double share) const {
     if (column == fit_.columns.size()) {
-      return {starting_ || aim_ == Aim::kResample ? kRoughSweep : share, at.squares};
+      return {starting_ || aim_ == Aim::kResample ? kRoughSweep
+                                                  : std::max(share, linear_ ? 0 : kResampleSweep),
+              at.squares};
     }
     // Its errors count against what it has beside the other columns.
     const double variance = column < fit_.inverse.n_rows ? fit_.inverse(column, column) : 0;

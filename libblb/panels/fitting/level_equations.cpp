@@ -7,7 +7,6 @@ namespace {
 
 // Of a column's squares: what rounding in the right side can leave.
 constexpr double kUnsolvableShare = 1e-23;
-constexpr int kMostLevelSteps = 20000;
 
 // With the number of factors fixed, the compiler keeps all these in registers.
 template <size_t kFactors>
@@ -79,7 +78,7 @@ bool LevelEquations::solve(double* right, double* solution, const Nearness& near
   vec direction = image;
   const double first = size;
   double rest = nearness.squares;
-  for (int step = 0; step < kMostLevelSteps; ++step) {
+  for (int step = 0; step < nearness.most_steps; ++step) {
     const double against = nearness.scale > 0 ? std::min(nearness.scale, rest) : first;
     if (!(size > std::max(nearness.tolerance * against, kUnsolvableShare * nearness.squares)))
       return true;

@@ -15,6 +15,7 @@ struct Nearness {
   // fewer. Otherwise it is a share of what the first step takes off.
   double scale = 0;
   double ridge = 0;  // this share of the diagonal is added, so that any right side has a solution
+  int most_steps = 20000;
 };
 
 class LevelEquations {
