@@ -39,8 +39,11 @@ blb_status blb_run(const blb_source* source, const blb_estimator* estimator,
     if (!estimator->rows) check_options(settings, *whole);
     const Table* first = nullptr;
     const Source rows = peeked(given, first);
-    if (first != nullptr && !first->absorbed().empty())
+    if (first != nullptr && !first->absorbed().empty()) {
+      if (!estimator->groups.empty())
+        fail(Fault::kArgument, "a model with absorbed effects cannot be run by groups");
       return run_panel(rows, *first, *whole, settings);
+    }
     const auto* table = std::get_if<const Table*>(&rows);
     if (const auto* equations = dynamic_cast<const EquationEstimator*>(whole.get())) {
       if (table == nullptr) fail(Fault::kArgument, "equations need a source from one table");

@@ -51,9 +51,8 @@ PanelModel model_of(const Estimator& estimator, const Schema& schema) {
     return {
         dynamic_cast<const GlmEstimator&>(*stack->recipe.outcome).spec, stack->recipe.columns, {}};
   fail(Fault::kArgument,
-       "only one linear or generalised linear model of a built-in family can absorb effects, and "
-       "not a "
-       "quantile regression, a treatment's effect, a statistic or a run by groups");
+       "only a linear model can absorb effects, or a generalised one of a built-in family, and "
+       "not a quantile regression, a treatment's effect or a statistic");
 }
 
 void require_fittable(const Panel& panel) {

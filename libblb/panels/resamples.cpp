@@ -87,10 +87,10 @@ class HeldEffects final : public ClusterSubset {
     invert_.emplace(hessian, to_coefficients_, kLostSumShare);
   }
 
-  Estimates resample(const mat& given, bool /*with_errors*/) const override {
+  Estimates resample(const mat& given, bool with_errors) const override {
     Estimates found = blank(given);
-    // The resamples of the methods that rescale are smaller.
-    const double scale = static_cast<double>(panel_.cluster_count()) / arma::accu(weights_);
+    if (with_errors) found.errors.set_size(arma::size(found.values));
+    const double scale = scale_of_counts();
     const bool anchored = data_.drawn_by_influence || clusters_.n_elem == panel_.cluster_count();
     mat linear = found.score_sums;
     if (!anchored || !data_.resampled) linear = scale * influence_.t() * given;
@@ -99,31 +99,60 @@ class HeldEffects final : public ClusterSubset {
       const mat own = influence_.rows(heavy_rows_).t();
       linear -= own * counts;
       if (anchored && data_.resampled) linear.each_col() += own * weights_(heavy_rows_);
-      solve(sums_ * counts, linear, found);
+      solve(sums_ * counts, linear, given, found);
     } else {
       found.values += linear;
+      for (uword k = 0; k < found.errors.n_cols; ++k)
+        found.errors.col(k) = sandwich(influence_.t(), given.col(k)).error;
     }
     blank_failures(found);
     return found;
   }
 
   uword bundle_size() const override { return 4 * kBundleSize; }
+  std::optional<Asymptotics> asymptotics() const override {
+    std::optional<Asymptotics> found = SubsetFit::asymptotics();
+    if (found) found->error = sandwich(influence_.t(), weights_).error;
+    return found;
+  }
 
  private:
+  // The resamples of the methods that rescale are smaller.
+  double scale_of_counts() const {
+    return static_cast<double>(panel_.cluster_count()) / arma::accu(weights_);
+  }
+
+  Asymptotics sandwich(const mat& influence, const vec& counts) const {
+    return cluster_sandwich(data_.subset.units, scale_of_counts() * influence, counts);
+  }
+
   NormalEquations equations(const vec& sums) const {
     const uword size = fit_.columns.size();
     return {fit_.columns, mat(sums.memptr(), size, size), sums.tail(size), fit_.parameters};
   }
 
   // `light` has the linear term of the other clusters.
-  void solve(const mat& sums, const mat& light, Estimates& found) const {
+  void solve(const mat& sums, const mat& light, const mat& counts, Estimates& found) const {
     for (uword k = 0; k < sums.n_cols; ++k) {
       data_.monitor.check();
       const NormalEquations own = equations(sums.col(k) + unsampled_);
       const mat inverse = invert_.value()(own.hessian, Failure::kRankDeficient, found.failures[k]);
-      found.values.col(k) +=
-          to_coefficients_ * (inverse * (own.scores + to_scores_ * light.col(k)));
+      const vec step = inverse * (own.scores + to_scores_ * light.col(k));
+      found.values.col(k) += to_coefficients_ * step;
+      if (found.errors.is_empty()) continue;
+      mat scores = to_scores_ * influence_.t();
+      scores.cols(heavy_rows_) = own.projection.t() * heavy_products(step);
+      found.errors.col(k) = sandwich(to_coefficients_ * inverse * scores, counts.col(k)).error;
     }
+  }
+
+  // Of the working columns with the residuals after `step`, in each heavy cluster.
+  mat heavy_products(const vec& step) const {
+    const uword size = fit_.columns.size();
+    mat products = sums_.tail_rows(size);
+    for (uword j = 0; j < step.n_elem; ++j)
+      products -= step[j] * sums_.rows(j * size, (j + 1) * size - 1);
+    return products;
   }
 
   uvec heavy_rows_;

@@ -38,7 +38,7 @@ blb(formula, data, b = NULL, s = NULL, r = NULL, family = gaussian(),
     would change a standard error much; \code{FALSE} silences it. Clusters are resampled whole
     either way. \code{nobs}, \code{df.residual}, \code{sigma} and the likelihood stay those of
     \code{glm} with the same weights, so they count rows.}
-  \item{cluster}{a one-sided formula with one term, or a vector. Rows with one label are sampled and
+  \item{cluster}{a one-sided formula, or a vector. Rows with one label are sampled and
     weighted together. \code{~firm:year} and \code{~firm^year} both mean the combinations of two
     variables. With few clusters, every subset has all of them, as in the ordinary cluster bootstrap.
     Large clusters are replaced by sums over their rows, so their size costs little. If there are few

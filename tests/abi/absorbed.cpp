@@ -1,4 +1,7 @@
 // Absorbed effects, against the same model with a column for each level.
+#include <map>
+#include <numeric>
+
 #include "checks.h"
 
 namespace host {
@@ -64,17 +67,24 @@ TEST_CASE("two ways of clustering have the variance of each, less that of their 
     cells[i] = 20 * firms[i] + years[i];
     rows.x[i] += std::sin(firms[i]) + std::cos(years[i]);
   }
-  // A mean's matched resamples have the sandwich's variance.
-  const auto variance = [&](const std::vector<int64_t>& one, const std::vector<int64_t>* other) {
+  const auto n = static_cast<double>(rows.n);
+  const double mean = std::accumulate(rows.x.begin(), rows.x.begin() + rows.n, 0.0) / n;
+  const auto sandwich = [&](const std::vector<int64_t>& clusters) {
+    std::map<int64_t, double> sums;
+    for (int64_t i = 0; i < rows.n; ++i) sums[clusters[i]] += (rows.x[i] - mean) / n;
+    double variance = 0;
+    for (const auto& [label, sum] : sums) variance += sum * sum;
+    return variance;
+  };
+  const auto variance = [&](const std::vector<int64_t>& one, const std::vector<int64_t>& other) {
     rows.clusters = one;
     const Table table = rows.columns();
-    if (other != nullptr) ok(blb_table_cross_clusters(table.get(), other->data()));
+    ok(blb_table_cross_clusters(table.get(), other.data()));
     return array(run(table, statistic(BLB_MEAN), options_for(4, 50)), BLB_COVARIANCE)[0];
   };
-  const double expected =
-      variance(firms, nullptr) + variance(years, nullptr) - variance(cells, nullptr);
-  CHECK(variance(firms, &years) == doctest::Approx(expected).scale(0));
-  CHECK(variance(years, &firms) == doctest::Approx(expected).scale(0));
+  const double expected = sandwich(firms) + sandwich(years) - sandwich(cells);
+  CHECK(variance(firms, years) == doctest::Approx(expected).scale(0));
+  CHECK(variance(years, firms) == doctest::Approx(expected).scale(0));
 }
 
 TEST_CASE("what cannot absorb effects is refused by name") {
@@ -82,7 +92,7 @@ TEST_CASE("what cannot absorb effects is refused by name") {
   const Options options = options_for(2, 10);
   const Estimator linear = glm(BLB_GAUSSIAN);
   check_fails(try_run(rows.model(), statistic(BLB_MEAN), options), BLB_ERROR_ARGUMENT,
-              "only one linear or generalised linear model");
+              "only a linear model can absorb effects");
   Shards shards(rows, {0, 300, rows.n});
   check_fails(try_run(shards.source(), linear, options), BLB_ERROR_CALLBACK,
               "not a dispatch source");

@@ -373,7 +373,7 @@ TEST_CASE("runs and results refuse bad arguments") {
   }
   const Result treated = result_from(sample_results().at("treatment"));
   REFUSES_NULLS(blb_result_report, treated.get(), BLB_REPORT_BALANCE, 0, &text, lower, 2);
-  REFUSED(blb_result_report, treated.get(), 4, 0, &text, lower, 2);
+  REFUSED(blb_result_report, treated.get(), 5, 0, &text, lower, 2);
   REFUSED(blb_result_report, treated.get(), BLB_REPORT_BALANCE, 0, &text, lower, 1);
   for (const int64_t row : {-1, 3}) {
     FAILS(blb_result_report, treated.get(), BLB_REPORT_BALANCE, row, &text, lower, 2);

@@ -165,13 +165,6 @@ def test_text_files_and_months_can_be_read_as_advised(rows, tmp_path):
     assert_close(fit.estimate * [1, 30 * 86_400], lm(rows, "y ~ count").estimate)
 
 
-def test_effects_can_be_written_out(rows):
-    absorbed = lm(rows, "y ~ z | id")
-    assert "write C()" in said_by(lambda: absorbed.predict(rows[:3], interval="confidence"))
-    written = lm(rows, "y ~ z + C(id)", **FEW).predict(rows[:3], interval="confidence")
-    assert_close(written.estimate, absorbed.predict(rows[:3]), 1e-6)
-
-
 def test_separation_yields_to_a_penalty_and_fractions_to_a_quasi_family(rows):
     model = {"formula": "I(z > 0) ~ z", "family": "binomial"}
     assert "add a ridge penalty" in said_by(lambda: lm(rows, **model))
@@ -209,7 +202,7 @@ def test_a_surveys_clusters_and_subpopulation_are_given_as_advised(rng):
     rows = pd.DataFrame({"stratum": np.arange(2000) // 10, "psu": np.arange(2000) % 2})
     rows["y"] = rows.stratum / 20 + rng.normal(size=2000)
     with pytest.raises(errors.ArgumentError, match=r"groupby\(\['stratum', 'psu'\]\).ngroup\(\)"):
-        blb.glm("y ~ 1", rows, cluster=["stratum", "psu"])
+        blb.glm("y ~ 1", rows, strata=["stratum", "psu"])
     unit = rows.groupby(["stratum", "psu"]).ngroup()
     inside = np.sin(unit**2) > -0.5
     design = {"strata": "stratum", "cluster": unit, "seed": 1}

@@ -102,6 +102,8 @@ def test_every_source_gives_the_effects_of_its_rows(study, tmp_path):
 
 
 def test_a_pickle_holds_no_data_and_takes_them_again(study):
+    # It does hold sums for each cluster, for the wild bootstrap.
+    study = study.assign(firm=study.firm % 20)
     fit = logit("event ~ x * f", study, cluster="firm")
     stored = pickle.dumps(fit)
     assert len(stored) < study.x.nbytes
@@ -116,7 +118,6 @@ def test_a_pickle_holds_no_data_and_takes_them_again(study):
     ("formula", "message"),
     [
         ("y ~ 1", "no variable"),
-        ("y ~ x | firm", "absorbed"),
         ("y ~ x | e ~ u", "instruments"),
         ("y ~ np.floor(firm)", "no slope"),
         ("y ~ I(x - x.mean())", "other rows"),

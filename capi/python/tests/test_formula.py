@@ -211,8 +211,6 @@ def test_a_bar_absorbs_effects(shop):
     assert_identical(blb.glm("y ~ z + g", shop, absorb=["firm", "h"], **FEW), fit)
     with pytest.raises(DataError, match="'firm' has the value 80, which is not"):
         fit.predict(shop.assign(firm=80))
-    with pytest.raises(blb.errors.UnavailableError, match="no standard errors"):
-        fit.predict(shop, interval="confidence")
 
 
 TIMES = {
@@ -373,7 +371,7 @@ def test_successes_and_failures(shop):
         ("y ~ x + x**2", {}, r"write I\(x\*\*2\)"),
         ("y ~ x^2", {}, r"write I\(x\*\*2\)"),
         ("y ~ I(count^2 + 1)", {}, "exclusive or"),
-        ("y ~ x", {"cluster": ["g", "h"]}, "combine several into one"),
+        ("y ~ x", {"strata": ["g", "h"]}, "combine several into one"),
         ("y - z ~ x", {}, "has a minus"),
         ("y + z ~ x", {}, "two responses"),
         ("y:z ~ x", {}, "must be one variable"),

@@ -57,7 +57,7 @@ def test_enumerators_are_the_headers(header):
     for enum, table in tables.items():
         body = re.search(rf"typedef enum blb_{enum.lower()} {{(.*?)}}", header, re.S)[1]
         numbers = {
-            re.sub(rf"^BLB_({enum}_|ERROR_)?", "", name).lower(): int(number)
+            re.sub(rf"^BLB_({enum}_|ERROR_|WILD_)?", "", name).lower(): int(number)
             for name, number in re.findall(r"(\w+) = (\d+)", body)
         }
         assert table.items() <= numbers.items(), enum

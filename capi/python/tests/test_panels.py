@@ -111,7 +111,9 @@ def test_one_treated_cluster_is_warned_of(panel):
 
 
 def test_a_stored_panel_still_opens():
-    stored = pickle.loads(Path(__file__).with_name("fixtures").joinpath("panel-4.pickle").read_bytes())
+    stored = pickle.loads(
+        Path(__file__).with_name("fixtures").joinpath("panel-4.pickle").read_bytes()
+    )
     model, expected = stored["model"], stored["expected"]
     assert_close(model.predict(stored["new"], interval=True), expected["predictions"])
     assert {name: own.to_dict() for name, own in model.fixef().items()} == expected["effects"]

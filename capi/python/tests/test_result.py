@@ -109,8 +109,8 @@ def test_a_pickle_holds_neither_data_nor_statistic(rng):
 
 def test_a_later_or_damaged_pickle_is_refused(fit):
     state, blank = fit.__getstate__(), blb.Result.__new__(blb.Result)
-    with pytest.raises(errors.FormatError, match="version 4"):
-        blank.__setstate__(state | {"version": 4})
+    with pytest.raises(errors.FormatError, match="version 5"):
+        blank.__setstate__(state | {"version": 5})
     with pytest.raises(errors.FormatError):
         blank.__setstate__(state | {"result": state["result"][:-1]})
 

@@ -198,8 +198,6 @@ def test_bad_files(folder, shop):
         blb.glm("y ~ z", folder / "absent")
     with pytest.raises(ArgumentError, match=r"polars\.scan_csv"):
         blb.glm("y ~ z", "rows.csv.gz")
-    with pytest.raises(ArgumentError, match="`absorb` needs the data in memory"):
-        blb.glm("y ~ z | g", folder)
     with pytest.raises(ArgumentError, match="`weights` must be a column's name"):
         blb.glm("y ~ z", folder, weights=shop.u)
     with pytest.raises(DataError, match="no complete rows: 4,000 rows were dropped"):

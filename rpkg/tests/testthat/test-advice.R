@@ -26,7 +26,7 @@ test_that("the terms that take the place of a bar fit the effects that were mean
   for (effects in names(meant)) {
     written <- as.formula(paste("event ~ x |", effects))
     expected <- coef(glm(meant[[effects]], binomial, cells))[["x"]]
-    terms <- advised(blb(written, cells, family = binomial, seed = 1), "add ", " in place")
+    terms <- advised(blb_treatment(written, event ~ x, cells), "add ", " in place")
     for (data in list(cells, in_chunks(cells))) {
       fit <- small_fit(reformulate(c("x", terms), "event"), data, family = binomial)
       expect_equal(coef(fit)[["x"]], expected, tolerance = 1e-6)

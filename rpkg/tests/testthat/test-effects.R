@@ -136,7 +136,6 @@ test_that("what has no effect is refused by name", {
   expect_error(blb_effects(few(y ~ x), "z"), "must be among \"x\"")
   expect_error(blb_effects(few(y ~ 1)), "no variable")
   expect_error(blb_effects(lm(y ~ x, rows)), class = "blb_error_argument")
-  expect_error(blb_effects(few(y ~ x | firm)), "absorb")
   expect_error(blb_effects(few(y ~ x | e ~ u)), "without `by` or instruments")
   expect_error(blb_effects(few(y ~ floor(count))), "no slope")
   expect_error(blb_effects(few(y ~ I(x - mean(x)))), "other rows")

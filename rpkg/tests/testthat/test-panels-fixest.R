@@ -13,12 +13,15 @@ test_that("the gravity model of trade has fixest's distance", {
 test_that("sparse panels lose the rows that fixest drops, and have its estimates", {
   rows <- firm_rows(2000, 700, 150)
   rows$w[1:40] <- 0
-  families <- list(count = poisson(), count = quasipoisson(), event = binomial(), size = Gamma("log"))
+  families <- list(
+    count = poisson(), count = quasipoisson(), event = binomial(), size = Gamma("log")
+  )
   for (k in seq_along(families)) {
     formula <- as.formula(paste(names(families)[[k]], "~ x + z | firm + year"))
     fit <- quietly(blb(formula, rows, family = families[[k]], weights = w, s = 1, r = 2, seed = 1))
     reference <- suppressWarnings(from_fixest("feglm")(formula, rows,
-      family = families[[k]], weights = ~w, notes = FALSE, fixef.tol = 1e-11, glm.tol = 1e-14, glm.iter = 200
+      family = families[[k]], weights = ~w, notes = FALSE, fixef.tol = 1e-11, glm.tol = 1e-12,
+      glm.iter = 200
     ))
     expect_equal(coef(fit), coef(reference), tolerance = 1e-6)
     expect_identical(as.integer(case.names(fit)), from_fixest("obs")(reference))

@@ -32,7 +32,9 @@ test_that("every family gives glm()'s fit with indicators, under weights and off
 
 test_that("singletons and levels that are fitted perfectly are dropped in turn, and counted", {
   # Firm 201 has no counts. Without it, year 1 is a singleton; and without that, so is firm 202.
-  extra <- transform(rows[1:5, ], firm = c(201, 201, 202, 202, 203), year = c(1, 2001, 1, 2001, 2002))
+  extra <- transform(
+    rows[1:5, ], firm = c(201, 201, 202, 202, 203), year = c(1, 2001, 1, 2001, 2002)
+  )
   extra$count <- c(0, 0, 1, 2, 3)
   extra$x[[5L]] <- NA
   both <- `row.names<-`(rbind(extra, rows), NULL)
@@ -53,7 +55,9 @@ test_that("separation by a regressor is named, also where it takes the effects t
   rows$apart <- (rows$count == 0 & rows$z < 0.1) + rows$firm %% 7 + rows$year / 10
   fit <- with_warnings(blb(count ~ x + apart | firm + year, rows, family = poisson(), seed = 1))
   expect_identical(attr(fit, "warned")$separation$terms, "apart")
-  rest <- blb(count ~ x | firm + year, subset(rows, count > 0 | z >= 0.1), family = poisson(), seed = 1)
+  rest <- blb(
+    count ~ x | firm + year, subset(rows, count > 0 | z >= 0.1), family = poisson(), seed = 1
+  )
   expect_equal(coef(fit)[["x"]], coef(rest)[["x"]], tolerance = 1e-6)
   expect_near(standard_errors(fit)[["x"]], standard_errors(rest)[["x"]], 0.03)
 })
@@ -94,7 +98,9 @@ test_that("the default has the ordinary bootstrap's errors, whether or not it re
     # A thousand resamples leave an error of 2.2%.
     expect_near(standard_errors(default), standard_errors(ordinary), 0.08)
   }
-  expect_intervals_agree(quietly(blb(count ~ x | firm + year, cases$held, family = poisson(), seed = 1)))
+  expect_intervals_agree(
+    quietly(blb(count ~ x | firm + year, cases$held, family = poisson(), seed = 1))
+  )
 })
 
 test_that("average effects are those of the indicators, with the errors of refits", {
@@ -171,7 +177,9 @@ test_that("sources give the fit in memory, also when the rows go to a file", {
   for (data in list(in_chunks(many, 7001), blb_csv(write_rows(many)), database)) {
     found <- fit(data, control = blb_control(memory_limit = 2e7))
     expect_equal(c(coef(found), vcov(found)), c(coef(expected), vcov(expected)))
-    expect_equal(predict(found, many[1:9, ], se.fit = TRUE), predict(expected, many[1:9, ], se.fit = TRUE))
+    expect_equal(
+      predict(found, many[1:9, ], se.fit = TRUE), predict(expected, many[1:9, ], se.fit = TRUE)
+    )
   }
   expect_equal(vcov(blb_effects(found, data = database)), vcov(blb_effects(expected, data = many)))
   instrumented <- function(data) quietly(blb(y ~ . | firm | x ~ size, data, seed = 1))

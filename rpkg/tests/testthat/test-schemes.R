@@ -135,7 +135,7 @@ test_that("bad clusters are refused", {
   withr::local_seed(1)
   rows <- clustered_rows(100)
   expect_error(blb(y ~ x, rows, cluster = 1:3), "`cluster`", class = "blb_error_argument")
-  expect_error(blb(y ~ x, rows, cluster = ~ id + x), "one term", class = "blb_error_argument")
+  expect_error(blb(y ~ x, rows, cluster = ~ id + x + y), "two", class = "blb_error_argument")
   expect_error(blb(y ~ x, rows, cluster = ~absent), "absent", class = "blb_error_data")
   expect_error(blb(y ~ x, rows, cluster = ~id, strata = rows$x > 0), "strat", class = "blb_error")
 })

@@ -27,11 +27,15 @@ test_that("models get that covariance, in either order and from any source", {
     expect_equal(fit(rows, rows[c("year", "firm")]), expected, tolerance = 1e-5)
     expect_equal(fit(in_chunks(rows), ~ year + firm), expected, tolerance = 1e-5)
   }
-  absorbed <- quietly(blb(count ~ x | firm + year, rows, family = poisson(), cluster = ~ year + firm, seed = 1))
+  absorbed <- quietly(
+    blb(count ~ x | firm + year, rows, family = poisson(), cluster = ~ year + firm, seed = 1)
+  )
   expected <- both_ways(glm(count ~ x + factor(firm) + factor(year), poisson, rows))
   expect_equal(c(vcov(absorbed)), expected[["x", "x"]], tolerance = 1e-4)
   instrumented <- quietly(blb(y ~ z | x ~ size, rows, cluster = ~ firm + year, seed = 1))
-  expect_equal(vcov(instrumented), both_ways(AER::ivreg(y ~ x + z | size + z, data = rows)), tolerance = 1e-6)
+  expect_equal(
+    vcov(instrumented), both_ways(AER::ivreg(y ~ x + z | size + z, data = rows)), tolerance = 1e-6
+  )
 })
 
 test_that("the replicates and the intervals have it too", {
@@ -54,7 +58,9 @@ test_that("statistics take two ways, even where one way leaves nothing to vary",
   statistic <- function(data, name) {
     standard_errors(quietly(blb_stat(data, name, cluster = rows[c("firm", "year")], seed = 1)))
   }
-  expect_equal(c(statistic(rows$y, "mean")), c(x = sqrt(both_ways(lm(y ~ 1, rows)))), tolerance = 1e-6)
+  expect_equal(
+    c(statistic(rows$y, "mean")), c(x = sqrt(both_ways(lm(y ~ 1, rows)))), tolerance = 1e-6
+  )
   # A median is the root of the mean of the signs, whose slope is twice the density.
   signs <- sign(rows$y - median(rows$y))
   density <- mean(abs(rows$y - median(rows$y)) < 0.25) / 0.5
@@ -93,5 +99,7 @@ test_that("what cannot take two ways says so", {
   for (statistic in list(function(d) mean(d$y), function(d, w) weighted.mean(d$y, w))) {
     refused(blb_stat(rows, statistic, cluster = ~ firm + year), "built-in")
   }
-  expect_data_error(blb(y ~ x, transform(rows, year = 1), cluster = ~ firm + year), "only one cluster")
+  expect_data_error(
+    blb(y ~ x, transform(rows, year = 1), cluster = ~ firm + year), "only one cluster"
+  )
 })

@@ -22,7 +22,9 @@ by_refits <- function(x, y, null, tools = x, id = rows$firm) {
 
 enumerated <- function(fit, ...) quietly(blb_wild(fit, ..., weights = "rademacher"))
 columns <- function(formula) cbind(rows$x, model.matrix(formula, rows))
-fit_to <- function(formula, data = rows, ...) quietly(blb(formula, data, cluster = ~firm, seed = 1, ...))
+fit_to <- function(formula, data = rows, ...) {
+  quietly(blb(formula, data, cluster = ~firm, seed = 1, ...))
+}
 
 test_that("enumerated p-values are those of refits, with any absorbed effects", {
   cases <- list(
@@ -89,7 +91,8 @@ test_that("the interval holds the nulls that are not rejected", {
 test_that("a contrast is tested as the coefficient that it becomes", {
   fit <- fit_to(y ~ x + z)
   expected <- enumerated(fit_to(y ~ x + I(z + 2 * x)), "x", 0.5)[-1L]
-  for (parm in list("x - 2 * z", "(2 * x - z * 4) / 2", c(x = 1, z = -2), c(0, 1, -2), rbind(c(0, 1, -2)))) {
+  numbers <- list(c(x = 1, z = -2), c(0, 1, -2), rbind(c(0, 1, -2)))
+  for (parm in c("x - 2 * z", "(2 * x - z * 4) / 2", numbers)) {
     expect_equal(enumerated(fit, parm, 0.5)[-1L], expected, tolerance = 1e-6)
   }
   expect_equal(enumerated(fit, "x = 2 * z + 0.5")[-1L], expected, tolerance = 1e-6)
@@ -114,7 +117,8 @@ test_that("warnings of few clusters name it where it helps, and it says where it
     fit <- fit_to(formula, many)
     expect_warning(blb_wild(fit, length(coef(fit))), "only one or two", class = "blb_warning_wild")
   }
-  for (fit in list(blb(y ~ x, many, seed = 1), quietly(blb(y ~ x, many, cluster = ~ firm + year, seed = 1)))) {
+  two_way <- quietly(blb(y ~ x, many, cluster = ~ firm + year, seed = 1))
+  for (fit in list(blb(y ~ x, many, seed = 1), two_way)) {
     expect_error(blb_wild(fit, "x"), "clusters in one way", class = "blb_error_unavailable")
   }
 })

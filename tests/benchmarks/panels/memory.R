@@ -12,7 +12,9 @@ callr::r(show = TRUE, args = list(path, family), function(path, family) {
   seconds <- system.time(suppressMessages(
     blb::blb(y ~ x1 + x2 | firm + year, rows, family = family, threads = 2, seed = 1)
   ))[["elapsed"]]
-  peak <- 1024 * as.numeric(gsub("\\D", "", grep("VmHWM", readLines("/proc/self/status"), value = TRUE)))
+  peak <- 1024 * as.numeric(
+    gsub("\\D", "", grep("VmHWM", readLines("/proc/self/status"), value = TRUE))
+  )
   size <- as.numeric(utils::object.size(rows))
   cat(sprintf(
     "%s: %.1f s, and a peak of %.0f MB with the data's %.0f, which is %.2f times\n",

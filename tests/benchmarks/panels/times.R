@@ -20,11 +20,15 @@ for (levels in shapes) {
   rows <- shared$panel_rows(1e6, levels, 5L)
   for (terms in c("x1", "x1 + x2 + x3 + x4 + x5")) {
     formula <- as.formula(paste("count ~", terms, "|", paste(names(levels), collapse = " + ")))
-    case <- paste0("Poisson, ", length(all.vars(str2lang(terms))), " | ", toString(as.integer(levels)))
+    case <- paste0(
+      "Poisson, ", length(all.vars(str2lang(terms))), " | ", toString(as.integer(levels))
+    )
     if (contender == "blb") {
       report(case, "ours", function() fit(formula, rows, poisson(), ~firm))
     } else {
-      report(case, "beside", function() fixest::fepois(formula, rows, cluster = ~firm, nthreads = 2))
+      report(
+        case, "beside", function() fixest::fepois(formula, rows, cluster = ~firm, nthreads = 2)
+      )
     }
   }
 }
@@ -46,7 +50,9 @@ for (name in names(models)) {
   report(paste("wild over its fit,", name), "beside", function() run(~state))
 }
 for (statistic in c("mean", "median")) {
-  run <- function(cluster) blb::blb_stat(rows$y, statistic, cluster = cluster, threads = 2, seed = 1)
+  run <- function(cluster) {
+    blb::blb_stat(rows$y, statistic, cluster = cluster, threads = 2, seed = 1)
+  }
   report(paste("two ways over one,", statistic), "ours", function() run(rows[c("firm", "year")]))
   report(paste("two ways over one,", statistic), "beside", function() run(rows$firm))
 }

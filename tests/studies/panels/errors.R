@@ -13,13 +13,15 @@ compare <- function(panel, name) {
   first <- fits[[1L]]
   ratios <- vapply(fits, function(fit) sqrt(diag(vcov(fit))), reference$errors) / reference$errors
   notices <- do.call(c, lapply(fits, `[[`, "notices"))
-  refits <- vapply(Filter(function(notice) notice$cause == 10201L, notices), function(notice) notice$values[[2L]], 0)
+  refitted <- Filter(function(notice) notice$cause == 10201L, notices)
+  refits <- vapply(refitted, function(notice) notice$values[[2L]], 0)
+  warned <- vapply(Filter(function(notice) notice$warning, notices), `[[`, "", "kind")
   data.frame(
     row.names = name, off = signif(max(abs(coef(first) / reference$estimate - 1)), 1L),
     same_rows = identical(row.names(model.frame(first)), row.names(panel$rows)[reference$rows]),
     least = min(ratios), most = max(ratios), sandwich = min(reference$sandwich / reference$errors),
     refits = max(0, refits), seconds = seconds / 10,
-    warned = toString(unique(vapply(Filter(function(notice) notice$warning, notices), `[[`, "", "kind")))
+    warned = toString(unique(warned))
   )
 }
 

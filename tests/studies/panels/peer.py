@@ -21,5 +21,7 @@ for absorbed in ("", "g", "g + t", "t"):
         model = smf.ols("y ~ x + z" + indicators, rows)
         theirs = wildboottest(model, 9999, cluster=rows.g, param="x", show=False)["p-value"].item()
         fit = blb.glm("y ~ x + z" + (absorbed and f" | {absorbed}"), rows, cluster="g", seed=1)
-        gaps.append(round((theirs - fit.wild("x", weights="rademacher").pvalue.item()) * 2**clusters))
+        gaps.append(
+            round((theirs - fit.wild("x", weights="rademacher").pvalue.item()) * 2**clusters)
+        )
     print(f"absorbing {absorbed or 'nothing'}: further draws that it counts: {gaps}")

@@ -26,7 +26,9 @@ refit <- function(k, panel, rows, ids, full) {
 
 reference <- function(panel) {
   tight <- if (panel$family != "gaussian") list(glm.tol = 1e-12, glm.iter = 100L)
-  full <- do.call(fit, c(list(panel, panel$rows, fixef.tol = 1e-11, cluster = panel$cluster), tight))
+  full <- do.call(
+    fit, c(list(panel, panel$rows, fixef.tol = 1e-11, cluster = panel$cluster), tight)
+  )
   plain <- fixest::ssc(K.adj = FALSE, G.adj = FALSE)
   sandwich <- fixest::se(full, cluster = panel$rows[panel$cluster], ssc = plain)
   rows <- panel$rows[fixest::obs(full), ]

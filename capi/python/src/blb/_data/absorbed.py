@@ -34,11 +34,11 @@ class AbsorbedLevels:
             objects = values.objects() if isinstance(values, Coded) else values
             values = np.array([v if type(v) in (int, float) else str(v) for v in objects], object)
         self._values.append(values)
-        return codes[own]
+        return np.take(codes, own)
 
 
 def codes_among(known: NDArray[np.int64], labels: NDArray[np.int64]) -> NDArray[np.int32]:
     """-1 for a label that is not known."""
     import pandas as pd
 
-    return pd.Index(known).get_indexer(pd.Index(labels)).astype(np.int32)
+    return np.asarray(pd.Index(known).get_indexer(pd.Index(labels)), np.int32)

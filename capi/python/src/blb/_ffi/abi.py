@@ -54,7 +54,7 @@ INTERVAL = _numbered("percentile basic normal bca studentized")
 REMEDY = _numbered(
     "none studentize freq bootstrap b_out_of_n correct_strata wild wild_or_studentize"
 )
-WILD = _numbered("default rademacher webb")
+WILD_WEIGHTS = _numbered("default rademacher webb")
 CENTER = _numbered("full subsets")
 NOTICE = _numbered(
     "separation unconverged unassessable failures small_b zero_width cap_reached few_clusters "

@@ -29,7 +29,7 @@ def wild(
     nulls = vector("null", null)
     if len(nulls) not in (1, len(contrasts)):
         raise refusal("null", null, "a number, or one for each of `parm`")
-    kind = choice("weights", "default" if weights is None else weights, abi.WILD)
+    kind = choice("weights", "default" if weights is None else weights, abi.WILD_WEIGHTS)
     settings = whole("draws", draws), number("level", level), kind
     tests = np.empty((len(contrasts), 6))
     nulls = np.broadcast_to(nulls, len(tests))
