@@ -1,6 +1,7 @@
 // Whole runs, and their stages on other machines.
 #include "convert.h"
 #include "estimators/equations/equations.h"
+#include "estimators/groups/grouped.h"
 #include "handles.h"
 #include "panels/analysis.h"
 #include "parts/analysis.h"
@@ -40,7 +41,7 @@ blb_status blb_run(const blb_source* source, const blb_estimator* estimator,
     const Table* first = nullptr;
     const Source rows = peeked(given, first);
     if (first != nullptr && !first->absorbed().empty()) {
-      if (!estimator->groups.empty())
+      if (dynamic_cast<const GroupedEstimator*>(whole.get()) != nullptr)
         fail(Fault::kArgument, "a model with absorbed effects cannot be run by groups");
       return run_panel(rows, *first, *whole, settings);
     }

@@ -16,21 +16,41 @@ constexpr double kFewestCarriers = 3;
 constexpr uword kFewestWildClusters = 5;
 constexpr uword kDrawsAtOnce = 256;
 
-const ClusterScores& scores_of(const Result& result) {
-  if (result.cluster_scores) return *result.cluster_scores;
-  fail(Fault::kUnavailable,
-       "the wild bootstrap needs one linear or generalised linear model, fitted by this version "
-       "of blb with clusters in one way, and without strata, groups or a penalty. It takes up to ",
-       count_text(kMostWildClusters),
-       " clusters, and their number times the squared number of "
-       "coefficients up to ",
-       count_text(kMostKeptValues), ": absorb any large factor");
+std::string why_no_scores(const Result& result) {
+  for (const Notice& notice : result.notices) {
+    if (notice.cause == BLB_CAUSE_TWO_WAY)
+      return "clusters in one way: fit again with only the way that has fewer clusters";
+  }
+  if (result.units == result.rows) return "clusters in one way, and this fit has none";
+  if (result.strata > 1) return "clusters without strata";
+  return text(
+      "one linear or generalised linear model, without groups or a penalty, from blb 1.3 or later. "
+      "It takes up to ",
+      count_text(kMostWildClusters),
+      " clusters, and their number times the squared number of coefficients up to ",
+      count_text(kMostKeptValues), ": absorb any large factor");
+}
+
+// Clusters without weight are left out, or they would count as draws that differ.
+ClusterScores scores_of(const Result& result) {
+  if (!result.cluster_scores)
+    fail(Fault::kUnavailable, "the wild bootstrap needs ", why_no_scores(result));
+  ClusterScores sums = *result.cluster_scores;
+  const std::array<mat*, 4> parts{&sums.scores, &sums.jacobians, &sums.left, &sums.right};
+  arma::urowvec used(sums.scores.n_cols, arma::fill::zeros);
+  for (const mat* part : parts) {
+    if (!part->is_empty()) used += arma::any(*part != 0);
+  }
+  for (mat* part : parts) {
+    if (!part->is_empty()) *part = part->cols(arma::find(used)).eval();
+  }
+  return sums;
 }
 
 // One combination of the coefficients. With the null at a distance d below its estimate, the
 // clusters' scores are those at the estimate, plus d times their Jacobians times `restriction`.
 struct Contrast {
-  const ClusterScores& sums;
+  ClusterScores sums;
   uword size;
   uword clusters;
   double estimate = kNaN;
@@ -261,17 +281,17 @@ std::string wild_warning(const Result& result, const vec& contrast, const WildSe
   check_wild(settings);
   const Contrast tested(result, contrast);
   if (std::isnan(tested.estimate)) return "It has no finite estimate, so it is not tested.";
-  if (tested.clusters < kFewestWildClusters) {
-    return text("With only ", tested.clusters,
-                " clusters, the wild bootstrap cannot be trusted either.");
-  }
   const vec shares = tested.leverages * tested.restriction;
   const double carriers = 1 / arma::dot(shares, shares);
-  if (carriers < kFewestCarriers) {
+  if (carriers < kFewestCarriers && result.units >= static_cast<int64_t>(kFewestWildClusters)) {
     return text("Its information comes from the equivalent of ", std::round(10 * carriers) / 10,
                 " clusters, as when only one or two are treated. The wild bootstrap fails there "
                 "too: its test seldom rejects, or rejects far too often if the treated clusters "
                 "are unlike the others. No bootstrap can assess such an effect.");
+  }
+  if (tested.clusters < kFewestWildClusters) {
+    return text("With only ", tested.clusters,
+                " clusters, the wild bootstrap cannot be trusted either.");
   }
   const uword draws = Draws(tested.clusters, settings, 0).count();
   // A draw and its negative are one.
@@ -287,8 +307,7 @@ std::string wild_warning(const Result& result, const vec& contrast, const WildSe
   return !tested.sums.partial
              ? ""
              : "The absorbed effects that cross the clusters are too many to refit in each draw, "
-               "so "
-               "the p-value is somewhat too small. Absorb only factors that are nested in the "
+               "so the p-value is somewhat too small. Absorb only factors that are nested in the "
                "clusters, and give the others as terms.";
 }
 

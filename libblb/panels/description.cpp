@@ -70,8 +70,8 @@ void add_variances(const CountedPanel& data, const PanelFit& fit, const vec& lev
     vec variances = shrinkage * (freedom % squares / weights + kPooledFreedom * pooled) /
                         (freedom + kPooledFreedom) / weights -
                     common;
-    all[k].variances =
-        std::move(variances.transform([](double value) { return value < 0 ? 0 : value; }));
+    variances(arma::find(variances < 0)).zeros();
+    all[k].variances = std::move(variances);
   }
 }
 

@@ -54,7 +54,7 @@ survey_chunk <- function(chunk, job) {
     groups = lapply(grouping_columns, function(name) {
       distinct_labels(added_column(frame, name, job$own), name)
     }),
-    absorbed = if (!is.null(job$model)) lapply(absorbed_columns(frame), distinct_labels, "formula"),
+    absorbed = if (!is.null(job$model)) distinct_levels(absorbed_columns(frame)),
     is_or = may_be_logical_or(job$model[["unsplit"]], chunk),
     coded = if (!is.null(job$model)) columns_with_fitted_codes(job$model, chunk, frame),
     extents = if (!is.null(job$model[["effects"]]) && nrow(frame) > 0L) input_extents(frame),
@@ -133,3 +133,5 @@ check_survey_rows <- function(survey) {
   stand_in <- setNames(list(logical(min(2, sum(survey$rows)))), names(survey$dropped$missing)[[1L]])
   check_rows_left(structure(as_frame(stand_in), missing = survey_dropped(survey)$missing))
 }
+
+distinct_levels <- function(columns) Map(distinct_labels, columns, names(columns))

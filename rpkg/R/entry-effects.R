@@ -20,6 +20,7 @@ blb_effects <- function(fit, variables = NULL, by = NULL, type = c("difference",
   run <- if (is.null(fit[["model"]])) {
     run_effects_source(fit, model, fitted_data(), settings, backend)
   } else {
+    if (!is.null(data)) check_given_data(held_rows(fit), data)
     frame <- effects_frame(fit, model, fitted_data)
     run_model_frame(frame, with_variables(model, frame), settings, backend)
   }
@@ -90,15 +91,30 @@ effects_frame <- function(fit, model, fitted_data) {
   frame
 }
 
+has_variable <- function(at, frame, data) {
+  values <- term_value(frame_expressions(frame)[[at]], attr(frame, "terms"), data)
+  rows <- rows_in(frame, data, NROW(values)) %||% seq_len(nrow(frame))
+  !is.null(values) && !anyNA(rows) && max(rows) <= NROW(values) &&
+    identical(comparable(by_value(values), rows), comparable(.subset2(frame, at)))
+}
+
 checked_data <- function(frame, data) {
-  response <- term_value(frame_expressions(frame)[[1L]], attr(frame, "terms"), data)
-  rows <- rows_in(frame, data, NROW(response)) %||% seq_len(nrow(frame))
-  same <- !is.null(response) && !anyNA(rows) && max(rows) <= NROW(response) &&
-    identical(comparable(by_value(response), rows), comparable(.subset2(frame, 1L)))
-  if (!same) {
+  if (!has_variable(1L, frame, data)) {
     stop_blb("data", "The data are no longer those of the fit. Give those as `data`, or fit again.")
   }
   data
+}
+
+# The frame's own rows are averaged over, so other data would be ignored.
+check_given_data <- function(frame, data) {
+  plain <- which(vapply(frame_expressions(frame), is.name, NA))
+  numeric <- plain[vapply(.subset(frame, plain), is.numeric, NA)]
+  if (!all(vapply(union(1L, numeric), has_variable, NA, frame, data))) {
+    stop_blb(
+      "data", "The data are no longer those of the fit. Give those as `data`, or fit again. For ",
+      "the effect in a subgroup, give `by`."
+    )
+  }
 }
 
 # As by_groups() gives them, from the frame's own inputs where those will do.

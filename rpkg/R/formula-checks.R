@@ -96,8 +96,9 @@ refuse_bar <- function(term) {
     term, "is written as a random effect, which blb() does not fit, or as ivreg() writes ",
     "instruments, which blb() takes as y ~ x | d ~ z. For ",
     "standard errors that allow for groups of rows, give `cluster = ~", outermost, "`. For an ",
-    "intercept in each group, add ", as_factors(term[[3L]]), ", or absorb it as in y ~ x | ", group,
-    ". For a logical OR, write I(", deparse1(term[[2L]]), " | ", group, ")."
+    "intercept in each group, add ", as_factors(term[[3L]]), ", or absorb it, if there is a ",
+    "covariate, as in y ~ x | ", group, ". For a logical OR, write I(", deparse1(term[[2L]]), " | ",
+    group, ")."
   )
 }
 

@@ -101,6 +101,7 @@ def test_every_source_gives_the_effects_of_its_rows(study, tmp_path):
         assert_same_to_rounding(effects(rows), effects(study))
 
 
+@pytest.mark.filterwarnings("ignore::blb.errors.FewClustersWarning")
 def test_a_pickle_holds_no_data_and_takes_them_again(study):
     # It does hold sums for each cluster, for the wild bootstrap.
     study = study.assign(firm=study.firm % 20)

@@ -135,6 +135,9 @@ test_that("a threshold has a contrast only where its number has no slope", {
 test_that("what has no effect is refused by name", {
   expect_error(blb_effects(few(y ~ x), "z"), "must be among \"x\"")
   expect_error(blb_effects(few(y ~ 1)), "no variable")
+  for (other in list(rows[1:99, ], transform(rows, x = x + 5))) {
+    expect_data_error(blb_effects(few(y ~ x), data = other), "in a subgroup, give `by`")
+  }
   expect_error(blb_effects(lm(y ~ x, rows)), class = "blb_error_argument")
   expect_error(blb_effects(few(y ~ x | e ~ u)), "without `by` or instruments")
   expect_error(blb_effects(few(y ~ floor(count))), "no slope")

@@ -122,3 +122,16 @@ test_that("warnings of few clusters name it where it helps, and it says where it
     expect_error(blb_wild(fit, "x"), "clusters in one way", class = "blb_error_unavailable")
   }
 })
+
+test_that("clusters without weight are as if they were left out", {
+  many <- transform(firm_rows(), kept = as.numeric(firm <= 6))
+  for (formula in c(y ~ x, y ~ x | firm, y ~ x | firm + year)) {
+    weighted <- quietly(blb(formula, many, weights = kept, cluster = ~firm, seed = 1))
+    for (weights in list(NULL, "rademacher")) {
+      wild <- function(fit) quietly(blb_wild(fit, "x", level = 0.8, weights = weights))
+      # Webb's weights are drawn, for clusters that may be in another order.
+      expected <- wild(fit_to(formula, many[many$kept > 0, ]))
+      expect_equal(wild(weighted), expected, tolerance = if (is.null(weights)) 0.03 else 1e-6)
+    }
+  }
+})

@@ -34,7 +34,7 @@ class AbsorbedLevels:
             objects = values.objects() if isinstance(values, Coded) else values
             values = np.array([v if type(v) in (int, float) else str(v) for v in objects], object)
         self._values.append(values)
-        return np.take(codes, own)
+        return np.asarray(codes[own], np.int32)
 
 
 def codes_among(known: NDArray[np.int64], labels: NDArray[np.int64]) -> NDArray[np.int32]:
