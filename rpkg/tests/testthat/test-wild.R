@@ -23,7 +23,9 @@ by_refits <- function(x, y, null, tools = x, id = rows$firm) {
 enumerated <- function(fit, ...) quietly(blb_wild(fit, ..., weights = "rademacher"))
 columns <- function(formula) cbind(rows$x, model.matrix(formula, rows))
 fit_to <- function(formula, data = rows, ...) {
-  quietly(blb(formula, data, cluster = ~firm, seed = 1, ...))
+  suppressMessages(
+    suppressWarnings(blb(formula, data, cluster = ~firm, seed = 1, ...), classes = "blb_warning")
+  )
 }
 
 test_that("enumerated p-values are those of refits, with any absorbed effects", {
