@@ -118,9 +118,7 @@ HeavyClusters::HeavyClusters(const CountedPanel& data, const PanelFit& fit, cons
 
 vec HeavyClusters::concentration(const Panel& panel, const PanelFit& fit) const {
   const uword size = fit.columns.size();
-  const mat directions =
-      NormalEquations(fit.columns, fit.gram, fit.product, fit.parameters).projection * fit.inverse *
-      fit.columns.to_coefficients(panel.model).t();
+  const mat directions = fit.directions(panel.model);
   const auto information = [&](const mat& gram) -> vec {
     return arma::sum(directions % (gram * directions)).t();
   };
@@ -133,8 +131,7 @@ vec HeavyClusters::concentration(const Panel& panel, const PanelFit& fit) const 
 ClusterScores panel_cluster_scores(const CountedPanel& data, const PanelFit& fit,
                                    const HeavyClusters& heavy, bool coupled) {
   const uword size = fit.columns.size();
-  const mat projection =
-      NormalEquations(fit.columns, fit.gram, fit.product, fit.parameters).projection;
+  const mat projection = fit.equations().projection;
   ClusterScores found(fit.columns.to_coefficients(data.panel.model), heavy.clusters.n_elem);
   for (uword j = 0; j < fit.failures.size(); ++j) {
     if (fit.failures[j] != Failure::kNone) found.entries.row(j).fill(kNaN);

@@ -13,8 +13,7 @@ class RowInfluence {
     // Only rows that the effects separate would need more steps, and they have no scores.
     constexpr Nearness kNearness{1e-8, 0, 0, 0, 500};
     const WorkingColumns& columns = fit.columns;
-    const mat projection =
-        NormalEquations(columns, fit.gram, fit.product, fit.parameters).projection;
+    const mat projection = fit.equations().projection;
     const mat outputs =
         fit.inverse *
         arma::join_cols(columns.to_coefficients(data.panel.model), others.gradients).t();

@@ -52,9 +52,7 @@ Remainders second_order_terms(const CountedPanel& data, const PanelFit& fit,
     return {filled(entries, 0), filled(entries, 0)};
   const mat moves = panel.has_crossed_effects() ? trial_moves(data, fit) : mat();
   const uword trials = moves.n_rows;
-  const mat to_directions =
-      NormalEquations(fit.columns, fit.gram, fit.product, fit.parameters).projection * fit.inverse *
-      fit.columns.to_coefficients(panel.model).t();
+  const mat to_directions = fit.directions(panel.model);
   const mat covariance = influence.coefficients * influence.coefficients.t();
   const mat composition = fit.columns.composition.head_cols(entries);
   const mat of_parameters = composition * covariance * composition.t();

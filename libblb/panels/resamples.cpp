@@ -133,6 +133,8 @@ class HeldEffects final : public ClusterSubset {
 
   // `light` has the linear term of the other clusters.
   void solve(const mat& sums, const mat& light, const mat& counts, Estimates& found) const {
+    // Each resample replaces only the heavy clusters' columns.
+    mat scores = found.errors.is_empty() ? mat() : mat(to_scores_ * influence_.t());
     for (uword k = 0; k < sums.n_cols; ++k) {
       data_.monitor.check();
       const NormalEquations own = equations(sums.col(k) + unsampled_);
@@ -140,7 +142,6 @@ class HeldEffects final : public ClusterSubset {
       const vec step = inverse * (own.scores + to_scores_ * light.col(k));
       found.values.col(k) += to_coefficients_ * step;
       if (found.errors.is_empty()) continue;
-      mat scores = to_scores_ * influence_.t();
       scores.cols(heavy_rows_) = own.projection.t() * heavy_products(step);
       found.errors.col(k) = sandwich(to_coefficients_ * inverse * scores, counts.col(k)).error;
     }

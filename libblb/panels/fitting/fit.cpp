@@ -68,11 +68,11 @@ class PanelNewton {
       sweep(at, aim_ == Aim::kResample ? kResampleSweep : kRoughSweep);
     }
     const mat to_coefficients = fit_.columns.to_coefficients(panel_.model);
-    const Inverter invert(aim_ == Aim::kResample ? reference_ : equations().hessian,
+    const Inverter invert(aim_ == Aim::kResample ? reference_ : fit_.equations().hessian,
                           to_coefficients,
                           aim_ == Aim::kResample ? kLostResampleShare : kLostShare);
     for (int step = 0; step < kMostPanelSteps; ++step) {
-      const NormalEquations now = equations();
+      const NormalEquations now = fit_.equations();
       fit_.inverse = invert(now.hessian,
                             step > 0 && can_diverge(spec_) ? Failure::kSeparated
                             : aim_ == Aim::kResample       ? Failure::kRankDeficient
@@ -97,10 +97,6 @@ class PanelNewton {
   void compare_with(mat hessian) { reference_ = std::move(hessian); }
 
  private:
-  NormalEquations equations() const {
-    return {fit_.columns, fit_.gram, fit_.product, fit_.parameters};
-  }
-
   double tolerance(double share_of_deviance) const {
     if (aim_ == Aim::kResample) return kResampleSweep;
     return linear_ ? kExactSweep : std::clamp(square(share_of_deviance), kFinalSweep, kRoughSweep);
@@ -329,8 +325,7 @@ PanelFit fit_panel(const CountedPanel& data) {
 PanelFit refit_panel(const CountedPanel& data, const PanelFit& full) {
   PanelFit fit = full;
   PanelNewton newton(data, fit, Aim::kResample);
-  newton.compare_with(
-      NormalEquations(full.columns, full.gram, full.product, full.parameters).hessian);
+  newton.compare_with(full.equations().hessian);
   newton.run();
   return fit;
 }

@@ -21,6 +21,12 @@ struct PanelFit {
   Failures failures;  // of the coefficients, where kRankDeficient marks an aliased one
   double deviance = kNaN;
   std::shared_ptr<LevelEquations> levels;
+
+  NormalEquations equations() const { return {columns, gram, product, parameters}; }
+  // Working columns x coefficients: how far a unit of a row's score moves them.
+  mat directions(const PanelModel& model) const {
+    return equations().projection * inverse * columns.to_coefficients(model).t();
+  }
 };
 
 // A panel, with its clusters counted so often, and what may be used to go through it.
