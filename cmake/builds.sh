@@ -60,23 +60,24 @@ in_conda_r() {
     micromamba run --prefix "$build/conda-r" "$@"
 }
 
+create_conda_r() {
+  echo "Installing current R and its packages with micromamba, into $build/conda-r."
+  rm -rf "$build/conda-r"
+  quietly micromamba create --yes --prefix "$build/conda-r" --override-channels \
+    --channel conda-forge --file "$root/cmake/conda-packages.txt"
+  printf 'CXX17 := ccache %s\n' "\$(CXX17)" >"$build/conda-r/Makevars"
+}
+
 install_in_conda_r() {
-  if [[ ! -f $build/conda-r/Makevars ]]; then
-    echo "Installing R and fixest with micromamba, into $build/conda-r."
-    rm -rf "$build/conda-r"
-    quietly micromamba create --yes --prefix "$build/conda-r" --override-channels \
-      --channel conda-forge r-base=4.5 r-fixest=0.14 r-data.table r-rcpp r-rcpparmadillo \
-      r-lubridate r-marginaleffects r-testthat r-utf8 r-withr r-zip bzip2 zlib
-    # The time goes to fixest, not to blb, so optimising would only slow the build.
-    printf 'CXX17 := ccache %s\nCXX17FLAGS = -O0\n' "\$(CXX17)" >"$build/conda-r/Makevars"
-  fi
   rm -rf "$build/conda-rpkg"
   cp -RL "$root/rpkg" "$build/conda-rpkg"
   quietly in_conda_r R CMD INSTALL "$build/conda-rpkg"
 }
 
-# Debian has no fixest.
+# Debian lacks current R, and packages such as arrow and fixest.
 need_conda_r() {
+  exclusively conda-r unless_current "$build/conda-r/packages" create_conda_r \
+    "$root/cmake/conda-packages.txt"
   exclusively conda-r unless_current "$build/conda-r/stamp" install_in_conda_r "$root/rpkg"
 }
 

@@ -143,9 +143,15 @@ BLB_API blb_status blb_table_add_guide(blb_table* table, const double* values, i
 BLB_API blb_status blb_table_add_guide_labels(blb_table* table, const int64_t* labels);
 
 /* Rows with equal labels form a cluster, which is sampled and weighted whole; n and b then count
- * clusters. Resamples keep the size of each stratum. A cluster must lie in one stratum. */
+ * clusters. Resamples keep the size of each stratum. A cluster must lie in one stratum. Since 1.3,
+ * a result depends only on which labels are equal. */
 BLB_API blb_status blb_table_set_clusters(blb_table* table, const int64_t* labels);
 BLB_API blb_status blb_table_set_strata(blb_table* table, const int64_t* labels);
+
+/* Writes a label for each of `count` texts, of which number i is the bytes from starts[i] up to
+ * starts[i + 1], as in Arrow. It is a 64-bit hash, the same in every later version. Since 1.3. */
+BLB_API blb_status blb_text_labels(const char* bytes, const int64_t* starts, int64_t count,
+                                   int64_t* labels);
 
 /* A second way of clustering, beside the table's clusters, as years are beside firms. The standard
  * errors then allow for both. It needs a built-in estimator, and no strata. Since 1.3. */
@@ -242,13 +248,31 @@ typedef enum blb_statistic {
   BLB_AVERAGE_PRECISION = 6,
   BLB_PRECISION = 7,
   BLB_RECALL = 8,
-  BLB_F1 = 9
+  BLB_F1 = 9,
+  /* Since 1.3. */
+  BLB_SUM = 10, /* of each column, times the prior weights as they are given */
+  BLB_SD = 11,  /* the root of BLB_VARIANCE */
+  /* Further scores. Accuracy takes whole numbers for any number of classes, in all the columns. The
+   * next two take the probabilities of a positive. */
+  BLB_ACCURACY = 12,
+  BLB_LOG_LOSS = 13,
+  BLB_BRIER = 14,
+  BLB_QUANTILE = 15 /* only for blb_estimator_statistics() */
 } blb_statistic;
 
 BLB_API blb_status blb_estimator_statistic(blb_statistic statistic, blb_estimator** estimator);
 /* R's type 7 quantiles: all of the first column's, then the second's, ... */
 BLB_API blb_status blb_estimator_quantiles(const double* probabilities, int64_t count,
                                            blb_estimator** estimator);
+
+/* Several statistics with joint replicates: the first's entries, then the second's, ... An entry is
+ * named as in mean(x) or 90%(x); or as in mean, if there is only one column to take it of.
+ * `probabilities` are for BLB_QUANTILE, and may be NULL without it. Unless `threshold` is NaN, a
+ * statistic of predicted classes takes scores, of which one that reaches it is positive. Since 1.3.
+ */
+BLB_API blb_status blb_estimator_statistics(const blb_statistic* statistics, int64_t count,
+                                            const double* probabilities, int64_t quantiles,
+                                            double threshold, blb_estimator** estimator);
 
 /* Linear quantile regression of the response, solved exactly: all coefficients at the first tau,
  * then at the second, ... Each is above 0 and below 1. Since 1.2. */
@@ -868,6 +892,11 @@ typedef enum blb_comparison {
  * or without groups, each other entry with that one. Since 1.2. */
 BLB_API blb_status blb_result_compare(const blb_result* result, blb_comparison type,
                                       int64_t reference, blb_result** compared);
+/* The same for `count` pairs: entry number entries[j] against references[j]. Since 1.3. */
+BLB_API blb_status blb_result_compare_pairs(const blb_result* result, blb_comparison type,
+                                            const int64_t* entries, const int64_t* references,
+                                            const char* const* names, int64_t count,
+                                            blb_result** compared);
 
 /* Sets *size to the number of bytes, and writes them unless `bytes` is NULL. They are checksummed,
  * the same on every platform, and readable by every later version. */

@@ -5,10 +5,7 @@
 #include "estimators/glm/family.h"
 #include "estimators/glm/glm.h"
 #include "estimators/groups/grouped.h"
-#include "estimators/metrics/metrics.h"
-#include "estimators/moments/moments.h"
 #include "estimators/quantile_regression/quantile_regression.h"
-#include "estimators/quantiles/quantiles.h"
 #include "estimators/stacked/stacked.h"
 #include "handles.h"
 
@@ -22,30 +19,6 @@ GlmSpec& glm_of(blb_estimator* estimator) {
   if (glm == nullptr)
     fail(Fault::kArgument, "this setting is for GLMs, and the estimator is not one");
   return glm->spec;
-}
-
-std::shared_ptr<Estimator> quantiles_at(std::vector<double> probabilities, bool labelled) {
-  auto quantiles = std::make_shared<QuantileEstimator>();
-  quantiles->probabilities = std::move(probabilities);
-  quantiles->labelled = labelled;
-  return quantiles;
-}
-
-std::shared_ptr<Estimator> built_in(blb_statistic statistic) {
-  switch (statistic) {
-    case BLB_VARIANCE:
-      return std::make_shared<MomentEstimator>(Moment::kVariance);
-    case BLB_MEDIAN:
-      return quantiles_at({0.5}, false);
-    case BLB_CORRELATION:
-      return std::make_shared<MomentEstimator>(Moment::kCorrelation);
-    case BLB_RATIO:
-      return std::make_shared<MomentEstimator>(Moment::kRatio);
-    case BLB_MEAN:
-      return std::make_shared<MomentEstimator>(Moment::kMean);
-    default:
-      return std::make_shared<MetricEstimator>(static_cast<Metric>(statistic - BLB_AUC));
-  }
 }
 
 // A blb_subset is a SubsetView, so its address is the same in every call.
@@ -112,23 +85,6 @@ blb_status blb_estimator_set_ridge(blb_estimator* glm, double lambda) {
 
 blb_status blb_estimator_set_solver(blb_estimator* glm, blb_solver solver) {
   return guarded([&] { glm_of(glm).solver = checked<Solver>(solver, BLB_SOLVER_LBFGS, "solver"); });
-}
-
-blb_status blb_estimator_statistic(blb_statistic statistic, blb_estimator** estimator) {
-  return create(estimator, "estimator",
-                [&] { return built_in(checked<blb_statistic>(statistic, BLB_F1, "statistic")); });
-}
-
-blb_status blb_estimator_quantiles(const double* probabilities, int64_t count,
-                                   blb_estimator** estimator) {
-  return create(estimator, "estimator", [&] {
-    present(probabilities, "probabilities");
-    const std::vector<double> wanted(probabilities, probabilities + checked_size(count, "count"));
-    for (const double probability : wanted) {
-      require(probability >= 0 && probability <= 1, "probability", probability, "from 0 to 1");
-    }
-    return quantiles_at(wanted, true);
-  });
 }
 
 blb_status blb_estimator_quantile_regression(const double* taus, int64_t count,

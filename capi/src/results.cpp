@@ -436,8 +436,30 @@ blb_status blb_result_transform(const blb_result* result, blb_transform_fn funct
 blb_status blb_result_compare(const blb_result* result, blb_comparison type, int64_t reference,
                               blb_result** compared) {
   return create(compared, "compared", [&] {
-    return compare(result_of(result), checked<Comparison>(type, BLB_COMPARISON_LIFT, "type"),
-                   reference);
+    const auto kind = checked<Comparison>(type, BLB_COMPARISON_LIFT, "type");
+    return compare(result_of(result), kind, pairs_of(result_of(result), kind, reference));
+  });
+}
+
+blb_status blb_result_compare_pairs(const blb_result* result, blb_comparison type,
+                                    const int64_t* entries, const int64_t* references,
+                                    const char* const* names, int64_t count,
+                                    blb_result** compared) {
+  return create(compared, "compared", [&] {
+    const Result& whole = result_of(result);
+    const uword size = checked_size(count, "count");
+    const auto positions = [&](const int64_t* given, const char* name) {
+      uvec at(size);
+      for (uword j = 0; j < size; ++j) {
+        at[j] = static_cast<uword>(present(given, name)[j]);
+        require(at[j] < whole.size(), name, given[j],
+                text("positions below ", whole.size()).c_str());
+      }
+      return at;
+    };
+    return compare(whole, checked<Comparison>(type, BLB_COMPARISON_LIFT, "type"),
+                   {positions(entries, "entries"), positions(references, "references"),
+                    copy_names(names, size)});
   });
 }
 

@@ -14,6 +14,18 @@ using namespace blb::capi;
 
 namespace {
 
+// The shards of a dispatch source are numbered by its plans.
+Source numbered(const Source& source, Numbering& numbering) {
+  if (const auto* table = std::get_if<const Table*>(&source)) return numbering.extend(**table);
+  const auto* chunks = std::get_if<ChunkReader>(&source);
+  if (chunks == nullptr) return source;
+  return ChunkReader([chunks, &numbering](int64_t index) {
+    const Table* chunk = (*chunks)(index);
+    if (chunk == nullptr) numbering.close();
+    return chunk != nullptr ? numbering.extend(*chunk) : nullptr;
+  });
+}
+
 // Sets `first` to the source's table or first chunk, if it has one. What it gives back reads that
 // chunk only once, as a stream may not start again.
 Source peeked(const Source& source, const Table*& first) {
@@ -34,7 +46,8 @@ Source peeked(const Source& source, const Table*& first) {
 blb_status blb_run(const blb_source* source, const blb_estimator* estimator,
                    const blb_options* options, blb_result** result) {
   return create(result, "result", [&] {
-    const Source& given = present(source, "source")->value;
+    Numbering numbering;
+    const Source given = numbered(present(source, "source")->value, numbering);
     const SharedEstimator whole = whole_estimator(*present(estimator, "estimator"));
     const Options settings = options_or_defaults(options);
     if (!estimator->rows) check_options(settings, *whole);

@@ -2,6 +2,7 @@
 #include "columns/table_rank.h"
 #include "convert.h"
 #include "handles.h"
+#include "support/hash.h"
 
 using namespace blb;
 using namespace blb::capi;
@@ -172,3 +173,25 @@ blb_status blb_source_from_dispatch(blb_dispatch_fn dispatch, void* user, blb_so
 }
 
 void blb_source_free(blb_source* source) { delete source; }
+
+blb_status blb_text_labels(const char* bytes, const int64_t* starts, int64_t count,
+                           int64_t* labels) {
+  return guarded([&] {
+    require(count >= 0, "count", count, "at least 0");
+    present(bytes, "bytes");
+    present(starts, "starts");
+    present(labels, "labels");
+    for (int64_t i = 0; i < count; ++i) {
+      require(starts[i] >= 0 && starts[i] <= starts[i + 1], "starts", starts[i],
+              "ascending from 0");
+      auto hash = static_cast<uint64_t>(starts[i + 1] - starts[i]);
+      for (int64_t at = starts[i]; at < starts[i + 1];) {
+        uint64_t word = 0;
+        for (const int64_t end = std::min(at + 8, starts[i + 1]); at < end; ++at)
+          word = word << 8U | static_cast<uint8_t>(bytes[at]);
+        hash = combine(hash, word);
+      }
+      labels[i] = static_cast<int64_t>(hash);
+    }
+  });
+}

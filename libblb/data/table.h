@@ -38,6 +38,7 @@ class Table {
   uword columns() const { return columns_; }
   Schema schema() const;
   const int64_t* clusters() const { return clusters_; }
+  const int64_t* crossed_clusters() const { return crossed_clusters_; }
   const int64_t* strata() const { return strata_; }
   const double* values(Role role) const { return values_[static_cast<size_t>(role)]; }
   const double* extra(const std::string& name) const { return extras_.at(name); }

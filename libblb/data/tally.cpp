@@ -20,15 +20,16 @@ void Tally::add(const Entry& entry) {
   }
   Entry& held = entries_[*index];
   if (held.stratum != entry.stratum) {
-    fail(Fault::kData, "a cluster (label ", entry.label,
-         ") has rows in two strata, but each cluster must lie in one. If each stratum numbers its "
+    fail(Fault::kData, "the cluster of row ", held.row + 1,
+         " has rows in two strata, but each cluster must lie in one. If each stratum numbers its "
          "own clusters, label a cluster by its stratum and its number together");
   }
   if (held.probability != entry.probability) {
-    fail(Fault::kData, "the rows of a cluster (label ", entry.label,
-         ") have different inclusion probabilities, but clusters are sampled whole");
+    fail(Fault::kData, "the cluster of row ", held.row + 1,
+         " has rows with different inclusion probabilities, but clusters are sampled whole");
   }
   held.amount += entry.amount;
+  held.row = std::min(held.row, entry.row);
 }
 
 void Tally::merge(const Tally& other) {

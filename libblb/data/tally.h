@@ -17,10 +17,11 @@ class Tally {
     int64_t stratum = 0;     // these two must be the same
     double probability = 0;  // in every row of a cluster
     double amount = 0;
+    int64_t row = 0;  // the first that has the label, where that is known
 
     template <class Self, class Archive>
     static void fields(Self& self, Archive& archive) {
-      archive(self.label, self.stratum, self.probability, self.amount);
+      archive(self.label, self.stratum, self.probability, self.amount, self.row);
     }
   };
 

@@ -43,7 +43,7 @@ void UnitCounts::add(const Block& block, bool weighted) {
   }
   for (uword i = 0; i < rows; ++i) {
     clusters_.add({block.cluster[i], stratified_ ? block.stratum[i] : 0,
-                   block.probability.is_empty() ? 0 : block.probability[i], 1});
+                   block.probability.is_empty() ? 0 : block.probability[i], 1, block.number(i)});
   }
 }
 
@@ -58,6 +58,19 @@ void UnitCounts::merge(const UnitCounts& other) {
   if (!weights_.fractional) weights_.fractional = other.weights_.fractional;
   stratified_ = stratified_ || other.stratified_;
   probabilities_ += other.probabilities_;
+}
+
+void UnitCounts::relabel(const Relabel& cluster, const Relabel& crossed, const Relabel& stratum) {
+  for (Tally* tally : {&clusters_, &strata_, &stratum_weights_}) {
+    const Tally given = std::exchange(*tally, {});
+    for (Tally::Entry entry : given.entries()) {
+      entry.label = (tally == &clusters_ ? cluster : stratum)(entry.label);
+      if (tally == &clusters_ && stratified_) entry.stratum = stratum(entry.stratum);
+      tally->add(entry);
+    }
+  }
+  const LabelSums given = std::exchange(crossed_, LabelSums(1));
+  for (uword k = 0; k < given.size(); ++k) *crossed_[crossed(given.label(k))] = *given.sums(k);
 }
 
 void UnitCounts::finish() {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 
 #include "data/block.h"
@@ -30,7 +31,9 @@ class UnitCounts {
 
   void add(const Block& block, bool weighted);
   void merge(const UnitCounts& other);
-  // Once all rows are in.
+  // These two are for when all rows are in.
+  using Relabel = std::function<int64_t(int64_t)>;
+  void relabel(const Relabel& cluster, const Relabel& crossed, const Relabel& stratum);
   void finish();
 
   int64_t units(int64_t rows) const;

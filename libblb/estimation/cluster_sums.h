@@ -53,8 +53,8 @@ class ClusterTerms : public Portable {
   // None, unless the sums leave something that a few rows must supply. `unsummed` is the
   // share of those rows' sampling variance that comes of the counts of small clusters.
   virtual RowChances rows_to_keep(Totals& /*overall*/, double /*unsummed*/) const { return {}; }
-  // That of a row, if the terms put the rows in bins.
-  virtual double binned_weight() const { return 0; }
+  // For each of the scores: that of a row if the terms put the rows in bins for it, and else 0.
+  virtual vec binned_weights(uword scores) const { return filled(scores, 0); }
   // From a column of `sums` for every cluster, if these are a regression's terms.
   virtual ClusterScores linearised(const mat& /*sums*/) const { return {}; }
   // `data` has `summed.clusters`. Both outlive the fit, as do these terms.

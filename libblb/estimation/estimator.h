@@ -42,6 +42,8 @@ struct Traits {
   bool discrete = false;
   // Its weights often count observations, so a caller who has not said is asked.
   bool often_counted = false;
+  // It is a total, so every resample must be as large as the data.
+  bool grows_with_rows = false;
   Remedies remedies;
 
   // The first two are set.

@@ -28,6 +28,7 @@ Registry& estimator_classes() {
     BLB_FAMILY(glm);
     BLB_FAMILY(groups);
     BLB_FAMILY(instruments);
+    BLB_FAMILY(joint);
     BLB_FAMILY(moments);
     BLB_FAMILY(quantile_regression);
     BLB_FAMILY(quantiles);

@@ -13,7 +13,8 @@ Population::Population(const Table& table) : rows_(static_cast<size_t>(table.row
   size_t units = rows_;
   if (clusters != nullptr) {
     for (size_t i = 0; i < rows_; ++i) {
-      cluster_sizes_.add({clusters[i], strata != nullptr ? strata[i] : 0, 0, 1});
+      cluster_sizes_.add(
+          {clusters[i], strata != nullptr ? strata[i] : 0, 0, 1, static_cast<int64_t>(i)});
     }
     cluster_sizes_.sort();
     units = cluster_sizes_.entries().size();

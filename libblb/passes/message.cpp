@@ -10,7 +10,7 @@ namespace {
 
 // The magic number spells "blbstage". Raise the version with any change to what a message holds,
 // or to how a plan is carried out, so that mixed versions refuse each other.
-constexpr Format kMessageFormat{0x6567617473626c62ULL, 10, "message", estimator_classes};
+constexpr Format kMessageFormat{0x6567617473626c62ULL, 11, "message", estimator_classes};
 
 void merge_body(Plan& /*into*/, const Plan& /*from*/) {
   fail(Fault::kArgument, "plans cannot be merged");

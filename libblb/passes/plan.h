@@ -3,6 +3,7 @@
 
 #include "estimation/estimator.h"
 #include "resampling/draw.h"
+#include "sampling/numbering.h"
 
 namespace blb {
 
@@ -23,13 +24,15 @@ struct Plan {
   std::shared_ptr<const Pass> pass;  // may be null
   std::optional<Draw> draw;
   bool swapped = false;  // two-way clusters change places
+  // Set where shards have the labels as they were given. The first pass finds their appearances.
+  std::optional<Numbering> numbering{};
 
   // Throws unless a deserialised plan is safe to carry out.
   void validate() const;
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
-    archive(self.estimator, self.shape, self.pass, self.draw, self.swapped);
+    archive(self.estimator, self.shape, self.pass, self.draw, self.swapped, self.numbering);
   }
 };
 

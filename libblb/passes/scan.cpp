@@ -52,16 +52,18 @@ class TableScanner {
       const Selection rows{first, std::min(kBlockRows, static_cast<uword>(end - first))};
       const int64_t number = block.first_number = first_row_ + first;
       table_.load_labels(rows, block);
-      if (plan_.swapped && schema_.two_way) block.cluster.swap(block.crossed_cluster);
       if (needs_values_) {
         table_.load(schema_, rows, block);
         table_.load_guides(rows, block);
       }
+      if (passing_) checksum += checksum_rows(block, number);
+      if (plan_.numbering && plan_.shape) plan_.numbering->apply(block);
+      if (plan_.numbering && !plan_.shape) scan.appearances.add(block);
+      if (plan_.swapped && schema_.two_way) block.cluster.swap(block.crossed_cluster);
       if (!plan_.shape) {
         check_rows(schema_, block, number);
         scan.unit_counts.add(block, schema_.has(Role::kWeight));
       }
-      if (passing_) checksum += checksum_rows(block, number);
       if (plan_.pass) plan_.pass->add({schema_, block, number}, scan.totals, work);
       if (plan_.draw) draw(*plan_.draw, block, {number, rows.count}, work, scan);
     }
@@ -98,6 +100,7 @@ void Scan::merge(const Scan& other) {
   ranges.merge(other.ranges);
   totals.merge(other.totals);
   unit_counts.merge(other.unit_counts);
+  appearances.merge(other.appearances);
   for (size_t k = 0; k < samples.size(); ++k) samples[k].merge(other.samples[k]);
 }
 

@@ -13,6 +13,7 @@ struct Scan {
   RowRanges ranges;
   Totals totals;
   UnitCounts unit_counts;
+  Appearances appearances;
   int64_t subsets = 0;
   std::vector<Sample> samples;  // one for each subset, or one for all
 
@@ -20,7 +21,8 @@ struct Scan {
 
   template <class Self, class Archive>
   static void fields(Self& self, Archive& archive) {
-    archive(self.schema, self.ranges, self.totals, self.unit_counts, self.subsets, self.samples);
+    archive(self.schema, self.ranges, self.totals, self.unit_counts, self.appearances, self.subsets,
+            self.samples);
   }
 };
 

@@ -15,12 +15,23 @@ namespace {
 // A denominator this many standard errors from zero changes its sign in one resample of 30,000.
 constexpr double kSafeDenominator = 4;
 
-// Entry compared[j] of a result against entry references[j].
-struct Pairs {
-  uvec compared;
-  uvec references;
-  std::vector<std::string> names;
-};
+// An entry that has no estimate or no standard error is left for the caller to explain.
+Result compared(const Result& result, const Pairs& pairs, Comparison type, const uvec& unknown) {
+  const auto function = [&](const vec& values, double* out) {
+    for (uword j = 0; j < pairs.compared.n_elem; ++j) {
+      const double one = values[pairs.compared[j]];
+      const double other = values[pairs.references[j]];
+      out[j] = type == Comparison::kDifference ? one - other
+               : type == Comparison::kRatio    ? one / other
+                                               : 100 * (one - other) / other;
+    }
+  };
+  Failures explained(pairs.compared.n_elem, Failure::kNone);
+  for (const uword j : unknown) explained[j] = Failure::kRankDeficient;
+  return transform_result(result, function, pairs.names, explained);
+}
+
+}  // namespace
 
 Pairs pairs_of(const Result& result, Comparison type, int64_t reference) {
   const std::vector<std::string>& sides = result.groups.empty() ? result.names : result.groups;
@@ -44,26 +55,7 @@ Pairs pairs_of(const Result& result, Comparison type, int64_t reference) {
   return pairs;
 }
 
-// An entry that has no estimate or no standard error is left for the caller to explain.
-Result compared(const Result& result, const Pairs& pairs, Comparison type, const uvec& unknown) {
-  const auto function = [&](const vec& values, double* out) {
-    for (uword j = 0; j < pairs.compared.n_elem; ++j) {
-      const double one = values[pairs.compared[j]];
-      const double other = values[pairs.references[j]];
-      out[j] = type == Comparison::kDifference ? one - other
-               : type == Comparison::kRatio    ? one / other
-                                               : 100 * (one - other) / other;
-    }
-  };
-  Failures explained(pairs.compared.n_elem, Failure::kNone);
-  for (const uword j : unknown) explained[j] = Failure::kRankDeficient;
-  return transform_result(result, function, pairs.names, explained);
-}
-
-}  // namespace
-
-Result compare(const Result& result, Comparison type, int64_t reference) {
-  const Pairs pairs = pairs_of(result, type, reference);
+Result compare(const Result& result, Comparison type, const Pairs& pairs) {
   const vec estimate = result.estimate ? *result.estimate : center_of(result, Center::kSubsets);
   const vec errors = standard_errors(result);
   const vec base = estimate(pairs.references);

@@ -59,6 +59,7 @@ Dataset::Dataset(const Source& source, SharedEstimator estimator, const Options&
       estimating_(by_influence_ || (options.estimating() && estimator_->traits().full_fit)) {
   context.monitor.report(Stage::kScan, 0, 0);
   Plan plan{estimator_, {}, estimator_->first_pass(estimating_, context.monitor.shortcuts()), {}};
+  if (std::holds_alternative<Dispatcher>(source)) plan.numbering.emplace();
   const auto* chunks = std::get_if<ChunkReader>(&source);
   if (chunks != nullptr && !estimating_ && suits_one_pass(options)) {
     first_ = draw_in_first_pass(plan, *chunks, options, context);
@@ -72,6 +73,15 @@ Dataset::Dataset(const Source& source, SharedEstimator estimator, const Options&
   if (first_.schema->two_way && fewer == (way == Way::kMany)) {
     plan.swapped = swapped_ = true;
     first_ = scan(plan);
+  }
+  if (plan.numbering) {
+    const Numbering& numbering = numbering_.emplace(std::exchange(first_.appearances, {}));
+    const auto of = [&](Numbering::Kind kind) {
+      return [&, kind](int64_t label) { return numbering.number(kind, label); };
+    };
+    first_.unit_counts.relabel(of(swapped_ ? Numbering::kCrossed : Numbering::kClusters),
+                               of(swapped_ ? Numbering::kClusters : Numbering::kCrossed),
+                               of(Numbering::kStrata));
   }
   first_.unit_counts.finish();
   shape_ = {*first_.schema, first_.ranges};
@@ -117,7 +127,7 @@ Scan Dataset::scan(const Plan& plan) {
 }
 
 Totals Dataset::reduce(std::shared_ptr<const Pass> pass) {
-  return scan({estimator_, shape_, std::move(pass), {}, swapped_}).totals;
+  return scan({estimator_, shape_, std::move(pass), {}, swapped_, numbering_}).totals;
 }
 
 std::vector<TaskResult> Dataset::dispatch_batch(const Dispatcher& dispatch, const Plan& plan) {
@@ -170,7 +180,7 @@ std::vector<TaskResult> Dataset::run(const SharedEstimator& estimator, Draw draw
     const bool drawn = !shared && !first_.samples.empty();
     const double batch = drawn ? static_cast<double>(first_.samples.size()) : fitting;
     draw.count = static_cast<int64_t>(std::min(batch, static_cast<double>(end - draw.first)));
-    for (TaskResult& answer : run_batch({estimator, shape_, nullptr, draw, swapped_}))
+    for (TaskResult& answer : run_batch({estimator, shape_, nullptr, draw, swapped_, numbering_}))
       in_order.push_back(std::move(answer));
   }
   return in_order;

@@ -59,6 +59,7 @@ class Dataset {
   Context& context_;
   Scan first_;  // its samples, if any, are those of the first uniform subsets
   Shape shape_;
+  std::optional<Numbering> numbering_;  // as in Plan
   double unit_rows_ = 1;
   int64_t passes_ = 0;
   bool swapped_ = false;  // as in Plan

@@ -115,8 +115,11 @@ void add_clusters(Dataset& data, const AssessedFit& fit, mat clusters, Influence
   });
   if (data.law() != CountLaw::kPoisson) centre_in_strata(data, clusters);
   const mat products = clusters * clusters.t();
-  if (fit.cluster_terms && fit.cluster_terms->binned_weight() > 0) {
-    found.unresolved = unresolved_entries(products / square(fit.cluster_terms->binned_weight()));
+  const vec row_weights =
+      fit.cluster_terms ? fit.cluster_terms->binned_weights(products.n_rows) : vec();
+  if (const uvec binned = arma::find(row_weights > 0); !binned.is_empty()) {
+    found.unresolved =
+        binned(unresolved_entries(products(binned, binned) / square(row_weights.max())));
   }
   const Whitening& whitening = found.matching.emplace(products, squares);
   if (whitening.rank() == 0) return;

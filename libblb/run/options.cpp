@@ -31,6 +31,9 @@ void check_options(const Options& options, const Estimator& estimator) {
   refuse_if(options.frequencies.value_or(false) && (rescaled || options.block),
             "freq cannot be combined with b out of n, subsampling or a "
             "block length");
+  refuse_if(options.poisson_counts && estimator.traits().grows_with_rows,
+            "Poisson counts vary the number of rows, which would inflate the standard error of a "
+            "sum: leave counts unset");
   refuse_if(options.estimate && !estimator.traits().given_estimate,
             "an estimate is given, but this estimator finds its own");
 }

@@ -25,8 +25,8 @@ watching_cache <- function(cache, expr) {
 }
 
 remove_cache <- function(cache) {
+  on.exit(unlink(cache, recursive = TRUE, expand = FALSE))
   unmap_cache()
-  unlink(cache, recursive = TRUE, expand = FALSE)
 }
 
 unmap_cache <- function() .Call(C_spool_release)
@@ -34,9 +34,12 @@ unmap_cache <- function() .Call(C_spool_release)
 # Gives the name of the file that fetch() takes.
 stash <- function(x, cache) {
   file <- tempfile("chunk", cache)
-  saveRDS(.Call(C_spool_write, x, paste0(file, ".bin")), file, compress = FALSE)
+  saveRDS(.Call(C_spool_write, x, paste0(file, ".bin"), FALSE), file, compress = FALSE)
   file
 }
+
+# A view of `x`, which may be read once unmap_cache() has returned. R goes on while it is written.
+stow_later <- function(x, cache) .Call(C_spool_write, x, tempfile("column", cache, ".bin"), TRUE)
 
 # Only the latest chunk stays in memory.
 fetch <- function(file) {
@@ -60,6 +63,7 @@ stash_stream <- function(read, cache, prepare = identity) {
   files <- character()
   while (!is.null(value <- read(length(files) + 1))) {
     files[[length(files) + 1]] <- stash(prepare(value), cache)
+    value <- NULL
   }
   files
 }

@@ -3,10 +3,9 @@
 # `next_frame(i)` is called for i = 1, 2, ... in each pass. Gives the source in its `read` form.
 read_frames <- function(next_frame, wanted) {
   next_frame <- remember_latest(without_empty(next_frame, nrow))
-  first <- next_frame(1)
-  if (is.null(first)) stop_blb("data", "The source has no rows.")
-  refuse <- function(...) stop_blb("data", "In the source, ", ...)
-  columns <- choose_columns(names(first), wanted, refuse)
+  offered <- names(next_frame(1))
+  if (is.null(offered)) stop_blb("data", "The source has no rows.")
+  columns <- source_columns(offered, wanted)
   types <- list()
   read <- function(i) {
     frame <- next_frame(i)
@@ -18,6 +17,10 @@ read_frames <- function(next_frame, wanted) {
     chunk
   }
   list(columns = columns, read = read, types = function() types)
+}
+
+source_columns <- function(offered, wanted) {
+  choose_columns(offered, wanted, function(...) stop_blb("data", "In the source, ", ...))
 }
 
 # Renumbers the values of a stream, leaving out those without rows.

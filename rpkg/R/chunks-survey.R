@@ -4,7 +4,7 @@
 #   variables   the expressions that are not plain columns (see chunks-row-wise.R)
 #   frame       frame(chunk, job): the rows to use, whose row names are their places in the chunk
 #   own         how many of that frame's columns come before those that arguments add
-#   design      design(frame, job), once the job has the settled `groups` and, for a model, levels
+#   design      design(frame, job), once the job has the settled levels
 #
 # A survey has:
 #   rows        the number used in each chunk
@@ -12,8 +12,7 @@
 #   kinds       of the model's variables, and of the groups' labels
 #   examples    rows of the source in which every level of every factor occurs, and their `labels`
 #   orders      for each factor, the orders in which chunks had its levels
-#   groups      the labels of the clusters and strata, in order of appearance
-#   absorbed    likewise of each absorbed factor
+#   absorbed    the labels of each absorbed factor, in order of appearance
 #   is_or       whether the bar that seemed to absorb effects joins two binary variables
 #   coded       the columns whose codes for missing values are fitted
 #   extents     of the inputs, where effects are wanted
@@ -51,9 +50,6 @@ survey_chunk <- function(chunk, job) {
     orders = lapply(Filter(function(x) !inherits(x, "blb_text"), factors), function(x) {
       list(levels(x)[tabulate(x, nlevels(x)) > 0L])
     }),
-    groups = lapply(grouping_columns, function(name) {
-      distinct_labels(added_column(frame, name, job$own), name)
-    }),
     absorbed = if (!is.null(job$model)) distinct_levels(absorbed_columns(frame)),
     is_or = may_be_logical_or(job$model[["unsplit"]], chunk),
     coded = if (!is.null(job$model)) columns_with_fitted_codes(job$model, chunk, frame),
@@ -77,7 +73,6 @@ merge_surveys <- function(one, other, job) {
     examples = bind_chunks(list(one$examples, take_rows(other$examples, which(new)))),
     labels = combine_by_name(one$labels, lapply(other$labels, `[`, new), c),
     orders = combine_by_name(one$orders, other$orders, function(a, b) unique(c(a, b))),
-    groups = Map(union, one$groups, other$groups),
     absorbed = Map(union, one$absorbed, other$absorbed),
     is_or = one$is_or && other$is_or,
     coded = union(one$coded, other$coded),
@@ -105,8 +100,11 @@ distinct_labels <- function(labels, name) {
   if (is.factor(labels)) {
     return(levels(labels)[unique(as.integer(labels))])
   }
-  labels <- unique(as.vector(unclass(labels)))
-  if (is.double(labels) && any(abs(labels) >= 2^53 & is.finite(labels))) {
+  unique(as.vector(unclass(exact_labels(labels, name))))
+}
+
+exact_labels <- function(labels, name) {
+  if (is.double(labels) && any(abs(unclass(labels)) >= 2^53 & is.finite(labels))) {
     stop_blb(
       "data", "The labels of `", name, "` have too many digits to be told apart as numbers. ",
       "Read them as text, with `colClasses` or CAST(... AS TEXT)."
@@ -115,12 +113,13 @@ distinct_labels <- function(labels, name) {
   labels
 }
 
-# The clusters and strata of a design, numbered over the whole source.
-settled_groups <- function(frame, job) {
-  Map(function(name, known) {
-    labels <- added_column(frame, name, job$own)
-    if (!is.null(labels)) codes_among(labels, known)
-  }, grouping_columns, job$groups)
+# The clusters and strata of a design. The library numbers them over the whole source.
+chunk_groups <- function(frame, job) {
+  lapply(grouping_columns, function(name) {
+    labels <- exact_labels(added_column(frame, name, job$own), name)
+    # Text would be read from the cache, and hashed, in every pass.
+    if (is.factor(labels) || is.character(labels)) .Call(C_labels, labels) else labels
+  })
 }
 
 survey_dropped <- function(survey) {

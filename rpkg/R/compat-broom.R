@@ -13,20 +13,36 @@ tidy_blb <- function(x, conf.int = FALSE, conf.level = 0.95, conf.type = "percen
     scaled <- intersect(c("estimate", "conf.low", "conf.high"), names(table))
     table[scaled] <- exp(table[scaled])
   }
-  as_tidy(table)
+  as_tidy(with_keys(table, x))
 }
 
-tidy_effects <- function(x, ...) as_tidy(cbind(x$effects, tidy_blb(x, ...)[-1L]))
+# The columns go last, so that those of any fit are in the same places.
+with_keys <- function(table, fit) {
+  keys <- c(fit_keys(fit)$by, fit_keys(fit)$others)
+  table[make.unique(c(names(table), names(keys)))[-seq_along(table)]] <- keys
+  table
+}
+
+tidy_effects <- function(x, ...) {
+  table <- tidy_blb(x, ...)
+  as_tidy(cbind(x$effects, table[setdiff(names(table), c(names(x$effects), "metric"))]))
+}
 
 glance_blb <- function(x, ...) {
   check_method_dots(...)
+  measures <- fit_measures(x)
+  last <- names(measures) == "nclusters"
+  as_tidy(data.frame(c(measures[!last], x[c("b", "s", "r", "method", "sampling")], measures[last])))
+}
+
+fit_measures <- function(x) {
   model <- if (inherits(x, "blb_glm") && x$has_estimate) {
     list(
       null.deviance = x$null.deviance, df.null = as_count(x$df.null), logLik = x$loglik,
       AIC = AIC(x), BIC = BIC(x), deviance = x$deviance, df.residual = as_count(x$df.residual)
     )
   }
-  as_tidy(data.frame(c(model, nobs = nobs(x), x[c("b", "s", "r", "method", "sampling")])))
+  c(model, list(nobs = nobs(x)), if (isTRUE(x$clustered)) list(nclusters = as_count(x$n)))
 }
 
 augment_blb <- function(x, data = model.frame(x), newdata = NULL,

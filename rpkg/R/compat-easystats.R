@@ -1,5 +1,5 @@
-# Methods for insight and parameters, registered when they are loaded. ggeffects goes through them.
-# Their defaults stop at a class that is not on insight's own list of models.
+# Methods for insight, parameters and performance, registered when they are loaded. ggeffects and
+# modelsummary go through them. Their defaults stop at a class that is not on insight's own list.
 
 get_statistic_blb <- function(x, ...) {
   z <- z_tests(x)[, "z value"]
@@ -37,8 +37,8 @@ ci_blb <- function(x, ci = 0.95, method = "wald", ...) {
 get_predicted_blb <- function(x, data = NULL, predict = "expectation", ci = NULL, ...) {
   predict <- check_choice(predict %||% list(...)$type %||% "expectation",
                           c("expectation", "response", "link"), "predict")
-  # ggeffects 1.2 labels the intervals with its `ci.lvl`, but does not pass it on.
-  level <- if (missing(ci)) dynGet("ci.lvl", NULL) else ci
+  # ggeffects labels the intervals with its level, but does not pass that on.
+  level <- if (missing(ci)) dynGet("ci_level", dynGet("ci.lvl", NULL)) else ci
   wanted <- !is.null(level) && !anyNA(level)
   predicted <- predict.blb_glm(x, data %||% list(...)$newdata,
     type = if (predict == "link") "link" else "response", se.fit = TRUE,
@@ -52,4 +52,9 @@ get_predicted_blb <- function(x, data = NULL, predict = "expectation", ci = NULL
     ci_data = limits, ci = level, data = data, predict = predict,
     class = c("get_predicted", "numeric")
   )
+}
+
+model_performance_blb <- function(model, ...) {
+  measures <- fit_measures(model)
+  as.data.frame(measures[intersect(c("nobs", "nclusters", "AIC", "BIC"), names(measures))])
 }

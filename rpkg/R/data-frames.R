@@ -7,6 +7,11 @@ as_frame <- function(columns, rows = if (length(columns) > 0L) NROW(columns[[1L]
 # The columns alone, without a class, row names or other attributes.
 bare_columns <- function(frame) lapply(frame, identity)
 
+# For terms(), which needs only the names, but would make a data frame of a list.
+without_rows <- function(columns) {
+  if (is.list(columns)) as_frame(lapply(columns, function(x) logical()))
+}
+
 # Unlike `[<-.data.frame`, this touches no other column and no row name.
 replace_columns <- function(frame, columns, change) {
   classes <- oldClass(frame)
@@ -14,6 +19,13 @@ replace_columns <- function(frame, columns, change) {
   frame[columns] <- lapply(frame[columns], change)
   oldClass(frame) <- classes
   frame
+}
+
+with_columns <- function(frame, columns) {
+  classes <- oldClass(frame)
+  frame <- unclass(frame)
+  frame[names(columns)] <- columns
+  `oldClass<-`(frame, classes)
 }
 
 # By the class's own method, as the user's statistic would expect.

@@ -23,7 +23,7 @@ blb <- function(formula, data, b = NULL, s = NULL, r = NULL, family = gaussian()
     contrasts = contrasts, cluster = check_group(cluster), strata = check_group(strata),
     by = check_group(by), lambda = check_number(ridge, "ridge")
   )
-  if (missing(data)) data <- environment(model$formula)
+  data <- if (missing(data)) environment(model$formula) else as_data(data, model$by)
   check_argument_order(data, b)
   model$formula <- without_by(model$formula, model$by)
   settings <- new_settings(b, s, r, sampling, method, seed, threads, control, freq)

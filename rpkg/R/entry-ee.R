@@ -6,6 +6,7 @@ blb_ee <- function(data, equations, start, ..., jacobian = NULL, weights = NULL,
   call <- match.call()
   method <- check_choice(method)
   sampling <- if (missing(sampling)) "default" else check_choice(sampling)
+  data <- as_data(data)
   if (inherits(data, "blb_source")) {
     stop_argument("data", data, "in memory, since the equations are solved on all rows at once")
   }
@@ -37,7 +38,8 @@ blb_ee <- function(data, equations, start, ..., jacobian = NULL, weights = NULL,
 check_equation_arguments <- function(task, jacobian) {
   own <- names(formals(args(task$statistic)))
   given <- names(task$arguments)
-  if (!"..." %in% own && !all(given %in% c("", own))) stop_unknown_arguments(setdiff(given, own))
+  unknown <- task$arguments[!given %in% c("", own)]
+  if (!"..." %in% own) do.call(check_no_dots, unknown, quote = TRUE)
   if (!is.null(jacobian) && !is.null(task$weights) &&
         !"w" %in% names(formals(check_function(jacobian, "jacobian")))) {
     stop_blb("argument", "With `weights`, `jacobian` must be function(theta, d, w), and sum by w.")

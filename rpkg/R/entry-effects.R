@@ -15,12 +15,14 @@ blb_effects <- function(fit, variables = NULL, by = NULL, type = c("difference",
   )
   settings <- effects_settings(fit, seed, threads, control)
   # They are looked for only if they are needed.
-  fitted_data <- function() data %||% data_of_call(fit)
+  fitted_data <- function() {
+    suppressWarnings(as_data(data %||% data_of_call(fit)), classes = "blb_warning_groups")
+  }
   backend <- check_choice(backend)
   run <- if (is.null(fit[["model"]])) {
     run_effects_source(fit, model, fitted_data(), settings, backend)
   } else {
-    if (!is.null(data)) check_given_data(held_rows(fit), data)
+    if (!is.null(data)) check_given_data(held_rows(fit), fitted_data())
     frame <- effects_frame(fit, model, fitted_data)
     run_model_frame(frame, with_variables(model, frame), settings, backend)
   }
@@ -74,7 +76,7 @@ run_effects_source <- function(fit, model, data, settings, backend) {
 
 # The fit's frame, with its inputs and any new groups.
 effects_frame <- function(fit, model, fitted_data) {
-  frame <- held_rows(fit)
+  frame <- with_dense(held_rows(fit))
   inputs <- fit[["inputs"]]
   # Fits saved by version 1.2 or earlier have none.
   if (is.null(inputs) && !all(computed_from(frame) %in% names(frame))) {
@@ -162,5 +164,6 @@ new_effects_fit <- function(run, model, call, settings) {
   )
   if (!is.null(fit[["groups"]])) rows <- cbind(rows, group = rep(fit$groups, each = nrow(rows)))
   own <- list(effects = rows, effect_type = model$effects$type)
+  own$keys <- entry_keys(fit, run$by, rows$term[[1L]])
   finish_fit(c(fit, run[c("dropped", "clustered")], own), "blb_effects")
 }

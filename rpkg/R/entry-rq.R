@@ -17,7 +17,7 @@ blb_rq <- function(formula, data, tau = 0.5, b = NULL, s = NULL, r = NULL, weigh
     na.action = if (!missing(na.action)) na.action %||% na.pass,
     contrasts = contrasts, cluster = check_group(cluster), strata = check_group(strata), lambda = 0
   )
-  if (missing(data)) data <- environment(model$formula)
+  data <- if (missing(data)) environment(model$formula) else as_data(data)
   settings <- new_settings(b, s, r, sampling, method, seed, threads, control, freq)
   model <- split_absorbed(model, data)
   run <- run_formula(model, data, settings, backend)

@@ -11,7 +11,7 @@ blb_stat <- function(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimat
   # A wrapper may pass on the choices of version 1.1, which meant the first.
   if (identical(sampling, c("uniform", "disjoint"))) sampling <- "uniform"
   sampling <- if (missing(sampling)) "default" else check_choice(sampling)
-  statistic <- check_statistic(statistic)
+  statistic <- check_statistic(statistic, substitute(statistic), if (!missing(takes)) takes)
   # A statistic that has arguments of these names gets them, as it does any other.
   given <- c(
     weights = !missing(weights), freq = !missing(freq), by = !missing(by), takes = !missing(takes)
@@ -31,6 +31,7 @@ blb_stat <- function(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimat
   task$takes <- kind
   task <- with_other_names(task)
   check_statistic_arguments(task)
+  data <- as_data(data, task[["by"]])
   settings <- new_settings(b, s, r, sampling, method, seed, threads, control, freq)
   settings <- with_estimate(settings, estimate)
   # Whoever gives the estimate may have a function that is too slow on many rows.
@@ -41,6 +42,8 @@ blb_stat <- function(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimat
     run_statistic(task, data, settings, backend)
   }
   fit <- new_fit(run$result, call, settings, if (is.null(task[["by"]])) run$names)
+  several <- is.character(statistic) && length(statistic) > 1L
+  fit$keys <- entry_keys(fit, run$by, run$names %||% only_metric(task, run, data), several)
   run$names <- term_names(fit)
   fit$notices <- statistic_notices(fit, task, run, data)
   fit <- c(fit, list(
@@ -48,6 +51,14 @@ blb_stat <- function(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimat
     dropped = run$dropped, clustered = !is.null(cluster)
   ))
   finish_fit(with_fingerprint(fit, settings), "blb_stat")
+}
+
+only_metric <- function(task, run, data) {
+  if (task$statistic[[1L]] %in% pair_statistics) {
+    return(task$statistic[[1L]])
+  }
+  shape <- if (inherits(data, "blb_source")) as_frame(run$columns) else data
+  utils::tail(colnames(without_roles(shape, task)) %||% "x", 1L)
 }
 
 statistic_notices <- function(fit, task, run, data) {
@@ -69,7 +80,7 @@ with_other_names <- function(task) {
     task["inclusion"] <- list(check_group(probabilities))
     task$arguments[["probabilities"]] <- NULL
   }
-  if (identical(task$statistic, "quantile") && "q" %in% given) {
+  if (has_quantiles(task) && "q" %in% given) {
     if ("probs" %in% given) stop_two_names("probs", "q")
     names(task$arguments)[names(task$arguments) == "q"] <- "probs"
   }

@@ -22,7 +22,7 @@ blb_treatment <- function(formula, treatment, data, family = gaussian(),
     na.action = if (!missing(na.action)) na.action %||% na.pass,
     cluster = check_group(cluster), strata = check_group(strata), lambda = 0
   )
-  if (missing(data)) data <- environment(formula)
+  data <- if (missing(data)) environment(formula) else as_data(data)
   settings <- new_settings(b, s, r, sampling, method, seed, threads, control, freq)
   run <- run_formula(model, data, settings, backend)
   fit <- c(new_fit(run$result, call, settings), run[c("dropped", "clustered")], list(

@@ -48,7 +48,8 @@ special_terms <- list(
   list(names = "offset", advice = "Write offset({}), without the package's name.")
 )
 
-special_term_packages <- c("fixest", "gam", "mgcv", "rms", "stats", "survival")
+# future has a cluster() too, which masks survival's.
+special_term_packages <- c("fixest", "future", "gam", "mgcv", "rms", "stats", "survival")
 
 check_special_term <- function(term, env) {
   name <- called_name(term)

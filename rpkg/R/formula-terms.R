@@ -38,3 +38,5 @@ carets_as_colons <- function(expr) {
   operator <- if (is_call_to(expr, "^")) quote(`:`) else expr[[1L]]
   as.call(c(operator, lapply(as.list(expr)[-1L], carets_as_colons)))
 }
+
+variable_texts <- function(terms) vapply(as.list(attr(terms, "variables"))[-1L], deparse1, "")

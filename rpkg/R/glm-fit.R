@@ -63,5 +63,6 @@ new_iv_fit <- function(run, model, formula, call, settings) {
 # The models of groups have joint replicates, but no one likelihood or set of fitted values.
 new_by_fit <- function(run, model, call, settings) {
   fit <- c(new_fit(run$result, call, settings), model[c("family", "lambda")])
+  fit$keys <- entry_keys(fit, run$by, run$design$names)
   finish_fit(with_fingerprint(c(fit, model_parts(run, model)), settings), "blb_by")
 }

@@ -15,7 +15,7 @@ fit_in_r <- function(design, frame, family) {
       }
     )
   }
-  x <- model.matrix(terms, frame, design$contrasts)
+  x <- model.matrix(terms, with_dense(frame), design$contrasts)
   # The default tolerance decides aliasing as glm() does; the tight one then polishes the estimate.
   estimate <- fit_columns(x)$coefficients
   kept <- !is.na(estimate)

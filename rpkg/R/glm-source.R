@@ -19,7 +19,10 @@ run_model_source <- function(model, data, settings, backend) {
     group_arguments(model[intersect(c(grouping_arguments, "by", "absorbed"), names(model))])
   )
   every_column <- "." %in% all.vars(model$formula)
-  wanted <- wanted_columns(c(formula_variables(model$formula), extras), every_column)
+  wanted <- wanted_columns(
+    c(formula_variables(model$formula), extras), every_column,
+    model[c(grouping_arguments, "absorbed")]
+  )
   run <- with_source(data, wanted, settings, backend, function(chunks, session) {
     empty <- as_frame(lapply(setNames(nm = chunks$columns), function(name) logical()))
     model <- with_dots_expanded(model, empty)
@@ -105,7 +108,7 @@ model_chunk_frame <- function(chunk, job) {
 model_chunk_design <- function(frame, job) {
   attr(frame, "terms") <- job$model$formula
   frame <- suppressWarnings(settle_levels(frame, job$xlev), classes = "blb_warning_contrasts")
-  design <- model_design(frame, job$model, settled_groups(frame, job), job$levels, job$absorbed)
+  design <- model_design(frame, job$model, chunk_groups(frame, job), job$levels, job$absorbed)
   # All chunks must have trials or none, whatever their own counts.
   counts <- .subset2(frame, 1L)
   if (NCOL(counts) == 2L && !is.null(job$model$weights)) design$trials <- rowSums(counts)

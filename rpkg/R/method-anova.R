@@ -7,8 +7,8 @@ anova.blb_glm <- function(object, ..., test = c("Chisq", "Wald")) {
   if (length(strays) > 0L && !any(nzchar(names(strays)))) {
     stop_argument("...", strays[[1L]], "models from blb()")
   }
-  do.call(check_no_dots, strays, quote = TRUE)
-  fits <- c(list(object), others)
+  do.call(check_method_dots, strays, quote = TRUE)
+  fits <- c(list(object), Filter(function(other) inherits(other, "blb_glm"), others))
   for (fit in fits) need_estimate(fit, "A Wald test")
   if (length(fits) == 1L) test_terms(object) else test_nested(fits)
 }

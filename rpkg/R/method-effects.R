@@ -26,7 +26,7 @@ plot.blb_treatment <- function(x, which = "balance", ...) {
   if (!identical(which, "balance")) {
     return(NextMethod())
   }
-  check_no_dots(...)
+  check_method_dots(...)
   if (is.null(x$balance)) {
     stop_blb("unavailable", "There is no balance to plot, as there is no covariate or no estimate.")
   }

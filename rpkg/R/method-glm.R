@@ -50,7 +50,7 @@ original_data <- function(fit) {
 }
 
 model.matrix.blb_glm <- function(object, ...) {
-  x <- model.matrix(object$terms, model.frame(object, ...), object$contrasts)
+  x <- model.matrix(object$terms, with_dense(model.frame(object, ...)), object$contrasts)
   if (is_absorbing(object)) structure(x[, -1L, drop = FALSE], assign = object$assign) else x
 }
 

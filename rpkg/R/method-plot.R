@@ -4,10 +4,10 @@ plot_kinds <- c("intervals", "trace", "replicates")
 
 plot.blb <- function(x, which = c("intervals", "trace", "replicates"), parm = NULL, level = 0.95,
                      type = c("percentile", "basic", "normal", "bca", "studentized"), ...) {
-  check_no_dots(...)
+  check_method_dots(...)
   which <- vapply(which, check_choice, "", plot_kinds, "which", USE.NAMES = FALSE)
   type <- check_choice(type)
-  at <- plotted_terms(x, parm)
+  at <- plotted_terms(x, parm, if (is.null(x[["comparison"]])) 25L else 60L)
   detailed <- if ("replicates" %in% which) utils::head(at, if (is.null(parm)) 3L else 9L)
   overviews <- intersect(plot_kinds[1:2], which)
   # A single panel leaves the layout to the user.
@@ -24,7 +24,7 @@ plot.blb <- function(x, which = c("intervals", "trace", "replicates"), parm = NU
 }
 
 # By default the intercept, whose scale would flatten the others, is left out.
-plotted_terms <- function(fit, parm, most = 25L) {
+plotted_terms <- function(fit, parm, most) {
   at <- select_terms(fit, parm)
   at <- at[!is.na(fit_array(fit, "se")[at])]
   if (length(at) == 0L) stop_blb("unavailable", "There is no standard error to plot.")
@@ -32,7 +32,8 @@ plotted_terms <- function(fit, parm, most = 25L) {
     return(at)
   }
   if (length(at) > 1L) at <- at[term_names(fit)[at] != "(Intercept)"]
-  first_terms(at, most)
+  metrics <- if (!is.null(fit[["comparison"]])) fit[["keys"]]$others$metric
+  first_terms(if (is.null(metrics)) at else at[order(group_codes(metrics)[at])], most)
 }
 
 first_terms <- function(at, most) {
@@ -71,15 +72,20 @@ draw_title <- function(text) {
   graphics::title(text, cex.main = 1, adj = if (wide) 1 else 0.5)
 }
 
-# Gives the labels as they fit a margin that it widens, with the settings from `before`.
-open_labelled_panel <- function(labels) {
+# Gives the labels as they fit a margin that it widens, with the settings from `before`. `figures`
+# get the right margin, if the panel has room for them.
+open_labelled_panel <- function(labels, figures = NULL) {
   # The panel's width is known only once it is open.
   graphics::plot.new()
-  labels <- shorten(labels, 0.55 * graphics::par("fin")[[1L]] - 0.3)
+  width <- graphics::par("fin")[[1L]]
+  right <- max(0, graphics::strwidth(figures, "inches") + 0.3)
+  right <- right * (right < 0.35 * width)
+  labels <- shorten(labels, 0.55 * (width - right) - 0.3)
   margin <- max(graphics::strwidth(labels, "inches")) + 0.3
-  before <- graphics::par(mai = replace(graphics::par("mai"), 2L, margin))
+  margins <- graphics::par("mai")
+  before <- graphics::par(mai = c(margins[[1L]], margin, margins[[3L]], max(margins[[4L]], right)))
   graphics::par(new = TRUE)
-  structure(labels, before = before)
+  structure(labels, before = before, has_figures = right > 0)
 }
 
 plot_intervals <- function(fit, at, level, type) {
@@ -88,12 +94,13 @@ plot_intervals <- function(fit, at, level, type) {
   } else {
     cbind(0, interval_widths(fit, level, type)[at])
   }
-  labels <- open_labelled_panel(term_names(fit)[at])
-  on.exit(graphics::par(attr(labels, "before")))
   estimate <- fit$coefficients[at]
+  compared <- !is.null(fit[["comparison"]])
+  figures <- if (compared) sprintf("%.3g (%.3g, %.3g)", estimate, ends[, 1L], ends[, 2L])
+  labels <- open_labelled_panel(term_names(fit)[at], figures)
+  on.exit(graphics::par(attr(labels, "before")))
   y <- rev(seq_along(at))
   null <- as.numeric(identical(fit[["comparison"]]$type %||% fit[["effect_type"]], "ratio"))
-  compared <- !is.null(fit[["comparison"]])
   measure <- if (fit$has_estimate) "Estimate" else "Width"
   graphics::plot(estimate, y,
     type = "n", xlim = range(ends, estimate, if (compared || null == 1) null, finite = TRUE),
@@ -104,6 +111,7 @@ plot_intervals <- function(fit, at, level, type) {
   graphics::abline(h = y, col = plot_colours[["band"]])
   graphics::abline(v = null, lty = 2L, col = plot_colours[["guide"]])
   graphics::axis(2L, y, labels, las = 1L, gap.axis = -1)
+  if (attr(labels, "has_figures")) graphics::axis(4L, y, figures, FALSE, las = 1L, gap.axis = -1)
   graphics::segments(ends[, 1L], y, ends[, 2L], y, lwd = 2, col = plot_colours[["ink"]])
   graphics::points(estimate, y, pch = 19L, cex = 0.7)
 }

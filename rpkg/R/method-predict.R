@@ -55,7 +55,7 @@ new_frame <- function(fit, newdata, action) {
   frame <- settle_levels(blank_unused(match.fun(action)(frame)), fit$xlevels)
   classes <- attr(terms, "dataClasses")
   classes <- classes[!names(classes) %in% names(frame)[unused_predictors(frame)]]
-  tryCatch(.checkMFClasses(classes, frame), error = function(error) {
+  tryCatch(.checkMFClasses(classes, with_dense(take_rows(frame, integer()))), error = function(error) {
     stop_blb("data", "In `newdata`: ", conditionMessage(error))
   })
   check_same_units(fit[["kinds"]], measured_kinds(bare_columns(frame)))
@@ -112,7 +112,7 @@ predict_rows <- function(fit, x, level = NULL, offset = NULL, absorbed = NULL) {
 
 frame_matrix <- function(fit, frame) {
   contrasts <- Filter(Negate(is.null), fit$contrasts[names(Filter(is_categorical, frame))])
-  x <- model.matrix(attr(frame, "terms"), frame, if (length(contrasts) > 0L) contrasts)
+  x <- model.matrix(attr(frame, "terms"), with_dense(frame), if (length(contrasts) > 0L) contrasts)
   if (is_absorbing(fit)) x[, -1L, drop = FALSE] else x
 }
 

@@ -110,7 +110,7 @@ plot.blb_rq <- function(x, which = if (length(x$tau) > 1L) "tau" else plot_kinds
   if (!identical(which, "tau")) {
     return(plot.blb(x, which, parm, level, type, ...))
   }
-  check_no_dots(...)
+  check_method_dots(...)
   at <- tau_positions(x)[, order(x$tau), drop = FALSE]
   shown <- select_terms(list(coefficients = setNames(at[, 1L], rownames(at))), parm)
   if (is.null(parm)) shown <- first_terms(shown[!is_aliased(x)[shown]], 12L)

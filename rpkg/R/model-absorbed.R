@@ -16,7 +16,7 @@ split_absorbed <- function(model, data) {
     without_by(formula, model$absorbed)
   } else {
     others <- if (is.list(data) && !unread) data[setdiff(names(data), all.vars(model$absorbed))]
-    formula(terms(formula, data = others, simplify = TRUE))
+    formula(terms(formula, data = without_rows(others), simplify = TRUE))
   }
   if (any(labels(terms(model$absorbed)) %in% labels(terms(model$formula, allowDotAsName = TRUE)))) {
     inform_blb(

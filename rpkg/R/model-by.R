@@ -9,29 +9,46 @@ by_groups <- function(by, data) {
   if (is.null(by)) {
     return(NULL)
   }
-  given <- if (inherits(by, "formula")) group_variables(by, data, "by") else list(by)
-  variables <- lapply(unname(given), function(x) {
+  variables <- lapply(by_variables(by, data), function(x) {
     # As text, numbers would be out of order.
     if (inherits(x, "integer64") && fits_double(x)) x <- by_value(x)
     check_labels(x, data, "by")
   })
   if (length(variables) == 1L && is.factor(x <- variables[[1L]])) {
-    return(keyed_groups(as.integer(x), list(levels(x))))
+    variables[[1L]] <- structure(seq_along(levels(x)), levels = levels(x), class = oldClass(x))
+    return(keyed_groups(as.integer(x), variables))
   }
   codes <- combined_codes(variables)
   values <- lapply(variables, `[`, a_row_of_each(codes))
-  kept <- do.call(order, c(values, na.last = NA))
+  kept <- do.call(order, c(unname(values), na.last = NA))
   keyed_groups(match(seq_along(values[[1L]]), kept)[codes], lapply(values, `[`, kept))
 }
 
-# `values` has each variable's value in each group.
+by_variables <- function(by, data) {
+  if (inherits(by, "formula")) {
+    return(setNames(group_variables(by, data, "by"), variable_texts(terms(by))))
+  }
+  if (!is.list(by) || inherits(by, "POSIXlt")) {
+    return(list(group = by))
+  }
+  if (length(unique(lengths(by))) != 1L) stop_argument("by", by, "vectors of one length")
+  setNames(as.list(by), default_names(setNames(seq_along(by), names(by)), "group"))
+}
+
+# `values` has each variable's value in each group, and stays with the labels.
 keyed_groups <- function(codes, values) {
-  parts <- lapply(values, value_labels)
+  keyed <- structure(codes, levels = value_keys(unname(values)), class = "factor")
+  list(keyed = keyed, labels = structure(joined_labels(values), values = values))
+}
+
+joined_labels <- function(values) {
+  parts <- lapply(unname(values), value_labels)
   joined <- function(parts) do.call(paste, c(parts, sep = ", "))
   labels <- joined(parts)
-  alike <- labels %in% labels[duplicated(labels)]
+  distinct <- labels[!duplicated(combined_codes(values))]
+  alike <- labels %in% distinct[duplicated(distinct)]
   labels[alike] <- joined(lapply(parts, function(part) encodeString(part[alike], quote = "\"")))
-  list(keyed = structure(codes, levels = value_keys(values), class = "factor"), labels = labels)
+  labels
 }
 
 # Values that print alike get more digits, or their zone.

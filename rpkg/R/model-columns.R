@@ -67,14 +67,12 @@ with_dots_expanded <- function(model, data) {
       return(part)
     }
     # terms() warns of its own workings if a dot is followed by a name that the columns lack.
-    formula(suppressWarnings(terms(part, data = columns, simplify = TRUE)))
+    formula(suppressWarnings(terms(part, data = without_rows(columns), simplify = TRUE)))
   }
   model$parts <- lapply(parts, expanded)
   model$formula <- joined_formula(model$parts)
   model
 }
-
-variable_texts <- function(terms) vapply(as.list(attr(terms, "variables"))[-1L], deparse1, "")
 
 # The columns of a frame that one of its formula's `parts` has, and those that arguments added.
 part_frame <- function(frame, part) {

@@ -2,11 +2,12 @@
 #   rows      their number
 #   terms     for each term, a list of parts, whose columns are multiplied; none is an intercept.
 #             A part is a double vector or matrix, an integer vector, or
-#             list(codes = a factor or logical, levels = their number, contrasts = matrix or NULL)
+#             list(codes = a factor or logical, levels = their number, contrasts = matrix or NULL),
+#             or what sparse_part() gives
 #   names     of the model matrix's columns
 #   response, weights, offset, trials, inclusion   doubles, or absent
 #   labels    a list of the user's names for those five, for error messages
-#   cluster, crossed, strata                       integer codes, or absent
+#   cluster, crossed, strata                       labels, or absent
 #   extras    a named list of doubles that the estimator refers to by name; or absent
 #   absorbed  for each such factor, list(codes, count and labels of its levels, name); or absent
 
@@ -23,7 +24,7 @@ predictor_design <- function(frame, contrasts = NULL) {
   check_model_size(frame)
   # model.matrix() on one row settles the names and contrasts.
   probe <- tryCatch(
-    model.matrix(terms, take_rows(frame, seq_len(min(1L, nrow(frame)))), contrasts),
+    model.matrix(terms, with_dense(take_rows(frame, seq_len(min(1L, nrow(frame))))), contrasts),
     error = function(error) stop_blb("data", conditionMessage(error))
   )
   if (ncol(probe) == 0L) stop_blb("argument", "`formula` has no coefficient to estimate.")
@@ -96,7 +97,7 @@ terms_in_place <- function(frame, probe) {
 }
 
 terms_expanded <- function(frame, probe) {
-  x <- model.matrix(attr(frame, "terms"), frame, attr(probe, "contrasts"))
+  x <- model.matrix(attr(frame, "terms"), with_dense(frame), attr(probe, "contrasts"))
   columns <- attr(x, "assign") > 0L
   if (any(columns)) list(list(x[, columns, drop = FALSE]))
 }
@@ -117,7 +118,9 @@ factor_coding <- function(frame) {
 }
 
 variable_part <- function(x, contrast) {
-  if (is_categorical(x) && is.null(dim(x))) {
+  if (is_sparse(x)) {
+    sparse_part(x)
+  } else if (is_categorical(x) && is.null(dim(x))) {
     levels <- if (is.logical(x)) c("FALSE", "TRUE") else levels(x)
     list(codes = x, levels = length(levels), contrasts = contrast_matrix(levels, contrast))
   } else if (typeof(x) == "integer" && NCOL(x) > 1L) {
@@ -139,5 +142,8 @@ contrast_matrix <- function(levels, contrast) {
 term_width <- function(parts) prod(vapply(parts, part_width, 0))
 
 part_width <- function(part) {
-  if (is.list(part)) ncol(part$contrasts) %||% part$levels else if (is.null(part)) 0 else NCOL(part)
+  if (!is.list(part)) {
+    return(if (is.null(part)) 0 else NCOL(part))
+  }
+  part$columns %||% ncol(part$contrasts) %||% part$levels
 }

@@ -38,4 +38,10 @@ is_unmodified <- function(family, estimator) {
   isTRUE(all.equal(c(family$linkinv(link$linkfun(mu)), family$variance(mu)), c(mu, variance)))
 }
 
-has_dispersion <- function(family) family$family %in% c("gaussian", "Gamma", "inverse.gaussian")
+# As logLik() of a glm counts it. Families say so themselves from R 4.3 on.
+has_dispersion <- function(family) {
+  if (!is.null(family$dispersion)) {
+    return(is.na(family$dispersion))
+  }
+  family$family %in% c("gaussian", "Gamma", "inverse.gaussian")
+}

@@ -23,10 +23,19 @@ model_variables <- function(model, data) {
     quote(stats::model.frame),
     list(formula = quote(formula), data = quote(data), na.action = NULL), extras
   ))
-  inputs <- list(formula = model$formula, data = widen_integer64(data, used))
+  data <- with_sparse_variables(widen_integer64(data, used), model$formula)
+  inputs <- list(formula = model$formula, data = data)
+  if (is.list(data) && any(vapply(data, function(x) is_sparse(x) || is_s4_matrix(x), NA))) {
+    inputs$formula <- terms(model$formula, data = without_rows(data))
+  }
   frame <- tryCatch(eval(call, inputs), error = function(error) {
-    stop_blb("data", conditionMessage(error))
+    is_s4 <- grepl("(S4)", conditionMessage(error), fixed = TRUE)
+    advice <- ". A sparse matrix must be in the formula by its name alone, so compute it first."
+    stop_blb("data", conditionMessage(error), if (is_s4) advice)
   })
+  for (name in names(frame)[vapply(frame, is_sparse, NA)]) {
+    attr(attr(frame, "terms"), "dataClasses")[[name]] <- paste0("nmatrix.", ncol(frame[[name]])) # nolint
+  }
   check_variable_names(frame)
   check_exact(frame)
   attr(frame, "groups") <- by$labels

@@ -52,13 +52,6 @@ other_inputs <- function(frame, data) {
   lapply(inputs, function(x) by_value(if (is.null(rows)) x else x[rows]))
 }
 
-with_columns <- function(frame, columns) {
-  classes <- oldClass(frame)
-  frame <- unclass(frame)
-  frame[names(columns)] <- columns
-  `oldClass<-`(frame, classes)
-}
-
 with_inputs <- function(frame, inputs) {
   with_columns(frame, setNames(as.list(inputs), sprintf("%s%s", input_prefix, names(inputs))))
 }

@@ -69,7 +69,10 @@ refit_scope <- function(recipe, rows, w) {
   data <- columns[recipe$visible]
   scope <- list2env(c(recipe$values, columns[recipe$bound]), parent = environment(recipe$call))
   if (isTRUE(recipe$renamed)) {
-    data[term_column_names(recipe)] <- values
+    # survival's makepredictcall() fails on a spline that is a column.
+    data[term_column_names(recipe)] <- lapply(values, function(value) {
+      `oldClass<-`(value, setdiff(oldClass(value), "pspline"))
+    })
     list2env(data[term_column_names(recipe)], scope)
   } else if (length(values) > 0L) {
     mask_calls(recipe$fixed, values, scope, columns)

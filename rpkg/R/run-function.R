@@ -37,12 +37,6 @@ as_estimate <- function(value, name) {
   setNames(as.double(value), names(value))
 }
 
-default_names <- function(value, prefix) {
-  names <- names(value) %||% character(length(value))
-  blank <- is.na(names) | !nzchar(names)
-  make.unique(replace(names, blank, paste0(prefix, which(blank))))
-}
-
 named_value <- function(value) {
   value <- as_estimate(value, "statistic")
   list(value = value, names = default_names(value, "t"))

@@ -1,4 +1,4 @@
-# Runs the library. A run is list(result = the serialised result, timings).
+# Runs the library. A run is list(result = the serialised result, timings, by = the groups' values).
 #
 # An estimator is a list that src/glue/estimator.h reads, in one of these forms, each with optional
 # `names` for the entries of the estimate:
@@ -8,13 +8,12 @@
 #   endogenous, instruments               two-stage least squares
 #   start, jacobian, prepare              R code for equations: see R/entry-ee.R
 #   tau                                   a quantile regression
-#   statistic                             a built-in statistic
-#   probs                                 built-in quantiles
+#   statistic, probs, threshold           built-in statistics
 #   prepare, size                         R code: prepare(subset) returns a function of the weights.
 #   on_batch, size                        R code for a function of rows: see R/run-batches.R.
 # With `prepare` it may name the design's extras that hold its `influence`, say if that is `exact`,
 # and have an `on_batch` to be checked against. That may have the flags of kRowFlags in the glue.
-# The last four may have `groups`, which the design's extra `group_extra` numbers from 0.
+# GLMs and the last three may have `groups`, which the design's extra `group_extra` numbers from 0.
 # A subset has `rows` (from 1), says whether it is a `trial` (see blb.h) and, where the design has
 # them, has `x`, `response`, `weights` and `offset`.
 
@@ -33,5 +32,5 @@ run_routine <- function(call, estimator, settings) {
   }
   run <- call(estimator, settings)
   last_run$timings <- run$timings
-  run
+  c(run, list(by = attr(estimator$groups, "values")))
 }

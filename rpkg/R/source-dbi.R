@@ -11,6 +11,11 @@ blb_dbi <- function(con, query, ..., params = NULL, chunk_rows = 100000, cache_d
 }
 
 open_dbi <- function(source, wanted, session) {
+  if (!is.null(source$table)) {
+    columns <- source_columns(colnames(source$table), wanted)
+    source$query <- dbplyr::sql_render(dplyr::select(source$table, dplyr::all_of(columns)))
+    source$con <- dbplyr::remote_con(source$table)
+  }
   result <- ask_database(DBI::dbSendQuery(source$con, source$query, params = source$params))
   on.exit(DBI::dbClearResult(result))
   # Some drivers, such as sparklyr's, always say that they have completed, and give rows again when

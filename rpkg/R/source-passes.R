@@ -5,10 +5,15 @@
 survey_source <- function(chunks, job, session, one_pass) {
   if (is.null(chunks$files)) {
     frames <- surveying_stream(chunks, job)
+    if (isTRUE(chunks$once)) {
+      files <- stash_stream(frames$read, session$cache, encode_text)
+      check_survey_rows(frames$survey())
+      return(list(survey = frames$survey, files = files, read = cached_stream(files)))
+    }
     frames$read_until(2)
     seen <- frames$survey()
-    complete <- isTRUE(job$needs_survey) ||
-      length(c(seen$labels, seen$absorbed, unlist(seen$groups))) > 0L
+    grouping <- intersect(names(seen$kinds), paste0("(", grouping_columns, ")"))
+    complete <- isTRUE(job$needs_survey) || length(c(seen$labels, seen$absorbed, grouping)) > 0L
     if (!complete || !one_pass) {
       if (complete) frames$read_until(Inf)
       check_survey_rows(frames$survey())
@@ -61,7 +66,7 @@ surveying_stream <- function(chunks, job) {
 # Gives the stream `read` of the designs and, if these are in the cache, their `files` and `rows`.
 source_designs <- function(frames, job, session) {
   survey <- frames$survey()
-  job[c("groups", "absorbed")] <- list(survey$groups, survey$absorbed)
+  job["absorbed"] <- list(survey$absorbed)
   if (is.null(frames$files)) {
     return(list(read = function(i) {
       frame <- frames$read(i)
@@ -98,7 +103,7 @@ cached_limit <- function(settings, cache) {
   bytes <- sum(file.size(list.files(cache, full.names = TRUE)))
   usual_size <- settings$method == "blb" && is.null(settings$b) && is.null(settings$gamma)
   if (bytes > 0 && usual_size && !settings$one_pass) {
-    min(max(768 * 2^20, floor(bytes / 10)), default_setting("memory_limit"))
+    min(max(384 * 2^20, floor(bytes / 10)), default_setting("memory_limit"))
   }
 }
 
@@ -114,10 +119,13 @@ scan_files <- function(places, plan, threads) {
 }
 
 # A job's view of the source: `wanted` for with_source().
-wanted_columns <- function(variables, all) {
+wanted_columns <- function(variables, all, labelling) {
   expressions <- lapply(variables, `[[`, 2L)
+  names <- unlist(lapply(expressions, all.vars))
+  labels <- unlist(lapply(labelling, all.vars))
   list(
-    names = unique(unlist(lapply(expressions, all.vars))), all = all,
+    labels = Filter(function(name) sum(names == name) <= sum(labels == name), labels),
+    names = unique(names), all = all,
     required = setdiff(vapply(Filter(is.name, expressions), as.character, ""), ".")
   )
 }

@@ -1,8 +1,9 @@
-# What blb_csv(), blb_dbi() and blb_chunks() have in common.
+# What all sources have in common.
 #
 # Opening a source gives its `columns` and its chunks (see chunks.R), in one of two forms:
 #   files, types, load   held in the cache; load(fetch(file), types) is a chunk
-#   read, types          made anew in each pass; read(i) is chunk i, or NULL after the last
+#   read, types          made anew in each pass; read(i) is chunk i, or NULL after the last. With
+#                        `once` it can be read only once, and its frames are cached
 
 new_source <- function(kind, label, ..., cache_dir) {
   if (!is.null(cache_dir)) {

@@ -1,17 +1,23 @@
 # The library's own statistics.
 
-score_names <- c("auc", "average_precision", "precision", "recall", "f1")
+class_scores <- c("accuracy", "precision", "recall", "f1")
+score_names <- c("auc", "average_precision", "log_loss", "brier", class_scores)
+column_statistics <- c("mean", "sum", "variance", "sd", "median", "quantile")
+pair_statistics <- c("correlation", "ratio")
+built_in_names <- c(column_statistics, pair_statistics, score_names)
 
-# These take each column alone.
-column_statistics <- c("mean", "variance", "median", "quantile")
-built_in_names <- c(column_statistics, "correlation", "ratio", score_names)
+has_quantiles <- function(task) is.character(task$statistic) && "quantile" %in% task$statistic
+
+takes_each_column <- function(task) all(task$statistic %in% column_statistics)
+
+is_score <- function(task) all(task$statistic %in% score_names)
 
 built_in_statistic <- function(task) {
-  if (task$statistic == "quantile") {
-    list(probs = as.double(task$arguments$probs))
-  } else {
-    task["statistic"]
-  }
+  threshold <- task$arguments$threshold
+  list(
+    statistic = task$statistic, probs = as.double(task$arguments$probs),
+    threshold = if (is.null(threshold)) NaN else check_number(threshold, "threshold")
+  )
 }
 
 check_probs <- function(probs) {
@@ -26,23 +32,25 @@ built_in_columns <- function(data, task) {
   data <- without_roles(data, task)
   columns <- statistic_columns(data)
   check_exact(if (is.data.frame(data)) data else list(data = data))
-  if (statistic %in% score_names) columns <- as_classes(columns, task)
+  if (is_score(task)) columns <- as_classes(columns, task)
   numeric <- vapply(columns, is_measure, NA)
   if (!all(numeric)) {
     stop_blb(
-      "data", "The ", statistic, " needs numbers, unlike ", quoted(names(columns)[!numeric], "`"),
+      "data", "The ", statistic[[1L]], " needs numbers, unlike ", quoted(names(columns)[!numeric], "`"),
       ". Give only the columns to use. as.numeric() turns dates into days, and times into seconds."
     )
   }
   kinds <- measured_kinds(Filter(is_duration, columns))
-  if (statistic == "ratio" && length(unique(kinds)) > 1L) {
+  if ("ratio" %in% statistic && length(unique(kinds)) > 1L) {
     stop_blb(
       "data", "A ratio of durations needs them in one unit, but ",
       paste0("`", names(kinds), "` holds ", kinds, collapse = " and "), ". Set their units()."
     )
   }
   list(
-    terms = lapply(columns, function(x) list(if (is.matrix(x) && !is.double(x)) x + 0 else x)),
+    terms = lapply(columns, function(x) {
+      list(if (is_sparse(x)) sparse_part(x) else if (is.matrix(x) && !is.double(x)) x + 0 else x)
+    }),
     names = if (is.data.frame(data)) {
       unlist(Map(column_names, columns, names(columns)), use.names = FALSE)
     } else {
@@ -55,7 +63,7 @@ built_in_columns <- function(data, task) {
 # statistic of each column is still also that of the clusters' own, if those are numbers.
 role_columns <- function(data, task) {
   at <- named_columns(data, task[row_arguments])
-  if (!task$statistic %in% column_statistics) {
+  if (!takes_each_column(task)) {
     return(at)
   }
   if (is.null(task[["by"]])) {
@@ -83,9 +91,9 @@ without_roles <- function(data, task) {
   }
   kept <- if (is.matrix(data)) data[, -at, drop = FALSE] else as_frame(bare_columns(data)[-at])
   width <- sum(vapply(statistic_columns(kept), NCOL, 0))
-  if (width < 2L && !task$statistic %in% column_statistics) {
+  if (width < 2L && !takes_each_column(task)) {
     stop_blb(
-      "data", "The ", task$statistic, " needs two columns besides ",
+      "data", "The ", setdiff(task$statistic, column_statistics)[[1L]], " needs two columns besides ",
       quoted(colnames(data)[at], "`"), ", which another argument names. To use a column in both ",
       "ways, give that argument a copy of it under another name."
     )
@@ -102,9 +110,9 @@ column_notices <- function(data, task, dropped, rows) {
   }
   at <- role_columns(data, task)
   columns <- if (is.data.frame(data)) bare_columns(data)[setdiff(seq_along(data), at)]
-  if (task$statistic %in% column_statistics) {
+  if (takes_each_column(task)) {
     shared_loss_notices(dropped, rows, names(columns))
-  } else if (task$statistic %in% score_names && (is.factor(columns[[1L]]) || 1L %in% at)) {
+  } else if (is_score(task) && (is.factor(columns[[1L]]) || 1L %in% at)) {
     positive <- if (is.factor(columns[[1L]])) quoted(positive_class(columns, task)) else 1
     text <- paste0("The labels are `", names(columns)[[1L]], "`, and ", positive, " is positive.")
     list(list(kind = "positive_class", warning = FALSE, text = text))
@@ -132,8 +140,7 @@ shared_loss_notices <- function(dropped, rows, columns, most = 0.05) {
 # predicted as numbers. Otherwise the second level is positive, as in glm().
 positive_class <- function(columns, task) {
   classes <- levels(columns[[1L]])
-  numbered <- task$statistic %in% c("precision", "recall", "f1") &&
-    !all(vapply(columns, is.factor, NA))
+  numbered <- any(task$statistic %in% class_scores) && !all(vapply(columns, is.factor, NA))
   reversed <- c("1 0", "true false", if (numbered) c("yes no", "y n", "t f"))
   classes[[if (tolower(paste(classes, collapse = " ")) %in% reversed) 1L else 2L]]
 }

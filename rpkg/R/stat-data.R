@@ -7,6 +7,7 @@ row_arguments <- c("cluster", "strata", "inclusion", "weights", "by")
 statistic_rows <- function(task, data, threads = 1) {
   # boot() leaves it to the statistic to pick rows, so its data may be anything.
   if (is.null(task$stype)) check_statistic_data(data)
+  if (!is.function(task$statistic)) data <- as_sparse(data)
   groups <- by_groups(task[["by"]], data)
   given <- lapply(setNames(nm = row_arguments), function(name) task[[name]])
   given <- c(cluster_ways(given$cluster), given[-1L])
@@ -49,11 +50,12 @@ row_values <- function(frame, own) {
 }
 
 check_statistic_data <- function(data) {
-  if (!is.data.frame(data) && (!is.atomic(data) || is.null(data) || length(dim(data)) > 2L)) {
+  is_array <- is.atomic(data) && !is.null(data) && length(dim(data)) <= 2L
+  if (!is.data.frame(data) && !is_array && !is_s4_matrix(data)) {
     stop_argument("data", data, "a data frame, a matrix, a vector or a source such as blb_csv()")
   }
 }
 
 statistic_columns <- function(data) {
-  columns_by_value(if (is.data.frame(data)) as.list(data) else list(data = data))
+  columns_by_value(if (is.data.frame(data)) as.list(data) else list(data = as_sparse(data)))
 }

@@ -1,7 +1,38 @@
 # Statistics written in R.
 
-check_statistic <- function(statistic) {
-  if (is.function(statistic)) statistic else check_choice(statistic, built_in_names, "statistic")
+# A function, or the names of built-in statistics. `written` is the argument as the user wrote it.
+check_statistic <- function(statistic, written = NULL, takes = NULL) {
+  if (is.function(statistic)) {
+    return(statistic)
+  }
+  if (is.list(statistic) && any(vapply(statistic, is.function, NA))) {
+    return(as_one_function(statistic, written, takes))
+  }
+  listed <- if (length(statistic) > 1L && !is.numeric(statistic) || is.list(statistic)) statistic
+  vapply(if (length(listed) > 0L) listed else list(statistic), check_choice, "", built_in_names, "statistic", USE.NAMES = FALSE)
+}
+
+as_one_function <- function(functions, written, takes) {
+  if (!all(vapply(functions, is.function, NA))) {
+    stop_argument("statistic", functions, "names of built-in statistics alone, or functions alone")
+  }
+  names <- names(functions) %||% character(length(functions))
+  if (is_call_to(written, c("list", "c")) && length(written) == length(functions) + 1L) {
+    named <- !nzchar(names) & vapply(as.list(written)[-1L], is.name, NA)
+    names[named] <- as.character(written[-1L])[named]
+  }
+  names(functions) <- default_names(setNames(seq_along(names), names), "t")
+  of_rows <- vapply(functions, function(one) !is.null(statistic_takes(one, takes)), NA)
+  if (any(of_rows) && !all(of_rows)) {
+    stop_argument("statistic", functions, "functions that all take rows alone, or all weights too")
+  }
+  together <- if (all(of_rows)) {
+    function(data) unlist(lapply(functions, function(one) one(data)))
+  } else {
+    function(data, w) unlist(lapply(functions, function(one) one(data, w)))
+  }
+  # A fit holds no function of blb's.
+  `environment<-`(together, list2env(list(functions = functions), parent = baseenv()))
 }
 
 # "rows" for a function of rows alone, and NULL for any other statistic.
@@ -43,10 +74,10 @@ own_arguments <- function(statistic, takes = NULL) {
 # Only arguments that the statistic names are passed on, so that `...` swallows no misspelling.
 check_statistic_arguments <- function(task) {
   known <- own_arguments(task$statistic, task$takes)
-  if (identical(task$statistic, "quantile")) known <- "probs"
+  if (!is.function(task$statistic)) known <- c(if (has_quantiles(task)) "probs", "threshold")
   given <- names(task$arguments) %||% character(length(task$arguments))
   do.call(check_no_dots, task$arguments[!given %in% known], quote = TRUE)
-  if (identical(task$statistic, "quantile")) check_probs(task$arguments$probs)
+  if (has_quantiles(task)) check_probs(task$arguments$probs)
 }
 
 # One call, which tells the `names` of the estimate and whether the weights are ever read.

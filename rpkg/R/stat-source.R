@@ -9,7 +9,8 @@ run_statistic_source <- function(task, data, settings, backend) {
   }
   variables <- group_arguments(task[row_arguments])
   in_r <- is.function(task$statistic)
-  with_source(data, wanted_columns(variables, TRUE), settings, backend, function(chunks, session) {
+  wanted <- wanted_columns(variables, TRUE, task[grouping_arguments])
+  with_source(data, wanted, settings, backend, function(chunks, session) {
     # An R statistic stays out of the job, which only needs to know that it is one.
     outline <- task[setdiff(names(task), "arguments")]
     if (in_r) outline$statistic <- identity
@@ -44,7 +45,7 @@ statistic_chunk_frame <- function(chunk, job) {
 
 statistic_chunk_design <- function(frame, job) {
   c(
-    row_values(frame, job$own), settled_groups(frame, job),
+    row_values(frame, job$own), chunk_groups(frame, job),
     group_design(added_column(frame, "by", job$own), job$levels),
     list(guides = chunk_guides(frame, job$guides)),
     if (!is.function(job$task$statistic)) built_in_columns(frame[job$columns], job$task)

@@ -54,12 +54,17 @@ check_choice <- function(value, choices = NULL, name = deparse1(substitute(value
 }
 
 check_no_dots <- function(...) {
-  if (...length() > 0L) stop_unknown_arguments(...names())
+  if (...length() > 0L) stop_blb("argument", "Unknown argument: ", argument_list(...names()), ".")
 }
 
-stop_unknown_arguments <- function(names) {
-  given <- if (any(nzchar(names))) quoted(names[nzchar(names)], "`") else "one without a name"
-  stop_blb("argument", "Unknown argument: ", given, ".")
+argument_list <- function(names) {
+  if (any(nzchar(names))) quoted(names[nzchar(names)], "`") else "one without a name"
+}
+
+default_names <- function(value, prefix) {
+  names <- names(value) %||% character(length(value))
+  blank <- is.na(names) | !nzchar(names)
+  make.unique(replace(names, blank, paste0(prefix, which(blank))))
 }
 
 stop_two_names <- function(name, other) {

@@ -7,7 +7,7 @@ harmless_arguments <- c(
 )
 
 # Packages pass what any model may want, and glm()'s methods ignore it. From a user, or near one of
-# the method's own names, an unknown argument is a mistake.
+# the method's own names, an unknown argument may be a mistake.
 check_method_dots <- function(...) {
   if (...length() == 0L) {
     return(invisible())
@@ -19,7 +19,9 @@ check_method_dots <- function(...) {
     distances <- utils::adist(unknown, own[nchar(own) > 3L], ignore.case = TRUE)
     unknown <- unknown[rowSums(distances <= 1L) > 0L]
   }
-  if (length(unknown) > 0L) stop_unknown_arguments(unknown)
+  if (length(unknown) > 0L) {
+    warn_blb("argument", "Unknown argument, which is ignored: ", argument_list(unknown), ".")
+  }
 }
 
 # lapply() and its like only pass on what their own caller gave them.

@@ -227,6 +227,15 @@ TEST_CASE("estimators refuse bad arguments") {
   REFUSES_NULLS(blb_estimator_set_solver, model.get(), BLB_SOLVER_LBFGS);
   REFUSES_NULLS(blb_estimator_statistic, BLB_MEDIAN, &made);
   REFUSES_NULLS(blb_estimator_quantiles, &half, 1, &made);
+  const blb_statistic several[] = {BLB_SD, BLB_QUANTILE};
+  REFUSES_NULLS(blb_estimator_statistics, several, 2, &half, 1, NAN, &made);
+  REFUSED(blb_estimator_statistics, several, 0, &half, 1, NAN, &made);
+  REFUSED(blb_estimator_statistics, several, 2, &half, 1, 0.5, &made);
+  REFUSED(blb_estimator_statistic, BLB_QUANTILE, &made);
+  const int64_t starts[] = {0, 2, 1};
+  int64_t labels[2];
+  REFUSES_NULLS(blb_text_labels, "ab", starts, 1, labels);
+  REFUSED(blb_text_labels, "ab", starts, 2, labels);
   REFUSES_NULLS(blb_estimator_callback, estimate_nothing, nullptr, 1, 0, &made);
   REFUSES_NULLS(blb_estimator_set_prepare, custom.get(), prepare_nothing, nullptr);
   REFUSES_NULLS(blb_estimator_rows, no_sets, nullptr, 1, 0, &made);
@@ -381,6 +390,12 @@ TEST_CASE("runs and results refuse bad arguments") {
   const Result grouped = result_from(sample_results().at("groups"));
   REFUSES_NULLS(blb_result_group, grouped.get(), 1, &text);
   REFUSES_NULLS(blb_result_compare, grouped.get(), BLB_COMPARISON_LIFT, 1, &made);
+  const int64_t sides[] = {1, 0, -1};
+  const char* const pair[] = {"gap"};
+  REFUSES_NULLS(blb_result_compare_pairs, grouped.get(), BLB_COMPARISON_LIFT, sides, sides + 1,
+                pair, 1, &made);
+  REFUSED(blb_result_compare_pairs, grouped.get(), BLB_COMPARISON_LIFT, sides, sides + 2, pair, 1,
+          &made);
   for (const int64_t wrong : {-1, 2}) {
     REFUSED(blb_result_group, grouped.get(), wrong, &text);
     REFUSED(blb_result_compare, grouped.get(), BLB_COMPARISON_LIFT, wrong, &made);

@@ -1,4 +1,6 @@
-// Large clusters, whose sums stand for their rows.
+// The labels of clusters; and large clusters, whose sums stand for their rows.
+#include <set>
+
 #include "checks.h"
 
 namespace host {
@@ -23,6 +25,57 @@ TEST_CASE("clusters' sums give the same result from every kind of source, and on
         check_close(contents(run(source, estimator, options)), contents(expected), 1e-5);
       }
     }
+  }
+}
+
+TEST_CASE("a result depends only on which labels are equal") {
+  Rows rows(6000, BLB_BINOMIAL);
+  for (int64_t i = 0; i < rows.n; ++i) {
+    rows.clusters.push_back(i * 7 % 1500);
+    rows.strata.push_back(rows.clusters.back() % 4);
+  }
+  const Result expected = run(rows.model(), glm(BLB_BINOMIAL), options_for(3, 10));
+  for (int64_t& label : rows.clusters) label = -label * 1000003;
+  for (int64_t& label : rows.strata) label = 9 - label;
+  check_identical(run(rows.model(), glm(BLB_BINOMIAL), options_for(3, 10)), expected);
+  Chunks chunks(rows, 700);
+  Shards shards(rows, {0, 450, 1000, rows.n});
+  for (const Source& source : {chunks.source(), shards.source()}) {
+    check_close(contents(run(source, glm(BLB_BINOMIAL), options_for(3, 10))), contents(expected),
+                1e-5);
+  }
+}
+
+TEST_CASE("texts that differ in any byte or in their length get different labels") {
+  const std::string bytes = std::string(18, 'a') + "b" + std::string(2, '\0');
+  std::set<std::string> texts;
+  std::set<int64_t> labels;
+  for (size_t first = 0; first <= bytes.size(); ++first) {
+    for (size_t end = first; end <= bytes.size(); ++end) {
+      const int64_t starts[] = {static_cast<int64_t>(first), static_cast<int64_t>(end)};
+      int64_t label = 0;
+      ok(blb_text_labels(bytes.data(), starts, 1, &label));
+      CHECK(texts.insert(bytes.substr(first, end - first)).second == labels.insert(label).second);
+    }
+  }
+}
+
+TEST_CASE("several statistics give the same result from every kind of source") {
+  Rows rows(60000, BLB_GAUSSIAN);
+  const blb_statistic several[] = {BLB_SUM, BLB_MEDIAN, BLB_SD};
+  const Estimator joint =
+      create<blb_estimator>(blb_estimator_statistics, several, 3, nullptr, 0, NAN);
+  // Rows alone, small clusters and large ones.
+  for (const int64_t clusters : {0, 20000, 60}) {
+    CAPTURE(clusters);
+    rows.clusters.clear();
+    for (int64_t i = 0; clusters > 0 && i < rows.n; ++i) rows.clusters.push_back(i % clusters);
+    const Result expected = run(rows.model(), joint, options_for(2, 10, 1));
+    CHECK(names(expected).back() == "sd(x4)");
+    check_identical(run(rows.model(), joint, options_for(2, 10, 3)), expected);
+    Shards shards(rows, {0, 4500, rows.n});
+    check_close(contents(run(shards.source(), joint, options_for(2, 10))), contents(expected),
+                1e-5);
   }
 }
 

@@ -1,20 +1,25 @@
-"""C, R and Python agree to 1e-8 for one seed on the same matrix.
+"""For one seed, C, R and Python agree on a matrix, and R and Python on every feature that both have.
 
 Needs BLB_LIBRARY (the path of libblb.so), the R package on R_LIBS, and a C compiler.
 """
 
 import importlib
 import os
+import re
+import shutil
 import subprocess
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
+from features import features, write_rows
 from numpy.testing import assert_allclose
 
 HERE = Path(__file__).resolve().parent
-CAPI = HERE.parents[1] / "capi"
+ROOT = HERE.parents[1]
+CAPI, FEATURES = ROOT / "capi", ROOT / "docs/features.md"
+# Debian lacks the R packages for these.
+CURRENT = ["Parquet and Arrow", "models side by side"]
 ROWS, SEED = 20_000, 20120626
 FAMILIES = ["binomial", "poisson", "gaussian"]
 
@@ -74,19 +79,38 @@ def test_c_r_and_python_agree(blb, matrix, c_program, case):
     assert np.abs(python_table(blb, data, case, SEED + 1) / in_c - 1).max() > 1e-5
 
 
-def python_effects(blb, rows):
-    fits = (
-        blb.glm("d ~ x + I(x**2) + z", rows, family="binomial", seed=1).effects(),
-        blb.treatment("y ~ x + z", "d ~ x", rows, seed=1),
-        blb.glm("y ~ z | d ~ x", rows, seed=1),
-        blb.ee(rows, lambda theta, d: d.y - np.exp(theta[0]), [0], seed=1),
-    )
-    return np.vstack([np.column_stack([fit.estimate, fit.se, fit.interval()]) for fit in fits])
+def shared_features():
+    table = re.findall(r"(?m)^\| (.+?) \| (?!R \|)\S.*? \| \S.* \|$", FEATURES.read_text())
+    assert "clusters" in table and "Spark" not in table
+    return table
 
 
-def test_effects_agree_in_r_and_python(blb, matrix, tmp_path):
-    rows = pd.DataFrame(matrix[0][:, [0, 1, 3, 5]], columns=["x", "z", "d", "y"])
-    rows.to_csv(tmp_path / "rows.csv", index=False)
-    in_r = table_from("Rscript", HERE / "effects.R", tmp_path / "rows.csv")
-    assert np.isfinite(in_r).all()
-    assert_allclose(python_effects(blb, rows), in_r, rtol=1e-6)
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    write_rows(folder := tmp_path_factory.mktemp("rows"))
+    return folder
+
+
+def numbers_in_r(folder, names, prefix=()):
+    command = [*prefix, "Rscript", HERE / "features.R", folder, *names]
+    done = subprocess.run(list(map(str, command)), stdout=subprocess.PIPE, text=True, check=True)
+    return dict(zip(names, map(str.split, done.stdout.splitlines()), strict=True))
+
+
+@pytest.fixture(scope="module")
+def in_r(folder):
+    found = numbers_in_r(folder, [name for name in shared_features() if name not in CURRENT])
+    if shutil.which("micromamba"):
+        in_conda_r = "bash", "-c", 'source "$0"; in_conda_r "$@"', ROOT / "cmake/builds.sh"
+        found |= numbers_in_r(folder, CURRENT, in_conda_r)
+    return found
+
+
+@pytest.mark.parametrize("name", shared_features())
+def test_a_feature_agrees_in_r_and_python(blb, folder, in_r, name):
+    if name in CURRENT and name not in in_r:
+        pytest.skip("without micromamba there is no R that has its packages")
+    expected = np.array(in_r[name], float)
+    assert expected.size > 0 and np.isfinite(expected).all()
+    found = np.ravel(features(blb, folder)[name]())
+    assert_allclose(found, expected, rtol=1e-5, atol=1e-8)

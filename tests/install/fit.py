@@ -42,6 +42,10 @@ np.testing.assert_array_equal(one.bse, two.bse)
 mean = blb.stat(x, lambda values, weights: np.average(values, weights=weights), seed=1)
 np.testing.assert_allclose(mean.bse, x.std() / np.sqrt(x.size), rtol=0.08)
 
+readme = (Path(__file__).parents[2] / "README.md").read_text("utf-8")
+exec(readme.partition("```python\n")[2].partition("```")[0], example := {})
+assert abs(example["fit"].params["np.log(price)"] - 0.5) < 0.03
+
 # The library throws and catches C++ exceptions with a runtime of its own.
 try:
     blb.glm("y ~ x", {"x": x, "y": y}, family="poisson")

@@ -156,8 +156,7 @@ def test_a_results_hints_are_code_that_gives_statsmodels_figure(rows, name):
 
 def test_text_files_and_months_can_be_read_as_advised(rows, tmp_path):
     rows.to_csv(path := str(tmp_path / "rows.csv"))
-    assert "polars.scan_csv() or duckdb.read_csv()" in said_by(lambda: lm(path))
-    for data in (pl.scan_csv(path), duckdb.read_csv(path)):
+    for data in (path, pl.scan_csv(path), duckdb.read_csv(path)):
         assert_close(lm(data).estimate, lm(rows).estimate)
     query = "SELECT y, {}(to_months(count::INT)) AS z FROM '" + path + "'"
     assert "epoch()" in said_by(lambda: lm(duckdb.sql(query.format(""))))

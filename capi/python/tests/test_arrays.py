@@ -129,7 +129,7 @@ def test_a_bad_response_or_weight_is_refused_by_name():
         blb.glm(X, Y, weights=X - 1)
 
 
-@pytest.mark.parametrize("x", [None, 3.0, "data.csv"])
+@pytest.mark.parametrize("x", [None, 3.0])
 def test_what_is_not_data_is_refused(x):
     with pytest.raises(ArgumentError, match="must be an array"):
         blb.glm(x, Y)

@@ -101,7 +101,7 @@ def test_a_position_that_is_also_a_name_is_pointed_out(frame):
     with pytest.warns(errors.BlbWarning, match="means '2'"):
         assert fit.compare(reference=1).names == ("1 - 2",)
     with pytest.raises(errors.ArgumentError, match="one vector or column"):
-        blb.stat(frame, "mean", by=["group", "cured"])
+        blb.stat(frame, "mean", strata=["group", "cured"])
 
 
 def test_a_zero_denominator_is_named(rng):

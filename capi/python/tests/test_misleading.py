@@ -1,5 +1,7 @@
 """Statistics whose data invite another reading, and designs that the plain bootstrap misjudges."""
 
+import pickle
+
 import blb
 import numpy as np
 import pandas as pd
@@ -94,11 +96,10 @@ def test_a_stratum_of_one_row_is_warned_of_if_the_estimate_rests_on_it(rng):
 
 def test_advice_to_studentize_can_be_followed(rng):
     values, groups = rng.exponential(size=2000), np.arange(2000) % 20
-    advice = 'Fit again with studentize=True, and ask for intervals of type="studentized"'
+    advice = 'Ask for intervals of type="studentized"'
     with pytest.warns(errors.FewClustersWarning, match=advice):
-        blb.stat(values, "mean", cluster=groups, seed=1)
-    with pytest.warns(errors.FewClustersWarning, match='. Ask for intervals of type="studentized"'):
-        fit = blb.stat(values, "mean", cluster=groups, seed=1, studentize=True)
+        fit = blb.stat(values, "mean", cluster=groups, seed=1)
+    assert "Fit again with studentize=True" in repr(pickle.loads(pickle.dumps(fit)))
     assert np.isfinite(fit.conf_int(type="studentized")).all(axis=None)
 
     with pytest.warns(errors.BlbWarning, match="cover less often .*" + advice):

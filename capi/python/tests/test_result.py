@@ -44,7 +44,7 @@ def test_bad_intervals(fit, linear):
     with pytest.raises(errors.ArgumentError, match="`type` is 'BCa'"):
         fit.interval(type="BCa")
     with pytest.raises(errors.UnavailableError):
-        blb.glm(*linear, seed=1).interval(type="studentized")
+        pickle.loads(pickle.dumps(blb.glm(*linear, seed=1))).interval(type="studentized")
 
 
 def test_too_few_resamples_for_the_level(fit):
@@ -109,8 +109,8 @@ def test_a_pickle_holds_neither_data_nor_statistic(rng):
 
 def test_a_later_or_damaged_pickle_is_refused(fit):
     state, blank = fit.__getstate__(), blb.Result.__new__(blb.Result)
-    with pytest.raises(errors.FormatError, match="version 5"):
-        blank.__setstate__(state | {"version": 5})
+    with pytest.raises(errors.FormatError, match="version 6"):
+        blank.__setstate__(state | {"version": 6})
     with pytest.raises(errors.FormatError):
         blank.__setstate__(state | {"result": state["result"][:-1]})
 

@@ -196,7 +196,7 @@ def test_nothing_is_left_behind(folder, tmp_path_factory, monkeypatch):
 def test_bad_files(folder, shop):
     with pytest.raises(FileNotFoundError, match=r"no Parquet file or folder .*absent"):
         blb.glm("y ~ z", folder / "absent")
-    with pytest.raises(ArgumentError, match=r"polars\.scan_csv"):
+    with pytest.raises(FileNotFoundError, match=r"rows\.csv\.gz"):
         blb.glm("y ~ z", "rows.csv.gz")
     with pytest.raises(ArgumentError, match="`weights` must be a column's name"):
         blb.glm("y ~ z", folder, weights=shop.u)

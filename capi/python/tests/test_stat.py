@@ -1,6 +1,7 @@
 """Built-in statistics, and statistics written in Python."""
 
 import gc
+import pickle
 import threading
 import weakref
 from collections import namedtuple
@@ -235,11 +236,12 @@ def test_the_data_are_let_go_without_a_collection(rng, statistic):
     gc.disable()
     try:
         fit = blb.stat(x, statistic, **SMALL)
-        del x
+        stored = pickle.dumps(fit)
+        del x, fit
         assert alive() is None
     finally:
         gc.enable()
-    assert fit.se[0] > 0
+    assert pickle.loads(stored).se[0] > 0
 
 
 def test_a_statistic_may_itself_fit(rng):

@@ -190,10 +190,11 @@ std::vector<uword> GroupedTerms::first_terms() const {
   return firsts;
 }
 
-double GroupedTerms::binned_weight() const {
-  double largest = 0;
-  for (const auto& part : parts) largest = std::max(largest, part ? part->binned_weight() : 0);
-  return largest;
+vec GroupedTerms::binned_weights(uword scores) const {
+  vec all;
+  for (const auto& part : parts)
+    all = arma::join_cols(all, part ? part->binned_weights(entries) : filled(entries, 0));
+  return arma::resize(all, scores, 1);
 }
 
 void GroupedTerms::add(const Block& block, const RowTargets& targets, Totals* /*overall*/,

@@ -26,7 +26,7 @@ struct GroupedTerms : ClusterTerms {
   // Where each group's terms start, and where the last one's end.
   std::vector<uword> first_terms() const;
 
-  double binned_weight() const override;
+  vec binned_weights(uword scores) const override;
   uword width() const override { return first_terms().back(); }
   void add(const Block& block, const RowTargets& targets, Totals* overall,
            Workspace& work) const override;

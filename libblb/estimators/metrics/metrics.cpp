@@ -36,7 +36,8 @@ struct ClassPass : Pass {
     fail(Fault::kData, "column '", name, "' has the value ", value, ", but ",
          labels ? "the first column holds the labels, which must be binary: 1 for a positive and 0 "
                   "for a negative"
-                : "a predicted class must be 0 or 1: compare a score with a threshold first");
+                : "a predicted class must be 0 or 1: compare a score with a threshold first, or "
+                  "give the threshold");
   }
 
   template <class Self, class Archive>

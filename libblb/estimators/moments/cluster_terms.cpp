@@ -36,7 +36,7 @@ class SummedMoments : public SubsetFit {
     const uword columns = full_.mean.n_elem;
     MomentSums found{*sums, vec(sums + 1, columns), mat(arma::size(full_.products))};
     sums += 1 + columns;
-    if (full_.moment == Moment::kVariance) std::copy_n(sums, columns, found.second.memptr());
+    if (has_squares(full_.moment)) std::copy_n(sums, columns, found.second.memptr());
     for (uword j = 0; full_.moment == Moment::kCorrelation && j < columns; ++j) {
       for (uword k = 0; k <= j; ++k) found.second.at(k, j) = found.second.at(j, k) = *sums++;
     }

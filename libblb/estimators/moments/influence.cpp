@@ -8,7 +8,7 @@ uword moment_entries(Moment moment, uword columns) {
 }
 
 uword product_columns(Moment moment, uword columns) {
-  return moment == Moment::kCorrelation ? columns : moment == Moment::kVariance ? 1 : 0;
+  return moment == Moment::kCorrelation ? columns : has_squares(moment) ? 1 : 0;
 }
 
 mat MomentInfluence::of(const Block& block, Workspace& work) const {
@@ -25,9 +25,20 @@ mat MomentInfluence::of(const Block& block, Workspace& work) const {
   return influence;
 }
 
+// Where the number of rows is fixed, a sum varies only as its mean does.
+vec MomentInfluence::importance(const Block& block, const vec& variance, Workspace& work) const {
+  vec shares = Influence::importance(block, variance, work);
+  if (moment != Moment::kSum) return shares;
+  mat& centred = work.get<mat>();
+  block.in_order(order, centred);
+  centred.each_row() -= mean.t();
+  centred.each_col() %= arma::sqrt(block.weight);
+  return arma::max(shares, largest_squares(centred, precision_of(total * products)));
+}
+
 void MomentInfluence::validate(const Schema& schema, uword entries) const {
   const uword columns = schema.columns();
-  require_intact(moment <= Moment::kRatio && (moment != Moment::kRatio || columns == 2) &&
+  require_intact(moment <= Moment::kDeviation && (moment != Moment::kRatio || columns == 2) &&
                  entries == moment_entries(moment, columns) && mean.n_elem == columns &&
                  order.n_elem == columns && arma::all(order == schema.order) &&
                  arma::size(products) == arma::size(columns, product_columns(moment, columns)));

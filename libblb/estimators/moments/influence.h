@@ -6,7 +6,12 @@
 
 namespace blb {
 
-enum class Moment : uint8_t { kMean, kVariance, kCorrelation, kRatio };
+enum class Moment : uint8_t { kMean, kVariance, kCorrelation, kRatio, kSum, kDeviation };
+
+// It needs each column's sum of squares.
+inline bool has_squares(Moment moment) {
+  return moment == Moment::kVariance || moment == Moment::kDeviation || moment == Moment::kSum;
+}
 
 // The full data's moments, and how the estimate moves with the sums that they are made of.
 struct MomentInfluence : Influence {
@@ -18,6 +23,7 @@ struct MomentInfluence : Influence {
   mat products;             // their mean centred squares or products, as the moment needs them
 
   mat of(const Block& block, Workspace& work) const override;
+  vec importance(const Block& block, const vec& variance, Workspace& work) const override;
   void validate(const Schema& schema, uword entries) const override;
 
   // Calls `emit` with the first-order change in each entry, for these changes in the sums of the
@@ -30,7 +36,12 @@ struct MomentInfluence : Influence {
     }
     for (uword j = 0; j < mean.n_elem; ++j) {
       if (moment == Moment::kMean) emit(first(j) * (1 / total));
+      if (moment == Moment::kSum) emit(first(j) + mean[j] * weight);
       if (moment == Moment::kVariance) emit((product(j, j) - products[j] * weight) / total);
+      if (moment == Moment::kDeviation) {
+        const double slope = products[j] > 0 ? 0.5 / std::sqrt(products[j]) : 0;
+        emit((product(j, j) - products[j] * weight) * (slope / total));
+      }
       for (uword k = j + 1; moment == Moment::kCorrelation && k < mean.n_elem; ++k) {
         const double scale = std::sqrt(products(j, j)) * std::sqrt(products(k, k));
         const Sum squares = product(j, j) / products(j, j) + product(k, k) / products(k, k);

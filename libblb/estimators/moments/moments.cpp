@@ -32,7 +32,7 @@ class MomentSubset : public SubsetFit {
       values_.each_row() -= shift.t();
       centre_ += shift;
     }
-    if (moment_ == Moment::kVariance) squares_ = arma::square(values_);
+    if (has_squares(moment_)) squares_ = arma::square(values_);
     if (full_ != nullptr) own_ = sums(weight);
   }
 
@@ -60,7 +60,7 @@ class MomentSubset : public SubsetFit {
     const vec weighted = prior_.is_empty() ? vec() : vec(counts % prior_);
     const vec& weights = prior_.is_empty() ? counts : weighted;
     MomentSums found{arma::accu(weights), values_.t() * weights, mat(centre_.n_elem, 0)};
-    if (moment_ == Moment::kVariance) found.second = squares_.t() * weights;
+    if (has_squares(moment_)) found.second = squares_.t() * weights;
     if (moment_ == Moment::kCorrelation)
       found.second = values_.t() * (values_.each_col() % weights);
     return found;
@@ -134,14 +134,15 @@ FullFit MomentEstimator::fit_full_data(const FullData& data) const {
   require_observations(data);
   FullFit fit;
   auto scaled = std::make_shared<MomentEstimator>(moment);
-  const double scale = scaled->weight_scale = data.weight_scale();
+  const double scale = scaled->weight_scale = moment == Moment::kSum ? 1 : data.weight_scale();
   fit.assess = [scaled](const FullData& clustered) {
     return assess_moments(scaled, nullptr, clustered);
   };
   if (!data.estimating) return fit;
 
   const uword columns = data.schema.columns();
-  const double total = std::round(scale * data.units.weights().total);
+  const double weight = scale * data.units.weights().total;
+  const double total = moment == Moment::kSum ? weight : std::round(weight);
   MomentPass pass;
   MomentSums sums = pass.sums(data.first_pass, columns, scale, total);
   pass.moment = moment;

@@ -1,4 +1,4 @@
-// Means, variances, correlations and ratios: functions of weighted sums.
+// Weighted sums, and their functions: means, variances, correlations and ratios.
 #pragma once
 
 #include "estimation/estimator.h"
@@ -14,7 +14,11 @@ struct MomentEstimator : Estimator {
 
   std::vector<std::string> entry_names(const Schema& schema) const override;
   std::unique_ptr<SubsetFit> fit_subset(const SubsetData& data) const override;
-  Traits traits() const override { return Traits::fitted(); }
+  Traits traits() const override {
+    Traits offered = Traits::fitted();
+    offered.grows_with_rows = moment == Moment::kSum;
+    return offered;
+  }
   std::shared_ptr<const Pass> first_pass(bool estimating,
                                          const Shortcuts& shortcuts) const override;
   FullFit fit_full_data(const FullData& data) const override;

@@ -24,9 +24,11 @@ mat MomentSums::centred(Moment moment) const {
 vec MomentSums::estimate(Moment moment, const vec& centre) const {
   const vec mean = centre + first / total;
   if (moment == Moment::kMean) return mean;
+  if (moment == Moment::kSum) return total * centre + first;
   if (moment == Moment::kRatio) return {mean(0) / mean(1)};
   const mat products = centred(moment);
   if (moment == Moment::kVariance) return products / (total - 1);
+  if (moment == Moment::kDeviation) return arma::sqrt(products / (total - 1));
   std::vector<double> correlations;
   for (uword i = 0; i < first.n_elem; ++i) {
     for (uword j = i + 1; j < first.n_elem; ++j) {
@@ -45,7 +47,7 @@ vec MomentSums::estimate_beside(const MomentInfluence& full) const {
 void MomentSums::linearise(const MomentInfluence& full, double* out) const {
   full.linearise(
       total, [&](uword j) { return first[j]; },
-      [&](uword j, uword k) { return second(j, full.moment == Moment::kVariance ? 0 : k); },
+      [&](uword j, uword k) { return second(j, has_squares(full.moment) ? 0 : k); },
       [&](double value) { *out++ = value; });
 }
 
@@ -59,7 +61,7 @@ void MomentPass::add(const ScannedBlock& scanned, Totals& totals, Workspace& wor
     add_block_cross_product(values, block.weight.memptr(), columns_of(values),
                             totals.sum(1, block.columns, block.columns));
   }
-  for (uword j = 0; moment == Moment::kVariance && j < block.columns; ++j) {
+  for (uword j = 0; has_squares(moment) && j < block.columns; ++j) {
     totals.sum(1, block.columns)[j] +=
         kernels().sum_of_squares(block.rows(), values.colptr(j), block.weight.memptr());
   }

@@ -17,7 +17,7 @@ struct QuantileTerms : ClusterTerms {
   double row_weight = 1;  // a typical one; it stays on this machine
 
   uword width() const override;
-  double binned_weight() const override { return row_weight; }
+  vec binned_weights(uword scores) const override { return filled(scores, row_weight); }
   void add(const Block& block, const RowTargets& targets, Totals* overall,
            Workspace& work) const override;
   std::unique_ptr<SubsetFit> fit_subset(const SubsetData& data,

@@ -88,6 +88,13 @@ inline void copy_numbers(SEXP numbers, double* target, int64_t length) {
   std::copy(values.begin(), values.end(), target);
 }
 
+// R numbers them from 1.
+inline std::vector<int64_t> positions(SEXP numbers) {
+  std::vector<int64_t> found;
+  for (const int position : Rcpp::IntegerVector(numbers)) found.push_back(position - 1);
+  return found;
+}
+
 }  // namespace glue
 
 #endif  // BLB_R_CONVERT_H

@@ -43,7 +43,13 @@ inline const Names<blb_statistic> kStatistics = {{"mean", BLB_MEAN},
                                                  {"average_precision", BLB_AVERAGE_PRECISION},
                                                  {"precision", BLB_PRECISION},
                                                  {"recall", BLB_RECALL},
-                                                 {"f1", BLB_F1}};
+                                                 {"f1", BLB_F1},
+                                                 {"sum", BLB_SUM},
+                                                 {"sd", BLB_SD},
+                                                 {"accuracy", BLB_ACCURACY},
+                                                 {"log_loss", BLB_LOG_LOSS},
+                                                 {"brier", BLB_BRIER},
+                                                 {"quantile", BLB_QUANTILE}};
 
 inline const Names<blb_effect> kEffects = {{"slope", BLB_EFFECT_SLOPE},
                                            {"difference", BLB_EFFECT_DIFFERENCE},

@@ -14,7 +14,7 @@ class Estimator {
       estimator_ =
           create<EstimatorHandle>(blb_estimator_quantile_regression, taus.begin(), taus.size());
     } else if (has(description, "endogenous")) {
-      const auto endogenous = positions(description, "endogenous");
+      const auto endogenous = positions(element(description, "endogenous"));
       estimator_ = create<EstimatorHandle>(blb_estimator_instruments, endogenous.data(),
                                            static_cast<int64_t>(endogenous.size()),
                                            count(description, "instruments"));
@@ -44,12 +44,8 @@ class Estimator {
     } else if (has(description, "on_batch")) {
       estimator_ = create<EstimatorHandle>(blb_estimator_rows, on_batch, this,
                                            count(description, "size"), row_flags());
-    } else if (has(description, "probs")) {
-      const Rcpp::NumericVector probs(element(description, "probs"));
-      estimator_ = create<EstimatorHandle>(blb_estimator_quantiles, probs.begin(), probs.size());
     } else {
-      estimator_ = create<EstimatorHandle>(
-          blb_estimator_statistic, from_name(kStatistics, element(description, "statistic")));
+      create_statistics(description);
     }
     if (const auto names = utf8(element(description, "names")); !names.empty()) {
       check(blb_estimator_set_names(estimator_.get(), names.data(),
@@ -67,6 +63,16 @@ class Estimator {
   [[nodiscard]] const blb_estimator* get() const { return estimator_.get(); }
 
  private:
+  void create_statistics(SEXP description) {
+    std::vector<blb_statistic> statistics;
+    for (SEXP name : Rcpp::List(element(description, "statistic")))
+      statistics.push_back(from_name(kStatistics, name));
+    const Rcpp::NumericVector probs(element(description, "probs"));
+    estimator_ = create<EstimatorHandle>(blb_estimator_statistics, statistics.data(),
+                                         static_cast<int64_t>(statistics.size()), probs.begin(),
+                                         probs.size(), number(description, "threshold"));
+  }
+
   void create_glm(SEXP description) {
     estimator_ = create<EstimatorHandle>(blb_estimator_glm,
                                          from_name(kFamilies, element(description, "family")),
@@ -87,28 +93,20 @@ class Estimator {
     estimator_ =
         create<EstimatorHandle>(blb_estimator_effects, get(), count(description, "columns"));
     for (SEXP effect : Rcpp::List(element(description, "effects"))) {
-      const auto coefficients = positions(effect, "coefficients");
+      const auto coefficients = positions(element(effect, "coefficients"));
       const Rcpp::NumericMatrix factors(element(effect, "factors"));
-      check(blb_estimator_add_effect(estimator_.get(), from_name(kEffects, element(effect, "type")),
-                                     utf8(element(effect, "names")).data(), factors.ncol(),
-                                     coefficients.data(), factors.nrow(),
-                                     positions(effect, "columns").data(), factors.begin()));
+      check(blb_estimator_add_effect(
+          estimator_.get(), from_name(kEffects, element(effect, "type")),
+          utf8(element(effect, "names")).data(), factors.ncol(), coefficients.data(),
+          factors.nrow(), positions(element(effect, "columns")).data(), factors.begin()));
     }
     if (!has(description, "treatment")) return;
-    const auto columns = positions(description, "propensity");
+    const auto columns = positions(element(description, "propensity"));
     estimator_ = create<EstimatorHandle>(
         blb_estimator_treatment, get(), utf8(element(description, "treatment")).at(0),
         columns.data(), static_cast<int64_t>(columns.size()),
         from_name(kAdjustments, element(description, "adjustment")),
         from_name(kEstimands, element(description, "estimand")));
-  }
-
-  // R numbers them from 1.
-  static std::vector<int64_t> positions(SEXP list, const char* name) {
-    std::vector<int64_t> found;
-    for (const int position : Rcpp::IntegerVector(element(list, name)))
-      found.push_back(position - 1);
-    return found;
   }
 
   static Rcpp::List subset_to_list(const blb_subset* subset) {

@@ -1,8 +1,10 @@
-// Text and factors as labels that depend on the text alone, so that all chunks agree on them.
+// Labels that depend on a value alone, so that all chunks agree on them.
 #ifndef BLB_R_LABELS_H
 #define BLB_R_LABELS_H
 
 #include <array>
+#include <cmath>
+#include <cstring>
 
 #include "glue/convert.h"
 
@@ -43,6 +45,32 @@ inline std::vector<int64_t> factor_labels(SEXP factor) {
     const size_t level = static_cast<size_t>(codes[i]) - 1;
     labels[i] = level < known.size() ? known[level] : 0;
   }
+  return labels;
+}
+
+// A whole number is its own label, whether a chunk holds it as an integer or as a double.
+inline std::vector<int64_t> number_labels(SEXP numbers) {
+  const R_xlen_t size = Rf_xlength(numbers);
+  if (TYPEOF(numbers) == INTSXP) return {INTEGER_RO(numbers), INTEGER_RO(numbers) + size};
+  const Rcpp::RObject converted = Rf_coerceVector(numbers, REALSXP);
+  const double* reals = REAL_RO(converted);
+  std::vector<int64_t> labels(size);
+  for (R_xlen_t i = 0; i < size; ++i) {
+    const double value = reals[i];
+    std::memcpy(&labels[i], &value, sizeof value);
+    if (value == std::floor(value) && std::abs(value) < 0x1p53)
+      labels[i] = static_cast<int64_t>(value);
+  }
+  return labels;
+}
+
+// Those of the class blb_labels are stored as the bits of doubles.
+inline std::vector<int64_t> labels_of(SEXP values) {
+  if (TYPEOF(values) == STRSXP) return text_labels(values);
+  if (Rf_isFactor(values) == TRUE) return factor_labels(values);
+  if (Rf_inherits(values, "blb_labels") == FALSE) return number_labels(values);
+  std::vector<int64_t> labels(Rf_xlength(values));
+  std::memcpy(labels.data(), REAL_RO(values), labels.size() * sizeof(int64_t));
   return labels;
 }
 

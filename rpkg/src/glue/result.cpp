@@ -340,11 +340,13 @@ BLB_ROUTINE(result_transform, (SEXP bytes, SEXP function, SEXP names)) {
   });
 }
 
-BLB_ROUTINE(result_compare, (SEXP bytes, SEXP type, SEXP reference)) {
+// The positions count from 1.
+BLB_ROUTINE(result_compare, (SEXP bytes, SEXP type, SEXP entries, SEXP references, SEXP names)) {
   return glue::entry([&] {
     const auto compared = glue::create<glue::ResultHandle>(
-        blb_result_compare, glue::Result(bytes).get(), glue::from_name(glue::kComparisons, type),
-        Rf_asInteger(reference));
+        blb_result_compare_pairs, glue::Result(bytes).get(),
+        glue::from_name(glue::kComparisons, type), glue::positions(entries).data(),
+        glue::positions(references).data(), glue::utf8(names).data(), Rf_xlength(names));
     return glue::serialize(blb_result_serialize, compared.get());
   });
 }

@@ -101,3 +101,13 @@ BLB_ROUTINE(estimable_columns, (SEXP design, SEXP columns)) {
     return estimable;
   });
 }
+
+BLB_ROUTINE(labels, (SEXP values)) {
+  return glue::entry([&] {
+    const std::vector<int64_t> labels = glue::labels_of(values);
+    Rcpp::NumericVector bits(Rcpp::no_init(static_cast<R_xlen_t>(labels.size())));
+    std::memcpy(bits.begin(), labels.data(), labels.size() * sizeof(int64_t));
+    bits.attr("class") = "blb_labels";
+    return bits;
+  });
+}

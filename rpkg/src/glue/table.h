@@ -22,13 +22,13 @@ class Table {
       if (has(design, name)) set_values(role, name);
     }
     if (has(design, "cluster")) {
-      check(blb_table_set_clusters(table_.get(), widen(element(design, "cluster"))));
+      check(blb_table_set_clusters(table_.get(), labels(element(design, "cluster"))));
     }
     if (has(design, "crossed")) {
-      check(blb_table_cross_clusters(table_.get(), widen(element(design, "crossed"))));
+      check(blb_table_cross_clusters(table_.get(), labels(element(design, "crossed"))));
     }
     if (has(design, "strata")) {
-      check(blb_table_set_strata(table_.get(), widen(element(design, "strata"))));
+      check(blb_table_set_strata(table_.get(), labels(element(design, "strata"))));
     }
     SEXP extras = element(design, "extras");
     const auto extra_names = utf8(Rf_getAttrib(extras, R_NamesSymbol));
@@ -51,7 +51,7 @@ class Table {
     for (int32_t i = 0; i < size; ++i) {
       SEXP part = VECTOR_ELT(parts, i);
       if (TYPEOF(part) == VECSXP) {
-        add_factor(part);
+        has(part, "starts") ? add_sparse(part) : add_factor(part);
       } else if (TYPEOF(part) == REALSXP) {
         const int64_t columns = Rf_isMatrix(part) == TRUE ? Rf_ncols(part) : 1;
         check(blb_table_add_matrix(table_.get(), doubles(part, columns), columns, BLB_COLUMN_MAJOR,
@@ -73,6 +73,17 @@ class Table {
                                indicators ? levels : Rf_ncols(contrasts)));
   }
 
+  void add_sparse(SEXP matrix) {
+    const Rcpp::IntegerVector starts(element(matrix, "starts"));
+    SEXP indices = element(matrix, "indices");
+    SEXP values = element(matrix, "values");
+    require(starts.size() == rows_ + 1 && TYPEOF(indices) == INTSXP && TYPEOF(values) == REALSXP &&
+            Rf_xlength(indices) == starts[rows_] && Rf_xlength(values) == starts[rows_]);
+    check(blb_table_add_sparse(
+        table_.get(), labels_.emplace_back(starts.begin(), starts.end()).data(),
+        INTEGER_RO(indices), REAL_RO(values), count(matrix, "columns"), count(matrix, "most")));
+  }
+
   void absorb(SEXP factor) {
     check(blb_table_absorb(table_.get(), integers(element(factor, "codes")), 1,
                            static_cast<int32_t>(count(factor, "count")),
@@ -81,9 +92,7 @@ class Table {
 
   void add_guides(SEXP values) {
     if (TYPEOF(values) == STRSXP || Rf_isFactor(values) == TRUE) {
-      require(Rf_xlength(values) == rows_);
-      labels_.push_back(TYPEOF(values) == STRSXP ? text_labels(values) : factor_labels(values));
-      check(blb_table_add_guide_labels(table_.get(), labels_.back().data()));
+      check(blb_table_add_guide_labels(table_.get(), labels(values)));
       return;
     }
     const int64_t columns = Rf_isMatrix(values) == TRUE ? Rf_ncols(values) : 1;
@@ -110,9 +119,9 @@ class Table {
     return TYPEOF(values) == LGLSXP ? LOGICAL_RO(values) : INTEGER_RO(values);
   }
 
-  const int64_t* widen(SEXP labels) {
-    const int32_t* values = integers(labels);
-    return labels_.emplace_back(values, values + rows_).data();
+  const int64_t* labels(SEXP values) {
+    require(Rf_xlength(values) == rows_);
+    return labels_.emplace_back(labels_of(values)).data();
   }
 
   static void require(bool well_formed) {

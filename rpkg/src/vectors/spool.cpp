@@ -3,13 +3,12 @@
 #include "files/files.h"
 #include "glue/boundary.h"
 #include "routines.h"
+#include "vectors/writing.h"
 // Altrep.h needs Rinternals.h first.
 #include <R_ext/Altrep.h>
 
 #include <array>
-#include <cerrno>
 #include <cstdint>
-#include <cstring>
 #include <map>
 #include <string>
 
@@ -118,8 +117,11 @@ class SpoolWriter {
     }
   }
 
-  void finish() {
-    if (file_) check(std::fclose(file_.release()) == 0);
+  void write() const {
+    if (!pieces_.empty()) files::write(glue::file_path(path_), pieces_);
+  }
+  void write_later() const {
+    if (!pieces_.empty()) files::write_later(glue::file_path(path_), pieces_);
   }
 
  private:
@@ -134,30 +136,21 @@ class SpoolWriter {
 
   Rcpp::RObject stow_vector(SEXP x, R_altrep_class_t kind) {
     if (XLENGTH(x) < kShortest || R_altrep_inherits(x, kind) == TRUE) return x;
-    if (!file_) file_ = files::open(glue::file_path(path_), "wb");
-    check(file_ != nullptr);
-    constexpr std::array<char, kAlignment> kPadding{};
-    write(kPadding.data(), (kAlignment - end_ % kAlignment) % kAlignment);
+    static constexpr std::array<char, kAlignment> kPadding{};
+    add(kPadding.data(), (kAlignment - end_ % kAlignment) % kAlignment);
     Rcpp::RObject view = new_view(kind, path_, end_, XLENGTH(x));
-    write(DATAPTR_RO(x), byte_count(x));
+    add(DATAPTR_RO(x), byte_count(x));
     SHALLOW_DUPLICATE_ATTRIB(view, x);
     return view;
   }
 
-  void write(const void* bytes, std::size_t size) {
-    check(std::fwrite(bytes, 1, size, file_.get()) == size);
+  void add(const void* bytes, std::size_t size) {
+    pieces_.emplace_back(static_cast<const char*>(bytes), size);
     end_ += size;
   }
 
-  void check(bool succeeded) const {
-    if (succeeded) return;
-    throw glue::CoreError(BLB_ERROR_LIMIT, std::string("Cannot write the cache file ") +
-                                               glue::file_path(path_) + ": " +
-                                               std::strerror(errno) + ".");
-  }
-
   SEXP path_;
-  files::File file_;
+  files::Pieces pieces_;
   std::size_t end_ = 0;
 };
 
@@ -170,11 +163,12 @@ void register_spool_views(DllInfo* library) {
 }
 
 // `x` with each long numeric vector in it, at any depth, replaced by a view of the new file `path`.
-BLB_ROUTINE(spool_write, (SEXP x, SEXP path)) {
+// If it is written `later`, by another thread, those may be read only after spool_release().
+BLB_ROUTINE(spool_write, (SEXP x, SEXP path, SEXP later)) {
   return glue::entry([&] {
     SpoolWriter writer(path);
     Rcpp::RObject stowed = writer.stow(x);
-    writer.finish();
+    Rf_asLogical(later) == TRUE ? writer.write_later() : writer.write();
     return stowed;
   });
 }
@@ -185,5 +179,8 @@ BLB_ROUTINE(spool_release, ()) {
   for (const auto& [path, mapping] : mappings) files::unmap(mapping);
   mappings.clear();
   ++epoch;
-  return R_NilValue;
+  return glue::entry([] {
+    files::finish_writing();
+    return R_NilValue;
+  });
 }

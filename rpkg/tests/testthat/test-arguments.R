@@ -84,9 +84,11 @@ test_that("a misspelt argument is never swallowed", {
   expect_error(vcovBLB(lm(y ~ x, rows), clustre = ~f), "clustre")
   methods <- c(
     coef, vcov, confint, summary, predict, fitted, residuals, anova, plot, weights, model.matrix,
-    blb_diagnostics, blb_replicates, broom::tidy, broom::glance, broom::augment
+    broom::tidy, broom::glance, broom::augment
   )
-  for (method in methods) expect_error(method(fit, levle = 0.9), "levle")
+  withr::local_pdf(NULL)
+  for (method in methods) expect_warning(method(fit, levle = 0.9), "levle")
+  for (own in c(blb_diagnostics, blb_replicates)) expect_error(own(fit, levle = 0.9), "levle")
 })
 
 test_that("more resamples than can be stored are refused, with their size", {

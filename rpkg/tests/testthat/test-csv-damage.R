@@ -13,7 +13,7 @@ compressed <- function(open, lines = readLines(text)) {
 
 zipped <- function(flags = "") {
   path <- withr::local_tempfile(fileext = ".zip")
-  utils::zip(path, text, paste0("-jqX", flags))
+  utils::zip(path, text, paste0("-jqX", flags), zip = "zip")
   bytes_of(path)
 }
 

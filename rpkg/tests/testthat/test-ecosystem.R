@@ -151,7 +151,9 @@ test_that("a package may pass any argument but a misspelt one, and a user only k
   environment(passing) <- asNamespace("broom")
   expect_identical(passing(fit, by_class = TRUE), broom::tidy(fit))
   expect_identical(broom::tidy(fit, effects = "fixed", parametric = TRUE), broom::tidy(fit))
-  expect_error(passing(fit, conf.levl = 0.9), "`conf.levl`", class = "blb_error_argument")
+  expect_warning(passing(fit, conf.levl = 0.9), "`conf.levl`", class = "blb_warning_argument")
+  expect_warning(tidied <- broom::tidy(fit, quick = FALSE), "`quick`")
+  expect_identical(tidied, broom::tidy(fit))
   expect_error(lapply(list(fit), confint, conf.level = 0.9), "`conf.level`",
                class = "blb_error_argument")
 })
@@ -174,7 +176,7 @@ test_that("parameters gives summary()'s table with normal intervals", {
 test_that("ggeffects gives glm()'s predictions with the bootstrap covariance", {
   for (level in c(0.95, 0.8)) {
     predictions <- function(model) {
-      ggeffects::ggpredict(model, c("x [-1, 0, 1]", "f"), ci.lvl = level)
+      ggeffects::ggpredict(model, c("x [-1, 0, 1]", "f"), level)
     }
     table <- predictions(fit)
     expect_equal(table$predicted, predictions(reference)$predicted, tolerance = 1e-6)

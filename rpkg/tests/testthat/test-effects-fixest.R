@@ -1,9 +1,9 @@
-# Debian has neither package, so `tests/run fixest` runs these. R CMD check must not look for them.
+# Debian has neither package, so `tests/run current` runs these.
 skip_if_not_installed("fixest")
 skip_if_not_installed("marginaleffects")
-feols <- getExportedValue("fixest", "feols")
-avg_comparisons <- getExportedValue("marginaleffects", "avg_comparisons")
-avg_slopes <- getExportedValue("marginaleffects", "avg_slopes")
+feols <- fixest::feols
+avg_comparisons <- marginaleffects::avg_comparisons
+avg_slopes <- marginaleffects::avg_slopes
 rows <- transform(study_rows(), flag = w > 1, rank = count %% 3)
 
 expect_same_table <- function(found, expected) {
@@ -49,7 +49,7 @@ test_that("instruments have the estimates, errors and first stage of feols()", {
     if (nrow(fit$first_stage) == 1L) {
       # With clusters, it would not count the degrees of freedom of the effects that they hold.
       model <- feols(formula, rows, "iid", weights = ~w, notes = FALSE, fixef.rm = "none")
-      strength <- getExportedValue("fixest", "fitstat")(model, "ivf1")[[1L]]
+      strength <- fixest::fitstat(model, "ivf1")[[1L]]
       expect_equal(fit$first_stage[[1L]], strength$stat, tolerance = 1e-6)
     }
   }

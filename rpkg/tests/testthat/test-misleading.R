@@ -70,7 +70,13 @@ test_that("a large plane or constant in the response changes no slope of a quant
   reference <- quantreg::rq(I(got - sent) ~ I(sent - 1.7e9) + kb)
   expect_equal(coef(fit)[["kb"]], coef(reference)[["kb"]], tolerance = 1e-4)
   level <- blb_rq(I(got - sent) ~ sent + kb, seed = 1)
-  expect_near(standard_errors(fit), standard_errors(level), 0.01)
+  # Rounding may move a row into a subset, and the counts then differ: 1.6% of noise on each side.
+  expect_near(standard_errors(fit), standard_errors(level), 0.07)
+  by_same_counts <- function(formula) blb_rq(formula, method = "bootstrap", s = 3, seed = 1)
+  expect_near(
+    standard_errors(by_same_counts(got ~ sent + kb)),
+    standard_errors(by_same_counts(I(got - sent) ~ sent + kb)), 0.001
+  )
   # Whole numbers tie, and are held exactly.
   fits <- lapply(c(0, 1.7e9), function(shift) {
     quietly(blb_rq(I(count + shift) ~ f + round(x), rows, 0.65, seed = 1))

@@ -24,7 +24,9 @@ test_that("a level with one row cannot be assessed, and the others are unharmed"
   for (type in c("percentile", "basic", "normal", "bca", "studentized")) {
     expect_equal(unname(is.na(confint(fit, type = type)[, 1L])), unknown)
   }
-  expect_near(standard_errors(fit)[!unknown], hc0_se(lm(y ~ x + h, rows))[!unknown], 0.08)
+  # sandwich warns of that row's leverage.
+  expected <- suppressWarnings(hc0_se(lm(y ~ x + h, rows)))
+  expect_near(standard_errors(fit)[!unknown], expected[!unknown], 0.08)
   expect_identical(which(is.na(predict(fit, se.fit = TRUE)$se.fit)), c(`5` = 5L))
 })
 

@@ -1,9 +1,8 @@
-# Debian has no fixest, so `tests/run fixest` runs these. R CMD check must not look for it.
+# Debian has no fixest, so `tests/run current` runs these.
 skip_if_not_installed("fixest")
-from_fixest <- function(name) getExportedValue("fixest", name)
-from_fixest("setFixest_nthreads")(1)
-feols <- from_fixest("feols")
-fepois <- from_fixest("fepois")
+fixest::setFixest_nthreads(1)
+feols <- fixest::feols
+fepois <- fixest::fepois
 
 # Firms over six years, with shocks that persist within a firm. Two thirds are treated in time.
 panel_rows <- function(firms) {

@@ -17,6 +17,7 @@ from ._glm import glm
 from ._model import model
 from ._results.bootstrap_result import BootstrapResult
 from ._results.result import Result
+from ._results.table import table
 from ._rq import rq
 from ._stat import stat
 from ._treatment import treatment
@@ -35,5 +36,6 @@ __all__ = [
     "model",
     "rq",
     "stat",
+    "table",
     "treatment",
 ]

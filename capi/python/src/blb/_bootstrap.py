@@ -99,6 +99,7 @@ def bootstrap(
         raise ArgumentError(
             f"`bootstrap_result` is of a statistic of shape {earlier.shape[:-1]}, not {shape}"
         )
+    result._repeat = None  # that of any call around this one
     return BootstrapResult._of(result, shape, earlier, count)._asked(request)
 
 

@@ -17,14 +17,17 @@ from ._ffi.library import c_texts, call, create
 from ._ffi.options import Settings, make_options
 from ._functions.entries import Entries, Named
 from ._functions.subsets import lend, row_numbers_of, take
+from ._results.repeat import repeatable
 from ._results.result import Result
 from ._results.run import run
 from ._results.view import copied
-from ._sources.base import Memory, refuse_lists_of_columns, row_numbers
+from ._sources.base import Memory, row_numbers
 from ._sources.opening import as_data
+from ._sources.roles import refuse_lists_of_columns
 from .errors import ArgumentError, CallbackError
 
 
+@repeatable
 def ee(
     data: Any,
     equations: Callable[[Any, Any], Any],

@@ -15,6 +15,7 @@ from ._ffi.options import Settings
 from ._glm import glm_regression
 from ._regression import Regression, Survey, fit
 from ._results.call import Call
+from ._results.keys import Keys
 from ._results.result import Result
 from ._sources.base import anew
 from .errors import ArgumentError, DataError, UnavailableError
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 class Averaged(Regression):
     wanted: list[str] | None = None
     type: str = "difference"
+    label: str = ""  # of the last variable
     _columns: list[str] = field(default_factory=list)
     # Known once there has been a survey, with the formula that it gave.
     _surveyed: "tuple[list[Mover], Formula] | None" = None
@@ -64,7 +66,8 @@ class Averaged(Regression):
         self.estimator = create("estimator", "estimator_effects", self.estimator, len(design.names))
         effects = Effects(self.estimator, design, learnt)
         for mover in movers:
-            effects.add(mover, self.type, _label(mover, design))
+            self.label = _label(mover, design)
+            effects.add(mover, self.type, self.label)
         return effects.store.design
 
     def _moved_among(self, inputs: list[str]) -> list[str]:
@@ -126,8 +129,8 @@ def effects(
     call, predictor = result._call, result._predictor
     if call is None or predictor is None:
         raise UnavailableError(
-            "only a result of blb.glm() from 1.3 on, without `by` or instruments, has effects; for "
-            "effects in groups, put the groups in the formula and give them as `by` here"
+            "only a result of blb.glm() from 1.3 on, with a built-in family and without `by` or "
+            "instruments, has effects; for effects in groups, put the groups in the formula and give them as `by` here"
         )
     coefficients = result.estimate
     regression = glm_regression(Averaged, call.spec)
@@ -148,6 +151,8 @@ def effects(
     arguments = call.formula, anew(rows), roles.pop("y", None)
     found = fit(regression, arguments, roles, call.intercept, call.names, call.levels, own)
     _require_same_model(result, coefficients, found)
+    if found.groups and len(found.names) == len(found.groups):
+        found._keys = Keys(found._keys.by, {"metric": [regression.label] * len(found.names)})
     found._null = float(type == "ratio")
     return found
 

@@ -21,12 +21,14 @@ from ._functions.takes import leading_arguments
 from ._refit.base import Refit, observations
 from ._refit.value import ModelStatistic, Value
 from ._results.notices import Notice
+from ._results.repeat import repeatable
 from ._results.result import Result
 from ._results.run import run
 from ._sources.base import row_numbers
 from .errors import ArgumentError
 
 
+@repeatable
 def model(
     estimator: Any,
     x: Any = None,

@@ -4,12 +4,14 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ._data.design import Design
-from ._data.layout import GROUPS, Layout, require_column, role_column
+from ._data.frames import count_rows
+from ._data.layout import GROUPS, Layout, Split, require_column, role_column
 from ._data.table import ABSORBED
 from ._ffi.arguments import flag, given_levels, refusal, texts, without_none
 from ._ffi.caller import callers_names
@@ -18,12 +20,16 @@ from ._ffi.habits import check_order, either
 from ._ffi.library import Handle
 from ._ffi.options import Settings, make_options
 from ._ffi.warnings import warn
+from ._results.families import Family
 from ._results.notes import add_notes
-from ._results.predictor import Predictor
+from ._results.predictor import OWN_LINK, Predictor
+from ._results.repeat import current
+from ._results.residuals import ROW, Observed
 from ._results.result import Result
-from ._results.run import run
-from ._sources.base import Data, anew, refuse_lists_of_columns, with_two_ways
+from ._results.run import Grouping, run_quietly
+from ._sources.base import Data, Memory, anew
 from ._sources.opening import as_data
+from ._sources.roles import refuse_lists_of_columns, with_groups, with_two_ways
 from .errors import ArgumentError
 
 if TYPE_CHECKING:
@@ -45,11 +51,15 @@ class Regression:
     taus: tuple[float, ...] = ()
     # For the names in a formula that are not columns, before the caller's.
     scope: Mapping[str, Any] = field(default_factory=dict)
+    law: Family | None = None
 
     def parse(self, text: str, columns: list[str], roles: Mapping[str, str]) -> "Formula":
         from ._formula import parse
 
-        return parse(text, columns, roles, {**callers_names(), **self.scope})
+        taken = repeat.scope if (repeat := current.get()) else {}
+        formula = parse(text, columns, roles, {**callers_names(), **self.scope, **taken})
+        taken.update(formula.scope)
+        return formula
 
     def prepare(
         self, layout: Layout, formula: "Formula | None", survey: Survey
@@ -59,6 +69,9 @@ class Regression:
     def arrange(self, layout: Layout, formula: "Formula | None", design: Design) -> Design:
         """The table's design, from the model's."""
         return design
+
+    def estimator_for(self, data: Data, layout: Layout, options: Handle, guard: Guard) -> Handle:
+        return self.estimator
 
     @property
     def predicts(self) -> bool:
@@ -103,13 +116,14 @@ def fit(
     if not flag("intercept", intercept) and text is not None:
         raise refusal("intercept", intercept, "left out with a formula; write 'y ~ 0 + x'")
     binomial = regression.family in ("binomial", "quasibinomial")
-    layout = Layout("model", roles, given_levels(levels), binomial)
     with Guard() as guard, ExitStack() as opened:
         options = make_options(settings, guard)
         check_order(rows, y, regression.family, "weights" in roles)
         data = opened.enter_context(as_data(rows, settings))
+        roles, by = with_groups(roles, data)
         refuse_lists_of_columns(roles, data)
-        formula = None if text is None else _parsed(regression, text, data, roles)
+        layout = Layout("model", roles, given_levels(levels), binomial)
+        formula = parsed = None if text is None else _parsed(regression, text, data, roles)
 
         def survey(layout: Layout, formula: "Formula") -> tuple[Layout, Any]:
             with as_data(anew(rows), settings) as again:
@@ -118,19 +132,39 @@ def fit(
         layout, formula = regression.prepare(layout, formula, survey)
         layout, formula, design = _designed(layout, data, formula, bool(intercept), labels)
         layout = replace(layout, design=regression.arrange(layout, formula, design))
-        source, groups = data.source(layout, guard), layout.levels.get(GROUPS)
-        result = run(source, regression.estimator, options, guard, groups)
+        estimator = regression.estimator_for(data, layout, options, guard)
+        grouping = Grouping(by, layout.levels.get(GROUPS, ()), design.names[0])
+        result = run_quietly(data.source(layout, guard), estimator, options, guard, grouping)
     result._title = f"{regression.title}: {text}" if text else regression.title
     result._null = 0.0
     add_notes(result, layout, data)
-    if groups or not regression.predicts:
-        return result
+    if by or not regression.predicts:
+        return result._announced()
     used = {coding.name for term in design.terms for coding in term}
     shapes = {name: shape for name, shape in layout.shapes.items() if name in used}
     layout = replace(layout, design=design, shapes=shapes)
-    result._predictor = Predictor.of(layout, formula, regression.link, regression.taus)
-    _check_constant(result)
+    model = Predictor.of(layout, formula, regression.link, regression.taus)
+    if regression.law and regression.link == OWN_LINK:
+        model = replace(model, scope={**model.scope, OWN_LINK: regression.law.link})
+    result._predictor = model
+    if isinstance(data, Memory):
+        result._observed = Observed(
+            rows, partial(_read_again, rows, parsed, roles), layout, regression.law
+        )
+    _check_constant(result._announced())
     return result
+
+
+def _read_again(rows: Any, formula: "Formula | None", roles: Mapping[str, Any]) -> Split:
+    if formula is None:
+        return Layout("model", roles).split(rows)
+    from ._formula import Variable
+
+    data, positions = Memory(rows), {f"({ROW})": np.arange(count_rows(rows))}
+    formula = replace(formula, roles={**formula.roles, ROW: list(map(Variable, positions))})
+    formula.applied_to(data, _vectors(roles) | positions)
+    split: Split = data.given
+    return split
 
 
 def _designed(

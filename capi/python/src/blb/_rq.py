@@ -7,9 +7,11 @@ from ._ffi.arguments import vector
 from ._ffi.library import create
 from ._ffi.options import Settings
 from ._regression import Regression, fit, sorted_out
+from ._results.repeat import repeatable
 from ._results.result import Result
 
 
+@repeatable
 def rq(
     x: Any = None,
     y: Any = None,

@@ -1,47 +1,63 @@
 """Built-in statistics, and those written in Python."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from functools import partial
 from math import prod
 from typing import Any, Literal, Unpack
 
 import numpy as np
 
-from ._data.columns import plain
+from ._data.columns import Complete, plain
 from ._data.frames import count_rows, pick_columns
+from ._data.groups import group_column, is_by
 from ._data.guides import wants_guides
-from ._data.layout import GROUPS, Layout, read_roles
+from ._data.layout import GROUPS, Layout, Roles, read_roles
 from ._data.levels import Found
 from ._data.reading import read_parts
 from ._ffi import abi
-from ._ffi.arguments import Floats, choice, flag, given_levels, refusal, texts, vector, without_none
+from ._ffi.arguments import (
+    Floats,
+    choice,
+    flag,
+    given_levels,
+    number,
+    refusal,
+    texts,
+    vector,
+    without_none,
+)
 from ._ffi.guard import Guard
 from ._ffi.habits import either
 from ._ffi.library import Handle, c_texts, call, create
 from ._ffi.options import Settings, make_options, seed_of
-from ._ffi.warnings import warn
 from ._functions.entries import Entries, returned
 from ._functions.function import Function, Statistic
 from ._functions.in_memory import InMemory
+from ._functions.several import as_one
 from ._functions.subsets import Rebuilt, assembler, lend, take
 from ._functions.surroundings import quiet
 from ._functions.takes import takes_rows
 from ._results.notes import add_notes, note, note_shared_loss
 from ._results.notices import Notice
+from ._results.repeat import repeatable
 from ._results.result import Result
-from ._results.run import run
-from ._sources.base import Data, Memory, refuse_lists_of_columns, row_numbers, with_two_ways
+from ._results.run import Grouping, run_quietly
+from ._sources.base import Data, Memory, row_numbers
 from ._sources.opening import Source, as_data
+from ._sources.roles import refuse_lists_of_columns, with_groups, with_two_ways
 from .errors import ArgumentError, DataError
 
 _TRIAL_ROWS = 10_000
-_OF_EACH_COLUMN = ("mean", "variance", "median", "quantile")
+_OF_EACH_COLUMN = {"mean", "sum", "variance", "sd", "median", "quantile"}
+_OF_PAIRS = {"correlation", "ratio"}
 
 
+@repeatable
 def stat(
     data: Any,
-    statistic: str | Callable[..., Any],
+    statistic: str | Callable[..., Any] | Sequence[Any] | Mapping[str, Callable[..., Any]],
     *,
     probs: Any = None,
     estimate: Any = None,
@@ -57,6 +73,7 @@ def stat(
     q: Any = None,
     probabilities: Any = None,
     takes: Literal["weights", "rows"] | None = None,
+    threshold: float | None = None,
     **settings: Unpack[Settings],
 ) -> Result:
     """Bootstraps a statistic.
@@ -65,12 +82,13 @@ def stat(
         data: An array, a data frame, or a tuple or dict of arrays, with a row for each
             observation. For data larger than memory, a function that returns an iterator of
             such chunks, or another source that `glm` takes.
-        statistic: "mean", "variance", "median" or "quantile" of each column, "correlation" of
-            each pair, or "ratio" of two columns' means. With labels of 0 and 1 in the first
-            column: "auc" or "average_precision" of each other column's scores, or "precision",
-            "recall" or "f1" of its predicted classes. Or a function that gives one or more numbers
-            from some of the rows: of those alone, such as np.median, for data in memory; or of
-            (data, w), with row i counting w[i] times.
+        statistic: "mean", "sum", "variance", "sd", "median" or "quantile" of each column,
+            "correlation" of each pair, or "ratio" of two columns' means. With labels of 0 and 1 in
+            the first column: "auc", "average_precision", "log_loss" or "brier" of each other
+            column's scores, or "accuracy", "precision", "recall" or "f1" of its predicted classes.
+            Or a function that gives one or more numbers from some of the rows: of those alone,
+            such as np.median, for data in memory; or of (data, w), with row i counting w[i] times.
+            A list of names, or a list or dict of functions, gives them all with joint replicates.
         probs: The probabilities for "quantile".
         estimate: The statistic on all rows, if you have it. Without it, a function on chunks
             gives standard errors and widths but no intervals.
@@ -82,24 +100,30 @@ def stat(
         names: A name for each entry of the estimate.
         levels: For a function on chunks: a text column's values by its name, to save a pass.
         weights: Prior weights, which multiply w. With `freq=True` they count observations.
-        by: Labels of groups, each of which gets the statistic: see `Result.compare`.
+        by: Labels of groups, or a list of several, each of which gets the statistic.
         columns: The names of the columns that the statistic gets. A source reads no others.
-        na_rm: Whether a built-in statistic drops the rows that lack a value, and counts them.
+        na_rm: Whether to drop the rows that lack a value in any column, and count them.
         q: Another name for `probs`.
         probabilities: Another name for `inclusion`.
         takes: Whether a function takes "rows" alone, or "weights" too. By default it gets weights
             if it has a second argument that is not `axis`.
+        threshold: With it, a statistic of predicted classes takes scores, and one that reaches it
+            is positive.
         **settings: b, s, r, seed, threads and the others in docs/python.md.
     """
     probs_name, probs = "probs" if q is None else "q", either("probs", probs, "q", q)
     inclusion = either("inclusion", inclusion, "probabilities", probabilities)
-    if (probs is not None) != (isinstance(statistic, str) and statistic == "quantile"):
+    built_in = _built_in_names(statistic)
+    several = len(built_in) > 1 and names is None
+    if not built_in and not callable(statistic):
+        statistic, takes = as_one(statistic, takes)
+    if (probs is not None) != ("quantile" in built_in):
         raise refusal(probs_name, probs, "given for the statistic 'quantile', and only for it")
-    if levels is not None and not callable(statistic):
+    if levels is not None and built_in:
         raise refusal("levels", levels, "left out for a built-in statistic, which takes numbers")
-    if flag("na_rm", na_rm) and callable(statistic):
-        raise refusal("na_rm", na_rm, "left out for a function; drop the incomplete rows first")
-    of_rows = takes_rows(statistic, takes)
+    if threshold is not None and not built_in:
+        raise refusal("threshold", threshold, "left out for a function")
+    na_rm, of_rows = flag("na_rm", na_rm), takes_rows(statistic, takes)
     if of_rows and weights is not None:
         raise ArgumentError(
             "`weights` cannot reach a function of rows alone; keep them as a column of the data "
@@ -111,20 +135,15 @@ def stat(
     roles = without_none(
         cluster=cluster, strata=strata, inclusion=inclusion, weights=weights, by=by
     )
-    if not callable(statistic):
+    if built_in:
         roles = with_two_ways(roles)
-    skips = bool(settings.get("one_pass"))
     # Whoever gives the estimate may have a function that is too slow on many rows.
-    checked = known is None and not skips
+    checked = known is None and not settings.get("one_pass")
     unlike: list[Notice] = []
-    with (
-        Guard() as guard,
-        _advising_na_rm(not na_rm and not callable(statistic)),
-        ExitStack() as opened,
-    ):
+    with Guard() as guard, _advising_na_rm(not na_rm and bool(built_in)), ExitStack() as opened:
         options = make_options(settings, guard)
         rows = opened.enter_context(
-            as_data(data, settings, reads_once=known is not None or callable(statistic))
+            as_data(data, settings, reads_once=known is not None or not built_in)
         )
         if of_rows and not isinstance(rows, Memory):
             raise ArgumentError(
@@ -133,22 +152,24 @@ def stat(
             )
         if isinstance(data, Iterator) and not isinstance(rows, Source):
             call("options_set_skip_estimate", options, True)
+        roles, variables = with_groups(roles, rows)
         refuse_lists_of_columns(roles, rows)
         if columns is not None:
             _keep_columns(
                 rows, texts("columns", [columns] if isinstance(columns, str) else columns), roles
             )
         if not callable(statistic):
-            estimator = _built_in(
-                statistic, None if probs is None else vector(probs_name, probs), labels
-            )
+            shares = None if probs is None else vector(probs_name, probs)
+            estimator = _built_in(built_in, shares, threshold, labels)
             first = rows.columns()[:1]
             layout = _built_in_layout(rows, roles, na_rm)
-            _require_sides(statistic, layout, roles)
+            _require_sides(built_in, layout, roles)
             source, groups = rows.source(layout, guard), layout.levels.get(GROUPS)
+            of_pairs = built_in[0] in _OF_PAIRS
+            metric = (labels or (built_in if of_pairs else list(layout.shapes)) or [""])[-1]
         elif isinstance(rows, Memory):
-            found = read_roles(roles, rows.given)
-            groups = Found.of(*found["by"]).groups() if "by" in found else None
+            found = _complete_in_memory(rows, roles) if na_rm else read_roles(roles, rows.given)
+            groups = Found.of(*group_column(found)).groups() if variables else None
             guides = rows.given if not of_rows and wants_guides(settings, roles) else None
             source = row_numbers(count_rows(rows.given), found, groups, guides)
             own = InMemory(statistic, of_rows, rows.given, found, seed)
@@ -157,33 +178,68 @@ def stat(
                 estimate = own.whole()
             try_out = own.entries if of_rows else partial(_try_out, statistic, rows.given)
             entries, known = _entries(labels, estimate, try_out, by)
-            estimator = own.estimator(entries, groups, guard, checked)
+            estimator, metric = own.estimator(entries, groups, guard, checked), entries.names[0]
+            layout = Layout("function", {}, role_names={role: found[role][0] for role in found})
         else:
-            if isinstance(rows, Source):
-                rows.prepare(read_parts)
+            assemble = rows.on_first(assembler) if na_rm and not isinstance(rows, Source) else None
+            if na_rm or isinstance(rows, Source):
+                rows.prepare(_complete_chunk if na_rm else read_parts)
             layout = rows.settle(Layout("function", roles, levels=given_levels(levels)))
-            try_out = partial(rows.on_first, partial(_try_out, statistic))
+            tried = statistic if assemble is None else partial(_assembled, statistic, assemble)
+            try_out = partial(rows.on_first, partial(_try_out, tried))
             entries, known = _entries(labels, estimate, try_out, by)
-            groups = layout.levels.get(GROUPS)
+            groups, metric = layout.levels.get(GROUPS), entries.names[0]
             if checked and cluster is not None:
-                unlike = rows.on_first(partial(_unlike_clusters, statistic, roles, labels, seed))
-            function = Function(statistic, entries, Rebuilt(layout, rows.on_first(assembler)))
+                given = {role: one for role, one in roles.items() if not is_by(role)} | {"by": by}
+                unlike = rows.on_first(partial(_unlike_clusters, tried, given, labels, seed))
+            rebuilt = Rebuilt(layout, assemble or rows.on_first(assembler))
+            function = Function(statistic, entries, rebuilt)
             source, estimator = rows.source(layout, guard, function), function.estimator(guard)
         if known is not None:
             call("options_set_estimate", options, known.ctypes.data, len(known))
-        result = run(source, estimator, options, guard, groups)
-    for notice in unlike:
-        result._notes += (notice,)
-        warn(notice.text, notice.terms, notice.kind)
-    if not callable(statistic):
-        add_notes(result, layout, rows)
-        if statistic in _OF_EACH_COLUMN:
-            note_shared_loss(result, layout, rows)
-        elif statistic not in ("ratio", "correlation") and first[0] not in layout.shapes:
-            note(
-                result, "labels", f"The labels are {next(iter(layout.shapes))}, and 1 is positive."
-            )
+        grouping = Grouping(variables, groups or (), metric, several)
+        result = run_quietly(source, estimator, options, guard, grouping)
+    result._notes += tuple(unlike)
+    result._announced()
+    if not built_in:
+        add_notes(result, replace(layout, kinds={}), rows)
+        return result
+    add_notes(result, layout, rows)
+    if set(built_in) <= _OF_EACH_COLUMN:
+        note_shared_loss(result, layout, rows)
+    elif built_in[0] not in _OF_EACH_COLUMN | _OF_PAIRS and first[0] not in layout.shapes:
+        note(result, "labels", f"The labels are {next(iter(layout.shapes))}, and 1 is positive.")
     return result
+
+
+def _built_in_names(statistic: Any) -> list[str]:
+    """None, if it is one or more functions."""
+    listed = list(statistic) if isinstance(statistic, list | tuple) else [statistic]
+    if isinstance(statistic, Mapping) or any(map(callable, listed)):
+        return []
+    names = ["sd" if isinstance(name, str) and name == "std" else name for name in listed]
+    for name in names or [statistic]:
+        choice("statistic", name, abi.STATISTIC)
+    return names
+
+
+def _complete_in_memory(rows: Memory, roles: Mapping[str, Any]) -> Roles:
+    """Drops the incomplete rows, of which the data keep their form."""
+    found, count = read_roles(roles, rows.given), count_rows(rows.given)
+    columns = read_parts(rows.given) | dict(found.values()) | {"(row)": np.arange(count)}
+    complete = Complete.of(columns, count)
+    rows.dropped += complete.dropped
+    if complete.dropped:
+        rows.prepare(partial(take, rows=np.asarray(complete["(row)"])))
+    return {role: (name, complete[name]) for role, (name, _) in found.items()}
+
+
+def _complete_chunk(chunk: Any) -> Complete:
+    return Complete.of(read_parts(chunk), count_rows(chunk))
+
+
+def _assembled(statistic: Statistic, assemble: Callable[[Any], Any], parts: Any, w: Floats) -> Any:
+    return statistic(assemble(parts), w)
 
 
 @contextmanager
@@ -205,9 +261,10 @@ def _built_in_layout(rows: Data, roles: Mapping[str, Any], na_rm: bool) -> Layou
     return rows.settle(Layout("statistic", {}))
 
 
-def _require_sides(statistic: str, layout: Layout, roles: Mapping[str, Any]) -> None:
+def _require_sides(statistics: list[str], layout: Layout, roles: Mapping[str, Any]) -> None:
     named = [given for given in roles.values() if isinstance(given, str)]
-    if named and statistic not in _OF_EACH_COLUMN and sum(map(prod, layout.shapes.values())) < 2:
+    statistic = next((name for name in statistics if name not in _OF_EACH_COLUMN), None)
+    if named and statistic and sum(map(prod, layout.shapes.values())) < 2:
         raise DataError(
             f"the {statistic} needs two columns besides {named}, which another argument names; to "
             "use a column in both ways, give that argument a copy of it under another name"
@@ -224,12 +281,16 @@ def _keep_columns(rows: Data, wanted: list[str], roles: Mapping[str, Any]) -> No
     rows.prepare(partial(pick_columns, kept))
 
 
-def _built_in(statistic: object, levels: Floats | None, names: list[str] | None) -> Handle:
-    number = choice("statistic", statistic, abi.STATISTIC | {"quantile": -1})
-    if levels is not None:
-        estimator = create("estimator", "estimator_quantiles", levels.ctypes.data, len(levels))
-    else:
-        estimator = create("estimator", "estimator_statistic", number)
+def _built_in(
+    statistics: list[str], probs: Floats | None, threshold: object, names: list[str] | None
+) -> Handle:
+    numbers = np.array([abi.STATISTIC[name] for name in statistics], np.intc)
+    quantiles = (None, 0) if probs is None else (probs.ctypes.data, len(probs))
+    cut = np.nan if threshold is None else number("threshold", threshold)
+    if threshold is not None and np.isnan(cut):
+        raise refusal("threshold", threshold, "a number")
+    arguments = numbers.ctypes.data, len(numbers), *quantiles, cut
+    estimator = create("estimator", "estimator_statistics", *arguments)
     if names is not None:
         call("estimator_set_names", estimator, c_texts(names), len(names))
     return estimator

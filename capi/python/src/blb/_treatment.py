@@ -15,6 +15,7 @@ from ._ffi.options import Settings
 from ._glm import glm_regression
 from ._regression import fit, sorted_out
 from ._results.notes import note
+from ._results.repeat import repeatable
 from ._results.result import Result
 from .errors import ArgumentError, DataError
 
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 _ESTIMATORS = {"aipw": "the doubly robust estimator", "ipw": "inverse weighting"}
 
 
+@repeatable
 def treatment(
     formula: str,
     treatment: str,

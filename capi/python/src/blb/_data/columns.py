@@ -31,6 +31,12 @@ class Coded:
     def __getitem__(self, rows: Any) -> "Coded":
         return replace(self, codes=self.codes[rows])
 
+    def changed(self, **fields: Any) -> "Coded":
+        return replace(Coded(self.codes, self.levels, self.declared, self.ordered), **fields)
+
+    def missing(self) -> NDArray[np.bool_]:
+        return self.codes < 0
+
     def present(self) -> set[Any]:
         counts = np.bincount(self.codes[self.codes >= 0])
         return {self.levels[code] for code in np.flatnonzero(counts)}
@@ -86,7 +92,7 @@ def time_kind(column: Column) -> str | None:
 
 def missing_rows(column: Any) -> NDArray[np.bool_]:
     if isinstance(column, Coded):
-        return column.codes < 0
+        return column.missing()
     if is_sparse(column):
         rows = np.searchsorted(column.indptr, np.flatnonzero(np.isnan(column.data)), "right") - 1
         return np.bincount(rows, minlength=column.shape[0]) > 0
@@ -109,6 +115,19 @@ def complete_rows(
     kept = np.flatnonzero(~incomplete)
     dropped[None] = rows - len(kept)
     return {name: column[kept] for name, column in columns.items()}, dropped
+
+
+class Complete(dict[str, Column]):
+    """The columns of a chunk, without the rows that are `dropped` by complete_rows()."""
+
+    dropped: Counter[str | None]
+
+    @classmethod
+    def of(cls, columns: dict[str, Column], rows: int) -> "Complete":
+        kept, dropped = complete_rows(columns, rows)
+        complete = cls(kept)
+        complete.dropped = dropped
+        return complete
 
 
 def missing_values(name: str) -> DataError:

@@ -1,10 +1,12 @@
-"""A model matrix as products of coded variables. It is never built whole."""
+"""A model matrix as products of coded variables. The library never builds it whole."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 from math import prod
 from typing import Any
+
+import numpy as np
 
 from .._ffi.arguments import Floats
 from ..errors import ArgumentError, DataError, LimitError
@@ -34,6 +36,13 @@ class Coding:
         if self.levels is not None:
             return as_codes(self.name, column, self.levels)
         return column if is_sparse(column) else as_measured(self.name, column)
+
+    def expanded(self, column: Column) -> Any:
+        values = self.read(column)
+        if self.levels is None:
+            return values.toarray() if is_sparse(values) else values.reshape(len(values), -1)
+        indicators = np.eye(len(self.levels))[:, -self.columns :]
+        return (indicators if self.contrasts is None else self.contrasts)[values]
 
 
 # All products of its variables' columns, the first varying fastest. With none, the intercept.
@@ -112,6 +121,17 @@ class Design:
                 table.interact(len(term))
         for coding in self.extras:
             table.add_extra(coding.name, coding.read(columns[coding.name]).ravel())
+
+    def matrix(self, columns: Mapping[str, Column], rows: int) -> Floats:
+        """For a fit that is made in Python."""
+        terms = []
+        for term in self.terms:
+            product = np.ones((rows, 1))
+            for coding in term:
+                own = coding.expanded(columns[coding.name])
+                product = (own[:, :, np.newaxis] * product[:, np.newaxis]).reshape(rows, -1)
+            terms.append(product)
+        return np.hstack(terms)
 
 
 class Store:

@@ -26,6 +26,7 @@ from .columns import (
 )
 from .design import Design, column_names
 from .frames import count_rows, parts_of, require_beside
+from .groups import group_column, is_by
 from .guides import add_guide
 from .halves import halves
 from .labels import label_kind
@@ -94,7 +95,7 @@ class Layout:
     extents: Mapping[str, Any] = field(default_factory=dict)
 
     def seeing(self, chunk: Any) -> "Layout":
-        split = self._split(chunk)
+        split = self.split(chunk)
         terms, roles, levels = split.terms, split.roles, dict(self.levels)
         if taken := FACTOR_ROLES.keys() & terms.keys():
             raise DataError(f"blb keeps the name {min(taken)!r} for itself; rename that column")
@@ -104,7 +105,7 @@ class Layout:
             if isinstance(column, Coded) and name not in levels and self.purpose != "statistic"
         }
         if "by" in roles:
-            factors[GROUPS] = as_coded(*roles["by"])
+            factors[GROUPS] = as_coded(*group_column(roles))
         if self.binomial:
             name, column = roles["y"]
             if name in levels and name not in terms:
@@ -147,7 +148,7 @@ class Layout:
     def levels_in(self, chunk: Any) -> Levels:
         split = self._split_as_first(chunk)
         return {
-            name: Found.of(*split.roles[FACTOR_ROLES[name]])
+            name: Found.of(*(group_column(split.roles) if name == GROUPS else split.roles["y"]))
             if name in FACTOR_ROLES
             else self._found(name, split.terms[name])
             for name in self.unsettled
@@ -189,19 +190,20 @@ class Layout:
         else:
             self.design.add_to(table, split.terms, self.fullest)
             table.set_names(self.design.names)
-            name, response = roles["y"]
-            if OUTCOMES in self.levels:
-                roles["y"] = name, as_codes(name, response, self.levels[OUTCOMES])
-            else:
-                roles["y"] = name, as_measured(name, response)
+            roles["y"] = roles["y"][0], self.response(split)
         for role, levels in self.absorbed.items():
             name, labels = roles.pop(role)
             table.absorb(name, levels.codes(name, labels), len(levels.labels))
         set_roles(table, roles, self.levels.get(GROUPS, ()))
         return table
 
+    def response(self, split: Split) -> Floats:
+        if OUTCOMES in self.levels:
+            return as_codes(*split.roles["y"], self.levels[OUTCOMES]).astype(np.float64)
+        return as_measured(*split.roles["y"])
+
     def without_missing(self, chunk: Any) -> Split:
-        split = self._split(chunk)
+        split = self.split(chunk)
         columns, dropped = complete_rows(split.terms | dict(split.roles.values()), split.rows)
         for name, matrix in split.terms.items():
             if name in dropped and isinstance(matrix, np.ndarray) and matrix.ndim > 1:
@@ -232,7 +234,7 @@ class Layout:
             names += column_names(name, shape)
         table.set_names(names)
 
-    def _split(self, chunk: Any) -> Split:
+    def split(self, chunk: Any) -> Split:
         if isinstance(chunk, Split):
             return chunk
         roles = dict(self.roles)
@@ -252,7 +254,7 @@ class Layout:
         return Split(terms, read_roles(roles, parts), count_rows(chunk))
 
     def _split_as_first(self, chunk: Any) -> Split:
-        split = self._split(chunk)
+        split = self.split(chunk)
         shapes = {name: shape_of(column) for name, column in split.terms.items()}
         if shapes != self.shapes:
             raise DataError(
@@ -287,10 +289,10 @@ def require_kinds(
 
 
 def set_roles(table: Table, roles: Roles, groups: Sequence[Any]) -> None:
+    if "by" in roles:
+        table.add_extra(GROUPS, as_codes(*group_column(roles), groups))
     for role, (name, column) in roles.items():
-        if role == "by":
-            table.add_extra(GROUPS, as_codes(name, column, groups))
-        else:
+        if not is_by(role):
             table.set_role(role, name, column)
 
 

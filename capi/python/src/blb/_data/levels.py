@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from operator import getitem
 from typing import Any
 
 import numpy as np
 
 from ..errors import DataError, LimitError
 from .columns import as_coded, as_measured, is_sparse, sort_levels
+from .groups import Crossed
 
 _MOST_LEVELS = 1_000_000
 _YES_AND_NO = [("no", "yes"), ("n", "y"), ("false", "true"), ("f", "t")]
@@ -25,11 +27,15 @@ class Found:
     fullest: int = 0
     # Of numbers whose effects are wanted: see extents_of().
     extents: Any = None
+    # Of several variables together: the `order` of each.
+    orders: Sequence[Sequence[Any]] = ()
 
     @classmethod
     def of(cls, name: str, column: Any) -> "Found":
         if is_sparse(column):
             return cls(fullest=int(np.diff(column.indptr).max(initial=1)))
+        if isinstance(column, Crossed):
+            return cls(column.present(), orders=column.orders)
         coded = as_coded(name, column)
         floats = bool(coded.levels) and all(type(level) is float for level in coded.levels)
         return cls(coded.present(), coded.levels if coded.declared else (), floats)
@@ -43,7 +49,11 @@ class Found:
         return [float(level) if self.floats and type(level) is int else level for level in levels]
 
     def groups(self) -> list[Any]:
-        """Those that are declared stay, even without rows."""
+        """Those that are declared stay, even without rows, unless there are several variables."""
+        if self.orders:
+            own = zip(map(set, zip(*self.present, strict=True)), self.orders, strict=True)
+            ranks = [{level: k for k, level in enumerate(Found(*one).groups())} for one in own]
+            return sorted(self.present, key=lambda group: list(map(getitem, ranks, group)))
         known = self.present.issubset(self.order)
         return list(self.order) if known else sort_levels("by", self.present)
 
@@ -72,6 +82,8 @@ def unite(found: Levels, more: Levels) -> Levels:
         known = found.setdefault(name, Found())
         known.present |= levels.present
         known.order = max(known.order, levels.order, key=len)
+        pairs = zip(known.orders or levels.orders, levels.orders, strict=True)
+        known.orders = [max(pair, key=len) for pair in pairs]
         known.floats |= levels.floats
         known.fullest = max(known.fullest, levels.fullest)
         if levels.extents is not None:

@@ -4,6 +4,7 @@ A missing value becomes NaN, NaT or the code -1.
 """
 
 from datetime import date, timedelta
+from importlib.util import find_spec
 from typing import Any, cast
 
 import numpy as np
@@ -13,6 +14,7 @@ from ..errors import DataError
 from .columns import LONG, Coded, Column, encode, in_sorted_order, in_zone, is_sparse, sort_levels
 from .dictionaries import Unordered, from_dictionary, is_dictionary
 from .frames import is_pandas, parts_of, through_narwhals
+from .text import Text, is_text
 
 
 def read_parts(data: Any) -> dict[str, Column]:
@@ -24,7 +26,10 @@ def read_column(name: str, values: Any) -> Column:
     if isinstance(values, Coded):
         return values
     if isinstance(values, Unordered):
-        return values.coded(name)
+        return Text(values.column, True) if is_text(values.column) else values.coded(name)
+    if is_text(values):
+        coded = is_dictionary(values)
+        return Text(values, coded, coded and values.type.ordered, coded)
     if is_dictionary(values):
         return from_dictionary(values)
     if is_sparse(values):
@@ -64,7 +69,7 @@ def _from_sparse(name: str, matrix: Any) -> Column:
 
 
 def _from_pandas(name: str, array: Any) -> Column:
-    if hasattr(array.dtype, "pyarrow_dtype"):
+    if getattr(array.dtype, "storage", None) == "pyarrow":
         return read_column(name, array.__arrow_array__())
     if array.dtype.name == "category":
         return Coded(array.codes, array.categories.tolist(), True, bool(array.ordered))
@@ -91,6 +96,8 @@ def _from_narwhals(name: str, series: Any) -> Column:
     # The order of a polars Categorical is not the user's.
     if kind in (nw.String, nw.Categorical):
         text = series.cast(nw.String)
+        if find_spec("pyarrow"):
+            return Text(text.to_arrow(), kind == nw.Categorical)
         levels = sort_levels(name, text.unique().drop_nulls().to_list())
         return Coded(*_positions(text, levels), kind == nw.Categorical)
     if kind in (nw.List, nw.Array):

@@ -28,7 +28,8 @@ FAMILY = _numbered(
 LINK = _numbered("default identity log logit probit cauchit cloglog sqrt inverse inverse_square")
 SOLVER = _numbered("auto newton lbfgs")
 STATISTIC = _numbered(
-    "mean variance median correlation ratio auc average_precision precision recall f1"
+    "mean variance median correlation ratio auc average_precision precision recall f1 sum sd "
+    "accuracy log_loss brier quantile"
 )
 EFFECT = _numbered("slope difference ratio")
 ADJUSTMENT = _numbered("aipw ipw gformula")
@@ -103,6 +104,8 @@ FALLIBLE: dict[str, list[Any]] = {
     "table_set_clusters": [ptr, ptr],
     "table_cross_clusters": [ptr, ptr],
     "table_set_strata": [ptr, ptr],
+    "table_aliasing": [ptr, ptr, i64],
+    "text_labels": [ptr, ptr, i64, ptr],
     "table_absorb": [ptr, ptr, i32, i32, ptr],
     "table_set_names": [ptr, ptr, i64],
     "source_from_table": [ptr, ptr],
@@ -112,8 +115,7 @@ FALLIBLE: dict[str, list[Any]] = {
     "estimator_set_theta": [ptr, real],
     "estimator_set_ridge": [ptr, real],
     "estimator_set_solver": [ptr, enum],
-    "estimator_statistic": [enum, ptr],
-    "estimator_quantiles": [ptr, i64, ptr],
+    "estimator_statistics": [ptr, i64, ptr, i64, real, ptr],
     "estimator_quantile_regression": [ptr, i64, ptr],
     "estimator_instruments": [ptr, i64, i64, ptr],
     "estimator_effects": [ptr, i64, ptr],
@@ -172,7 +174,8 @@ FALLIBLE: dict[str, list[Any]] = {
     "result_simultaneous_cause": [ptr, enum, real, ptr, i64, ptr, ptr, i64, ptr],
     "result_quality": [ptr, enum, quality_fn, ptr, ptr, i64],
     "result_transform": [ptr, transform_fn, ptr, i64, ptr, ptr],
-    "result_compare": [ptr, enum, i64, ptr],
+    "result_compare_pairs": [ptr, enum, ptr, ptr, ptr, i64, ptr],
+    "result_wald": [ptr, ptr, i64, i64, ptr, ptr, ptr],
     "result_serialize": [ptr, ptr, i64, ptr],
     "result_deserialize": [ptr, i64, ptr],
     "plan_subsets": [ptr, ptr],

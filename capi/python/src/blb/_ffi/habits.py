@@ -1,11 +1,13 @@
 """Accepts, or catches, what users of statsmodels and of the R package would write."""
 
 import inspect
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 
 from ..errors import ArgumentError, DataError
+from . import abi
 from .warnings import warn
 
 # By the name in statsmodels or R, in lower case and without dots.
@@ -40,20 +42,14 @@ KEYWORD_HINTS = {
     "n_jobs": "give `threads`",
 }
 
-_NO_DATA = "a result holds none of the data, so give them to predict()"
 ATTRIBUTE_HINTS = {
     "fit": "it is fitted already",
-    "fittedvalues": _NO_DATA,
-    "resid": _NO_DATA,
-    "resid_response": _NO_DATA,
     "get_prediction": "use predict(new, interval='confidence')",
     "t_test": "use transform(), which gives the result for any function of the estimate",
     "rsquared": "for a linear model it is 1 - full_fit['deviance'] / full_fit['null_deviance']",
     "df_resid": "use full_fit['observations'] - full_fit['rank']",
-    **dict.fromkeys(
-        ("f_test", "wald_test", "wald_test_terms"),
-        "there are no joint tests; form one from `params` and cov_params()",
-    ),
+    "f_test": "use wald_test()",
+    "anova": "use wald_test_terms()",
     "llf": "use full_fit['log_likelihood']",
     **{name: f"use full_fit[{name!r}]" for name in ("aic", "deviance", "null_deviance")},
 }
@@ -68,8 +64,6 @@ def either(name: str, value: Any, other: str, others: Any) -> Any:
 
 def spelt_family(family: Any, link: Any, theta: Any) -> tuple[Any, Any, Any]:
     """Ours for the names of R, and for statsmodels' objects."""
-    if inspect.isclass(family) and hasattr(family, "links"):
-        family = family()
     if hasattr(family, "links") and hasattr(family, "link"):
         link = family.link if link is None else link
         theta = 1 / family.alpha if theta is None and hasattr(family, "alpha") else theta
@@ -77,6 +71,20 @@ def spelt_family(family: Any, link: Any, theta: Any) -> tuple[Any, Any, Any]:
     if hasattr(link, "inverse_deriv"):
         link = (link if inspect.isclass(link) else type(link)).__name__
     return _respelt(family, _FAMILIES), _respelt(link, _LINKS), theta
+
+
+def lacks(family: Any, link: Any) -> bool:
+    """Whether either is an object that is not one of statsmodels' which the library has too."""
+
+    def is_other(given: Any, spellings: dict[str, str], known: Collection[str]) -> bool:
+        kind = given if inspect.isclass(given) else type(given)
+        is_theirs = kind.__module__.startswith("statsmodels.")
+        return not (is_theirs and _respelt(kind.__name__, spellings) in known)
+
+    if hasattr(family, "variance") and is_other(family, _FAMILIES, abi.FAMILY):
+        return True
+    link = getattr(family, "link", None) if link is None else link
+    return hasattr(link, "inverse_deriv") and is_other(link, _LINKS, abi.LINK)
 
 
 def _respelt(name: Any, spellings: dict[str, str]) -> Any:

@@ -1,7 +1,6 @@
 """Makes the comparison of a missing value missing, as R does. NumPy and pandas give False."""
 
 import ast
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -39,7 +38,7 @@ def blanked(column: Column, rows: Any) -> Column:
     if not rows.any():
         return column
     if isinstance(column, Coded):
-        return replace(column, codes=np.where(rows, -1, column.codes))
+        return column.changed(codes=np.where(rows, -1, column.codes))
     blank = np.array("NaT", column.dtype) if column.dtype.kind in "Mm" else np.nan
     return np.where(rows, blank, (column.astype(object) if is_boolean(column) else column).T).T
 

@@ -192,7 +192,7 @@ def _starts_with_number(node: ast.AST) -> bool:
 
 def _as_categories(name: str, column: Column) -> Coded:
     if isinstance(column, Coded):
-        return replace(column, declared=True)
+        return column.changed(declared=True)
     if column.dtype.kind != "M":
         return replace(in_sorted_order(name, encode(name, column)), declared=True)
     # As text, dates are the same levels in every unit and library.

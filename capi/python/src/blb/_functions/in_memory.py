@@ -5,6 +5,7 @@ from typing import Any
 
 from .._data.columns import as_codes, is_sparse
 from .._data.frames import count_rows
+from .._data.groups import group_column
 from .._data.layout import Roles, prior_weights
 from .._ffi.guard import Guard
 from .._ffi.library import Handle
@@ -51,7 +52,7 @@ class InMemory:
         self, entries: Entries, groups: Sequence[Any] | None, guard: Guard, checked: bool
     ) -> Handle:
         """A function of weights that is `checked` is also called on many rows."""
-        codes = as_codes(*self._roles["by"], groups) if groups else None
+        codes = as_codes(*group_column(self._roles), groups) if groups else None
         evaluator = Evaluator(self._on_rows, entries, codes, len(groups) if groups else 1)
         batches = Batches(evaluator, guard, self._shown)
         is_clear = self._on_rows.choose_labels()

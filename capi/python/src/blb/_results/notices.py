@@ -39,18 +39,17 @@ class Notice(_Fields):
     values: tuple[float, ...] = ()
 
 
-def with_remedy(result: Handle, text: str, remedy: int) -> str:
+def with_remedy(text: str, remedy: int, can_studentize: bool) -> str:
     name = abi.name_of(abi.REMEDY, remedy)
     words = _REMEDIES.get(name, "")
-    studentized = read(ctypes.c_int64, "result_integer", result, abi.INTEGER["has_studentized"])
-    if name.endswith("studentize") and not studentized:
+    if name.endswith("studentize") and not can_studentize:
         words = f"Fit again with studentize=True, and a{words[1:]}"
     if name == "wild_or_studentize":
         words = f"{_WILD} {words}"
     return f"{text} {words}".rstrip()
 
 
-def read_notice(result: Handle, index: int, names: tuple[str, ...]) -> Notice:
+def read_notice(result: Handle, index: int, names: tuple[str, ...], can_studentize: bool) -> Notice:
     kind, cause, remedy = ctypes.c_int(), ctypes.c_int(), ctypes.c_int()
     text, values, concerns = ctypes.c_char_p(), abi.reals(), np.empty(len(names), np.int32)
     marks = concerns.ctypes.data, len(names)
@@ -59,7 +58,7 @@ def read_notice(result: Handle, index: int, names: tuple[str, ...]) -> Notice:
     count = read(ctypes.c_int64, "result_cause", result, index, *outputs)
     notice = Notice(
         abi.name_of(abi.NOTICE, kind.value),
-        with_remedy(result, (text.value or b"").decode(errors="replace"), remedy.value),
+        with_remedy((text.value or b"").decode(errors="replace"), remedy.value, can_studentize),
         tuple(names[j] for j in np.flatnonzero(concerns)),
         kind.value < abi.FIRST_INFORMATIVE_NOTICE,
     )

@@ -12,7 +12,7 @@ from .view import IntervalType, View
 
 KINDS = ("intervals", "trace", "replicates", "balance")
 # More would be unreadable.
-_MOST = {"intervals": 25, "trace": 25, "replicates": 1}
+_MOST = {"intervals": 25, "forest": 60, "trace": 25, "replicates": 1}
 _GUIDE = {"color": "0.55", "linewidth": 1, "zorder": 1}
 
 
@@ -33,19 +33,22 @@ def plot(
     if chosen is None:
         # The intercept's scale would flatten the others.
         at = [k for k in at if names[k].removeprefix("exp(").strip("()") != "Intercept"] or at
-    shown = at if chosen else at[: _MOST[which]]
-    ax = ax or _new_axes(len(shown) if which == "intervals" else None)
+    is_forest = which == "intervals" and result._integer("is_comparison")
+    shown = at if chosen else at[: _MOST["forest" if is_forest else which]]
+    if is_forest and not chosen and (metrics := result._keys.others.get("metric")):
+        shown.sort(key=lambda k: metrics.index(metrics[k]))
+    ax = ax or _new_axes(len(shown) if which == "intervals" else None, 8.4 if is_forest else 6.4)
     labels = [_escaped(names[k]) for k in shown]
     if which == "intervals":
         title = _intervals(ax, result, shown, labels, alpha, type)
     else:
         title = (_trace if which == "trace" else _replicates)(ax, result, shown, labels)
-    ax.set_title(title + (f" (first {len(shown)} of {len(at)})" if shown != at else ""))
+    ax.set_title(title + (f" (first {len(shown)} of {len(at)})" if len(shown) < len(at) else ""))
     return ax
 
 
-def _new_axes(rows: int | None) -> Any:
-    size = 6.4, 4 if rows is None else 1.4 + 0.28 * rows
+def _new_axes(rows: int | None, width: float = 6.4) -> Any:
+    size = width, 4 if rows is None else 1.4 + 0.28 * rows
     return need("matplotlib.pyplot", "plot()").subplots(figsize=size, layout="constrained")[1]
 
 
@@ -97,6 +100,13 @@ def _intervals(
         ax.axvline(result._null, linestyle="--", **_GUIDE)
     ax.set_yticks(rows, labels)
     ax.set(xlabel="Width" if "width" in table else "Estimate", ylim=(len(at) - 0.5, -0.5))
+    if result._integer("is_comparison"):
+        ends = zip(*(table[name][at] for name in ("estimate", "lower", "upper")), strict=True)
+        figures = ax.secondary_yaxis("right")
+        figures.set_yticks(rows, ["{:.3g} ({:.3g}, {:.3g})".format(*row) for row in ends])
+        figures.tick_params(length=0)
+        if "lift" in result._title:
+            ax.set_xlabel(_escaped(result._title))
     return f"{100 - 100 * alpha:g}% {type.replace('bca', 'BCa')} intervals"
 
 

@@ -1,7 +1,6 @@
 """Predictions, with standard errors from the bootstrap covariance."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -34,7 +33,7 @@ from .._formula import Formula, Traits, Variable, names_outside
 from .._sources.base import Chunks, Memory
 from .._sources.opening import as_data
 from ..errors import ArgumentError, DataError, UnavailableError
-from .predictor import Predictor, plain_level
+from .predictor import OWN_LINK, Predictor, plain_level
 from .view import View
 
 _OFFSET = "(offset)"
@@ -59,7 +58,7 @@ def predict(
 
         link, level = "identity" if on_link else model.link, 0 if alpha is None else 1 - alpha
         pieces = [
-            _predicted(result, model, *_columns(model, formula, chunk, offset), link, level)
+            predicted(result, model, *_columns(model, formula, chunk, offset), link, level)
             for chunk in chunks
         ]
     names = ["estimate", "se", "lower", "upper"][: 4 if level else 1]
@@ -132,7 +131,7 @@ def _columns(
     for name, shape in model.shapes.items():
         column = columns[name]
         if isinstance(column, Coded):
-            columns[name] = replace(column, levels=list(map(plain_level, column.levels)))
+            columns[name] = column.changed(levels=list(map(plain_level, column.levels)))
         if (found := shape_of(column) or (1,)) != (shape or (1,)):
             raise DataError(
                 f"{name!r} has {found[0]} columns, but had {(shape or [1])[0]} in the fit"
@@ -145,7 +144,7 @@ def _columns(
     return columns, rows
 
 
-def _predicted(
+def predicted(
     result: View, model: Predictor, columns: dict[str, Column], rows: int, link: str, level: float
 ) -> Floats:
     """Planes x values x rows. A model has one plane, and a quantile regression several."""
@@ -163,16 +162,29 @@ def _predicted(
     table.set_role("offset", _OFFSET, sum(offsets, np.zeros(table.rows)))
     _absorb(result, model, columns, table)
     for k, plane in enumerate(found):
-        where = table, k * result._size // len(found), abi.LINK[link], level
-        call("result_predict", result._handle, *where, values.ctypes.data, values.size)
-        plane[:, complete] = values
+        where = table, k * result._size // len(found), abi.LINK.get(link, abi.LINK["identity"])
+        call("result_predict", result._handle, *where, level, values.ctypes.data, values.size)
+        plane[:, complete] = _through_own_link(model, values) if link == OWN_LINK else values
     return found
+
+
+def _through_own_link(model: Predictor, values: Floats) -> Floats:
+    link = model.known_scope().get(OWN_LINK)
+    if link is None:
+        raise UnavailableError('the pickle could not keep the link; predict with type="link"')
+    mean = link.inverse(values[0])
+    if len(values) == 1:
+        return np.array([mean])
+    ends = np.sort([link.inverse(end) for end in values[2:]], axis=0)
+    # Across a pole or a fold of the link, the ends no longer bound the values between them.
+    ends[:, (mean < ends[0]) | (mean > ends[1])] = np.nan
+    return np.array([mean, values[1] * np.abs(link.inverse_deriv(values[0])), *ends])
 
 
 def _absorb(result: View, model: Predictor, columns: Mapping[str, Column], table: Table) -> None:
     links = np.zeros(table.rows)
     for factor, (name, known) in enumerate(model.absorbed):
-        codes = codes_among(known, as_labels(name, columns[name]))
+        codes = codes_among(known, as_labels(name, columns[name], model.by_blake))
         if (new := np.flatnonzero(codes < 0)).size:
             column = columns[name][new[:1]]
             (level,) = (column.objects() if isinstance(column, Coded) else column).tolist()

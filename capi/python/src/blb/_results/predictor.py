@@ -16,6 +16,9 @@ from .._data.layout import Layout, role_column
 if TYPE_CHECKING:
     from .._formula import Formula
 
+# The link of a family that the library lacks. It is also the name of that family in the scope.
+OWN_LINK = "(family)"
+
 
 @dataclass(frozen=True)
 class Predictor:
@@ -40,6 +43,8 @@ class Predictor:
     stored_scope: Mapping[str, str | bytes] = field(default_factory=dict)
     # What those labels of the absorbed variables stand for.
     levels: Sequence[NDArray[Any]] = ()
+    # How they were made: see as_labels().
+    by_blake: bool = True
 
     @classmethod
     def of(
@@ -63,7 +68,8 @@ class Predictor:
         kinds = {name: kind for name, kind in layout.kinds.items() if name in layout.shapes}
         effects = [(names[role][0], levels.labels) for role, levels in layout.absorbed.items()]
         predictor = cls(link, taus, terms, layout.shapes, kinds, names.get("offset", []), effects)
-        predictor = replace(predictor, levels=[own.values for own in layout.absorbed.values()])
+        levels = [own.values for own in layout.absorbed.values()]
+        predictor = replace(predictor, levels=levels, by_blake=False)
         if formula is None:
             return predictor
         needed = set(predictor.variables)

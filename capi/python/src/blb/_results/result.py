@@ -9,28 +9,33 @@ import numpy as np
 
 from .._data.frames import UNPAIRING
 from .._ffi import abi
-from .._ffi.arguments import Floats, choice, number, refusal, texts, whole
+from .._ffi.arguments import Floats, choice, number, refusal, texts
 from .._ffi.guard import Guard
 from .._ffi.habits import ATTRIBUTE_HINTS
-from .._ffi.library import Handle, c_texts, call, deserialize, serialize
+from .._ffi.library import Handle, c_integers, c_texts, call, deserialize, serialize
 from .._ffi.options import Settings
 from .._ffi.warnings import warn
 from .._functions.entries import Entries, Named, position_of
 from ..errors import FormatError, UnavailableError
 from .call import Call
 from .display import Summary
+from .keys import Keys, pairs_of
 from .notices import Notice
 from .plot import KINDS, plot
 from .predictor import Predictor
+from .repeat import repeatable
 from .summary import full_table, short_table
 from .view import REPORT_COLUMNS, SLIP, IntervalType, View, copied
 
 if TYPE_CHECKING:
     import pandas
 
+    from .residuals import Observed
+    from .wald import TermTests, WaldTest
+
 Comparison = Literal["difference", "ratio", "lift"]
 
-_PICKLE_VERSION = 4
+_PICKLE_VERSION = 5
 
 
 class Result(View):
@@ -43,6 +48,7 @@ class Result(View):
     # Pickles name the class, so its name must not depend on the private layout.
     __module__ = "blb"
     _dropped = 0
+    _observed: Observed | None = None
     _effects_of: ClassVar[Callable[..., Result]]
 
     def __init__(self) -> None:
@@ -54,14 +60,11 @@ class Result(View):
         result._handle = handle
         return result
 
-    @classmethod
-    def _announced(cls, handle: Handle) -> Result:
-        """As `_owning`, and gives its warnings."""
-        result = cls._owning(handle)
-        for notice in result.notices:
+    def _announced(self) -> Result:
+        for notice in self.notices:
             if notice.is_warning:
                 warn(notice.text, notice.terms, notice.kind)
-        return result
+        return self
 
     @property
     def params(self) -> pandas.Series[float]:
@@ -105,6 +108,7 @@ class Result(View):
         """Of a treatment: the covariates' standardised differences, before and after weighting."""
         return self._reported("balance", "blb.treatment() with covariates")
 
+    @repeatable
     def effects(
         self,
         variables: str | Iterable[str] | None = None,
@@ -166,6 +170,45 @@ class Result(View):
 
         return wild(self, parm, null, draws, level, weights)
 
+    def wald_test(self, r_matrix: Any) -> WaldTest:
+        """A joint chi-squared test on the bootstrap covariance.
+
+        Args:
+            r_matrix: Text such as "x = z" or "x = 0, 2 * z = 1", or a list of such; an array with
+                a row of weights for each constraint; or a pair of that array and the rows' values.
+        """
+        from .wald import wald_test
+
+        return wald_test(self, r_matrix)
+
+    def wald_test_terms(self, type: Literal["II", "III"] = "III") -> TermTests:
+        """A regression's joint test of each term's columns, as a frame.
+
+        Type "III" is statsmodels' table. Type "II", as R's anova() gives, tests a term as if the
+        interactions that contain it were absent.
+        """
+        from .wald import term_tests
+
+        return term_tests(self, type)
+
+    def residuals(
+        self, type: Literal["deviance", "pearson", "working", "response"] = "deviance"
+    ) -> Any:
+        """A regression's, as a Series over the rows that were used, which must be in memory.
+
+        They are those of R's glm(). A quantile regression's are always of the response.
+        """
+        return self._fitted_rows().residuals(self, type)
+
+    @property
+    def fittedvalues(self) -> Any:
+        return self._fitted_rows().fitted(self)
+
+    resid = resid_response = property(lambda self: self.residuals("response"))
+    resid_deviance = property(lambda self: self.residuals("deviance"))
+    resid_pearson = property(lambda self: self.residuals("pearson"))
+    resid_working = property(lambda self: self.residuals("working"))
+
     def conf_int(
         self, alpha: float = 0.05, type: IntervalType = "percentile", *, simultaneous: bool = False
     ) -> pandas.DataFrame:
@@ -176,8 +219,12 @@ class Result(View):
         return _frame(self.covariance, self.names, self.names)
 
     def to_frame(self, alpha: float = 0.05, type: IntervalType = "percentile") -> pandas.DataFrame:
-        """Columns estimate, se, z, pvalue, lower and upper; without the estimate, se and width."""
-        return _frame(self._table(_alpha(alpha), type), self.names)
+        """Columns estimate, se, z, pvalue, lower and upper; without the estimate, se and width.
+
+        With groups or several statistics, the variables of `by` and the metric follow.
+        """
+        table = self._table(_alpha(alpha), type)
+        return _frame(table | self._keys.columns(table), self.names)
 
     def summary(self, alpha: float = 0.05, type: IntervalType = "percentile") -> Summary:
         """The full table, with how the run went."""
@@ -225,6 +272,7 @@ class Result(View):
         """Draws with matplotlib, and returns the Axes.
 
         The default is "intervals", or for a treatment the "balance" of its covariates.
+        A comparison's is a forest plot, with its figures.
         "trace" shows the standard errors settling as subsets are added, and "replicates" the
         bootstrap distribution. By default the first few `terms` but the intercept are shown.
         """
@@ -261,40 +309,43 @@ class Result(View):
             transformed._null, transformed._inherited_tests = 1.0, self._tests().tolist()
         return transformed
 
-    def compare(self, type: Comparison = "difference", reference: int | str = 0) -> Result:
+    def compare(
+        self,
+        type: Comparison = "difference",
+        reference: int | str = 0,
+        within: str | Iterable[str] | None = None,
+    ) -> Result:
         """Each other group against the reference group, or without groups, each other entry.
 
-        A "lift" is in percent. `reference` is a position, or as text a name.
+        Args:
+            type: A "lift" is in percent.
+            reference: A position, or as text a name.
+            within: Variables of `by`, in each of whose segments the others are compared. If it
+                has all of them, the columns are compared in each group, as two models' scores.
         """
-        sides = self.groups or self.names
-        rule = f"a position below {len(sides)}, or one of {list(sides[:10])}"
-        at = sides.index(str(reference)) if reference in sides else reference
-        also = f", or as text one of {list(sides[:10])}"
-        if isinstance(at, str) or whole("reference", at, also=also) >= len(sides):
-            raise refusal("reference", reference, rule)
-        if str(reference) in sides and sides[at] != str(reference):
-            text = f"reference={at} is a position, and means {sides[at]!r}; a name is text: '{at}'"
-            warn(text)
-        handle = Handle("result")
-        call(
-            "result_compare",
-            self._handle,
-            choice("type", type, abi.COMPARISON),
-            int(at),
-            handle.output,
-        )
-        compared = self._derived(self._announced(handle))
-        compared._null = float(type == "ratio")
-        compared._title = f"Percent lift over {sides[at]}" if type == "lift" else ""
-        if not self.groups and self._null is None:
+        kind, handle = choice("type", type, abi.COMPARISON), Handle("result")
+        pairs = pairs_of(self.names, self.groups, self._keys, type, reference, within)
+        sides = c_integers(pairs.entries), c_integers(pairs.references), c_texts(pairs.names)
+        call("result_compare_pairs", self._handle, kind, *sides, len(pairs.names), handle.output)
+        compared = self._owning(handle)
+        if pairs.left_out:
+            text = f"There is no {pairs.reference!r} in {pairs.left_out[:10]}, so no comparison."
+            compared._notes = (Notice("no_reference", text, (), True),)
+        compared._announced()
+        compared._notes, compared._dropped = self._notes + compared._notes, self._dropped
+        compared._null, compared._keys = float(type == "ratio"), pairs.keys
+        compared._title = f"Percent lift over {pairs.reference}" if type == "lift" else ""
+        if pairs.by_row and self._null is None:
             text = f"The sides are paired by row. {UNPAIRING}"
             compared._notes += (Notice("paired", text, (), False),)
         return compared
 
     def __getitem__(self, terms: str | Iterable[str]) -> Any:
-        """The row of `to_frame()` with that name, or the rows with those."""
+        """The numbers in the row of `to_frame()` with that name, or the rows with those."""
         at = self._positions(terms)
-        return self.to_frame().iloc[at[0] if isinstance(terms, str) else at]
+        return _frame(self._table(0.05, "percentile"), self.names).iloc[
+            at[0] if isinstance(terms, str) else at
+        ]
 
     def __contains__(self, name: object) -> bool:
         return name in self.names
@@ -323,6 +374,7 @@ class Result(View):
             "dropped": self._dropped,
             "null": self._null,
             "tests": self._inherited_tests,
+            "keys": self._keys.stored(),
             "call": self._call and self._call.stored(),
             "predictor": self._predictor and self._predictor.stored(),
         }
@@ -341,6 +393,16 @@ class Result(View):
             self._predictor = state["predictor"] and Predictor(**state["predictor"])
         if state["version"] > 2:
             self._call = state["call"] and Call(**state["call"])
+        if state["version"] > 4:
+            self._keys = Keys(**state["keys"])
+
+    def _fitted_rows(self) -> Observed:
+        if self._observed is None:
+            raise UnavailableError(
+                "only a regression without `by` on data in memory, until it is pickled, has fitted "
+                "values and residuals; give rows to predict()"
+            )
+        return self._observed
 
     def _reported(self, kind: str, maker: str) -> pandas.DataFrame:
         names, values = self._report(kind)

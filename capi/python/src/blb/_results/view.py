@@ -3,6 +3,7 @@
 import ctypes
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -14,16 +15,19 @@ from .._ffi.library import Handle, call, read, read_bytes
 from .._ffi.options import METHODS
 from .._ffi.warnings import warn
 from .._functions.entries import Entries
-from ..errors import UnavailableError
+from ..errors import DataError, UnavailableError
 from .call import Call
+from .keys import Keys
 from .notices import Notice, read_notice, with_remedy
-from .predictor import Predictor
+from .predictor import OWN_LINK, Predictor
+from .repeat import Repeat
 
 IntervalType = Literal["percentile", "basic", "normal", "bca", "studentized"]
 Center = Literal["full", "subsets"]
 
 # No one means a level up to this, and it is what the other convention would make of one.
 SLIP = 0.1
+_MISSING_ESTIMATE = 302  # a blb_cause
 REPORT_COLUMNS = {
     "first_stage": ("F", "robust F", "df1", "df2"),
     "overlap": ("rows", "effective", "min. e", "max. e"),
@@ -49,6 +53,8 @@ class View:
     _notes: tuple[Notice, ...] = ()
     _predictor: Predictor | None = None
     _call: Call | None = None
+    _keys = Keys()
+    _repeat: Repeat | None = None
     # The value that means no effect, if that is known.
     _null: float | None = None
     # Those of the coefficients, in the result for their exponentials.
@@ -58,7 +64,11 @@ class View:
     def notices(self) -> tuple[Notice, ...]:
         count = self._integer("notices")
         names = self.names if count else ()
-        return (*(read_notice(self._handle, k, names) for k in range(count)), *self._notes)
+        own = [read_notice(self._handle, k, names, self._can_studentize) for k in range(count)]
+        if self._predictor and self._predictor.link == OWN_LINK:
+            # The library takes an aliased column of a family that it lacks for a failure.
+            own = [notice for notice in own if notice.cause != _MISSING_ESTIMATE]
+        return (*own, *self._notes)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -152,7 +162,7 @@ class View:
         """The intervals' widths, which need no full-data estimate."""
         widths = np.empty(self._size)
         kind, level = choice("type", type, abi.INTERVAL), number("level", level)
-        call("result_width", self._handle, kind, level, widths.ctypes.data, len(widths))
+        call("result_width", self._handle_for(type), kind, level, widths.ctypes.data, len(widths))
         self._check_resamples(kind, level)
         return widths
 
@@ -184,6 +194,32 @@ class View:
     def _size(self) -> int:
         return self._integer("size")
 
+    @property
+    def _can_studentize(self) -> bool:
+        return self._repeat is not None or bool(self._integer("has_studentized"))
+
+    def _handle_for(self, type: IntervalType) -> Handle:
+        has_them = type != "studentized" or self._integer("has_studentized")
+        return self._handle if has_them else self._studentized
+
+    @cached_property
+    def _studentized(self) -> Handle:
+        """The same seed gives the same resamples. Without a call, the library says what to do."""
+        if self._repeat is None:
+            return self._handle
+        again: View = self._repeat.studentized(self.used["seed"])
+        if again.names != self.names or (
+            self._integer("has_estimate")
+            and (
+                abs(again.estimate - self.estimate) > self.se / 100 + 1e-8 * abs(self.estimate)
+            ).any()
+        ):
+            raise DataError(
+                "the data or the statistic no longer give this estimate; fit again, with "
+                "studentize=True"
+            )
+        return again._handle
+
     def _interval(
         self, level: float, type: IntervalType, center: Center, simultaneous: bool
     ) -> Floats:
@@ -192,7 +228,7 @@ class View:
         kind, level = choice("type", type, abi.INTERVAL), number("level", level)
         call(
             "result_simultaneous",
-            self._handle,
+            self._handle_for(type),
             kind,
             choice("center", center, abi.CENTER),
             level,
@@ -204,7 +240,7 @@ class View:
         remedy = ctypes.c_int()
         among = together.ctypes.data, self._size, ctypes.byref(remedy)
         if text := self._words("result_simultaneous_cause", kind, level, *among):
-            warn(with_remedy(self._handle, text, remedy.value), self.names)
+            warn(with_remedy(text, remedy.value, self._can_studentize), self.names)
         return ends.T
 
     def _tests(self) -> Floats:

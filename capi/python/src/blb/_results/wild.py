@@ -5,8 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from formulaic.errors import FormulaicError
-from formulaic.utils.constraints import LinearConstraints
 
 from .._ffi import abi
 from .._ffi.arguments import Floats, choice, number, refusal, vector, whole
@@ -14,6 +12,7 @@ from .._ffi.library import call
 from .._ffi.warnings import warn
 from .._functions.entries import position_of
 from .view import View
+from .wald import constraints
 
 # Its name, the coefficients' weights, and the constant that they are to add up to.
 Contrast = tuple[str, Floats, float]
@@ -79,10 +78,7 @@ def _contrast(given: Any, names: Sequence[str]) -> Contrast:
 
 
 def _parsed(text: str, names: Sequence[str]) -> Contrast:
-    try:
-        found = LinearConstraints.from_spec(text, list(names))
-        (row,), (constant,) = found.constraint_matrix, found.constraint_values
-    except (FormulaicError, KeyError, RuntimeError, ValueError):
-        rule = f"among {list(names[:20])}, or a sum of their multiples such as 'x - 2 * `a:b`'"
-        raise refusal("parm", text, rule) from None
-    return text, np.ascontiguousarray(row, np.float64), float(constant)
+    rows, constants = constraints("parm", text, list(names))
+    if len(rows) > 1:
+        raise refusal("parm", text, "one contrast; give several as a list")
+    return text, rows[0], float(constants[0])

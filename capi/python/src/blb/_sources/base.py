@@ -8,16 +8,14 @@ from functools import cached_property, reduce
 from itertools import chain
 from typing import Any, Self, TypeVar
 
-import numpy as np
-
+from .._data.columns import Complete
 from .._data.frames import count_rows, parts_of, require_beside
 from .._data.guides import add_guides
 from .._data.layout import FACTOR_ROLES, Layout, Roles, Split, set_roles
 from .._data.levels import Levels, unite
 from .._data.reading import read_parts
-from .._data.table import CROSSED, Table
+from .._data.table import Table
 from .._ffi import abi
-from .._ffi.arguments import refusal
 from .._ffi.guard import Guard
 from .._ffi.library import Handle, create
 from .._functions.function import Function
@@ -90,7 +88,7 @@ class Data(ABC):
 
     def _counted(self, chunk: Any) -> bool:
         """Whether it has rows left."""
-        if isinstance(chunk, Split):
+        if isinstance(chunk, Split | Complete):
             self.dropped += chunk.dropped
         return count_rows(chunk) > 0
 
@@ -222,30 +220,6 @@ def anew(rows: Any) -> Any:
 def among(columns: list[str], used: Collection[str]) -> list[str]:
     """At least one, since a batch without columns would not know its rows."""
     return [name for name in columns if name in used] or columns[:1]
-
-
-def with_two_ways(roles: Mapping[str, Any]) -> dict[str, Any]:
-    """`cluster` may be two names or vectors, or a frame or matrix of two columns."""
-    ways: Any = roles.get("cluster")
-    if len(getattr(ways, "shape", ())) == 2:
-        ways = [ways[name] for name in ways.columns] if hasattr(ways, "columns") else list(ways.T)
-    listed = ways if isinstance(ways, list | tuple) else ()
-    # Any longer list of text has a label for each row.
-    are_names = len(listed) <= 2 and all(isinstance(way, str) for way in listed)
-    if not listed or not (are_names or np.ndim(listed[0]) == 1 or np.ndim(listed[-1]) == 1):
-        return dict(roles)
-    if len(ways) > 2:
-        raise ArgumentError(f"`cluster` has {len(ways)} ways; rows are clustered in at most two")
-    return {**roles, **dict(zip(("cluster", CROSSED), ways, strict=False))}
-
-
-def refuse_lists_of_columns(roles: Mapping[str, Any], data: Data) -> None:
-    for role, given in roles.items():
-        is_text = isinstance(given, list | tuple) and all(isinstance(name, str) for name in given)
-        if is_text and given and set(given) <= set(data.columns()):
-            advice = f"combine several into one, as pandas' groupby({list(given)}).ngroup() does"
-            also = ", or two in a built-in model or statistic" * (role == "cluster")
-            raise refusal(role, given, f"one vector or column{also}; {advice}")
 
 
 def describe_dropped(dropped: Counter[str | None]) -> str:

@@ -3,12 +3,12 @@
 import os
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import closing
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from .._data.columns import Coded, Column
 from .._data.frames import count_rows, own_columns, through_narwhals
+from .._data.groups import is_by
 from .._data.layout import OUTCOMES, Layout, Split
 from .._data.levels import Levels
 from .._data.reading import read_parts
@@ -19,6 +19,7 @@ from .._ffi.warnings import warn
 from .._functions.function import Function
 from ..errors import ArgumentError, DataError
 from .base import Chunks, Data, Memory, among
+from .delimited import Delimited, text_files
 from .parquet import lost_orders, read_files, whole_files
 from .parquet_paths import open_dataset
 from .spill import Spool, read_ahead, spilling_source
@@ -57,7 +58,7 @@ class Source(Chunks):
                     f"the files do not hold the order of {name!r}, so its levels are sorted; give "
                     "their order as `levels`"
                 )
-            if name == layout.role_names.get("by"):
+            if any(is_by(role) and name == own for role, own in layout.role_names.items()):
                 warn(
                     f"the files do not hold the order of {name!r}, so its groups are sorted; name "
                     "the `reference` of a comparison"
@@ -102,6 +103,8 @@ def as_data(given: Any, settings: Mapping[str, Any], reads_once: bool = False) -
         return given
     if hasattr(type(given), "mapInArrow"):
         raise ArgumentError("a Spark DataFrame goes to blb.spark.glm() or blb.spark.stat()")
+    if type(given).__name__.endswith("GroupBy"):
+        raise ArgumentError("the data are grouped; give the frame itself, and its groups as `by`")
     if callable(given) or (isinstance(given, Iterator) and one_pass):
         return Chunks(given)
     if source := _as_source(given, settings):
@@ -127,6 +130,9 @@ def _batches(read: Reader, columns: list[str]) -> Iterable[Any]:
 def _as_source(given: Any, settings: Mapping[str, Any]) -> Source | None:
     kind = type(given)
     if is_path := isinstance(given, str | os.PathLike):
+        if paths := text_files(os.fspath(given)):
+            delimited = Delimited(paths)
+            return Query(delimited.columns, delimited.read, settings)
         given = open_dataset(os.fspath(given))
     if hasattr(type(given), "get_fragments"):
         if files := whole_files(given):
@@ -175,7 +181,7 @@ def _fetch(relation: Any, columns: list[str], rows: int) -> Iterator[Any]:
 
 def _with_ordered_enums(parts: dict[str, Column]) -> dict[str, Column]:
     return {
-        name: replace(part, ordered=part.declared) if isinstance(part, Coded) else part
+        name: part.changed(ordered=True) if isinstance(part, Coded) and part.declared else part
         for name, part in parts.items()
     }
 

@@ -10,7 +10,7 @@ from typing import Any
 from urllib.parse import unquote
 
 from .._ffi.optional import need
-from ..errors import ArgumentError, DataError
+from ..errors import DataError
 
 # A table's folder keeps files that are no longer part of it, and only its log tells which.
 _LOGS = {
@@ -23,11 +23,6 @@ _MISSING_KEY = "__HIVE_DEFAULT_PARTITION__"
 
 
 def open_dataset(path: str) -> Any:
-    if path.lower().endswith((".csv", ".tsv", ".txt", ".gz")) and ".parquet" not in path.lower():
-        raise ArgumentError(
-            f"the data are {path!r}; they must be an array, a data frame or Parquet. For text, "
-            "give what polars.scan_csv() or duckdb.read_csv() returns"
-        )
     datasets = need("pyarrow.dataset", "reading Parquet")
     import pyarrow as pa
 

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from pyspark import RDD, StorageLevel
 from pyspark.sql import DataFrame
 
+from .._data.columns import Complete
 from .._data.frames import count_rows, require_distinct
 from .._data.layout import Layout, Split
 from .._data.levels import Levels, unite
@@ -120,7 +121,7 @@ def _survey(
 ) -> tuple[int, Levels, Counter[str | None]]:
     rows, levels, dropped = 0, Levels(), Counter[str | None]()
     for chunk in map(unpack, chunks):
-        if isinstance(chunk, Split):
+        if isinstance(chunk, Split | Complete):
             dropped += chunk.dropped
         if size := count_rows(chunk):
             rows += size
