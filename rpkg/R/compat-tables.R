@@ -40,7 +40,7 @@ sanitize_model_blb <- function(model, vcov = NULL, calling_function = NULL, ...)
   options(marginaleffects_model_classes = union(getOption("marginaleffects_model_classes"), "blb"))
   if (is_absorbing(model) && !isFALSE(vcov) && !identical(calling_function, "hypotheses")) {
     warn_blb(
-      "absorbed_effects", "marginaleffects takes the absorbed effects as known, so its standard ",
+      "known_effects", "marginaleffects takes the absorbed effects as known, so its standard ",
       "errors are right only for slopes and differences in a linear model. blb_effects() and ",
       "predict() allow for theirs."
     )

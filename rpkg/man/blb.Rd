@@ -20,8 +20,10 @@ blb(formula, data, b = NULL, s = NULL, r = NULL, family = gaussian(),
 \arguments{
   \item{formula, subset, na.action, offset, contrasts}{as for \code{\link{glm}}. See
     \sQuote{Formulas and data}, \sQuote{Absorbed effects} and \sQuote{Instruments}.}
-  \item{data}{a data frame, list or environment; or a source that is read in chunks:
-    \code{\link{blb_csv}}, \code{\link{blb_dbi}} or \code{\link{blb_chunks}}. See \link{blb_sources}.}
+  \item{data}{a data frame, list or environment; or a source that is read in chunks, such as files or a
+    query: see \link{blb_sources}. A variable may be a sparse matrix of \pkg{Matrix}, named alone in the
+    formula. It stays sparse, except in \code{\link{blb_effects}}, in \code{model.matrix} and under a family
+    that is not built in. The groups of \pkg{dplyr} are ignored, with a warning: use \code{by}.}
   \item{b}{the size of a subset. A whole number counts rows, or clusters if there are any. A number
     between 0 and 1 is the exponent in \eqn{n^\gamma}{n^gamma}. \code{NULL} is \eqn{n^{0.7}}{n^0.7},
     but at least 100 for each coefficient and at most \eqn{n}. \code{"auto"} doubles \code{b} until
@@ -52,7 +54,7 @@ blb(formula, data, b = NULL, s = NULL, r = NULL, family = gaussian(),
     each stratum numbers its own, write \code{cluster = ~stratum:psu}. Rows that \code{subset} or a
     missing value leaves out are no part of their stratum. For a subpopulation of a survey, keep those
     rows and give them a weight of 0, or the standard errors can be much too small.}
-  \item{by}{a one-sided formula or a vector, whose groups of rows each get a model of their own. The
+  \item{by}{a one-sided formula, a vector or a list of vectors, whose groups of rows each get a model of their own. The
     fit has the coefficients of one group after another, with a joint covariance, for
     \code{\link{blb_compare}}. It has no deviance and cannot predict. The family must be built in.}
   \item{lambda}{another name for \code{ridge}.}

@@ -62,6 +62,10 @@ number for their exact \code{cause}, and the \code{values} that they quote. The 
     coefficients than the model has, or a statistic has changed by the time it is studentized.}
   \item{\code{rank_deficient}}{New rows are predicted from a fit with aliased coefficients, or for
     absorbed levels that no fitted rows connect.}
+  \item{\code{argument}}{A method was given an argument that it does not know.}
+  \item{\code{groups}}{The data have \pkg{dplyr}'s groups, which are ignored.}
+  \item{\code{no_reference}}{A segment lacks the reference of a comparison.}
+  \item{\code{known_effects}}{\pkg{marginaleffects} takes absorbed effects as known.}
   \item{\code{contrasts}}{A factor lost its contrasts along with its unused levels.}
   \item{\code{missing_codes}}{A column's codes for missing values are fitted as data.}
   \item{\code{unended_file}}{A file's last row has no line end, so the file may be truncated.}

@@ -4,7 +4,8 @@
 \description{
 Describes a query, to be given as \code{data} to \code{\link{blb}}, \code{\link{blb_rq}} or
 \code{\link{blb_stat}}. See
-\link{blb_sources} for what all sources have in common.
+\link{blb_sources} for what all sources have in common. A lazy table of \pkg{dbplyr} needs no such call: give
+it as \code{data}, and only the columns that are needed are fetched.
 }
 \usage{
 blb_dbi(con, query, ..., params = NULL, chunk_rows = 100000, cache_dir = NULL)

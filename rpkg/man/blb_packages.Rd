@@ -6,7 +6,7 @@ The packages below accept a fit from \pkg{blb}, and use its bootstrap covariance
 distribution. None of them is needed to use \pkg{blb}.
 
 Packages often pass a method arguments that are meant for other kinds of model. The methods ignore
-those, as \code{glm}'s do. But an unknown argument is an error if you wrote the call yourself, or
+those, as \code{glm}'s do. But an unknown argument gets a warning if you wrote the call yourself, or
 if it differs by one letter from an argument of the method.
 }
 \section{broom}{
@@ -17,7 +17,18 @@ augment(x, data = model.frame(x), newdata = NULL, type.predict = "link",
         type.residuals = "deviance", se_fit = FALSE)}
 The arguments are those of broom's methods for \code{glm}, and \code{conf.type} is the \code{type} of
 \code{\link{confint.blb}}. \code{augment} is for models, and adds \code{.fitted}, \code{.se.fit} and
-\code{.resid}.
+\code{.resid}. For a fit with groups, \code{tidy} adds a column for each variable of \code{by}, and the
+\code{metric}. Several statistics of several columns also get their \code{measure} and \code{column}.
+\code{glance} has \code{nclusters} if there are clusters.
+}
+\section{modelsummary and texreg}{
+Both take any fit, and show the numbers of rows and of clusters. Their intervals are normal ones.
+}
+\section{marginaleffects}{
+Its functions take a model, with no option to set; \pkg{blb} adds its class to the option
+\code{marginaleffects_model_classes} when one is called. They use the delta method with the covariates
+held fixed, whereas \code{\link{blb_effects}} resamples those too. They take absorbed effects as known,
+which gets a warning.
 }
 \section{lmtest and car}{
 \code{coeftest}, \code{coefci} and \code{linearHypothesis} take any fit; \code{waldtest} and

@@ -4,17 +4,18 @@
 \title{Data Larger than Memory, and Workers}
 \description{
 This page describes fits to data that are not in memory, and fits that are shared among processes or
-machines. \code{\link{blb_csv}}, \code{\link{blb_dbi}} and \code{\link{blb_chunks}} each make a
+machines. \code{\link{blb_csv}}, \code{\link{blb_parquet}}, \code{\link{blb_dbi}} and \code{\link{blb_chunks}} each make a
 \emph{source}, which \code{\link{blb}}, \code{\link{blb_rq}}, \code{\link{blb_treatment}} and
 \code{\link{blb_stat}} accept as
-\code{data} and read chunk by chunk.
+\code{data} and read chunk by chunk. An Arrow dataset and a lazy table of \pkg{dbplyr} are sources as they
+are.
 }
 \section{Memory and disk}{
 Memory holds one chunk, the subsets, and the labels of any clusters. If the subsets of a built-in
 estimator do not fit together in the \code{memory_limit} of \code{\link{blb_control}}, they are drawn a
 few at a time, which takes more passes over the data. The limit does not cover the labels of clusters, or
 the subsets of a statistic written in R. Where the rows are cached and \code{b} is left to its default,
-the limit defaults to a tenth of the cache's size, but at least 768 MiB and at most 4 GiB.
+the limit defaults to a tenth of the cache's size, but at least 384 MiB and at most 4 GiB.
 
 Files and queries are read once into a cache in \code{cache_dir}, which is removed when the fit ends. The
 default is \code{tempdir()}, which should be on a disk and not in memory. The cache takes 8 bytes for

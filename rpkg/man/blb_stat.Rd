@@ -15,9 +15,10 @@ blb_stat(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimate = TRUE,
          takes = c("weights", "rows"))
 }
 \arguments{
-  \item{data}{a data frame, matrix or vector, or a source read in chunks: see \link{blb_sources}.}
+  \item{data}{a data frame, a vector, a dense or sparse matrix, or a source read in chunks: see \link{blb_sources}.}
   \item{statistic}{a \code{function(data)} or a \code{function(data, w)} that returns numbers, or the
-    name of a built-in statistic.}
+    name of a built-in statistic. Several names, or a list of functions, give them all with joint
+    replicates.}
   \item{b, s, r, cluster, strata, sampling, method, seed, threads, backend, control}{as for
     \code{\link{blb}}.}
   \item{\dots}{named arguments for \code{statistic}, which must have arguments of those names. If it has
@@ -37,7 +38,7 @@ blb_stat(data, statistic, b = NULL, s = NULL, r = NULL, ..., estimate = TRUE,
   \item{freq}{\code{TRUE} says that the weights count independent observations, which are then
     resampled in place of the rows. \code{NULL} warns of weights that look like such counts, and
     \code{FALSE} does not.}
-  \item{by}{a one-sided formula or a vector: groups of rows, each of which gets the statistic. See
+  \item{by}{a one-sided formula, a vector or a list of vectors: groups of rows, each of which gets the statistic. See
     \sQuote{Groups}.}
   \item{takes}{whether a function takes weights as its second argument, or rows alone. By default it
     takes rows if it has one argument, or is one of R's own that takes no weights, such as
@@ -104,18 +105,24 @@ These run in compiled code on all threads, and use every column of \code{data}. 
 for a ratio, a correlation or a classifier's score, they leave out the columns that a formula such as
 \code{by} or \code{cluster} names. The others leave out such a column if it is not numeric. A \code{difftime} counts in its own units.
 \tabular{ll}{
-  \code{"mean"}, \code{"variance"}, \code{"median"} \tab of each column \cr
+  \code{"mean"}, \code{"variance"}, \code{"sd"}, \code{"median"} \tab of each column \cr
+  \code{"sum"} \tab of each column, times the weights as they are given \cr
   \code{"quantile"} \tab of each column, at \code{probs}, as \code{\link{quantile}}'s default type \cr
   \code{"correlation"} \tab of each pair of columns \cr
   \code{"ratio"} \tab the mean of the first of two columns over that of the second \cr
   \code{"auc"}, \code{"average_precision"} \tab of each column of scores \cr
-  \code{"precision"}, \code{"recall"}, \code{"f1"} \tab of each column of predicted classes
+  \code{"log_loss"}, \code{"brier"} \tab of each column of probabilities \cr
+  \code{"accuracy"}, \code{"precision"}, \code{"recall"}, \code{"f1"} \tab of each column of predicted classes
 }
-For the last five, the first column holds the true labels. Labels and predicted classes are 0 and 1, or
-logical. In memory they may be factors. The positive class is then the labels' second level, unless the
+For the last three rows, the first column holds the true labels. Labels and predicted classes are 0 and 1,
+or logical; for accuracy, any whole numbers. With \code{threshold}, the last row takes scores, and one
+that reaches it is positive. In memory they may be factors. The positive class is then the labels' second level, unless the
 levels themselves read 1 and 0, or \code{TRUE} and \code{FALSE}; the print-out names it. A higher
 score means a likelier positive. Ties count as in scikit-learn: half in the AUC, and as one threshold
 in the average precision.
+
+With several statistics, an entry is named as in \code{mean(x)}, or as in \code{mean} if there is one column.
+A classifier's scores cannot share a call with the other statistics.
 }
 \value{
 A list of class \code{c("blb_stat", "blb")}, with the elements and methods described in
@@ -126,7 +133,7 @@ A list of class \code{c("blb_stat", "blb")}, with the elements and methods descr
   \code{vignette("estimators", "blb")}.}
 \examples{
 blb_stat(quakes$depth, "quantile", probs = c(0.25, 0.75), seed = 1)
-blb_stat(ToothGrowth[c("len", "supp")], "mean", by = ~supp, seed = 1)
+blb_stat(ToothGrowth[c("len", "supp")], c("mean", "sd"), by = ~supp, seed = 1)
 blb_stat(quakes, function(d) cor(d$mag, d$stations), seed = 1)
 
 variation <- function(data, w) {

@@ -16,7 +16,7 @@ Draws the intervals, the convergence of the standard errors, and the replicates 
     replicates for the first three. Replicates are drawn for nine at most. Coefficients without a
     standard error are left out.}
   \item{level, type}{of the intervals: see \code{\link{confint.blb}}.}
-  \item{\dots}{must be empty.}
+  \item{\dots}{not used: see \link{blb_packages}.}
 }
 \details{
 \describe{

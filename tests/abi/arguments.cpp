@@ -251,7 +251,7 @@ TEST_CASE("estimators refuse bad arguments") {
   for (const int family : {-1, 8}) REFUSED(blb_estimator_glm, family, BLB_LINK_LOG, &made);
   for (const int link : {-1, 10}) REFUSED(blb_estimator_glm, BLB_GAMMA, link, &made);
   for (const int solver : {-1, 3}) REFUSED(blb_estimator_set_solver, model.get(), solver);
-  for (const int which : {-1, 10}) REFUSED(blb_estimator_statistic, which, &made);
+  for (const int which : {-1, 16}) REFUSED(blb_estimator_statistic, which, &made);
   for (const double bad : {-1.0, kNaN, kInfinity}) {
     CAPTURE(bad);
     REFUSED(blb_estimator_set_theta, model.get(), bad);

@@ -66,3 +66,9 @@ test_that("dplyr's groups are ignored, with a warning that names `by`", {
   ignored(blb_rq(y ~ x, grouped, s = 2, seed = 1))
   expect_silent(blb(y ~ x, grouped, by = ~many, seed = 1))
 })
+
+test_that("saved fits keep their groups' values and their sparse matrices", {
+  saved <- readRDS(test_path("fixtures", "segments-1.3.0.rds"))
+  expect_equal(generics::tidy(blb_compare(saved$grouped, within = ~late)), saved$expected$gaps)
+  expect_equal(fitted(saved$sparse), saved$expected$fitted)
+})
