@@ -34,8 +34,12 @@ with_dense <- function(frame) replace_columns(frame, which(vapply(frame, is_spar
 
 sparse_part <- function(x) {
   rows <- attr(x, "rows")
-  if (!identical(as.vector(unclass(x)), seq_len(ncol(rows)))) rows <- rows[, as.vector(unclass(x)), drop = FALSE]
-  list(starts = rows@p, indices = rows@i, values = rows@x, columns = nrow(rows), most = max(1L, diff(rows@p)))
+  taken <- as.vector(unclass(x))
+  if (!identical(taken, seq_len(ncol(rows)))) rows <- rows[, taken, drop = FALSE]
+  list(
+    starts = rows@p, indices = rows@i, values = rows@x, columns = nrow(rows),
+    most = max(1L, diff(rows@p))
+  )
 }
 
 # `data`, with the stand-in of each such matrix that is a variable of the formula.

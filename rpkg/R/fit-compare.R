@@ -1,6 +1,7 @@
 # An experiment's read-out: each group against a reference.
 
-blb_compare <- function(fit, type = c("difference", "ratio", "lift"), reference = 1, within = NULL) {
+blb_compare <- function(fit, type = c("difference", "ratio", "lift"), reference = 1,
+                        within = NULL) {
   result <- fit_result(fit)
   type <- check_choice(type)
   need_estimate(fit, "A comparison")
@@ -48,9 +49,13 @@ comparison_layout <- function(fit, keys, within) {
   across <- by[setdiff(names(by), held)]
   own <- if (length(across) > 0L) {
     ending <- if (max(place) > 1L) metric else none
-    list(side = combined_codes(across), label = joined_labels(across), kind = place, ending = ending)
+    list(
+      side = combined_codes(across), label = joined_labels(across), kind = place, ending = ending
+    )
   } else if (!is.null(keys$others$column) && is.null(keys$others$reference)) {
-    setNames(keys$others[c("column", "column", "measure", "measure")], c("side", "label", "kind", "ending"))
+    setNames(
+      keys$others[c("column", "column", "measure", "measure")], c("side", "label", "kind", "ending")
+    )
   } else {
     list(side = place, label = metric, kind = none, ending = none)
   }
@@ -85,7 +90,8 @@ left_out_notices <- function(layout, lacking, reference) {
   if (any(lacking)) {
     where <- unique(ifelse(nzchar(layout$segment), layout$segment, layout$ending)[lacking])
     list(list(kind = "no_reference", warning = TRUE, text = paste0(
-      "There is no ", quoted(reference), " in ", quoted(utils::head(where, 10L)), ", so no comparison."
+      "There is no ", quoted(reference), " in ", quoted(utils::head(where, 10L)),
+      ", so no comparison."
     )))
   }
 }

@@ -10,7 +10,9 @@ entry_keys <- function(fit, by, metric, several = FALSE) {
   count <- max(1L, length(fit[["groups"]]))
   each <- length(fit$coefficients) %/% count
   skipped <- if (!is.null(by)) nchar(fit$groups[[1L]]) + 1L else 0L
-  others <- list(metric = if (each > 1L) substring(term_names(fit)[seq_len(each)], skipped + 1L) else metric)
+  others <- list(
+    metric = if (each > 1L) substring(term_names(fit)[seq_len(each)], skipped + 1L) else metric
+  )
   if (several && endsWith(others$metric[[1L]], ")")) {
     others$measure <- sub("\\(.*", "", others$metric)
     others$column <- substr(others$metric, nchar(others$measure) + 2L, nchar(others$metric) - 1L)

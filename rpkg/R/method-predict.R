@@ -55,7 +55,8 @@ new_frame <- function(fit, newdata, action) {
   frame <- settle_levels(blank_unused(match.fun(action)(frame)), fit$xlevels)
   classes <- attr(terms, "dataClasses")
   classes <- classes[!names(classes) %in% names(frame)[unused_predictors(frame)]]
-  tryCatch(.checkMFClasses(classes, with_dense(take_rows(frame, integer()))), error = function(error) {
+  empty <- with_dense(take_rows(frame, integer()))
+  tryCatch(.checkMFClasses(classes, empty), error = function(error) {
     stop_blb("data", "In `newdata`: ", conditionMessage(error))
   })
   check_same_units(fit[["kinds"]], measured_kinds(bare_columns(frame)))

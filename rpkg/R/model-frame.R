@@ -34,7 +34,8 @@ model_variables <- function(model, data) {
     stop_blb("data", conditionMessage(error), if (is_s4) advice)
   })
   for (name in names(frame)[vapply(frame, is_sparse, NA)]) {
-    attr(attr(frame, "terms"), "dataClasses")[[name]] <- paste0("nmatrix.", ncol(frame[[name]])) # nolint
+    kind <- paste0("nmatrix.", ncol(frame[[name]]))
+    attr(attr(frame, "terms"), "dataClasses")[[name]] <- kind # nolint: object_name_linter.
   }
   check_variable_names(frame)
   check_exact(frame)

@@ -78,7 +78,9 @@ key_values_of <- function(texts) {
 
 open_parquet <- function(source, wanted, session) {
   stored <- names(parquet_reader(source$files[[1L]])$GetSchema())
-  offered <- union(grep("^__index_level_\\d+__$", stored, value = TRUE, invert = TRUE), names(source$keys))
+  offered <- union(
+    grep("^__index_level_\\d+__$", stored, value = TRUE, invert = TRUE), names(source$keys)
+  )
   if (!is.null(source$select)) {
     selected <- list(required = source$select, names = source$select, all = FALSE)
     offered <- source_columns(offered, selected)
@@ -110,7 +112,9 @@ read_row_groups <- function(source, columns, wanted, cache) {
       convert(read(match(name, stored)), name, type)
     }))
     rows <- if (length(own) > 0L) NROW(frame[[1L]]) else length(read(1L))
-    for (name in setdiff(columns, own)) frame[[name]] <- rep(source$keys[[name]][file] %||% NA, rows)
+    for (name in setdiff(columns, own)) {
+      frame[[name]] <- rep(source$keys[[name]][file] %||% NA, rows)
+    }
     as_frame(frame[columns])
   }
   arrow_chunks(next_frame, wanted)

@@ -36,7 +36,8 @@ built_in_columns <- function(data, task) {
   numeric <- vapply(columns, is_measure, NA)
   if (!all(numeric)) {
     stop_blb(
-      "data", "The ", statistic[[1L]], " needs numbers, unlike ", quoted(names(columns)[!numeric], "`"),
+      "data", "The ", statistic[[1L]], " needs numbers, unlike ",
+      quoted(names(columns)[!numeric], "`"),
       ". Give only the columns to use. as.numeric() turns dates into days, and times into seconds."
     )
   }
@@ -93,7 +94,8 @@ without_roles <- function(data, task) {
   width <- sum(vapply(statistic_columns(kept), NCOL, 0))
   if (width < 2L && !takes_each_column(task)) {
     stop_blb(
-      "data", "The ", setdiff(task$statistic, column_statistics)[[1L]], " needs two columns besides ",
+      "data", "The ", setdiff(task$statistic, column_statistics)[[1L]],
+      " needs two columns besides ",
       quoted(colnames(data)[at], "`"), ", which another argument names. To use a column in both ",
       "ways, give that argument a copy of it under another name."
     )

@@ -9,7 +9,10 @@ check_statistic <- function(statistic, written = NULL, takes = NULL) {
     return(as_one_function(statistic, written, takes))
   }
   listed <- if (length(statistic) > 1L && !is.numeric(statistic) || is.list(statistic)) statistic
-  vapply(if (length(listed) > 0L) listed else list(statistic), check_choice, "", built_in_names, "statistic", USE.NAMES = FALSE)
+  vapply(
+    if (length(listed) > 0L) listed else list(statistic), check_choice, "", built_in_names,
+    "statistic", USE.NAMES = FALSE
+  )
 }
 
 as_one_function <- function(functions, written, takes) {

@@ -44,11 +44,16 @@ features <- alist(
   ),
   "absorbed effects" = {
     fit <- model(event ~ x | firm + g)
-    c(table_of(fit, linear(y ~ x | user, cluster = ~firm)), sort(nlme::fixef(linear(y ~ x | firm))$firm))
+    c(
+      table_of(fit, linear(y ~ x | user, cluster = ~firm)),
+      sort(nlme::fixef(linear(y ~ x | firm))$firm)
+    )
   },
   "instruments" = table_of(linear(y ~ z | event ~ x, cluster = ~user)),
   "quantile regression" = table_of(blb_rq(y ~ x, d, 0.9, cluster = ~user, seed = 1)),
-  "average effects" = table_of(blb_effects(model(event ~ x + I(x^2) + z, cluster = ~user), by = ~arm)),
+  "average effects" = table_of(
+    blb_effects(model(event ~ x + I(x^2) + z, cluster = ~user), by = ~arm)
+  ),
   "treatment effects" = table_of(blb_treatment(y ~ x + z, event ~ x, d, cluster = ~user, seed = 1)),
   "estimating equations" = table_of(
     blb_ee(d, function(theta, d) d$w - exp(theta), 0, cluster = ~user, seed = 1)
@@ -80,8 +85,12 @@ features <- alist(
     function(type) confint(model(s = 4), type = type)
   ),
   "simultaneous intervals" = confint(model(), simultaneous = TRUE),
-  "joint tests" = unlist(car::linearHypothesis(model(), c("x = z", "gb = 0"), test = "Chisq")[2L, c("Chisq", "Df")]),
-  "tests by term" = c(anova(linear(y ~ g * x))$Chisq, car::Anova(linear(y ~ g * x), type = 3)$Chisq),
+  "joint tests" = unlist(
+    car::linearHypothesis(model(), c("x = z", "gb = 0"), test = "Chisq")[2L, c("Chisq", "Df")]
+  ),
+  "tests by term" = c(
+    anova(linear(y ~ g * x))$Chisq, car::Anova(linear(y ~ g * x), type = 3)$Chisq
+  ),
   "the wild bootstrap" = unlist(blb_wild(linear(cluster = ~firm), "z", 0.3)[-1L]),
   "predictions" = predict(model(), d[1:5, ], "response", interval = "confidence"),
   "residuals" = sapply(c("deviance", "pearson", "working", "response"), function(type) {
@@ -94,7 +103,9 @@ features <- alist(
   ),
   "tables and plots" = unlist(broom::tidy(segments(), conf.int = TRUE)[2:7]),
   "models side by side" = {
-    cells <- modelsummary::modelsummary(model(cluster = ~user), "data.frame", gof_map = c("nobs", "nclusters"))
+    cells <- modelsummary::modelsummary(
+      model(cluster = ~user), "data.frame", gof_map = c("nobs", "nclusters")
+    )
     as.numeric(gsub("[()]", "", cells[[4L]]))
   },
   "CSV files" = from(blb_csv(csv)),

@@ -1,4 +1,4 @@
-"""For one seed, C, R and Python agree on a matrix, and R and Python on every feature that both have.
+"""For one seed, C, R and Python agree on a matrix, and R and Python on every shared feature.
 
 Needs BLB_LIBRARY (the path of libblb.so), the R package on R_LIBS, and a C compiler.
 """

@@ -20,7 +20,9 @@ readme <- readLines(file.path(dirname(script), "../../README.md"))
 fences <- grep("^```", readme)
 block <- function(k) readme[seq(fences[[2L * k - 1L]] + 1L, fences[[2L * k]] - 1L)]
 printed <- capture.output(source(exprs = parse(text = block(1L)), print.eval = TRUE, echo = FALSE))
-numbers <- function(lines) scan(text = grep("^shopweb", lines, value = TRUE), what = "", quiet = TRUE)
+numbers <- function(lines) {
+  scan(text = grep("^shopweb", lines, value = TRUE), what = "", quiet = TRUE)
+}
 stopifnot(all.equal(
   as.numeric(numbers(printed)[2:5]), as.numeric(numbers(block(2L))[2:5]), tolerance = 2e-3
 ))

@@ -1,5 +1,5 @@
 # Usage: Rscript several-statistics.R [SEEDS]
-# Several statistics in one call, against 4,000 ordinary resamples that are drawn and evaluated here.
+# Several statistics in one call, against 4,000 ordinary resamples drawn and evaluated here.
 # It prints the range, over entries and seeds, of blb's standard error over theirs, and the largest
 # gap between the two correlations of any pair of entries.
 library(blb)
@@ -42,7 +42,10 @@ compare <- function(d, with_quantiles) {
     by_weights(d, tabulate(sample.int(max(unit), replace = TRUE), max(unit))[unit], with_quantiles)
   })))
   arguments <- if (is.null(d$label)) {
-    c(list(c("mean", "sum", "sd", if (with_quantiles) "quantile")), if (with_quantiles) list(probs = c(0.5, 0.99)))
+    c(
+      list(c("mean", "sum", "sd", if (with_quantiles) "quantile")),
+      if (with_quantiles) list(probs = c(0.5, 0.99))
+    )
   } else {
     list(c("auc", "accuracy", "log_loss", "brier"), threshold = 0.5)
   }
@@ -59,5 +62,7 @@ compare <- function(d, with_quantiles) {
 
 for (name in names(cases)) {
   d <- cases[[name]]
-  cat("|", name, "|", compare(d, FALSE), "|", if (is.null(d$label)) compare(d, TRUE) else "|", "|\n")
+  cat(
+    "|", name, "|", compare(d, FALSE), "|", if (is.null(d$label)) compare(d, TRUE) else "|", "|\n"
+  )
 }

@@ -1,7 +1,9 @@
 # Debian has neither arrow nor duckdb, so `tests/run current` runs these.
 skip_if_not_installed("arrow")
 
-rows <- transform(source_rows(), user = paste0("u", seq_len(3000) %% 400), day = as.Date("2024-01-01") + count)
+rows <- transform(
+  source_rows(), user = paste0("u", seq_len(3000) %% 400), day = as.Date("2024-01-01") + count
+)
 rows$x[c(3, 2500)] <- NA
 rows$level <- factor(rows$g, c("v", "u"))
 model <- event ~ x + f + level + day
@@ -38,9 +40,14 @@ test_that("statistics, effects and functions take a file", {
   means <- function(data) small_stat(data, c("mean", "median"), by = ~ f + g, cluster = ~user)
   columns <- c("y", "f", "g", "user")
   expect_same_fit(means(blb_parquet(file, select = columns)), means(rows[columns]))
-  own <- function(data) small_stat(data, function(d, w) weighted.mean(d$y[d$g == "u"], w[d$g == "u"]), estimate = FALSE, sampling = "uniform")
+  own <- function(data) {
+    mean_of_u <- function(d, w) weighted.mean(d$y[d$g == "u"], w[d$g == "u"])
+    small_stat(data, mean_of_u, estimate = FALSE, sampling = "uniform")
+  }
   expect_equal(vcov(own(blb_parquet(file))), vcov(own(rows)))
-  effects <- function(data) quietly(blb_effects(small_fit(event ~ x + f, data, family = binomial), data = data))
+  effects <- function(data) {
+    quietly(blb_effects(small_fit(event ~ x + f, data, family = binomial), data = data))
+  }
   expect_equal(coef(effects(arrow::open_dataset(file))), coef(effects(rows)), tolerance = 1e-6)
 })
 
@@ -72,7 +79,9 @@ test_that("identifiers too long for a double stay apart", {
   withr::local_seed(1)
   long <- bit64::as.integer64("9007199254740992000") + seq_len(3000) %% 400
   source <- blb_parquet(in_one_file(transform(rows, user = long)))
-  expect_same_fit(small_fit(y ~ x, source, cluster = ~user), small_fit(y ~ x, rows, cluster = ~user))
+  expect_same_fit(
+    small_fit(y ~ x, source, cluster = ~user), small_fit(y ~ x, rows, cluster = ~user)
+  )
   expect_data_error(blb(y ~ user, source), "2\\^53")
 })
 

@@ -81,7 +81,8 @@ test_that("boot.ci(), plot() and tidy() are right for every entry, or name what 
   moments <- function(d, i) c(mean(d$y[i]), var(d$y[i]) / length(i))
   ends <- boot::boot.ci(blb_boot(rows, moments, seed = 1), type = "stud")$student[4:5]
   expect_lt(max(abs(ends - t.test(rows$y)$conf.int)) / y_se, 0.3)
-  for (use in c(function(fit) boot::empinf(fit, type = "reg"), boot::boot.array, boot::jack.after.boot)) {
+  influence <- function(fit) boot::empinf(fit, type = "reg")
+  for (use in c(influence, boot::boot.array, boot::jack.after.boot)) {
     expect_error(use(fit), "confint", class = "blb_error_unavailable")
   }
   expect_error(boot::boot.ci(fit, t0 = -fit$t0[1], t = -fit$t[, 1], type = "bca"), "confint")

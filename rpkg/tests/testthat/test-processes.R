@@ -135,7 +135,10 @@ test_that("a damaged fit, or one from a later version, is refused", {
 test_that("the progress bar waits, draws and clears itself, and is off in scripts", {
   drawn <- function(bar) {
     capture.output(type = "message", {
-      run_design(list(rows = 30000, terms = list(list(rows$y))), built_in_statistic(list(statistic = "mean")), bar)
+      run_design(
+        list(rows = 30000, terms = list(list(rows$y))),
+        built_in_statistic(list(statistic = "mean")), bar
+      )
       bar$clear()
     })
   }

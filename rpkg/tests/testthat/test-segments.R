@@ -6,7 +6,10 @@ fit <- blb_stat(rows[c("y", "count", "f", "g")], "mean", by = ~ f + g, seed = 1)
 test_that("tidy() gives each variable of `by`, and the metric", {
   table <- generics::tidy(fit)
   expect_identical(levels(table$f), levels(rows$f))
-  expected <- Map(function(f, g, metric) mean(rows[rows$f == f & rows$g == g, metric]), table$f, table$g, table$metric)
+  expected <- Map(
+    function(f, g, metric) mean(rows[rows$f == f & rows$g == g, metric]), table$f, table$g,
+    table$metric
+  )
   expect_equal(table$estimate, unlist(expected))
   listed <- blb_stat(rows[c("y", "count")], "mean", by = rows[c("f", "g")], seed = 1)
   expect_identical(generics::tidy(listed), table)

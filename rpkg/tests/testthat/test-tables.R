@@ -23,7 +23,9 @@ test_that("marginaleffects needs no option, and uses the bootstrap covariance", 
     expect_equal(found$std.error, expected$std.error, tolerance = 1e-3)
   }
   grid <- marginaleffects::predictions(fit, marginaleffects::datagrid(model = fit, x = 0:1))
-  expect_equal(grid$std.error, unname(predict(fit, grid, "response", TRUE)$se.fit), tolerance = 1e-4)
+  expect_equal(
+    grid$std.error, unname(predict(fit, grid, "response", TRUE)$se.fit), tolerance = 1e-4
+  )
   for (other in fits[3:4]) {
     slope <- marginaleffects::avg_slopes(other, variables = "x")
     expect_equal(slope$std.error, standard_errors(other)[["x"]], tolerance = 1e-3)

@@ -130,7 +130,8 @@ def effects(
     if call is None or predictor is None:
         raise UnavailableError(
             "only a result of blb.glm() from 1.3 on, with a built-in family and without `by` or "
-            "instruments, has effects; for effects in groups, put the groups in the formula and give them as `by` here"
+            "instruments, has effects; for effects in groups, put the groups in the formula and "
+            "give them as `by` here"
         )
     coefficients = result.estimate
     regression = glm_regression(Averaged, call.spec)

@@ -64,8 +64,8 @@ def glm(
         formula: As in statsmodels, with offset() and `| absorbed` as in R. Instruments are
             written as in fixest: "y ~ x | d ~ z", or "y ~ x | firm | d ~ z".
         data: A data frame or a dict of columns. For data larger than memory: the path of a
-            Parquet or CSV file or folder, an Arrow dataset, a polars LazyFrame, a DuckDB relation, or a
-            function that returns an iterator of frames or of (x, y) pairs.
+            Parquet or CSV file or folder, an Arrow dataset, a polars LazyFrame, a DuckDB relation,
+            or a function that returns an iterator of frames or of (x, y) pairs.
         y: The response. It, `weights`, `offset`, `cluster`, `strata` and `absorb` are each a
             vector or the name of a column of `x`, which is then not a predictor.
         family: "gaussian", "binomial", "poisson", "gamma", "inverse_gaussian",

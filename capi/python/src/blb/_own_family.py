@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ._data.columns import as_numbers
 from ._data.layout import Layout, prior_weights
 from ._data.table import Table
 from ._ffi.arguments import Floats
@@ -38,7 +39,9 @@ class OwnFamily(Regression):
             )
         split = data.on_first(layout.split)
         x, y = design.matrix(split.terms, split.rows), np.ravel(layout.response(split))
-        offset = np.ravel(split.roles["offset"][1]) if "offset" in split.roles else 0 * y
+        offset = 0 * y
+        if "offset" in split.roles:
+            offset = np.ravel(as_numbers(*split.roles["offset"]))
         weights = prior_weights(split.roles, split.rows)
         if not all(np.isfinite(values).all() for values in (x, y, offset)):
             raise DataError("the model's variables have missing or infinite values")

@@ -38,7 +38,7 @@ def as_labels(name: str, column: Column, by_blake: bool = False) -> NDArray[np.i
         if -(2**63) <= level < 2**64 and level == int(level):
             # Unsigned integers wrap around, as they do in an array.
             labels[at] = (int(level) + 2**63) % 2**64 - 2**63
-    return np.take(labels, coded.codes)
+    return np.asarray(np.take(labels, coded.codes))
 
 
 def _arrow_labels(array: Any) -> NDArray[np.int64]:

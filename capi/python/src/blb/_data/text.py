@@ -35,11 +35,11 @@ class Text(Coded):
         return coded if self._keeps_order else in_sorted_order("text", coded)
 
     @property
-    def codes(self) -> NDArray[Any]:  # type: ignore[override]
+    def codes(self) -> NDArray[Any]:
         return self._decoded.codes
 
     @property
-    def levels(self) -> list[Any]:  # type: ignore[override]
+    def levels(self) -> list[Any]:
         return self._decoded.levels
 
     def __len__(self) -> int:

@@ -25,7 +25,7 @@ def as_one(given: Any, takes: object) -> tuple[Callable[..., Any], Literal["weig
         raise refusal("statistic", given, "functions that all take rows alone, or all weights too")
 
     def together(*arguments: Any) -> dict[str, float]:
-        entries = {}
+        entries: dict[str, float] = {}
         for name, function in zip(names, functions, strict=True):
             value = function(*map(lend, arguments[:1]), *(w.copy() for w in arguments[1:]))
             numbers = returned("statistic", value)

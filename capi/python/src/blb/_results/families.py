@@ -64,4 +64,5 @@ class Family:
                 return 2 * (rel_entr(y, mu) - (y - mu))
             case "binomial":
                 return 2 * (rel_entr(y, mu) + rel_entr(1 - y, 1 - mu))
+        assert self.theta is not None
         return 2 * (rel_entr(y, mu) - rel_entr(y + self.theta, mu + self.theta))
