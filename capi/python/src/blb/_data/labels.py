@@ -38,12 +38,12 @@ def as_labels(name: str, column: Column, by_blake: bool = False) -> NDArray[np.i
         if -(2**63) <= level < 2**64 and level == int(level):
             # Unsigned integers wrap around, as they do in an array.
             labels[at] = (int(level) + 2**63) % 2**64 - 2**63
-    return np.asarray(np.take(labels, coded.codes))
+    return np.take(labels, coded.codes)
 
 
 def _arrow_labels(array: Any) -> NDArray[np.int64]:
     if is_dictionary(array):
-        return np.take(_arrow_labels(array.dictionary), array.indices.to_numpy())
+        return np.asarray(_arrow_labels(array.dictionary)[array.indices.to_numpy()])
     array = array.cast("large_string")
     _, starts, data = array.buffers()
     own = np.frombuffer(starts or bytes(8), np.int64)[array.offset :][: len(array) + 1]
