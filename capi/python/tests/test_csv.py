@@ -59,6 +59,7 @@ def test_the_whole_of_a_column_decides_its_type(rng, tmp_path):
         ("y,x\n1,2\n3,4\n5,6,7\n", "5,6,7"),
         ("y,x\n1,caf\xe9\n", "UTF-8"),
         ("", "no row of column names"),
+        ("y,x\n", "but no rows"),
     ],
 )
 def test_an_unclear_file_is_refused_with_the_cause(tmp_path, text, cause):

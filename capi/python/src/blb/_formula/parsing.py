@@ -139,7 +139,7 @@ def names_outside(
                 hint = (
                     f"did you mean {close[0]!r}?"
                     if close
-                    else f"they have {[c for c in columns if c[:1] != '('][:20]}"
+                    else f"they have {[c for c in dict.fromkeys(columns) if c[:1] != '('][:20]}"
                 )
                 raise ArgumentError(f"the model uses {name!r}, which is not in the data; {hint}")
     return found

@@ -53,6 +53,8 @@ class Delimited:
                     raise DataError(f"{path!r} has no column {min(absent)!r}")
                 at = [header.names.index(name) for name in columns]
                 spool.extend(fields[j] for fields in _batches(path, header) for j in at)
+            if columns and not len(spool):
+                raise DataError(f"{path!r} has column names, but no rows")
             separator, width = header.separator, len(columns)
 
             def batches_of(j: int) -> Iterator[Any]:
