@@ -1,6 +1,15 @@
 # Methods for insight, parameters and performance, registered when they are loaded. ggeffects and
 # modelsummary go through them. Their defaults stop at a class that is not on insight's own list.
 
+# Absorbed factors and instruments are no predictors. The parts are named as for fixest's models.
+find_formula_blb <- function(x, ...) {
+  if (!is_absorbing(x) && !inherits(x, "blb_iv")) {
+    return(NextMethod())
+  }
+  parts <- list(conditional = formula(terms(x)), cluster = x[["absorbed"]])
+  structure(Filter(Negate(is.null), parts), class = c("insight_formula", "list"))
+}
+
 get_statistic_blb <- function(x, ...) {
   z <- z_tests(x)[, "z value"]
   table <- data.frame(Parameter = gsub("`", "", term_names(x), fixed = TRUE), Statistic = unname(z))

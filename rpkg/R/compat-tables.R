@@ -27,12 +27,21 @@ extract_blb <- function(model, ...) {
     nclusters = "Num. clusters"
   )
   measures <- unlist(fit_measures(model))[names(titles)]
+  absorbed <- lengths(model[["absorbed_levels"]])
+  measures <- c(measures, absorbed)
+  titles <- c(titles, sprintf("Num. groups: %s", names(absorbed)))
   known <- !is.na(measures)
   texreg::createTexreg(
     term_names(model)[!is_aliased(model)], tests[, 1L], tests[, 2L], tests[, 4L],
     gof.names = unname(titles[known]), gof = as.double(measures[known]),
-    gof.decimal = !names(titles)[known] %in% c("nobs", "nclusters")
+    gof.decimal = !startsWith(titles[known], "Num. ")
   )
+}
+
+# modelsummary's rows of absorbed factors, which line up with those of fixest's models.
+absorbed_marks_blb <- function(x, ...) {
+  titles <- sprintf("FE: %s", names(x[["absorbed_levels"]]))
+  if (length(titles) > 0L) as_frame(lapply(setNames(nm = titles), function(title) "X"))
 }
 
 # marginaleffects calls this just before it looks in its option.

@@ -27,7 +27,7 @@ blb_compare <- function(fit, type = c("difference", "ratio", "lift"), reference 
     compared$keys$others$reference <- rep(label, length(entries))
   }
   compared$notices <- c(
-    compared$notices, left_out_notices(layout, is.na(references), label),
+    compared$notices, left_out_notices(layout, !cells %in% cells[entries], label),
     if (identical(class(fit), c("blb_stat", "blb")) && layout$by_row) list(paired_notice)
   )
   finish_fit(compared, c("blb_compare", "blb_transform"))
@@ -90,8 +90,8 @@ left_out_notices <- function(layout, lacking, reference) {
   if (any(lacking)) {
     where <- unique(ifelse(nzchar(layout$segment), layout$segment, layout$ending)[lacking])
     list(list(kind = "no_reference", warning = TRUE, text = paste0(
-      "There is no ", quoted(reference), " in ", quoted(utils::head(where, 10L)),
-      ", so no comparison."
+      "There is no comparison in ", quoted(utils::head(where, 10L)), ", for want of ",
+      quoted(reference), " or of another side."
     )))
   }
 }

@@ -110,8 +110,11 @@ plot_intervals <- function(fit, at, level, type) {
   draw_title(paste0(format(100 * level), "% ", sub("bca", "BCa", type), " intervals"))
   graphics::abline(h = y, col = plot_colours[["band"]])
   graphics::abline(v = null, lty = 2L, col = plot_colours[["guide"]])
-  graphics::axis(2L, y, labels, las = 1L, gap.axis = -1)
-  if (attr(labels, "has_figures")) graphics::axis(4L, y, figures, FALSE, las = 1L, gap.axis = -1)
+  size <- min(1, graphics::par("pin")[[2L]] / (length(at) * graphics::par("csi") * 0.8))
+  graphics::axis(2L, y, labels, las = 1L, gap.axis = -1, cex.axis = size)
+  if (attr(labels, "has_figures")) {
+    graphics::axis(4L, y, figures, FALSE, las = 1L, gap.axis = -1, cex.axis = size)
+  }
   graphics::segments(ends[, 1L], y, ends[, 2L], y, lwd = 2, col = plot_colours[["ink"]])
   graphics::points(estimate, y, pch = 19L, cex = 0.7)
 }

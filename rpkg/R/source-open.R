@@ -2,6 +2,9 @@
 
 # `data` as blb reads it. It warns of dplyr's groups, but for those that `by` has.
 as_data <- function(data, by = NULL) {
+  if (is.character(data) && length(data) == 1L) {
+    stop_argument("data", data, "rows, and not text. For a path, use blb_csv() or blb_parquet()")
+  }
   is_lazy <- inherits(data, c("tbl_sql", "arrow_dplyr_query"))
   groups <- if (is_lazy) dplyr::group_vars(data)
   if (inherits(data, "grouped_df")) groups <- setdiff(names(attr(data, "groups")), ".rows")

@@ -27,8 +27,11 @@ statistic_rows <- function(task, data, threads = 1) {
   incomplete <- columns_with_na(frame, threads)
   if (any(incomplete)) {
     if (!task$na.rm) {
+      # An argument's values are named only if none of the data's own columns explains them.
+      own <- incomplete & seq_along(frame) <= length(columns)
       stop_blb(
-        "data", "There are missing values in ", quoted(names(frame)[incomplete], "`"),
+        "data", "There are missing values in ",
+        quoted(names(frame)[if (any(own)) own else incomplete], "`"),
         ". Set `na.rm = TRUE` to drop those rows."
       )
     }

@@ -64,7 +64,7 @@ number for their exact \code{cause}, and the \code{values} that they quote. The 
     absorbed levels that no fitted rows connect.}
   \item{\code{argument}}{A method was given an argument that it does not know.}
   \item{\code{groups}}{The data have \pkg{dplyr}'s groups, which are ignored.}
-  \item{\code{no_reference}}{A segment lacks the reference of a comparison.}
+  \item{\code{no_reference}}{A segment has no comparison, since it lacks the reference or has nothing else.}
   \item{\code{known_effects}}{\pkg{marginaleffects} takes absorbed effects as known.}
   \item{\code{contrasts}}{A factor lost its contrasts along with its unused levels.}
   \item{\code{missing_codes}}{A column's codes for missing values are fitted as data.}

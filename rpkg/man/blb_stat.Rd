@@ -54,6 +54,7 @@ give them as \code{strata} too.
 The entries are those of the first group, then those of the second, and so on. A function is called
 on the rows of one group at a time. A group that is empty or has one row gets no estimate, and one
 that lies in a single cluster no standard error; a warning names each, and the others are unaffected.
+A group that lacks one of several statistics lacks them all, as when it has one class and so no AUC.
 }
 \section{A function of rows}{
 \code{statistic(data)} gets some of the rows, of the same class as \code{data}, which must be in memory.

@@ -19,6 +19,8 @@ def test_wald_tests_are_statsmodels_on_the_same_covariance(shop):
     fit, theirs = blb.glm(formula, shop, seed=1), smf.ols(formula, shop).fit(use_t=False)
     for hypothesis in (
         "z = u",
+        "z = u = 0",
+        "z = u = g[T.b] = 1, g[T.c]",
         "z = 1, 2 * u - g[T.b] = 0",
         np.eye(8)[1:3],
         (np.eye(8)[-2:], [1, 0]),
@@ -143,3 +145,35 @@ def test_a_family_of_ones_own_has_the_sandwichs_errors(shop):
         blb.glm("count ~ z", lambda: [rows], family=Overdispersed())
     with pytest.raises(errors.NumericError, match="suits 'y'"):
         blb.glm("y ~ z", rows.assign(y=-rows.u), family=Overdispersed())
+
+
+def test_rows_sorted_in_place_are_not_paired_with_their_old_clusters(shop):
+    rows = shop.dropna().copy()
+    users = np.arange(len(rows)) // 10
+    fit = blb.glm("y ~ z", rows, cluster=users, **FEW)
+    rows["fitted"] = fit.fittedvalues
+    assert_close(fit.effects().estimate, fit.estimate[1:], rtol=1e-6)
+    rows.sort_values("z", inplace=True, ignore_index=True)
+    values = rows.y.to_numpy().copy()
+    mean = blb.stat(values, "mean", cluster=users, **FEW)
+    values.sort()
+    for use in (fit.effects, lambda: mean.conf_int(type="studentized")):
+        with pytest.raises(errors.DataError, match="changed in place"):
+            use()
+
+
+def test_a_function_of_a_result_says_that_it_is_never_studentized(shop):
+    fit = blb.stat(shop[["y", "g"]].dropna(), "mean", by="g", studentize=True, **FEW)
+    for derived in (fit.compare(), fit.transform(np.exp)):
+        with pytest.raises(errors.UnavailableError, match="normal intervals only"):
+            derived.conf_int(type="studentized")
+
+
+def test_a_table_shows_small_errors_and_absorbed_factors(shop):
+    fit = blb.glm("y ~ z | k", shop.assign(z=shop.z * 1e6, k=shop.index % 200), seed=1)
+    table = blb.table([fit])["(1)"]
+    assert_close(float(table["z"].split("(")[1][:-1]), fit.se[0], rtol=0.06)
+    assert table["FE: k"] == "X"
+    assert "y ~ z | k" in fit._repr_html_()
+    with pytest.raises(errors.ArgumentError, match=r"'\(2\)' is a DataFrame"):
+        blb.table([fit, shop])

@@ -47,7 +47,7 @@ def test_the_lifts_by_segment_cover_the_truth(python, root, tmp_path, monkeypatc
 @pytest.mark.parametrize(
     ("example", "pattern"),
     [
-        ("table_of_models.py", r"tutored +0\.2\d+ \S+ +0\.1[01]\d .*Clusters +400 +400 +400"),
+        ("table_of_models.py", r"tutored 1 - 0 +0\.2\d+ \S+ +0\.1[01]\d .*Clusters +400 +400 +400"),
         # The AUCs are those of normal scores 1 and 1.5 apart: 0.760 and 0.856.
         ("classifiers_by_subgroup.py", r"old +auc +-?0\.00.*young +auc +0\.(08|09|10)"),
     ],

@@ -102,7 +102,7 @@ def test_arms_are_compared_within_each_segment(visits):
 def test_a_segment_without_the_reference_is_named(visits):
     some = visits.query("size == 'large' or arm != 'control'")
     fit = blb.stat(some, "mean", by=["size", "arm"], columns=["spent"], **FEW)
-    with pytest.warns(errors.BlbWarning, match=r"no 'control' in \['small'\]"):
+    with pytest.warns(errors.BlbWarning, match=r"\['small'\], for want of 'control'"):
         assert fit.compare(within="size").names == ("large: new - control", "large: old - control")
 
 
@@ -170,3 +170,11 @@ def test_every_stored_result_with_keys_is_read():
         gaps = fit.compare(within="year").to_frame()
         pd.testing.assert_frame_equal(gaps, pd.DataFrame(expected["gaps"]))
         assert_close(model.predict(new), expected["predictions"])
+
+
+def test_a_segment_with_the_reference_alone_is_named():
+    at = np.arange(600)
+    rows = pd.DataFrame({"y": np.sin(at), "part": at % 2, "treated": at % 4 == 0})
+    fit = blb.stat(rows, "mean", by=["part", "treated"], seed=1)
+    with pytest.warns(errors.BlbWarning, match=r"no comparison in \['1'\]"):
+        assert len(fit.compare(reference=False, within="part").names) == 1

@@ -154,8 +154,8 @@ test_that("a package may pass any argument but a misspelt one, and a user only k
   expect_warning(passing(fit, conf.levl = 0.9), "`conf.levl`", class = "blb_warning_argument")
   expect_warning(tidied <- broom::tidy(fit, quick = FALSE), "`quick`")
   expect_identical(tidied, broom::tidy(fit))
-  expect_error(lapply(list(fit), confint, conf.level = 0.9), "`conf.level`",
-               class = "blb_error_argument")
+  expect_warning(lapply(list(fit), confint, conf.level = 0.9), "`conf.level`",
+                 class = "blb_warning_argument")
 })
 
 test_that("parameters gives summary()'s table with normal intervals", {

@@ -49,7 +49,7 @@ test_that("with every variable held, the columns are compared, paired by row", {
 test_that("a segment without the reference is named", {
   some <- rows[rows$f != "c" | rows$g != "u", c("y", "f", "g")]
   fit <- small_stat(some, "mean", by = ~ f + g)
-  expect_warning(gaps <- blb_compare(fit, within = ~f), "no \"u\" in \"c\"")
+  expect_warning(gaps <- blb_compare(fit, within = ~f), "\"c\", for want of \"u\"")
   expect_named(coef(gaps), c("a: v - u", "b: v - u"))
 })
 
@@ -74,4 +74,16 @@ test_that("saved fits keep their groups' values and their sparse matrices", {
   saved <- readRDS(test_path("fixtures", "segments-1.3.0.rds"))
   expect_equal(generics::tidy(blb_compare(saved$grouped, within = ~late)), saved$expected$gaps)
   expect_equal(fitted(saved$sparse), saved$expected$fitted)
+})
+
+test_that("a segment with the reference alone is named", {
+  arms <- data.frame(y = sin(1:600), part = rep(c("p", "q"), 300), arm = "a")
+  arms$arm[seq(1, 300, 2)] <- "b"
+  fit <- small_stat(arms, "mean", by = ~ part + arm)
+  expect_warning(blb_compare(fit, within = ~part), "in \"q\"", class = "blb_warning_no_reference")
+})
+
+test_that("a path in place of the data is pointed to its reader", {
+  expect_error(blb_stat("visits.csv", "mean"), "blb_csv", class = "blb_error_argument")
+  expect_error(blb(y ~ x, "visits.parquet"), "blb_parquet", class = "blb_error_argument")
 })

@@ -26,8 +26,11 @@ test_that("marginaleffects needs no option, and uses the bootstrap covariance", 
   expect_equal(
     grid$std.error, unname(predict(fit, grid, "response", TRUE)$se.fit), tolerance = 1e-4
   )
-  for (other in fits[3:4]) {
-    slope <- marginaleffects::avg_slopes(other, variables = "x")
+  both <- blb(y ~ 1 | firm | x ~ I(x + z), rows, seed = 1)
+  for (other in c(fits[2:4], list(both))) {
+    slope <- suppressWarnings(
+      marginaleffects::avg_slopes(other), classes = "blb_warning_known_effects"
+    )
     expect_equal(slope$std.error, standard_errors(other)[["x"]], tolerance = 1e-3)
   }
   expect_warning(marginaleffects::avg_predictions(fits[[2L]]), "blb_effects")
@@ -39,8 +42,14 @@ test_that("modelsummary and texreg give each kind of fit a table, with its clust
     expect_no_warning(table <- modelsummary::modelsummary(one, "data.frame"))
     expect_identical(table[[4L]][table$statistic == "std.error"], paste0("(", error, ")"))
     expect_identical(table[[4L]][table$term == "Num.Clust."], "150")
-    expect_in(table$term[table$part == "gof"], c("Num.Obs.", "Num.Clust.", "AIC", "BIC"))
+    expect_in(table$term[table$part == "gof"], c("Num.Obs.", "Num.Clust.", "AIC", "BIC", "FE: firm"))
     expect_silent(text <- texreg::screenreg(one, digits = 3L))
     expect_match(text, paste0("(?s)", error[[1L]], ".*Num. clusters +150 "), perl = TRUE)
   }
+})
+
+test_that("the tables name the absorbed factors", {
+  table <- modelsummary::modelsummary(fits[1:2], "data.frame")
+  expect_identical(unname(unlist(table[table$term == "FE: firm", 4:5])), c("", "X"))
+  expect_match(texreg::screenreg(fits[1:2]), "Num. groups: firm +150 ")
 })

@@ -129,9 +129,9 @@ def effects(
     call, predictor = result._call, result._predictor
     if call is None or predictor is None:
         raise UnavailableError(
-            "only a result of blb.glm() from 1.3 on, with a built-in family and without `by` or "
-            "instruments, has effects; for effects in groups, put the groups in the formula and "
-            "give them as `by` here"
+            "only a result of blb.glm() with a built-in family, and without `by` or instruments, "
+            "has effects, unless it was pickled before 1.3; for effects in groups, put the "
+            "groups in the formula and give them as `by` here"
         )
     coefficients = result.estimate
     regression = glm_regression(Averaged, call.spec)
@@ -148,6 +148,8 @@ def effects(
     rows = call.rows if data is None else data
     if rows is None:
         raise refusal("data", data, "the data of the fit, since a pickle holds none of them")
+    if data is None and call.vectors and result._repeat:
+        result._repeat.require_same_order()
     own = cast(Settings, {**call.settings, **without_none(**settings)})
     arguments = call.formula, anew(rows), roles.pop("y", None)
     found = fit(regression, arguments, roles, call.intercept, call.names, call.levels, own)

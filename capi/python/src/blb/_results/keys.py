@@ -67,7 +67,7 @@ class Pairs(NamedTuple):
     names: list[str]
     keys: Keys
     reference: str
-    # Whether the sides are of the same rows; and the segments that lack the reference.
+    # Whether the sides are of the same rows; and the segments that have no pair.
     by_row: bool
     left_out: list[str]
 
@@ -126,7 +126,10 @@ def pairs_of(
         {k: [v[at] for at in entries] for k, v in own.items()} for own in (keys.by, keys.others)
     )
     kept = Keys(by, {**others, "reference": [sides[base]] * len(entries)}) if others else Keys()
-    lacking = dict.fromkeys(segments[at] or names[at] for at in compared if cells[at] not in bases)
+    paired = {cells[at] for at in entries}
+    lacking = dict.fromkeys(
+        segments[at] or names[at] for at in range(size) if cells[at] not in paired
+    )
     references = [bases[cells[at]] for at in entries]
     return Pairs(entries, references, titles, kept, sides[base], not across, list(lacking))
 
@@ -143,6 +146,8 @@ def _in_order(sides: Sequence[Any], segments: Sequence[str]) -> list[Any]:
 
 
 def _position(reference: Any, sides: list[str]) -> int:
+    if isinstance(reference, bool):
+        reference = joined_labels([(reference,)])[0]
     at = sides.index(reference) if reference in sides else reference
     also = f", or as text one of {sides[:10]}"
     if isinstance(at, str) or whole("reference", at, also=also) >= len(sides):

@@ -105,8 +105,13 @@ def _intervals(
         figures = ax.secondary_yaxis("right")
         figures.set_yticks(rows, ["{:.3g} ({:.3g}, {:.3g})".format(*row) for row in ends])
         figures.tick_params(length=0)
-        if "lift" in result._title:
-            ax.set_xlabel(_escaped(result._title))
+        ax.set_xlabel(
+            _escaped(result._title)
+            if "lift" in result._title
+            else "Ratio"
+            if result._null
+            else "Difference"
+        )
     return f"{100 - 100 * alpha:g}% {type.replace('bca', 'BCa')} intervals"
 
 

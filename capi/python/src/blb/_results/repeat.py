@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
+from .._data.samples import is_same, samples_of
 from .._ffi.warnings import turn
 from .._sources.base import anew
-from ..errors import BlbWarning
+from ..errors import BlbWarning, DataError
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -22,6 +23,8 @@ class Repeat:
     keywords: dict[str, Any]
     # What its formulas took from the caller.
     scope: dict[str, Any] = field(default_factory=dict)
+    # Some rows of each argument that has rows, by its position or name.
+    samples: dict[Any, Any] = field(default_factory=dict)
 
     def run(self, **settings: Any) -> Any:
         token = current.set(self)
@@ -31,10 +34,20 @@ class Repeat:
             current.reset(token)
 
     def studentized(self, seed: int) -> Any:
+        self.require_same_order()
         again = Repeat(self.entry, tuple(map(anew, self.arguments)), self.keywords, self.scope)
         with turn, warnings.catch_warnings():
             warnings.simplefilter("ignore", BlbWarning)
             return again.run(seed=seed, studentize=True)
+
+    def require_same_order(self) -> None:
+        """Sorting data in place parts them from their clusters, yet leaves the estimate alone."""
+        now = samples_of(self.arguments, self.keywords) if self.samples else {}
+        if not all(is_same(rows, now[key]) for key, rows in self.samples.items() if key in now):
+            raise DataError(
+                "the data have changed in place since the fit, and may no longer line up with the "
+                "values that were given apart from them; fit again"
+            )
 
     @property
     def is_possible(self) -> bool:
@@ -48,7 +61,7 @@ current = ContextVar[Repeat | None]("current", default=None)
 def repeatable(entry: Callable[P, R]) -> Callable[P, R]:
     @wraps(entry)
     def remembered(*arguments: P.args, **keywords: P.kwargs) -> R:
-        result: R = Repeat(entry, arguments, keywords).run()
+        result: R = Repeat(entry, arguments, keywords, {}, samples_of(arguments, keywords)).run()
         return result
 
     return remembered

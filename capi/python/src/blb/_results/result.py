@@ -328,8 +328,12 @@ class Result(View):
         sides = c_integers(pairs.entries), c_integers(pairs.references), c_texts(pairs.names)
         call("result_compare_pairs", self._handle, kind, *sides, len(pairs.names), handle.output)
         compared = self._owning(handle)
+        compared._is_derived = True
         if pairs.left_out:
-            text = f"There is no {pairs.reference!r} in {pairs.left_out[:10]}, so no comparison."
+            text = (
+                f"There is no comparison in {pairs.left_out[:10]}, for want of "
+                f"{pairs.reference!r} or of another side."
+            )
             compared._notes = (Notice("no_reference", text, (), True),)
         compared._announced()
         compared._notes, compared._dropped = self._notes + compared._notes, self._dropped
@@ -363,7 +367,7 @@ class Result(View):
         return repr(short_table(self))
 
     def _repr_html_(self) -> str:
-        return short_table(self)._repr_html_()
+        return short_table(self, titled=True)._repr_html_()
 
     def __getstate__(self) -> dict[str, Any]:
         return {
@@ -416,6 +420,7 @@ class Result(View):
 
     def _derived(self, result: Result) -> Result:
         result._notes, result._dropped = self._notes, self._dropped
+        result._is_derived = True
         return result
 
 

@@ -14,14 +14,14 @@ from .view import REPORT_COLUMNS, IntervalType, View
 _SHORT_ROWS, _REPORTED_ROWS = 50, 10
 
 
-def short_table(result: View) -> Summary:
+def short_table(result: View, titled: bool = False) -> Summary:
     columns = _titled(result, 0.05, "percentile")
     columns.pop("z", None)
     is_comparison = result._integer("is_comparison")
     if (p_values := columns.pop("p-value", None)) is not None and is_comparison:
         columns["p-value"] = p_values
     notes = [describe_run(result.used), *_notices(result)]
-    title = result._title if is_comparison else ""
+    title = result._title if titled or is_comparison else ""
     return Summary(title, result.names, columns, notes, _SHORT_ROWS)
 
 

@@ -55,6 +55,7 @@ class View:
     _call: Call | None = None
     _keys = Keys()
     _repeat: Repeat | None = None
+    _is_derived = False
     # The value that means no effect, if that is known.
     _null: float | None = None
     # Those of the coefficients, in the result for their exponentials.
@@ -205,6 +206,10 @@ class View:
     @cached_property
     def _studentized(self) -> Handle:
         """The same seed gives the same resamples. Without a call, the library says what to do."""
+        if self._is_derived:
+            raise UnavailableError(
+                "a function of a result has percentile, basic and normal intervals only"
+            )
         if self._repeat is None:
             return self._handle
         again: View = self._repeat.studentized(self.used["seed"])

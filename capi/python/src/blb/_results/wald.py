@@ -1,6 +1,7 @@
 """Joint Wald tests. The library computes them, and this reads the hypotheses."""
 
 import re
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,6 +42,7 @@ def constraints(name: str, given: Any, names: list[str]) -> tuple[Floats, Floats
             lambda m: f"`{m[1]}`" if m[1] else m[0],
             given,
         )
+        given = ", ".join(map(_unchained, _outside_names(",", given)))
     try:
         found = LinearConstraints.from_spec(given, names)
         rows = np.array(found.constraint_matrix, np.float64)
@@ -50,6 +52,16 @@ def constraints(name: str, given: Any, names: list[str]) -> tuple[Floats, Floats
     except (FormulaicError, KeyError, RuntimeError, TypeError, ValueError):
         pass
     raise refusal(name, given, f"linear in {names[:20]}, as 'x = z' or 'x - 2 * z' is")
+
+
+def _unchained(constraint: str) -> str:
+    """a = b = 0 is two constraints, though formulaic would read it as a - b - 0 = 0."""
+    sides = _outside_names("=", constraint)
+    return ", ".join(map("=".join, pairwise(sides))) or constraint
+
+
+def _outside_names(separator: str, text: str) -> list[str]:
+    return re.split(separator + r"(?=(?:[^`]*`[^`]*`)*[^`]*$)", text)
 
 
 def wald_test(result: View, hypothesis: Any) -> WaldTest:
