@@ -42,7 +42,8 @@ test_that("modelsummary and texreg give each kind of fit a table, with its clust
     expect_no_warning(table <- modelsummary::modelsummary(one, "data.frame"))
     expect_identical(table[[4L]][table$statistic == "std.error"], paste0("(", error, ")"))
     expect_identical(table[[4L]][table$term == "Num.Clust."], "150")
-    expect_in(table$term[table$part == "gof"], c("Num.Obs.", "Num.Clust.", "AIC", "BIC", "FE: firm"))
+    notes <- table$term[table$part == "gof"]
+    expect_in(notes, c("Num.Obs.", "Num.Clust.", "AIC", "BIC", "FE: firm"))
     expect_silent(text <- texreg::screenreg(one, digits = 3L))
     expect_match(text, paste0("(?s)", error[[1L]], ".*Num. clusters +150 "), perl = TRUE)
   }
