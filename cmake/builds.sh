@@ -54,10 +54,11 @@ need_r_package() {
   exclusively rpkg unless_current "$build/rlib/blb/stamp" install_r_package "$root/rpkg"
 }
 
-# in_conda_r COMMAND...: runs it with conda-forge's R, which must not see Debian's packages.
+# in_conda_r COMMAND...: runs it with conda-forge's R, which must not see Debian's packages. Its
+# headers are under $root, so with a base folder ccache would name them anew from each copy.
 in_conda_r() {
   R_LIBS='' R_LIBS_USER=$build/conda-r/none R_MAKEVARS_USER=$build/conda-r/Makevars \
-    micromamba run --prefix "$build/conda-r" "$@"
+    CCACHE_BASEDIR='' micromamba run --prefix "$build/conda-r" "$@"
 }
 
 create_conda_r() {

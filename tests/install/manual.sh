@@ -22,12 +22,11 @@ follow_manual() {
   (cd repository && quietly bash -ec "$commands")
 }
 
-# Installs in ./rlib from ./repository, without symbolic links, as git checks out on Windows.
+# Installs in ./rlib from ./repository.
 r_from_git() {
   mkdir rlib
-  GIT_CONFIG_COUNT=1 GIT_CONFIG_KEY_0=core.symlinks GIT_CONFIG_VALUE_0=false \
-    quietly Rscript -e 'remotes::install_git(commandArgs(TRUE), subdir = "rpkg", build = FALSE,
-      git = "external", lib = "rlib", dependencies = FALSE, upgrade = "never", force = TRUE)' \
+  quietly Rscript -e 'remotes::install_git(commandArgs(TRUE), subdir = "rpkg", build = FALSE,
+    git = "external", lib = "rlib", dependencies = FALSE, upgrade = "never", force = TRUE)' \
     "file://$PWD/repository"
   Rscript "$root/tests/install/fit.R" rlib
 }
