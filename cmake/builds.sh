@@ -54,12 +54,18 @@ need_r_package() {
   exclusively rpkg unless_current "$build/rlib/blb/stamp" install_r_package "$root/rpkg"
 }
 
-# in_conda_r COMMAND...: runs it with conda-forge's R, which must not see Debian's packages. Its
-# headers are under $root, so with a base folder ccache would name them anew from each copy.
-in_conda_r() {
-  R_LIBS='' R_LIBS_USER=$build/conda-r/none R_MAKEVARS_USER=$build/conda-r/Makevars \
-    CCACHE_BASEDIR='' micromamba run --prefix "$build/conda-r" "$@"
+# conda-forge's R must not see Debian's packages. Its headers are under $root, so with a base
+# folder ccache would name them anew from each copy.
+export_conda_r_settings() {
+  export R_LIBS='' R_LIBS_USER=$build/conda-r/none R_MAKEVARS_USER=$build/conda-r/Makevars
+  export CCACHE_BASEDIR=''
 }
+
+# in_conda_r COMMAND...: runs it with conda-forge's R.
+in_conda_r() (
+  export_conda_r_settings
+  micromamba run --prefix "$build/conda-r" "$@"
+)
 
 create_conda_r() {
   echo "Installing current R and its packages with micromamba, into $build/conda-r."
