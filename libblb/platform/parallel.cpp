@@ -63,9 +63,11 @@ class Team {
     try {
       action();
     } catch (const Error& error) {
-      record(error.fault() == Fault::kCancelled ? count_ : index);
+      // Read before it is shared: ThreadSanitizer cannot see an exception's reference count.
+      const Fault fault = error.fault();
+      record(fault == Fault::kCancelled ? count_ : index);
       // Earlier tasks run on after bad data, so that the first bad row is the one reported.
-      if (error.fault() != Fault::kData) monitor_.stop();
+      if (fault != Fault::kData) monitor_.stop();
     } catch (...) {
       record(index);
       monitor_.stop();
